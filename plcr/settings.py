@@ -1,0 +1,123 @@
+"""One settings file, driven by the environment."""
+
+import os
+import sqlite3
+from pathlib import Path
+from typing import Any
+
+import dj_database_url
+import django_stubs_ext
+
+from plcr import home
+
+django_stubs_ext.monkeypatch()
+
+ASSETS = Path(__file__).resolve().parent.parent
+PLCR_HOME = home.location()
+
+SECRET_KEY = home.secret_key(PLCR_HOME)
+DEBUG = os.environ.get("PLCR_DEBUG") == "1"
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+
+INSTALLED_APPS = [
+    "plcr",
+    "registers",
+    "tickets",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "crispy_forms",
+    "django_htmx",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+
+ROOT_URLCONF = "plcr.urls"
+WSGI_APPLICATION = "plcr.wsgi.application"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [ASSETS / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "registers.context.installation",
+            ],
+        },
+    }
+]
+CRISPY_ALLOWED_TEMPLATE_PACKS = ["fields"]
+CRISPY_TEMPLATE_PACK = "fields"
+MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
+
+
+def sqlite_database(path: Path) -> dict[str, Any]:
+    version = sqlite3.sqlite_version_info
+    # Earlier versions can corrupt a WAL database that several connections write.
+    wal_is_safe = (
+        version >= (3, 51, 3) or (3, 50, 7) <= version < (3, 51) or (3, 44, 6) <= version < (3, 45)
+    )
+    # Never synchronous=NORMAL: a power cut could then reuse a printed serial.
+    durability = (
+        "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL"
+        if wal_is_safe
+        else "PRAGMA journal_mode=DELETE; PRAGMA synchronous=EXTRA"
+    )
+    return {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": path,
+        "CONN_MAX_AGE": None,
+        "OPTIONS": {
+            # SQLite ignores select_for_update, so every transaction takes the write lock.
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 20,
+            # Without recursive triggers, INSERT OR REPLACE deletes a record unseen.
+            "init_command": f"{durability}; PRAGMA recursive_triggers=ON",
+        },
+    }
+
+
+DATABASES: dict[str, Any] = {
+    "default": dj_database_url.config(conn_max_age=600, conn_health_checks=True)
+    if os.environ.get("DATABASE_URL")
+    else sqlite_database(PLCR_HOME / home.DATABASE_FILE)
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "registers.Staff"
+LOGIN_URL = "sign-in"
+LOGIN_REDIRECT_URL = "home"
+LOGOUT_REDIRECT_URL = "sign-in"
+
+LANGUAGE_CODE = "en-in"
+USE_I18N = False
+TIME_ZONE = "Asia/Kolkata"
+USE_TZ = True
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [ASSETS / "static"]
+# There is no collectstatic step to forget.
+WHITENOISE_USE_FINDERS = True
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "handlers": {"console": {"class": "logging.StreamHandler"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+}

@@ -1,0 +1,31 @@
+from registers.models.finding import Finding
+from registers.models.forms import InquiryForm, ReplyForm
+from registers.models.installation import Installation
+from registers.models.journal import Disposed, Entry, Journal
+from registers.models.network import Register, Section, Station, Train
+from registers.models.passage import Correction, Passage, Remark
+from registers.models.staff import Role, Staff
+from registers.models.suspension import Message, Suspension
+from registers.models.tsr import TrainSignalRow
+
+__all__ = [
+    "Correction",
+    "Disposed",
+    "Entry",
+    "Finding",
+    "InquiryForm",
+    "Installation",
+    "Journal",
+    "Message",
+    "Passage",
+    "Register",
+    "Remark",
+    "ReplyForm",
+    "Role",
+    "Section",
+    "Staff",
+    "Station",
+    "Suspension",
+    "Train",
+    "TrainSignalRow",
+]

@@ -1,0 +1,107 @@
+from django.db import models
+
+from registers.models.base import SetUp
+from registers.rules import terms
+from registers.rules.state import Layout
+
+
+def every_means() -> list[str]:
+    return list(terms.MEANS)
+
+
+class Station(SetUp):
+    """A station that is kept here has a journal with the same id."""
+
+    code = models.CharField(max_length=20, unique=True)
+    name = models.CharField(max_length=60)
+    kept_here = models.BooleanField(default=False)
+    draws_private_numbers = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.code})"
+
+
+class Section(SetUp):
+    """UP trains run from `up_from` to `up_to`."""
+
+    up_from = models.ForeignKey(Station, models.PROTECT, related_name="+")
+    up_to = models.ForeignKey(Station, models.PROTECT, related_name="+")
+    lines = models.CharField(max_length=6, choices={name: name for name in terms.LAYOUTS})
+    instrument = models.CharField(max_length=12, choices=terms.INSTRUMENTS)
+    controlled = models.BooleanField(default=True)
+    means = models.JSONField(default=every_means)
+    gsmr = models.BooleanField(default=False)
+    vhf_channel = models.CharField(max_length=20, blank=True)
+    freight_only = models.BooleanField(default=False)
+    vhf_permitted_by = models.CharField(max_length=60, blank=True)
+    running_minutes = models.PositiveSmallIntegerField(null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["up_from", "up_to"], name="a_section_is_listed_once"),
+            models.CheckConstraint(
+                condition=~models.Q(up_from=models.F("up_to")), name="a_section_has_two_ends"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.up_from.code}-{self.up_to.code}"
+
+
+class Register(SetUp):
+    """One station's books for one section. Its journal has the same id."""
+
+    section = models.ForeignKey(Section, models.PROTECT, related_name="registers")
+    station = models.ForeignKey(Station, models.PROTECT, related_name="registers")
+    link = models.CharField(max_length=6, choices=terms.LINKS)
+    opposite = models.OneToOneField("self", models.PROTECT, null=True, related_name="+")
+    imported = models.BooleanField(default=False)
+    # Departure signals towards the neighbour: [{"kind", "number", "points", "gates"}].
+    signals = models.JSONField(default=list)
+    # The numbers of the level crossing gates that exchange private numbers with this end.
+    gates = models.JSONField(default=list)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["section", "station"], name="one_register_at_each_end")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.here.code} register for {self.section}"
+
+    @property
+    def sends(self) -> str:
+        return "up" if self.station_id == self.section.up_from_id else "dn"
+
+    @property
+    def here(self) -> Station:
+        """The same as `station`, without a query beyond the section's."""
+        return self.section.up_from if self.sends == "up" else self.section.up_to
+
+    @property
+    def there(self) -> Station:
+        return self.section.up_to if self.sends == "up" else self.section.up_from
+
+    @property
+    def layout(self) -> Layout:
+        section = self.section
+        return Layout(
+            here=self.here.name,
+            there=self.there.name,
+            sends=self.sends,
+            lines=terms.LAYOUTS[section.lines],
+            instrument=section.instrument,
+            link=self.link,
+            means=tuple(means for means in terms.MEANS if means in section.means),
+            gsmr=section.gsmr,
+        )
+
+
+class Train(SetUp):
+    """Only offers a description. A number that is not listed is still accepted."""
+
+    number = models.CharField(max_length=20, unique=True)
+    name = models.CharField(max_length=60)

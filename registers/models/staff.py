@@ -1,0 +1,42 @@
+from datetime import date
+from typing import ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+
+from registers.models.base import SetUp
+from registers.models.network import Station
+
+
+class Role(models.TextChoices):
+    STATION_MASTER = "station_master", "Station master"
+    SUPERVISOR = "supervisor", "Supervisor"
+    ADMINISTRATOR = "administrator", "Administrator"
+
+
+class Staff(SetUp, AbstractBaseUser):
+    unjournalled = ("password", "last_login", "must_change_password")
+
+    username = models.CharField(max_length=40, unique=True)
+    name = models.CharField(max_length=60)
+    role = models.CharField(max_length=14, choices=Role)
+    is_active = models.BooleanField(default=True)
+    must_change_password = models.BooleanField(default=False)
+
+    station = models.ForeignKey(Station, models.PROTECT, null=True, related_name="staff")
+    superintendent = models.BooleanField(default=False)
+    certificate_expires = models.DateField(null=True, blank=True)
+
+    # A supervisor's stations, by code.
+    charge = models.JSONField(default=list)
+    charge_of_all = models.BooleanField(default=False)
+
+    objects: ClassVar[BaseUserManager["Staff"]] = BaseUserManager()
+
+    USERNAME_FIELD = "username"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def certificate_expired(self, today: date) -> bool:
+        return self.certificate_expires is not None and self.certificate_expires < today

@@ -1,0 +1,1 @@
+"""Pure Python: may this entry be made, and what follows from it."""

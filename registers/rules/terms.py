@@ -1,0 +1,91 @@
+"""The railway's fixed lists, with the words that pages and papers use for them."""
+
+# In order of priority (BWM 8.2a).
+MEANS = {
+    "block_phone": "Telephone attached to Block Instrument",
+    "fixed_phone": "Station to Station fixed telephone",
+    "auto_phone": "Fixed telephone such as Railway auto-phone and BSNL phone",
+    "control_phone": "Control telephone",
+    "vhf": "VHF set",
+}
+
+CAUSES = {
+    "instrument_failure": "Block instrument failure",
+    "ibs_failure": "IBS failure",
+    "maintenance": "Maintenance of the block instrument",
+    "tol_buzzer": "TOL buzzer failure",
+    "power_failure": "Power failure",
+    "handle_lock": "Block handle lock failure",
+    "uninsulated_trolley": "Uninsulated trolley or lorry",
+    "no_token": "No token in the instrument",
+    "key_lost": "Key lost",
+    "traffic_block": "Traffic block",
+    "relief_train": "Relief train into an obstructed section",
+    "single_line_working": "Single line working on a double line",
+}
+
+# No line clear is exchanged for these causes. Each names what applies instead.
+NO_EXCHANGE = {
+    "traffic_block": "form T/462 or T/A 462 (SR 15.06)",
+    "relief_train": "form T/A 602 (SR 6.02)",
+    "single_line_working": "form T/D 602 (SR 6.02.1)",
+}
+
+INSTRUMENTS = {
+    "daido": "Daido handle type tokenless",
+    "push_button": "Kyosan or Podanur push button tokenless",
+    "block_panel": "Axle counter block panel",
+    "token": "Token instrument",
+    "double_line": "Double line instrument",
+    "none": "No block instrument",
+}
+
+_TOKENLESS = {"tol_buzzer": "A train has since passed and the instrument worked as BWM 8.1a says"}
+_ANY_INSTRUMENT = {
+    "traffic_block": "The traffic block has been removed",
+    "relief_train": "The obstruction has been removed",
+}
+_BY_INSTRUMENT = {
+    "token": {
+        "no_token": "Tokens are in the instrument again",
+        "key_lost": "The key has been found and is back in its place",
+    },
+    "daido": _TOKENLESS,
+    "push_button": _TOKENLESS,
+    "block_panel": _TOKENLESS,
+    "double_line": {
+        "single_line_working": "Double line working has been restored",
+        "uninsulated_trolley": "The first train has passed since the trolley or lorry",
+        "power_failure": "Power has been restored",
+    },
+}
+
+
+def resumption_conditions(instrument: str) -> dict[str, str]:
+    """The causes that need no certificate, each with what the SM confirms instead."""
+    return _ANY_INSTRUMENT | _BY_INSTRUMENT.get(instrument, {})
+
+
+LAYOUTS = {"single": ("single",), "double": ("up", "dn"), "triple": ("up", "dn", "third")}
+LINES = {"single": "single line", "up": "UP line", "dn": "DN line", "third": "third line"}
+DIRECTIONS = {"up": "UP", "dn": "DOWN"}
+LINKS = {"linked": "Linked", "paired": "Paired", "voice": "Voice only"}
+
+ADVISED = {
+    "controller": "Section controller",
+    "maintainer": "Signal maintainer",
+    "inspector": "Signal inspector",
+    "officers": "Divisional officers",
+}
+
+FINDINGS = {
+    "books-disagree": "The two books disagree",
+    "passenger-on-vhf": "Passenger train on VHF",
+    "voice-only": "Went voice only",
+    "too-late": "Late withdrawal or obstruction",
+    "delivered-unchecked": "Ticket delivered before its checks",
+    "never-arrived": "Train did not arrive complete",
+    "arrival-retracted": "Arrival entered wrongly",
+    "wrong-train": "Line clear for the wrong train",
+    "contradicted": "Brought forward against the register",
+}
