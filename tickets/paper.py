@@ -1,0 +1,109 @@
+"""Forms T/C and T/D 1425 on paper: one PDF of two pages, with one serial."""
+
+from enum import StrEnum
+
+from django.template.loader import render_to_string
+
+from tickets.models import SIGNAL_KINDS, Ticket
+from tickets.pdf import render_pdf
+from tickets.times import ddmmyyyy, hhmm
+from tickets.words import in_words
+
+STYLESHEET = "paper/ticket.css"
+TRAINING = "For training only. No authority to proceed."
+# With more characters than this, entries are set smaller, so that each copy keeps to its page.
+ROOMY = 450
+
+_SIGNAL_COLUMNS = {
+    "number": "Signal No.",
+    "points": "points set, clamped and padlocked",
+    "gates": "observe closure of interlocked LC gates",
+}
+
+
+class Mark(StrEnum):
+    AUTHORITY = "authority"
+    RECORD = "record copy"
+    CANCELLED = "cancelled"
+
+
+def _true_mark(ticket: Ticket, mark: Mark) -> Mark:
+    """A cancelled or delivered ticket never prints as an authority, whatever was asked for."""
+    if ticket.cancelled_at:
+        return Mark.CANCELLED
+    if ticket.delivered_at and mark == Mark.AUTHORITY:
+        return Mark.RECORD
+    return Mark(mark)
+
+
+def _signal_rows(ticket: Ticket) -> list[tuple[str, dict[str, str] | None]]:
+    by_kind = {signal["kind"]: signal for signal in ticket.signals}
+    return [(label, by_kind.get(kind)) for kind, label in SIGNAL_KINDS.items()]
+
+
+def _length(ticket: Ticket, mark: Mark) -> int:
+    entries = [
+        ticket.railway,
+        ticket.number,
+        ticket.reason,
+        ticket.from_station,
+        ticket.to_station,
+        ticket.train,
+        ticket.description,
+        ticket.inquiry_serial,
+        ticket.station_master,
+        ticket.cancel_reason if mark == Mark.CANCELLED else "",
+    ]
+    # A row of the table is as tall as its fullest cell, which is under a third of a line wide.
+    rows = (max(len(str(row.get(key) or "")) for key in _SIGNAL_COLUMNS) for row in ticket.signals)
+    return sum(map(len, entries)) + 3 * sum(rows)
+
+
+def ticket_html(ticket: Ticket, mark: Mark) -> str:
+    mark = _true_mark(ticket, mark)
+    return render_to_string(
+        "paper/ticket.html",
+        {
+            "ticket": ticket,
+            "mark": "" if mark == Mark.AUTHORITY else mark.value,
+            "signals": _signal_rows(ticket),
+            "tight": _length(ticket, mark) > ROOMY,
+            "copies": ("loco pilot", "station"),
+        },
+    )
+
+
+def ticket_pdf(ticket: Ticket, mark: Mark) -> bytes:
+    return render_pdf(ticket_html(ticket, mark), STYLESHEET, fit_pages=2)
+
+
+def ticket_wording(ticket: Ticket) -> list[tuple[str, str]]:
+    """What to copy into the printed book when the printer has failed, in the form's order."""
+    direction = "UP" if ticket.direction == "up" else "DOWN"
+    through = (
+        "Block instrument (strike out Form No. T/A 1425)"
+        if ticket.through_instrument
+        else f"Form No. T/A 1425, Sr.No. {ticket.inquiry_serial} (strike out Block instrument)"
+    )
+    wording = [
+        ("Form", f"{ticket.form_name}, Paper Line Clear Ticket ({direction}), in duplicate"),
+        ("Reason for issuing PLCT", ticket.reason),
+        ("From Station Master of", ticket.from_station),
+        ("To the Loco Pilot of", f"{ticket.train} {ticket.description}".strip()),
+        ("Authorized to proceed to", ticket.to_station),
+        ("Line clear obtained through", through),
+        (
+            "PN received, in words and figures",
+            f"{in_words(ticket.private_number)} ({ticket.private_number})",
+        ),
+    ]
+    for label, signal in _signal_rows(ticket):
+        if signal is None:
+            wording.append((label, "Strike out"))
+        else:
+            parts = (f"{name}: {signal.get(key) or 'nil'}" for key, name in _SIGNAL_COLUMNS.items())
+            wording.append((label, "; ".join(parts)))
+    wording.append(("Date & Time", f"{ddmmyyyy(ticket.issued_at)} {hhmm(ticket.issued_at)}"))
+    if ticket.training:
+        wording.insert(0, ("Write across the form", TRAINING))
+    return wording

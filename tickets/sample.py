@@ -1,0 +1,32 @@
+"""A training ticket that is never saved, for warming up, tests and pictures."""
+
+from datetime import datetime
+from typing import Any
+
+from tickets.models import TICKETS, Ticket
+from tickets.times import IST
+
+
+def sample_ticket(direction: str = "up", **changes: Any) -> Ticket:
+    values = {
+        "book": "main",
+        "serial": 12,
+        "section": "UPW-KMC",
+        "railway": "South Central Railway",
+        "training": True,
+        "reason": "Block instrument failure",
+        "from_station": "Uppalwai",
+        "to_station": "Kamareddi",
+        "train": "07022",
+        "description": "Passenger Special",
+        "through_instrument": False,
+        "inquiry_serial": "UPW-KMC 000014",
+        "private_number": 47,
+        "signals": [
+            {"kind": "starter", "number": "S-4", "points": "11, 12", "gates": ""},
+            {"kind": "advanced_starter", "number": "S-8", "points": "", "gates": "212"},
+        ],
+        "station_master": "Sample Station Master",
+        "issued_at": datetime(2026, 3, 10, 14, 10, tzinfo=IST),
+    }
+    return TICKETS[direction](**values | changes)
