@@ -28,7 +28,7 @@ class Ticket(models.Model):
     train = models.CharField(max_length=20)
     description = models.CharField(max_length=60)
     through_instrument = models.BooleanField()
-    inquiry_serial = models.CharField(max_length=20)  # of the T/A 1425
+    inquiry_serial = models.CharField(max_length=60)  # of the T/A 1425
     private_number = models.PositiveSmallIntegerField()
     # At most one {"kind", "number", "points", "gates"} for each kind in SIGNAL_KINDS.
     signals = models.JSONField()

@@ -1,5 +1,4 @@
 from datetime import date
-from typing import ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
@@ -31,7 +30,7 @@ class Staff(SetUp, AbstractBaseUser):
     charge = models.JSONField(default=list)
     charge_of_all = models.BooleanField(default=False)
 
-    objects: ClassVar[BaseUserManager["Staff"]] = BaseUserManager()
+    objects = BaseUserManager()
 
     USERNAME_FIELD = "username"
 

@@ -25,7 +25,10 @@ class Stage(StrEnum):
     WITHDRAWN = "withdrawn"
 
 
-class Layout(Value):
+IN_SECTION = (Stage.DEPARTED, Stage.ENTERED)
+
+
+class Layout(Value, frozen=True):
     """A section's set-up, as seen from one end."""
 
     here: str
@@ -42,7 +45,7 @@ class Layout(Value):
         return "dn" if self.sends == "up" else "up"
 
 
-class OpenPassage(Value):
+class OpenPassage(Value, frozen=True):
     id: str
     end: str
     stage: Stage
@@ -64,7 +67,7 @@ class OpenPassage(Value):
     silent_gate: str = ""
 
 
-class ClosedPassage(Value):
+class ClosedPassage(Value, frozen=True):
     id: str
     end: str
     outcome: str
@@ -76,9 +79,11 @@ class ClosedPassage(Value):
     reason: str = ""
     message_number: int | None = None
     asked_at: datetime | None = None
+    # The number of the "arrived here complete" message, where one was due.
+    message: str = ""
 
 
-class PastTrain(Value):
+class PastTrain(Value, frozen=True):
     train: str
     pn: int
     direction: str
@@ -88,7 +93,7 @@ class PastTrain(Value):
     passage: str = ""
 
 
-class Obstruction(Value):
+class Obstruction(Value, frozen=True):
     id: str
     at: datetime
     reason: str = ""
@@ -96,7 +101,7 @@ class Obstruction(Value):
     retracted: str = ""
 
 
-class Sent(Value):
+class Sent(Value, frozen=True):
     """This end's latest numbered message about a line."""
 
     id: str
@@ -106,14 +111,14 @@ class Sent(Value):
     acknowledged: bool = False
 
 
-class Suspended(Value):
+class Suspended(Value, frozen=True):
     id: str
     since: datetime
     # Every cause since the instrument last worked, the present one last.
     causes: tuple[str, ...]
 
 
-class Line(Value):
+class Line(Value, frozen=True):
     name: str
     suspended: Suspended | None = None
     sent: Sent | None = None
@@ -128,7 +133,7 @@ class Line(Value):
     obstructions: tuple[Obstruction, ...] = ()
 
 
-class Book(Value):
+class Book(Value, frozen=True):
     lines: tuple[Line, ...] = ()
     means: str = ""
     vhf_since: datetime | None = None

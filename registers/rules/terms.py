@@ -1,5 +1,9 @@
 """The railway's fixed lists, with the words that pages and papers use for them."""
 
+from datetime import timedelta, timezone
+
+IST = timezone(timedelta(hours=5, minutes=30), "IST")
+
 # In order of priority (BWM 8.2a).
 MEANS = {
     "block_phone": "Telephone attached to Block Instrument",

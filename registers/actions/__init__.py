@@ -1,0 +1,13 @@
+"""The only code that writes a register."""
+
+from registers.actions import (  # noqa: F401 (importing them registers their actions)
+    exchange,
+    running,
+    section,
+    suspension,
+    ticket,
+    trouble,
+)
+from registers.actions.entry import Result, draw, enter
+
+__all__ = ["Result", "draw", "enter"]

@@ -1,0 +1,56 @@
+"""Serials and message numbers. The counters live in the locked rows of current state."""
+
+from datetime import datetime
+
+from registers.position import Position
+from registers.rules.terms import IST
+
+# Enough days for an earlier actual time, or a clock that was briefly wrong.
+DAYS_REMEMBERED = 16
+
+
+def book_of(line: str) -> str:
+    return "third" if line == "third" else "main"
+
+
+def series(book: str, form_name: str) -> str:
+    return f"{book} {form_name}"
+
+
+def take_serial(where: Position, form_name: str) -> int:
+    serials, name = where.state.serials, series(book_of(where.line), form_name)
+    serials[name] = serials.get(name, 0) + 1
+    return serials[name]
+
+
+def _day(where: Position, at: datetime) -> str:
+    return f"{at.astimezone(IST):%Y-%m-%d} {book_of(where.line)}"
+
+
+def next_message_number(where: Position, at: datetime) -> int:
+    """From 1 each day in each T/A book (Ann 1.2)."""
+    return where.state.message_numbers.get(_day(where, at), 0) + 1
+
+
+def take_message_number(where: Position, at: datetime) -> int:
+    numbers, today = where.state.message_numbers, _day(where, at)
+    numbers[today] = next_message_number(where, at)
+    for day in sorted(numbers.keys() - {today})[:-DAYS_REMEMBERED]:
+        del numbers[day]
+    return numbers[today]
+
+
+def _month(at: datetime) -> str:
+    return f"{at.astimezone(IST):%Y-%m}"
+
+
+def next_message(where: Position, at: datetime) -> str:
+    """Station code, month and serial, such as KMC/03/1 (BWM 8.5d)."""
+    serial = where.station.messages.get(_month(at), 0) + 1
+    return f"{where.register.here.code}/{at.astimezone(IST):%m}/{serial}"
+
+
+def take_message(where: Position, at: datetime) -> str:
+    number, messages = next_message(where, at), where.station.messages
+    messages[_month(at)] = messages.get(_month(at), 0) + 1
+    return number

@@ -1,0 +1,62 @@
+"""The train's departure and arrival."""
+
+from registers import wording
+from registers.actions.pen import Pen, action
+from registers.rules.passage_effects import arrival_message_due
+from registers.rules.state import Stage
+
+
+def _note_controller(pen: Pen, what: str) -> None:
+    if "controller_told" in pen.typed:
+        pen.remark(
+            f"Controller {'told' if pen.typed['controller_told'] else 'not told'} of {what}."
+        )
+
+
+@action("depart")
+def depart(pen: Pen) -> None:
+    pen.fill_train_row(entered_at=pen.at)
+    _note_controller(pen, "departure")
+
+
+@action("record_departure")
+def record_departure(pen: Pen) -> None:
+    if pen.s.passage.stage == Stage.WITHDRAWN:
+        # An earlier departure may stand struck through in the column, so this is written above.
+        pen.strike("entered_at", None, pen.at, "Left although line clear was withdrawn")
+    else:
+        pen.fill_train_row(entered_at=pen.at)
+
+
+def _close(pen: Pen) -> None:
+    pen.fill_train_row(cleared_at=pen.at)
+    pen.close_passage()
+
+
+@action("arrive")
+def arrive(pen: Pen) -> None:
+    _close(pen)
+    _note_controller(pen, "arrival")
+    if arrival_message_due(pen.s):
+        text = wording.arrival_message(pen.passage.train, pen.passage.description, pen.at)
+        pen.message(pen.take_message(), text)
+
+
+@action("clear_section")
+def clear_section(pen: Pen) -> None:
+    _close(pen)
+    words = (
+        f"did not arrive complete: {pen.p.reason}. Line certified clear by {pen.p.certified_by}."
+    )
+    pen.occurrence(f"Train {pen.passage.train} {words}")
+    if arrival_message_due(pen.s):
+        pen.message(pen.take_message(), f"Train {pen.passage.train} {words}")
+
+
+@action("record_arrival")
+def record_arrival(pen: Pen) -> None:
+    _close(pen)
+    if arrival_message_due(pen.s):
+        passage, number = pen.passage, pen.p.refers_to
+        text = wording.arrival_acknowledgement(passage.train, passage.description, pen.at, number)
+        pen.message(f"{number}A", text)

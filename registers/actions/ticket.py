@@ -1,0 +1,87 @@
+"""Step 6: issuing, printing, delivering and cancelling a ticket."""
+
+from typing import Any
+from uuid import UUID
+
+from registers.actions import numbers
+from registers.actions.pen import Pen, action
+from registers.models import InquiryForm
+from registers.rules.situation import clock_time
+from tickets.models import TICKETS
+
+
+def _fill_ticket(pen: Pen, **columns: Any) -> None:
+    passage = pen.s.passage
+    pen.scribe.fill(TICKETS[passage.direction], UUID(passage.ticket), pen.subject, **columns)
+
+
+def cancel_ticket(pen: Pen, reason: str) -> None:
+    passage = pen.s.passage
+    if passage.ticket:
+        _fill_ticket(pen, cancelled_at=pen.at, cancel_reason=reason)
+        number = TICKETS[passage.direction].objects.get(id=passage.ticket).number
+        pen.remark(f"Ticket {number} cancelled at {clock_time(pen.at)}, copies in hand: {reason}.")
+
+
+def _gate_words(gate: dict[str, Any]) -> str:
+    answer = f"closure PN {gate['pn']}" if gate["pn"] else f"not affected ({gate['reason']})"
+    return f" Gate {gate['gate']}: {answer}."
+
+
+@action("issue", "issue_by_hand")
+def issue_ticket(pen: Pen) -> None:
+    cancel_ticket(pen, "Replaced by a ticket written by hand")
+    passage, model = pen.passage, TICKETS[pen.passage.direction]
+    inquiry = InquiryForm.objects.filter(id=pen.subject).first()
+    printed_serial = pen.typed.get("printed_serial", "")
+    ticket = model(
+        id=UUID(passage.ticket),
+        register_id=pen.where.register.id,
+        subject=pen.subject,
+        book=numbers.book_of(pen.s.line_name),
+        serial=None if printed_serial else numbers.take_serial(pen.where, model.form_name),
+        printed_serial=printed_serial,
+        section=str(pen.where.register.section),
+        railway=pen.installation.railway,
+        training=pen.installation.training,
+        reason=pen.p.reason,
+        from_station=pen.s.layout.here,
+        to_station=pen.s.layout.there,
+        train=passage.train,
+        description=passage.description,
+        through_instrument=passage.working == "instrument",
+        inquiry_serial=inquiry.number if inquiry else "",
+        private_number=passage.pn or 0,
+        signals=pen.typed["signals_passed"],
+        station_master=pen.staff.name,
+        issued_at=pen.at,
+    )
+    pen.scribe.add(ticket)
+    gates = pen.typed["gates"]
+    words = f"{model.form_name} No. {ticket.number}{', by hand' if printed_serial else ''}."
+    if inquiry and inquiry.gates is None:
+        pen.fill_form(gates=gates)
+    else:
+        # The T/A holds the first ticket's gates. Later closures still belong on record.
+        words += "".join(map(_gate_words, gates))
+    pen.remark(words)
+    pen.made |= {"form": model.form_name, "serial": ticket.serial, "ticket": passage.ticket}
+
+
+@action("print_ticket")
+def print_ticket(pen: Pen) -> None:
+    """Only the journal changes: it logs each time that a ticket is served as an authority."""
+    pen.made["ticket"] = pen.passage.ticket
+
+
+@action("deliver")
+def deliver_ticket(pen: Pen) -> None:
+    pilot, by = pen.typed["loco_pilot"], pen.typed["delivered_by"] or pen.staff.name
+    _fill_ticket(pen, delivered_at=pen.at, loco_pilot=pilot, delivered_by=by)
+    already = ", before it was entered" if pen.p.already_done else ""
+    pen.remark(f"Delivered to loco pilot {pilot} at {clock_time(pen.at)}{already}.")
+
+
+@action("spoil")
+def spoil_ticket(pen: Pen) -> None:
+    cancel_ticket(pen, pen.p.reason)

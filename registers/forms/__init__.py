@@ -1,0 +1,14 @@
+"""One form for each step, used alike by the pages, the drills and the tests."""
+
+from registers.forms import (  # noqa: F401 (importing them registers their forms)
+    bring_forward,
+    exchange,
+    running,
+    section,
+    suspension,
+    ticket,
+    trouble,
+)
+from registers.forms.base import FORMS, EntryForm
+
+__all__ = ["FORMS", "EntryForm"]

@@ -1,0 +1,94 @@
+"""What every entry's form has in common."""
+
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from datetime import datetime
+from typing import Any, TypeVar
+
+from django import forms
+
+from registers.forms.fields import Confirmation, PickSeveral, TimeOfDay
+from registers.position import Position
+from registers.rules import terms
+from registers.rules.situation import Particulars
+from registers.rules.step import Step
+
+FORMS: dict[str, type["EntryForm"]] = {}
+FormClass = TypeVar("FormClass", bound=type["EntryForm"])
+
+
+def form_for(*steps: str) -> Callable[[FormClass], FormClass]:
+    def register(form: FormClass) -> FormClass:
+        FORMS.update(dict.fromkeys(steps, form))
+        return form
+
+    return register
+
+
+class EntryForm(forms.Form):
+    """A subclass lays out its boxes in `lay_out`, in the order that the SM fills them in.
+
+    A box with the name of a field of `Particulars` reaches the rules by itself.
+    """
+
+    # Boxes whose values are offered again next time.
+    remember: tuple[str, ...] = ()
+    advice = ""
+
+    def __init__(self, step: Step, position: Position, data: Mapping[str, Any] | None = None):
+        # The rules refuse what is missing, in words; the browser's own bubbles would get between.
+        super().__init__(data, label_suffix="", use_required_attribute=False)
+        self.step, self.position = step, position
+        self.s, self.section = position.situation, position.register.section
+        self.there = self.s.layout.there
+        self.folded: list[str] = []
+        # What the register already knows, shown above the boxes.
+        self.facts: list[tuple[str, str]] = []
+        self.fields["key"] = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4())
+        self.fields["page"] = forms.CharField(widget=forms.HiddenInput, initial=position.page(step))
+        self.lay_out()
+        if "time" not in self.fields:
+            self.fold("time", TimeOfDay("Actual time, if earlier than now"))
+
+    def lay_out(self) -> None:
+        pass
+
+    def add(self, name: str, field: forms.Field) -> None:
+        if name in self.remember and not field.initial:
+            field.initial = self.position.state.remembered.get(name)
+        self.fields[name] = field
+
+    def fold(self, name: str, field: forms.Field) -> None:
+        """Add a box that is seldom needed, out of the way of the next step."""
+        self.add(name, field)
+        self.folded.append(name)
+
+    def add_lines(self, names: list[str] | None = None, ticked: list[str] | None = None) -> None:
+        names = names or list(self.s.layout.lines)
+        choices = {name: terms.LINES[name] for name in self.s.layout.lines}
+        field = PickSeveral("Lines", choices, initial=ticked or names)
+        if len(names) == 1:
+            field.widget = forms.MultipleHiddenInput()
+        self.add("lines", field)
+
+    def previous(self) -> datetime | None:
+        """The time before which this entry cannot have happened."""
+        return self.s.passage.at if self.step.stages else None
+
+    def withheld(self) -> Iterator[str]:
+        for name, field in self.fields.items():
+            if isinstance(field, Confirmation) and not self.cleaned_data[name]:
+                yield f"“{field.label}”"
+
+    def particulars(self) -> dict[str, Any]:
+        given = {
+            name: tuple(value) if isinstance(value, list) else value
+            for name, value in self.cleaned_data.items()
+            if name in Particulars.__struct_fields__
+        }
+        return {"lines": (self.s.line_name,), **given, "withheld": tuple(self.withheld())}
+
+    def as_drawn(self) -> dict[str, Any]:
+        """What a browser would send if nothing were typed."""
+        initial = {name: field.initial for name, field in self.fields.items()}
+        return {name: value for name, value in initial.items() if value not in (None, False, "")}

@@ -1,0 +1,98 @@
+"""The last three trains, and any train in the section, from the paper register."""
+
+from datetime import datetime
+from typing import Any
+
+from registers.forms.base import EntryForm, form_for
+from registers.forms.fields import Number, Pick, Text, TimeOfDay, TrainNumber
+from registers.rules import terms, times
+from registers.rules.situation import clock_time, same_train
+from registers.rules.state import PastTrain
+
+ROWS = {"t1": "Third last", "t2": "Second last", "t3": "Last", "now": "In the section now"}
+COLUMNS = ("train", "pn", "direction", "left", "arrived", "description")
+
+
+@form_for("bring_forward")
+class BringForwardForm(EntryForm):
+    advice = "Copy them from your paper register. Leave a row empty if there is no such train."
+    grid_headings = ("Train", "PN", "Direction", "Left", "Arrived, or description")
+
+    def lay_out(self) -> None:
+        s = self.s
+        known: list[PastTrain | None] = [None, None, None, *s.line.recent]
+        for row, past in zip(ROWS, [*known[-3:], None], strict=True):
+            self._add_row(row, past)
+
+    def _add_row(self, row: str, past: PastTrain | None) -> None:
+        name, line = ROWS[row], self.s.line_name
+        directions = {line: terms.DIRECTIONS[line]} if line in terms.DIRECTIONS else None
+        choices = directions or {"": "Choose", **terms.DIRECTIONS}
+        fields = {
+            "train": TrainNumber(f"{name}: train", required=False),
+            "pn": Number(f"{name}: PN", required=False),
+            "direction": Pick(f"{name}: direction", choices, required=False),
+            "left": TimeOfDay(f"{name}: left"),
+        }
+        if row == "now":
+            fields["description"] = Text(f"{name}: description", required=False)
+        else:
+            fields["arrived"] = TimeOfDay(f"{name}: arrived")
+        fields["direction"].initial = past.direction if past else next(iter(choices))
+        if past:
+            fields["train"].initial, fields["pn"].initial = past.train, past.pn
+            for column, moment in (("left", past.left_at), ("arrived", past.arrived_at)):
+                fields[column].initial = clock_time(moment) if moment else None
+        for column, field in fields.items():
+            self.add(f"{row}_{column}", field)
+
+    def grid(self) -> list[tuple[str, list[Any]]]:
+        return [
+            (name, [self[f"{row}_{c}"] for c in COLUMNS if f"{row}_{c}" in self.fields])
+            for row, name in ROWS.items()
+        ]
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        for row in ROWS:
+            if any(data.get(f"{row}_{column}") for column in ("train", "pn", "left", "arrived")):
+                for column in ("train", "pn", "direction"):
+                    if f"{row}_{column}" in data and not data[f"{row}_{column}"]:
+                        self.add_error(f"{row}_{column}", "Fill this in, or empty the whole row.")
+        return data
+
+    def _train(self, row: str, limit: datetime) -> PastTrain | None:
+        data = self.cleaned_data
+        train, pn = data[f"{row}_train"], data[f"{row}_pn"]
+        if not train:
+            return None
+        known = [
+            moment
+            for past in self.s.line.recent
+            if same_train(past.train, train) and past.pn == pn
+            for moment in (past.left_at, past.arrived_at)
+            if moment
+        ]
+
+        def settle(column: str, before: datetime) -> datetime | None:
+            typed = data.get(f"{row}_{column}")
+            if typed is None:
+                return None
+            # A time that the register already knew keeps its day.
+            same = (moment for moment in known if clock_time(moment) == f"{typed:%H %M}")
+            return next(same, times.latest(typed, before))
+
+        arrived = settle("arrived", limit)
+        return PastTrain(
+            train, pn, data[f"{row}_direction"], settle("left", arrived or limit), arrived
+        )
+
+    def particulars(self) -> dict[str, Any]:
+        limit = times.booked(self.s.now)
+        *past, in_section = (self._train(row, limit) for row in ROWS)
+        return {
+            **super().particulars(),
+            "trains": tuple(filter(None, past)),
+            "in_section": in_section,
+            "description": self.cleaned_data["now_description"],
+        }

@@ -1,0 +1,161 @@
+"""Steps 1 to 5: the inquiry, the reply and the private number."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+
+from registers.forms.base import EntryForm, form_for
+from registers.forms.fields import (
+    Confirmation,
+    Gate,
+    Number,
+    Pick,
+    Text,
+    Tick,
+    TimeOfDay,
+    TrainNumber,
+)
+from registers.models import Train, TrainSignalRow
+from registers.rules import terms, times
+from registers.rules.situation import train_key
+from registers.wording import last_train, past_train
+
+
+@form_for("open_inquiry", "open_reply")
+class OpeningForm(EntryForm):
+    remember = ("other_master", "controller")
+
+    def lay_out(self) -> None:
+        s = self.s
+        by_control = s.means == "control_phone"
+        self.facts += [("Last trains", past_train(past)) for past in s.line.recent]
+        self.facts += [] if s.line.recent else [("Last trains", "None in this register")]
+        name = Text(f"Name of the SM at {self.there}", initial=self.position.other_master)
+        self.add("other_master", name)
+        if by_control:
+            self.add("controller", Text("Name of the section controller"))
+        if self.step.end == "X" and self.section.controlled:
+            self.add("controller_permitted", Confirmation("The controller permits this train"))
+            self.fold("control_unreachable", Tick("Control cannot be reached (BWM 2.5b)"))
+        self.add("identity_checked", Confirmation("We identified each other by station and name"))
+        checked = "times through the controller" if by_control else "private numbers"
+        self.add(
+            "last_three_checked", Confirmation(f"We cross-checked the last three trains' {checked}")
+        )
+        means = Pick("Means of communication", terms.MEANS, initial=s.means)
+        if s.layout.instrument == "none":
+            means.choices = [(each, terms.MEANS[each]) for each in s.layout.means]
+        else:
+            # It is fixed by the numbered message, and changed by another.
+            means.widget = forms.HiddenInput()
+        self.add("means", means)
+
+    def withheld(self) -> Iterator[str]:
+        if self.cleaned_data.get("control_unreachable"):
+            self.cleaned_data["controller_permitted"] = True
+        return super().withheld()
+
+
+class TrainForm(EntryForm):
+    """A form on which the train is first named."""
+
+    def add_description(self) -> None:
+        field = Text(
+            "Description",
+            required=False,
+            help_text="Such as Express, Passenger or Goods. Leave it empty for a known train.",
+        )
+        field.widget.attrs["list"] = "descriptions"
+        self.add("description", field)
+
+    def add_paper_checks(self) -> None:
+        self.facts.append(("Last train", last_train(self.s)))
+        self.add("last_train_checked", Confirmation("The last train's times agree at both ends"))
+        if self.s.means == "vhf":
+            hint = "Needed from three hours on VHF"
+            self.add("supervisor", Text("Supervisor present", required=False, help_text=hint))
+
+    def known_description(self, train: str) -> str:
+        key = train_key(train)
+        seen = TrainSignalRow.objects.filter(
+            train_key=key, register__station_id=self.position.register.station_id
+        )
+        listed = Train.objects.filter(number=key).values_list("name", flat=True).first()
+        return listed or seen.order_by("-at").values_list("description", flat=True).first() or ""
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if data.get("train") and data.get("description") == "":
+            data["description"] = self.known_description(data["train"])
+            if not data["description"]:
+                self.add_error(
+                    "description", "This train is new here. Type its description, such as Express."
+                )
+        return data
+
+
+class GatesForm(EntryForm):
+    def add_gates(self) -> None:
+        for index, gate in enumerate(self.position.register.gates):
+            self.add(f"gate_{index}", Gate(gate))
+
+    def particulars(self) -> dict[str, Any]:
+        gates = {
+            field.gate: self.cleaned_data[name]
+            for name, field in self.fields.items()
+            if isinstance(field, Gate)
+        }
+        self.cleaned_data["gates"] = list(gates.values())
+        unanswered = tuple(gate for gate, answer in gates.items() if not answer)
+        return {**super().particulars(), "open_gates": unanswered}
+
+
+@form_for("ask")
+class AskForm(TrainForm):
+    def lay_out(self) -> None:
+        self.add("train", TrainNumber())
+        self.add_description()
+        self.add_paper_checks()
+
+
+@form_for("grant")
+class GrantForm(TrainForm, GatesForm):
+    def lay_out(self) -> None:
+        self.add("train", TrainNumber("Train number, as you heard it"))
+        self.add_description()
+        if self.s.other is None:
+            self.add("message_number", Number("Their message number"))
+            self.add("time_asked", TimeOfDay("Time asked", help_text="Leave it empty for now"))
+        self.add_paper_checks()
+        self.add("line_is_clear", Confirmation("The line is clear"))
+        self.add_gates()
+        self.add("pn", Number("Private number to give"))
+
+    def known_description(self, train: str) -> str:
+        if self.s.other is None:
+            return super().known_description(train)
+        # Not shown beforehand, since a description can give the number away. If the other end
+        # has not asked, or asked for another train, the rules refuse the entry.
+        return (self.s.counterpart.description if self.s.counterpart else "") or "not asked"
+
+    def particulars(self) -> dict[str, Any]:
+        given = super().particulars()
+        if theirs := self.s.counterpart:
+            return {**given, "message_number": theirs.message_number, "asked_at": theirs.asked_at}
+        heard = self.cleaned_data.get("time_asked")
+        return {**given, "asked_at": times.nearest(heard, self.s.now) if heard else None}
+
+
+@form_for("replace_pn")
+class ReplacePnForm(EntryForm):
+    advice = "Cancel the old number on your sheet, and give the next one (BWM 3.18c)."
+
+    def lay_out(self) -> None:
+        self.add("pn", Number("New private number"))
+
+
+@form_for("receive")
+class ReceiveForm(EntryForm):
+    def lay_out(self) -> None:
+        self.add("pn", Number("Private number, as you heard it"))

@@ -1,0 +1,123 @@
+"""The kinds of box that an SM types into."""
+
+import re
+import unicodedata
+from datetime import time
+from typing import Any
+
+from django import forms
+
+from registers.rules import times
+from registers.rules.situation import western_digits
+
+# Joiners shape Devanagari and Telugu, so they are the only invisible marks that are kept.
+_JOINERS = "\u200c\u200d"
+
+
+def one_line(typed: str) -> str:
+    spaced = " ".join(typed.split())
+    return "".join(c for c in spaced if unicodedata.category(c)[0] != "C" or c in _JOINERS)
+
+
+class Text(forms.CharField):
+    default_error_messages = {"required": "Fill this in."}
+
+    def __init__(self, label: str, max_length: int = 60, **options: Any) -> None:
+        super().__init__(label=label, max_length=max_length, **options)
+        self.widget.attrs["autocomplete"] = "off"
+
+    def to_python(self, value: Any) -> str:
+        return one_line(super().to_python(value) or "")
+
+
+class Reason(Text):
+    def __init__(self, label: str = "Reason", **options: Any) -> None:
+        super().__init__(label, 200, **options)
+
+
+class TrainNumber(Text):
+    def __init__(self, label: str = "Train number, in full", **options: Any) -> None:
+        super().__init__(label, 20, **options)
+        self.widget.attrs["class"] = "figures"
+
+    def to_python(self, value: Any) -> str:
+        number = western_digits(super().to_python(value)).upper()
+        if len(number) > 0 and not any(c.isalnum() for c in number):
+            raise forms.ValidationError("Type the train's number, such as 07022 or BOXN 4412.")
+        return number
+
+
+def whole_number(typed: str) -> int | None:
+    digits = western_digits(typed).replace(" ", "")
+    return int(digits) if re.fullmatch("[0-9]{1,4}", digits) and int(digits) > 0 else None
+
+
+class Figures(forms.Field):
+    default_error_messages = {"required": "Fill this in."}
+
+    def __init__(self, label: str, **options: Any) -> None:
+        attrs = {"class": "figures short", "inputmode": "numeric", "autocomplete": "off"}
+        super().__init__(label=label, widget=forms.TextInput(attrs), **options)
+
+
+class Number(Figures):
+    """A private number or a message number."""
+
+    def to_python(self, value: Any) -> int | None:
+        typed = str(value or "").strip()
+        if typed and whole_number(typed) is None:
+            raise forms.ValidationError("Type a number from 1 to 9999, in figures.")
+        return whole_number(typed)
+
+
+class TimeOfDay(Figures):
+    def __init__(self, label: str = "Time", **options: Any) -> None:
+        super().__init__(label, **{"required": False, **options})
+
+    def to_python(self, value: Any) -> time | None:
+        typed = str(value or "").strip()
+        try:
+            return times.parse(typed) if typed else None
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from error
+
+
+class Gate(Text):
+    """One box for both answers: figures are a closure PN, words are why it is not affected."""
+
+    def __init__(self, gate: str) -> None:
+        hint = "Its closure PN, or in words why it is not affected"
+        super().__init__(f"Gate {gate}", required=False, help_text=hint)
+        self.gate = gate
+
+    def clean(self, value: Any) -> dict[str, Any] | None:
+        typed = super().clean(value)
+        if not typed:
+            return None
+        if pn := whole_number(typed):
+            return {"gate": self.gate, "pn": pn, "reason": ""}
+        if sum(not c.isdigit() and not c.isspace() for c in typed) < 3:
+            raise forms.ValidationError("Type a PN from 1 to 9999, or a reason in words.")
+        return {"gate": self.gate, "pn": None, "reason": typed}
+
+
+class Tick(forms.BooleanField):
+    def __init__(self, label: str, **options: Any) -> None:
+        super().__init__(label=label, required=False, **options)
+
+
+class Confirmation(Tick):
+    """Never ticked beforehand. Left unticked, the rules refuse the entry."""
+
+
+class Pick(forms.ChoiceField):
+    def __init__(self, label: str, choices: dict[str, str], **options: Any) -> None:
+        super().__init__(label=label, choices=list(choices.items()), **options)
+
+
+class PickSeveral(forms.MultipleChoiceField):
+    widget: Any = forms.CheckboxSelectMultiple
+    default_error_messages = {"required": "Tick at least one."}
+
+    def __init__(self, label: str, choices: dict[str, str], **options: Any) -> None:
+        super().__init__(label=label, choices=list(choices.items()), **options)

@@ -1,0 +1,62 @@
+"""Obstruction, total interruption and the link."""
+
+from registers.forms.base import EntryForm, form_for
+from registers.forms.fields import Confirmation, Reason, TimeOfDay
+from registers.forms.trouble import MAY_FOLLOW
+from registers.rules import holding, terms
+
+
+@form_for("obstruct")
+class ObstructForm(EntryForm):
+    advice = "Also for a train that left or came without authority."
+
+    def lay_out(self) -> None:
+        self.add("reason", Reason(required=False, help_text=MAY_FOLLOW))
+        self.add_lines()
+
+
+@form_for("remove_obstruction")
+class RemoveObstructionForm(EntryForm):
+    def lay_out(self) -> None:
+        s = self.s
+        held = [(line.name, each) for line in s.lines for each in line.obstructions]
+        self.facts += [
+            (f"On the {terms.LINES[name]}", holding.by_obstruction(each, s.layout.here))
+            for name, each in held
+        ]
+        self.add("line_is_clear", Confirmation("Each of these is removed, and the line is clear"))
+        if any(each.retracted for _, each in held):
+            self.add("complete", Confirmation("The train has now arrived complete"))
+            self.add("time", TimeOfDay("Its true arrival", help_text="Empty means now"))
+        self.add_lines(list(dict.fromkeys(name for name, _ in held)), ticked=[s.line_name])
+
+
+@form_for("interrupt")
+class InterruptForm(EntryForm):
+    advice = (
+        "Only when every means has failed. No line clear can be exchanged until it is restored."
+    )
+
+
+@form_for("restore")
+class RestoreForm(EntryForm):
+    advice = "Enter this once you can speak to the other end again."
+
+
+@form_for("go_voice_only")
+class GoVoiceOnlyForm(EntryForm):
+    advice = (
+        "Entries will be checked against your own register alone, as on paper. "
+        "A supervisor will see that, and why."
+    )
+
+    def lay_out(self) -> None:
+        self.add("reason", Reason())
+
+
+@form_for("relink")
+class RelinkForm(EntryForm):
+    def lay_out(self) -> None:
+        if self.s.opposite is None:
+            agreed = f"{self.there} has no open passage, and the same last three trains"
+            self.add("last_three_checked", Confirmation(agreed))

@@ -1,0 +1,121 @@
+"""Going on paper, the numbered messages, and going back to the instrument."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from registers.forms.base import EntryForm, form_for
+from registers.forms.fields import Confirmation, Number, Pick, PickSeveral, Text
+from registers.rules import section_checks, terms
+from registers.wording import last_train
+
+
+class MeansForm(EntryForm):
+    def add_means(self) -> None:
+        provided = {means: terms.MEANS[means] for means in self.s.layout.means}
+        hint = "In order of priority. Choosing a lower one records that those above have failed."
+        self.add("means", Pick("Means", provided, initial=self.s.means, help_text=hint))
+
+    def add_cause_and_means(self) -> None:
+        suspended = self.s.line.suspended
+        cause = suspended.causes[-1] if suspended else "instrument_failure"
+        self.add("cause", Pick("Cause", terms.CAUSES, initial=cause))
+        self.add_means()
+
+
+@form_for("suspend")
+class SuspendForm(MeansForm):
+    def lay_out(self) -> None:
+        self.add_cause_and_means()
+        self.add_lines()
+
+
+@form_for("acknowledge_suspension")
+class AcknowledgeForm(MeansForm):
+    def lay_out(self) -> None:
+        s = self.s
+        if s.other is None:
+            example = f"Such as {self.position.register.there.code}/{s.now:%m}/1"
+            self.add("refers_to", Text("Number of their message", 30, help_text=example))
+            self.add_cause_and_means()
+            self.add_lines()
+            return
+        waiting = {name: section_checks.unanswered(s.on(name)) for name in s.layout.lines}
+        self.sent = waiting[s.line_name] or next(filter(None, waiting.values()), None)
+        self.add_lines([name for name, sent in waiting.items() if sent and sent == self.sent])
+        if self.sent:
+            self.facts += [
+                ("Their message", self.sent.number),
+                ("Cause", terms.CAUSES[self.sent.cause]),
+                ("Means", terms.MEANS[self.sent.means]),
+            ]
+
+    def particulars(self) -> dict[str, Any]:
+        given = super().particulars()
+        if self.s.other is None:
+            return {**given, "refers_to": given["refers_to"].upper()}
+        sent = self.sent
+        theirs = (
+            {"refers_to": sent.number, "cause": sent.cause, "means": sent.means} if sent else {}
+        )
+        return {**given, **theirs}
+
+
+@form_for("record_acknowledgement")
+class RecordAcknowledgementForm(EntryForm):
+    def lay_out(self) -> None:
+        sent = self.s.line.sent
+        self.add_lines([line.name for line in self.s.lines if sent and line.sent == sent])
+        if sent:
+            self.facts.append(("Their acknowledgement", f"No. {sent.number}A"))
+
+
+@form_for("change_means")
+class ChangeMeansForm(MeansForm):
+    advice = "This makes a new numbered message, which the other end acknowledges."
+
+    def lay_out(self) -> None:
+        self.add_means()
+
+
+@form_for("advise")
+class AdviseForm(EntryForm):
+    def lay_out(self) -> None:
+        advised = self.position.state.advised
+        remaining = {whom: words for whom, words in terms.ADVISED.items() if whom not in advised}
+        self.add("advised", PickSeveral("Advised of the suspension", remaining or terms.ADVISED))
+
+
+@form_for("resume")
+class ResumeForm(EntryForm):
+    def lay_out(self) -> None:
+        s = self.s
+        names = [line.name for line in s.lines if line.suspended]
+        self.add_lines(names)
+        self.facts += [(f"Last train, {terms.LINES[n]}", last_train(s.on(n))) for n in names]
+        causes = section_checks.causes_to_resume(s, names)
+        conditions = terms.resumption_conditions(s.layout.instrument)
+        add = self.fold if all(cause in conditions for cause in causes) else self.add
+        add("certified_by", Text("Maintainer or signal inspector who certified it", required=False))
+        for cause in causes:
+            if cause in conditions:
+                self.add(f"condition_{cause}", Confirmation(conditions[cause]))
+        exchanged = f"{self.there} and I exchanged the last train's times, and the section is clear"
+        self.add("times_exchanged", Confirmation(exchanged))
+        if s.layout.lines != ("single",):
+            self.add("pn_given", Number("Private number given"))
+            self.add("pn_received", Number("Private number received"))
+        self.add("advised", PickSeveral("Advised of the resumption", terms.ADVISED, required=False))
+
+    def previous(self) -> datetime | None:
+        lines = [line for line in self.s.lines if line.name in self.cleaned_data["lines"]]
+        return max((line.suspended.since for line in lines if line.suspended), default=None)
+
+    def withheld(self) -> Iterator[str]:
+        data = self.cleaned_data
+        causes = section_checks.causes_to_resume(self.s, data["lines"])
+        # A certificate stands in for a condition, and a line left suspended needs neither.
+        for cause in terms.CAUSES:
+            if data["certified_by"] or cause not in causes:
+                data[f"condition_{cause}"] = True
+        return super().withheld()

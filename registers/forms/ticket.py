@@ -1,0 +1,98 @@
+"""Step 6: the ticket, and its delivery."""
+
+from typing import Any
+
+from registers.forms.base import EntryForm, form_for
+from registers.forms.exchange import GatesForm
+from registers.forms.fields import Confirmation, PickSeveral, Reason, Text, Tick
+from registers.rules import terms
+from tickets.models import SIGNAL_KINDS
+
+
+def _signal_id(signal: dict[str, str]) -> str:
+    return f"{signal['kind']}:{signal['number']}"
+
+
+def _signal_words(signal: dict[str, str]) -> str:
+    extras = [f", {part} {signal[part]}" for part in ("points", "gates") if signal[part]]
+    return f"{SIGNAL_KINDS[signal['kind']]} {signal['number']}{''.join(extras)}"
+
+
+@form_for("issue")
+class IssueForm(GatesForm):
+    remember = ("signals",)
+
+    def lay_out(self) -> None:
+        self.listed = {_signal_id(signal): signal for signal in self.position.register.signals}
+        if self.listed:
+            choices = {key: _signal_words(signal) for key, signal in self.listed.items()}
+            self.add("signals", PickSeveral("Signals to pass at ON", choices, required=False))
+            remembered = self.fields["signals"].initial or []
+            self.fields["signals"].initial = [each for each in remembered if each in self.listed]
+        for kind, label in SIGNAL_KINDS.items():
+            add = self.fold if self.listed or kind in ("intermediate_starter", "ibs") else self.add
+            other = ", if not listed" if self.listed else ""
+            add(f"{kind}_number", Text(f"{label} to pass at ON{other}", 12, required=False))
+            add(f"{kind}_points", Text(f"{label}: point numbers", 40, required=False))
+            self.fold(f"{kind}_gates", Text(f"{label}: interlocked gates", 40, required=False))
+        self.add_gates()
+        self.add("points_clamped", Confirmation("Any points named are set, clamped and padlocked"))
+        self.add("reason", Reason("Reason for issuing", initial=self.usual_reason()))
+
+    def usual_reason(self) -> str:
+        if self.s.passage.working == "instrument":
+            return "Failure of the last stop signal"
+        suspended = self.s.line.suspended
+        return terms.CAUSES[suspended.causes[-1]] if suspended else "No block instrument provided"
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        passed = [self.listed[key] for key in data.get("signals", [])]
+        for kind in SIGNAL_KINDS:
+            typed = {part: data.get(f"{kind}_{part}", "") for part in ("number", "points", "gates")}
+            if typed["number"]:
+                passed.append({"kind": kind, **typed})
+            elif any(typed.values()):
+                self.add_error(f"{kind}_number", "Type the number of the signal too.")
+        kinds = [signal["kind"] for signal in passed]
+        for kind in {kind for kind in kinds if kinds.count(kind) > 1}:
+            self.add_error(
+                "signals", f"A ticket names one {SIGNAL_KINDS[kind].lower()}. Untick the others."
+            )
+        if self.listed and not passed:
+            self.add_error("signals", "Tick each signal that the loco pilot is to pass at ON.")
+        data["signals_passed"] = passed
+        return data
+
+
+@form_for("issue_by_hand")
+class IssueByHandForm(IssueForm):
+    advice = "Use the station's printed book. The words to copy are shown once this is entered."
+
+    def lay_out(self) -> None:
+        self.add("printed_serial", Text("Serial of the ticket in the printed book", 20))
+        if self.s.passage.ticket:
+            recovered = "Nothing was printed, or every printed copy is in my hand"
+            self.add("ticket_recovered", Tick(recovered))
+        super().lay_out()
+
+
+@form_for("print_ticket")
+class PrintForm(EntryForm):
+    pass
+
+
+@form_for("deliver")
+class DeliverForm(EntryForm):
+    remember = ("delivered_by",)
+
+    def lay_out(self) -> None:
+        self.add("loco_pilot", Text("Loco pilot's name"))
+        self.add("train_stopped", Confirmation("The train has stopped"))
+        self.add("shunting_complete", Confirmation("Shunting is complete"))
+        self.add("leading_engine", Confirmation("This is the leading engine"))
+        self.add("ticket_signed", Confirmation("I signed and stamped it, and the pilot signed"))
+        self.add("delivered_by", Text("Delivered by", required=False, help_text="Empty means you"))
+        self.fold(
+            "already_done", Tick("The pilot already has it: record that, whatever else holds")
+        )

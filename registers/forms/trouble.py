@@ -1,0 +1,121 @@
+"""Refusal, cancellation, withdrawal, and a train or a ticket that goes wrong."""
+
+from django import forms
+
+from registers.forms.base import EntryForm, form_for
+from registers.forms.fields import Confirmation, Pick, Reason, Text, Tick, TrainNumber
+from registers.rules.situation import clock_time
+from registers.rules.state import Stage
+
+COUNTER_INQUIRY = "Counter inquiry"
+MAY_FOLLOW = "In an emergency leave it empty. You will be asked for it afterwards."
+COPIES_IN_HAND = "Every copy of the ticket is in my hand"
+
+
+class ClosingForm(EntryForm):
+    def known_reason(self) -> str:
+        """The other end's, or the silent gate that has brought things to a stop."""
+        ours, theirs, line = self.s.passage, self.s.counterpart, self.s.other_line
+        if ours.silent_gate:
+            return f"Gate {ours.silent_gate} does not answer"
+        if theirs:
+            return theirs.reason
+        closed = line.closed if line else None
+        if closed and (closed.answers == ours.id or closed.id == ours.answers):
+            return closed.reason
+        return "Block working suspended" if ours.working != "paper" and self.s.on_paper else ""
+
+
+@form_for("refuse")
+class RefuseForm(ClosingForm):
+    def lay_out(self) -> None:
+        obstructed = "The line is obstructed" if self.s.line.obstructions else ""
+        self.add("reason", Reason(initial=self.known_reason() or obstructed))
+        self.add("train", TrainNumber("Train number, as you heard it", required=False))
+
+
+@form_for("record_refusal")
+class RecordRefusalForm(ClosingForm):
+    def lay_out(self) -> None:
+        self.add("reason", Reason(f"{self.there}'s reason", initial=self.known_reason()))
+
+
+@form_for("cancel_inquiry")
+class CancelInquiryForm(ClosingForm):
+    advice = "Cancelling states that the train is and shall be detained (GR 14.22)."
+
+    def lay_out(self) -> None:
+        if self.s.passage.stage == Stage.DEPARTED:
+            self.add("train_returned", Tick("The whole train has come back to this station"))
+        if self.s.passage.ticket:
+            self.add("ticket_recovered", Tick(COPIES_IN_HAND))
+        self.add("reason", Reason(initial=self.known_reason()))
+
+
+@form_for("cancel_reply")
+class CancelReplyForm(ClosingForm):
+    def lay_out(self) -> None:
+        known = self.known_reason()
+        self.add("reason", Reason(required=False, initial=known, help_text=MAY_FOLLOW))
+        if self.s.passage.stage != Stage.REPLIED:
+            self.advice = f"The line stays held until {self.there} says that the train is detained."
+
+
+@form_for("record_detained")
+class RecordDetainedForm(EntryForm):
+    def lay_out(self) -> None:
+        statement = f"{self.there} says that train {self.s.passage.train} is and shall be detained"
+        self.add("detained", Confirmation(statement))
+
+
+@form_for("spoil")
+class SpoilForm(EntryForm):
+    advice = "The ticket is cancelled. You can then issue a new one on the same line clear."
+
+    def lay_out(self) -> None:
+        self.add("reason", Reason("What is wrong with it"))
+        self.add("ticket_recovered", Tick(COPIES_IN_HAND))
+
+
+@form_for("gate_silent")
+class GateSilentForm(EntryForm):
+    advice = "The train waits. You can then refuse or cancel, or go on if the gate answers."
+
+    def lay_out(self) -> None:
+        gates = {gate: gate for gate in self.position.register.gates}
+        first = next(iter(gates), None)
+        self.add("gate", Pick("Gate", gates, initial=first) if gates else Text("Gate", 10))
+
+
+@form_for("clear_section")
+class ClearSectionForm(EntryForm):
+    advice = "For an accident or a divided train. Enter it only once the whole line is clear."
+
+    def lay_out(self) -> None:
+        self.add("reason", Reason("What happened"))
+        self.add("certified_by", Text("Who certified the line clear", required=False))
+
+
+@form_for("retract_arrival")
+class RetractArrivalForm(EntryForm):
+    advice = "The arrival is struck through, and the line is obstructed until the true one is in."
+
+    def lay_out(self) -> None:
+        self.facts += [("Last arrival", f"Train {past.train}") for past in self.s.line.recent[-1:]]
+        self.add("reason", Reason(required=False, help_text=MAY_FOLLOW))
+
+
+@form_for("give_reason")
+class GiveReasonForm(EntryForm):
+    def lay_out(self) -> None:
+        owed = {
+            str(each.id): f"{each.kind} at {clock_time(each.at)}"
+            for each in self.position.state.unexplained
+        }
+        about = Pick("Entry", owed, initial=next(iter(owed), None))
+        about.error_messages["invalid_choice"] = "That entry already has its reason."
+        if len(owed) == 1:
+            self.facts += [("Entry", words) for words in owed.values()]
+            about.widget = forms.HiddenInput()
+        self.add("about", about)
+        self.add("reason", Reason())

@@ -1,0 +1,37 @@
+"""The installation's signing key, which is kept outside the database."""
+
+import hashlib
+import os
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from django.conf import settings
+
+KEY_FILE = "signing.key"
+
+
+def signing_key() -> Ed25519PrivateKey:
+    return _load(settings.PLCR_HOME / KEY_FILE)
+
+
+@cache
+def _load(path: Path) -> Ed25519PrivateKey:
+    # A lost key must not stop a train. A new one is made, and each journal records a break.
+    if not path.exists():
+        _create(path)
+    return Ed25519PrivateKey.from_private_bytes(bytes.fromhex(path.read_text().strip()))
+
+
+def _create(path: Path) -> None:
+    descriptor, draft = tempfile.mkstemp(dir=path.parent)
+    with os.fdopen(descriptor, "w") as file:
+        file.write(Ed25519PrivateKey.generate().private_bytes_raw().hex())
+        file.flush()
+        os.fsync(descriptor)
+    Path(draft).replace(path)
+
+
+def key_id(key: Ed25519PublicKey) -> str:
+    return hashlib.sha256(key.public_bytes_raw()).hexdigest()[:16]

@@ -1,0 +1,120 @@
+"""The only code that writes a journalled row: it writes the row and its entry together."""
+
+import secrets
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, TypeVar
+from uuid import UUID
+
+from django.db.models import Model
+
+from registers.journal import chain
+from registers.journal.tables import filled_columns, plain, table_name
+from registers.models import Entry, Journal, Staff
+
+Row = TypeVar("Row", bound=Model)
+
+
+class Scribe:
+    """Writes for one action, in one journal, whose row the caller has locked.
+
+    Set-up rows have no subject of their own, and take the journal's id as theirs.
+    """
+
+    def __init__(self, journal: Journal, *, kind: str, by: Staff | None, at: datetime) -> None:
+        self.journal, self.kind, self.by, self.at = journal, kind, by, at
+        self._rows: dict[UUID, list[dict[str, Any]]] = defaultdict(list)
+        self._note_any_break()
+
+    @property
+    def position(self) -> int:
+        return self.journal.sequence + 1
+
+    def add(self, row: Row) -> Row:
+        row.save(force_insert=True)
+        self._list_new(row)
+        return row
+
+    def add_all(self, rows: Sequence[Model]) -> None:
+        if rows:
+            type(rows[0])._default_manager.bulk_create(rows, batch_size=500)
+        for row in rows:
+            self._list_new(row)
+
+    def fill(self, model: type[Model], pk: UUID, subject: UUID, /, **values: Any) -> None:
+        if model._default_manager.filter(pk=pk).update(**values):
+            self._list(model, pk, subject, {name: plain(value) for name, value in values.items()})
+
+    def seal(
+        self,
+        subject: UUID,
+        *,
+        state: Any = None,
+        key: UUID | None = None,
+        refusal: str = "",
+        detail: dict[str, Any] | None = None,
+    ) -> None:
+        """Append an entry about `subject`, and one more for each other subject written to."""
+        rows = self._rows.pop(subject, [])
+        self._append(self.kind, subject, {"rows": rows, "detail": detail or {}}, key, refusal)
+        for other, rows in self._rows.items():
+            self._append(self.kind, other, {"rows": rows, "detail": {}})
+        self._rows.clear()
+        if state is not None:
+            self.journal.state = chain.canonical(state)
+        chain.sign(self.journal)
+        self.journal.save(force_update=True)
+
+    def _list_new(self, row: Model) -> None:
+        self._list(type(row), row.pk, getattr(row, "subject", self.journal.id), filled_columns(row))
+
+    def _list(self, model: type[Model], pk: UUID, subject: UUID, values: dict[str, Any]) -> None:
+        self._rows[subject].append({"table": table_name(model), "id": str(pk), "set": values})
+
+    def _append(
+        self,
+        kind: str,
+        subject: UUID,
+        body: dict[str, Any],
+        key: UUID | None = None,
+        refusal: str = "",
+    ) -> None:
+        journal = self.journal
+        content = chain.canonical(
+            {
+                "version": chain.VERSION,
+                # Without a salt, disposed content could be guessed from its hash.
+                "salt": secrets.token_hex(16),
+                "by": self.by.name if self.by else "",
+                "username": self.by.username if self.by else "",
+                **body,
+            }
+        )
+        entry = Entry(
+            journal_id=journal.id,
+            epoch=journal.epoch,
+            sequence=journal.sequence + 1,
+            at=self.at,
+            kind=kind,
+            refusal=refusal,
+            subject=subject,
+            key=key,
+            content_hash=chain.digest(content),
+            previous=journal.head,
+            content=content,
+        )
+        entry.hash = chain.envelope_hash(*(getattr(entry, name) for name in chain.ENVELOPE))
+        entry.save(force_insert=True)
+        journal.sequence, journal.head = entry.sequence, entry.hash
+
+    def _note_any_break(self) -> None:
+        """An honest entry must not sign over tampering, nor may tampering stop a train."""
+        journal = self.journal
+        entries = Entry.objects.filter(journal_id=journal.id).order_by("-sequence")
+        tail = entries.values_list("sequence", "hash").first() or (0, "")
+        if tail == (journal.sequence, journal.head) and chain.signature_fits(journal):
+            return
+        detail = {"head": [journal.sequence, journal.head], "last_entry": list(tail)}
+        journal.sequence, journal.head = tail
+        self._append(chain.BREAK, journal.id, {"rows": [], "detail": detail})

@@ -1,0 +1,170 @@
+"""What a rule is given, and what it answers."""
+
+import unicodedata
+from collections.abc import Callable
+from datetime import datetime
+
+from msgspec import Struct
+
+from registers.rules import terms
+from registers.rules.state import Book, Layout, Line, OpenPassage, PastTrain, Stage
+
+
+def western_digits(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(str(unicodedata.decimal(c)) if c.isdecimal() else c for c in text)
+
+
+def train_key(number: str) -> str:
+    """Case and spacing do not make two train numbers differ."""
+    return "".join(western_digits(number).split()).upper()
+
+
+def same_train(one: str, other: str) -> bool:
+    return one == other or train_key(one) == train_key(other)
+
+
+def clock_time(moment: datetime) -> str:
+    return moment.astimezone(terms.IST).strftime("%H %M")
+
+
+class Particulars(Struct, frozen=True, kw_only=True):
+    """What the SM supplies with an entry."""
+
+    # A fresh id for whatever the entry opens: a passage, ticket, message or obstruction.
+    id: str
+    at: datetime
+    lines: tuple[str, ...] = ()
+    train: str = ""
+    description: str = ""
+    pn: int | None = None
+    message_number: int | None = None
+    asked_at: datetime | None = None
+    # The number that a message made by this entry takes, and the one that it answers.
+    number: str = ""
+    refers_to: str = ""
+    withheld: tuple[str, ...] = ()
+    open_gates: tuple[str, ...] = ()
+    gate: str = ""
+    means: str = ""
+    cause: str = ""
+    reason: str = ""
+    supervisor: str = ""
+    certified_by: str = ""
+    ticket_recovered: bool = False
+    train_returned: bool = False
+    already_done: bool = False
+    trains: tuple[PastTrain, ...] = ()
+    in_section: PastTrain | None = None
+    # The earlier record that the entry is about.
+    about: str = ""
+
+
+class Refusal(Struct, frozen=True):
+    code: str
+    message: str
+
+
+class Noted(Struct, frozen=True):
+    """A finding that an accepted entry raises."""
+
+    kind: str
+    text: str
+
+
+class Situation(Struct, frozen=True):
+    layout: Layout
+    book: Book
+    # The other end's book, where it is kept on this installation. Rules read `other`.
+    opposite: Book | None
+    line_name: str
+    now: datetime
+
+    @property
+    def link_changes(self) -> int:
+        return max(self.book.link_changes, self.opposite.link_changes if self.opposite else 0)
+
+    @property
+    def link(self) -> str:
+        return "voice" if self.link_changes % 2 else self.layout.link
+
+    @property
+    def other(self) -> Book | None:
+        """The other end's book, only while the section is linked."""
+        return self.opposite if self.link == "linked" else None
+
+    @property
+    def line(self) -> Line:
+        return self.book.line(self.line_name)
+
+    @property
+    def lines(self) -> list[Line]:
+        return [self.book.line(name) for name in self.layout.lines]
+
+    @property
+    def other_line(self) -> Line | None:
+        other = self.other
+        return other.line(self.line_name) if other else None
+
+    @property
+    def passage(self) -> OpenPassage:
+        """For steps whose turn has already been checked."""
+        passage = self.line.passage
+        assert passage is not None
+        return passage
+
+    @property
+    def their_passage(self) -> OpenPassage | None:
+        line = self.other_line
+        return line.passage if line else None
+
+    @property
+    def counterpart(self) -> OpenPassage | None:
+        """The other end's open passage for the same attempt as ours."""
+        ours, theirs = self.line.passage, self.their_passage
+        if ours is None or theirs is None or ours.end == theirs.end:
+            return None
+        if "paper" in (ours.working, theirs.working):
+            sender, receiver = (ours, theirs) if ours.end == "X" else (theirs, ours)
+            return theirs if receiver.answers == sender.id else None
+        return theirs
+
+    @property
+    def on_paper(self) -> bool:
+        return self.layout.instrument == "none" or self.line.suspended is not None
+
+    @property
+    def means(self) -> str:
+        return self.book.means or self.layout.means[0]
+
+    @property
+    def line_words(self) -> str:
+        return terms.LINES[self.line_name]
+
+    @property
+    def train_left(self) -> bool:
+        """Whether either book shows that a train has entered this line."""
+        theirs = self.their_passage
+        if theirs and theirs.stage == Stage.DEPARTED:
+            return True
+        ours = self.line.passage
+        # When linked, X's own book is believed over what Y heard of it.
+        heard = ours is not None and ours.stage == Stage.ENTERED and self.other is None
+        return heard or (ours is not None and ours.stage == Stage.DEPARTED)
+
+    def sends_on(self, name: str) -> bool:
+        return name != self.layout.receives
+
+    def receives_on(self, name: str) -> bool:
+        return name != self.layout.sends
+
+    def on(self, name: str) -> "Situation":
+        return Situation(self.layout, self.book, self.opposite, name, self.now)
+
+    def after(self, book: Book) -> "Situation":
+        return Situation(self.layout, book, self.opposite, self.line_name, self.now)
+
+
+Check = Callable[[Situation, Particulars], Refusal | None]
+Effect = Callable[[Situation, Particulars], Book]

@@ -1,0 +1,152 @@
+"""The table of steps. The desk, the actions, the proof and the docs' diagram all read it.
+
+Checks run in the order listed, and the first refusal is the answer.
+"""
+
+from registers.rules import linked_checks as linked
+from registers.rules import own_checks as own
+from registers.rules import passage_effects as passage
+from registers.rules import section_checks as whole
+from registers.rules import section_effects as section
+from registers.rules import watch
+from registers.rules.situation import Situation
+from registers.rules.state import Stage
+from registers.rules.step import Step
+
+AT_X = (Stage.OPENED, Stage.ASKED, Stage.RECEIVED, Stage.ISSUED, Stage.DELIVERED, Stage.DEPARTED)
+_PAPER_READY = (own.vhf_permitted, own.on_paper, own.messages_exchanged, own.exchange_allowed)
+_STILL_CLEAR = (own.instrument_in_use, own.exchange_allowed, own.not_obstructed)
+_INSTRUMENT_READY = (own.line_free, *_STILL_CLEAR, own.confirmed)
+_TICKET = (*_STILL_CLEAR, own.confirmed, linked.grant_stands)
+
+
+def _idle(s: Situation) -> bool:
+    return s.line.passage is None
+
+
+def _any_suspended(s: Situation) -> bool:
+    return any(line.suspended for line in s.lines)
+
+
+# fmt: off
+EXCHANGE = [
+    Step("open_inquiry", "Open the inquiry", passage.open_inquiry, end="X",
+         checks=(own.may_send, *_PAPER_READY, own.line_free, own.not_obstructed, own.confirmed,
+                 linked.other_end_on_paper, linked.other_end_free, linked.books_agree),
+         applies=lambda s: _idle(s) and s.on_paper and s.sends_on(s.line_name)),
+    Step("open_reply", "Open the reply", passage.open_reply, end="Y",
+         checks=(own.may_receive, *_PAPER_READY, own.line_free, own.confirmed,
+                 linked.inquiry_awaits_reply),
+         applies=lambda s: _idle(s) and s.on_paper and s.receives_on(s.line_name) and not s.other),
+    Step("ask", "Ask line clear", passage.ask, end="X", stages=(Stage.OPENED,),
+         checks=(*_STILL_CLEAR, own.confirmed, own.vhf_supervised, linked.reply_open),
+         watches=(watch.passenger_on_vhf,)),
+    Step("grant", "Grant line clear", passage.grant, end="Y", stages=(Stage.REPLIED,),
+         checks=(*_STILL_CLEAR, own.confirmed, own.vhf_supervised, linked.inquiry_asked,
+                 linked.train_matches, own.gates_closed, own.new_pn_given),
+         watches=(watch.passenger_on_vhf,)),
+    Step("replace_pn", "Replace the private number", passage.replace_pn, end="Y",
+         stages=(Stage.GRANTED,), checks=(linked.inquiry_asked, own.new_pn_given)),
+    Step("receive", "Receive line clear", passage.receive, end="X", stages=(Stage.ASKED,),
+         checks=(*_STILL_CLEAR, linked.granted, linked.pn_matches, own.new_pn_received)),
+    Step("issue", "Issue the ticket", passage.issue, end="X", stages=(Stage.RECEIVED,),
+         checks=(*_TICKET, own.gates_closed)),
+    Step("print_ticket", "Print the ticket", passage.nothing, end="X", stages=(Stage.ISSUED,),
+         checks=_TICKET, applies=lambda s: False),
+    Step("deliver", "Deliver the ticket", passage.deliver, end="X", stages=(Stage.ISSUED,),
+         unless_done=_TICKET, watches=(watch.left_too_late, watch.delivered_unchecked)),
+    Step("depart", "Enter the departure", passage.depart, end="X",
+         stages=(Stage.RECEIVED, Stage.DELIVERED), checks=(own.ticket_delivered,),
+         watches=(watch.left_too_late,),
+         applies=lambda s: s.passage.stage == Stage.DELIVERED or s.passage.working != "paper"),
+    Step("record_departure", "Record the departure", passage.record_departure, end="Y",
+         stages=(Stage.GRANTED, Stage.WITHDRAWN), watches=(watch.left_too_late,)),
+    Step("arrive", "Enter the arrival", passage.arrive, end="Y", stages=(Stage.ENTERED,),
+         checks=(own.confirmed, linked.departure_entered), watches=(watch.books_differ,)),
+    Step("record_arrival", "Record the arrival", passage.arrive, end="X", stages=(Stage.DEPARTED,),
+         checks=(linked.arrival_entered,), watches=(watch.books_differ,)),
+]
+
+ON_THE_INSTRUMENT = [
+    Step("ask_on_instrument", "Ask line clear", passage.ask_on_instrument, end="X",
+         checks=(own.may_send, *_INSTRUMENT_READY),
+         applies=lambda s: _idle(s) and not s.on_paper and s.sends_on(s.line_name)),
+    Step("grant_on_instrument", "Give line clear", passage.grant_on_instrument, end="Y",
+         checks=(own.may_receive, *_INSTRUMENT_READY, own.new_pn_given),
+         applies=lambda s: _idle(s) and not s.on_paper and s.receives_on(s.line_name)),
+]
+
+TROUBLE = [
+    Step("refuse", "Refuse line clear", passage.refuse, end="Y", stages=(Stage.REPLIED,),
+         checks=(linked.inquiry_asked,)),
+    Step("record_refusal", "Record the refusal", passage.refuse, end="X", stages=(Stage.ASKED,),
+         checks=(linked.refusal_entered,)),
+    Step("cancel_inquiry", "Cancel this line clear", passage.cancel, end="X", stages=AT_X,
+         checks=(own.train_at_station, own.ticket_recovered),
+         watches=(watch.cancelled_after_arrival,)),
+    Step("cancel_reply", "Cancel or withdraw line clear", passage.cancel_reply, end="Y",
+         stages=(Stage.REPLIED, Stage.GRANTED, Stage.ENTERED), watches=(watch.stopped_too_late,)),
+    Step("record_detained", "Record that the train is detained", passage.cancel, end="Y",
+         stages=(Stage.WITHDRAWN,), checks=(own.confirmed, linked.inquiry_cancelled)),
+    Step("spoil", "Spoil the ticket", passage.spoil, end="X",
+         stages=(Stage.ISSUED, Stage.DELIVERED), checks=(own.ticket_recovered,)),
+    Step("issue_by_hand", "Write the ticket by hand", passage.issue, end="X",
+         stages=(Stage.RECEIVED, Stage.ISSUED),
+         checks=(*_TICKET, own.gates_closed, own.ticket_recovered)),
+    Step("gate_silent", "A gate does not answer", passage.gate_silent,
+         stages=(Stage.REPLIED, Stage.RECEIVED)),
+    Step("clear_section", "The train will not arrive complete", passage.clear_section, end="Y",
+         stages=(Stage.ENTERED,), checks=(own.clearance_certified, linked.departure_entered),
+         watches=(watch.never_arrived,)),
+    Step("retract_arrival", "The last arrival was entered wrongly", passage.retract_arrival,
+         checks=(own.has_arrival,), watches=(watch.arrival_retracted,),
+         applies=own.retractable),
+]
+
+THE_SECTION = [
+    Step("suspend", "Suspend block working", section.suspend, "lines",
+         checks=(whole.has_instrument, own.vhf_permitted, whole.suspends_something),
+         applies=lambda s: s.layout.instrument != "none"),
+    Step("acknowledge_suspension", "Acknowledge their message", section.acknowledge_suspension,
+         "lines", checks=(whole.has_instrument, own.vhf_permitted, whole.message_received),
+         applies=lambda s: s.layout.instrument != "none" and not s.other),
+    Step("record_acknowledgement", "Record their acknowledgement", section.record_acknowledgement,
+         "lines", checks=(whole.message_sent, whole.acknowledged_there),
+         applies=lambda s: s.line.sent is not None and not s.line.sent.acknowledged),
+    Step("change_means", "Change the means of communication", section.change_means, "section",
+         checks=(whole.has_instrument, whole.is_suspended, own.vhf_permitted, whole.means_changes),
+         applies=_any_suspended),
+    Step("advise", "Record whom you advised", passage.nothing, "section",
+         checks=(whole.is_suspended,), applies=_any_suspended),
+    Step("bring_forward", "Bring forward the last trains", section.bring_forward,
+         checks=(own.line_free, whole.runs_that_way), watches=(watch.contradicted,), applies=_idle),
+    Step("resume", "Resume block working", section.resume, "lines",
+         checks=(whole.has_instrument, whole.is_suspended, whole.clear_to_resume,
+                 own.communication_stands, whole.instrument_certified, own.confirmed),
+         applies=lambda s: _idle(s) and s.line.suspended is not None),
+    Step("obstruct", "Obstruct the line", section.obstruct, "lines",
+         watches=(watch.stopped_too_late,), urgent=True),
+    Step("remove_obstruction", "Remove the obstruction", section.remove_obstruction, "lines",
+         checks=(whole.is_obstructed, own.confirmed), applies=lambda s: bool(s.line.obstructions)),
+    Step("give_reason", "Give the reason", passage.nothing, "section", applies=lambda s: False),
+    Step("interrupt", "All communication has failed", section.interrupt, "section",
+         checks=(whole.not_interrupted,), applies=lambda s: not s.book.interrupted),
+    Step("restore", "Communication is restored", section.restore, "section",
+         checks=(whole.is_interrupted,), applies=lambda s: s.book.interrupted),
+    Step("go_voice_only", "Go voice only", section.change_link, "section",
+         checks=(whole.has_link,), watches=(watch.went_voice_only,),
+         applies=lambda s: s.link != "voice"),
+    Step("relink", "Relink the section", section.change_link, "section",
+         checks=(whole.link_was_given_up, whole.ready_to_relink, own.confirmed),
+         applies=lambda s: s.link != s.layout.link),
+]
+# fmt: on
+
+STEPS = {step.name: step for step in (*EXCHANGE, *ON_THE_INSTRUMENT, *TROUBLE, *THE_SECTION)}
+
+
+def step_for(action: str, s: Situation) -> Step:
+    """`ask` and `grant` begin a passage on the instrument, but continue one on paper."""
+    action = action.removesuffix("_on_instrument")
+    on_instrument = STEPS.get(f"{action}_on_instrument")
+    return on_instrument if on_instrument and not s.on_paper else STEPS[action]

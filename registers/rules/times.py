@@ -1,0 +1,56 @@
+"""Booked times: Indian Standard Time, with any part of a minute counted as one (BWM 2.6c)."""
+
+import re
+from datetime import datetime, time, timedelta
+
+from registers.rules.situation import Refusal, clock_time, western_digits
+from registers.rules.terms import IST
+
+DAY = timedelta(days=1)
+_TYPED = re.compile(r"([0-9]{1,2}) ?[:.]? ?([0-9]{2})(?: ?hrs\.?)?", re.IGNORECASE)
+
+
+def booked(moment: datetime) -> datetime:
+    minute = moment.astimezone(IST).replace(second=0, microsecond=0)
+    return minute if minute == moment else minute + timedelta(minutes=1)
+
+
+def parse(typed: str) -> time:
+    match = _TYPED.fullmatch(" ".join(western_digits(typed).split()))
+    if not match:
+        raise ValueError("Type the time in full, such as 1410, 14 10, 14:10 or 14.10.")
+    hour, minute = int(match[1]), int(match[2])
+    if hour > 23 or minute > 59:
+        raise ValueError(
+            f"There is no time {hour:02d} {minute:02d}: hours run to 23 and minutes to 59."
+        )
+    return time(hour, minute)
+
+
+def latest(typed: time, limit: datetime) -> datetime:
+    """The last moment up to `limit` at which the clock showed this time."""
+    moment = datetime.combine(limit.astimezone(IST).date(), typed, IST)
+    return moment if moment <= limit else moment - DAY
+
+
+def nearest(typed: time, around: datetime) -> datetime:
+    """For a time read off another station's clock, which may be ahead of ours."""
+    return latest(typed, around + DAY / 2)
+
+
+def settle(typed: time | None, now: datetime, previous: datetime | None) -> datetime | Refusal:
+    """The time to book. If the clock has gone back, the previous step stands in for now."""
+    limit = max(booked(now), previous) if previous else booked(now)
+    if typed is None:
+        return limit.astimezone(IST)
+    moment = latest(typed, limit)
+    if moment >= (previous or limit - DAY / 2):
+        return moment
+    if previous and limit - moment <= DAY / 2:
+        problem = f"is before the previous step, which was at {clock_time(previous)}"
+    else:
+        problem = f"is in the future: it is now {clock_time(limit)}"
+    return Refusal(
+        "bad-time",
+        f"{typed:%H %M} {problem}. Type the actual time, or leave the box empty for now.",
+    )

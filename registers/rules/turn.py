@@ -1,0 +1,130 @@
+"""The one thing to do next on a line, and whose turn it is."""
+
+from msgspec import Struct
+
+from registers.rules import linked_checks, section_checks, terms
+from registers.rules.situation import Situation
+from registers.rules.state import IN_SECTION, Stage
+
+
+class Turn(Struct, frozen=True):
+    # The step to take, or "" while there is nothing to do but wait.
+    step: str = ""
+    waiting_for: str = ""
+    # False for a step that is merely open to an idle desk.
+    due: bool = True
+
+
+def _wait(s: Situation, what: str) -> Turn:
+    return Turn(waiting_for=f"{s.layout.there} to {what}", due=False)
+
+
+def _no_exchange(s: Situation) -> bool:
+    return s.line.suspended is not None and s.line.suspended.causes[-1] in terms.NO_EXCHANGE
+
+
+def _at_x(s: Situation) -> Turn:
+    ours, theirs = s.passage, s.counterpart
+    checked = s.other is not None and ours.working == "paper"
+    ended = linked_checks.how_reply_ended(s)
+    if ours.stage == Stage.DEPARTED:
+        if theirs and ours.working != "instrument":
+            return _wait(s, "enter the arrival")
+        return Turn("record_arrival", due=s.other is not None and theirs is None)
+    if ended == "refused":
+        return Turn("record_refusal")
+    if (
+        ended
+        or ours.silent_gate
+        or (theirs and theirs.stage == Stage.WITHDRAWN)
+        or (ours.working == "instrument" and s.on_paper)
+        or (ours.stage != Stage.OPENED and s.other_line and s.other_line.obstructions)
+    ):
+        return Turn("cancel_inquiry")
+    if checked and ours.stage == Stage.OPENED and theirs is None:
+        return _wait(s, "open the reply (step 2)")
+    if checked and ours.stage == Stage.ASKED and theirs and theirs.stage == Stage.REPLIED:
+        return _wait(s, "grant line clear (step 4)")
+    if ours.stage == Stage.RECEIVED:
+        return Turn("issue" if ours.working == "paper" else "depart")
+    steps = {Stage.OPENED: "ask", Stage.ASKED: "receive", Stage.ISSUED: "deliver"}
+    return Turn(steps.get(ours.stage, "depart"))
+
+
+def _at_y(s: Situation) -> Turn:
+    ours, theirs = s.passage, s.counterpart
+    checked = s.other is not None and ours.working == "paper"
+    left = theirs is not None and theirs.stage == Stage.DEPARTED
+    if ours.stage == Stage.WITHDRAWN:
+        if left:
+            return Turn("record_departure")
+        if theirs:
+            return _wait(s, "recover any ticket and cancel")
+        return Turn("record_detained")
+    if checked and theirs is None:
+        return Turn("cancel_reply")
+    if ours.stage == Stage.REPLIED:
+        if checked and theirs and theirs.stage == Stage.OPENED:
+            return _wait(s, "ask line clear (step 3)")
+        return Turn("refuse" if ours.silent_gate or s.line.obstructions else "grant")
+    if ours.stage == Stage.ENTERED:
+        return Turn("arrive", due=False)
+    if checked and theirs and not left:
+        asked = theirs.stage == Stage.ASKED
+        return _wait(s, "enter the private number (step 5)" if asked else "send the train")
+    if ours.working == "instrument" and s.on_paper and s.other and not left:
+        return Turn("cancel_reply")
+    return Turn("record_departure", due=left)
+
+
+def _idle(s: Situation) -> Turn:
+    theirs = s.their_passage
+    if s.book.interrupted:
+        return Turn("restore", due=False)
+    if s.line.obstructions:
+        return Turn("remove_obstruction", due=False)
+    if s.other and s.other.interrupted:
+        return _wait(s, "enter that communication is restored")
+    if theirs:
+        answered = s.line.answered is not None and s.line.answered.answers == theirs.id
+        if theirs.stage == Stage.OPENED and not answered:
+            return Turn("open_reply")
+        if theirs.working == "instrument" and theirs.stage == Stage.ASKED and not s.on_paper:
+            return Turn("grant_on_instrument")
+        closed = s.line.closed
+        seen = closed is not None and closed.at >= (theirs.left_at or theirs.at)
+        if s.on_paper and theirs.working != "paper" and theirs.stage in IN_SECTION and not seen:
+            return Turn("bring_forward")
+        if s.on_paper:
+            return _wait(s, "close the last passage")
+    if s.other_line and s.other_line.obstructions:
+        return _wait(s, "remove the obstruction")
+    if s.other_line and s.other_line.suspended and not s.on_paper:
+        return _wait(s, "resume block working")
+    if s.line.suspended and s.other_line:
+        if s.other_line.suspended is None:
+            return Turn("resume")
+        if s.other_line.messages_pending:
+            return _wait(s, "record your acknowledgement")
+    if _no_exchange(s):
+        return Turn("resume", due=False)
+    if s.sends_on(s.line_name):
+        return Turn("open_inquiry" if s.on_paper else "ask_on_instrument", due=False)
+    if s.on_paper and s.other:
+        return _wait(s, "open an inquiry")
+    return Turn("open_reply" if s.on_paper else "grant_on_instrument", due=False)
+
+
+def next_turn(s: Situation) -> Turn:
+    passage = s.line.passage
+    # An exchange on paper runs to its end before any new message is taken up.
+    if passage is None or passage.working != "paper":
+        if section_checks.unanswered(s):
+            return Turn("acknowledge_suspension")
+        if s.line.messages_pending and s.line.sent and not s.book.interrupted:
+            if s.other_line and s.other_line.acknowledged != s.line.sent.id:
+                return _wait(s, f"acknowledge message {s.line.sent.number}")
+            return Turn("record_acknowledgement")
+    if passage is None:
+        return _idle(s)
+    return _at_x(s) if passage.end == "X" else _at_y(s)
