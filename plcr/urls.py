@@ -1,1 +1,7 @@
-urlpatterns: list = []
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("registers.accounts.urls")),
+    path("desk/", include("registers.desk.urls")),
+    path("books/", include("registers.books.urls")),
+]

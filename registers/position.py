@@ -39,6 +39,8 @@ class RegisterState(msgspec.Struct, omit_defaults=True):
     remembered: dict[str, Any] = {}
     unexplained: list[Unexplained] = []
     advised: list[str] = []
+    # How often the latest ticket of each line has been served as an authority.
+    prints: dict[str, int] = {}
     last_entry_at: datetime | None = None
 
 

@@ -184,7 +184,7 @@ class Pen:
             text=text,
         )
         self.occurrence(f"Message No. {number} to {self.s.layout.there}: {text}", id=message.id)
-        self.made["message_sent"] = number
+        self.made["message"] = {"id": str(message.id), "number": number, "text": text}
 
     def finding(self, kind: str, text: str) -> None:
         self.add(Finding, kind=kind, at=self.at, text=text.strip())

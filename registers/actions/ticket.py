@@ -57,6 +57,7 @@ def issue_ticket(pen: Pen) -> None:
         issued_at=pen.at,
     )
     pen.scribe.add(ticket)
+    pen.where.state.prints.pop(pen.s.line_name, None)
     gates = pen.typed["gates"]
     words = f"{model.form_name} No. {ticket.number}{', by hand' if printed_serial else ''}."
     if inquiry and inquiry.gates is None:
@@ -70,7 +71,9 @@ def issue_ticket(pen: Pen) -> None:
 
 @action("print_ticket")
 def print_ticket(pen: Pen) -> None:
-    """Only the journal changes: it logs each time that a ticket is served as an authority."""
+    """The journal logs each time that a ticket is served as an authority."""
+    prints, line = pen.where.state.prints, pen.s.line_name
+    prints[line] = prints.get(line, 0) + 1
     pen.made["ticket"] = pen.passage.ticket
 
 

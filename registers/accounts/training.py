@@ -1,0 +1,54 @@
+"""One click to any desk, so that one person can play both ends. Training installations only."""
+
+from django.conf import settings
+from django.contrib.auth import login
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.http import require_POST
+
+from registers import position
+from registers.access import public
+from registers.models import Installation, Journal, Role, Staff, Station
+
+
+def _only_in_training() -> None:
+    if not Installation.objects.filter(training=True).exists():
+        raise Http404
+
+
+@public
+def choose(request: HttpRequest) -> HttpResponse:
+    _only_in_training()
+    registers = position.with_sections().filter(imported=False)
+    sections: dict[str, list[position.Position]] = {}
+    for where in position.read_all(registers):
+        if where.line == where.register.layout.lines[0]:
+            sections.setdefault(str(where.register.section), []).append(where)
+
+    def ready_first(ends: list[position.Position]) -> tuple[bool, bool, str]:
+        s = ends[0].situation
+        return not s.on_paper, len(s.lines) > 1 or s.line.passage is not None, s.layout.here
+
+    context = {
+        "sections": sorted(sections.values(), key=ready_first),
+        "officials": Staff.objects.exclude(role=Role.STATION_MASTER).filter(is_active=True),
+    }
+    return render(request, "accounts/training.html", context)
+
+
+@public
+@require_POST
+def play(request: HttpRequest) -> HttpResponse:
+    _only_in_training()
+    if code := request.POST.get("station"):
+        station = get_object_or_404(Station, code=code, kept_here=True)
+        on_duty = position.station_state(Journal.objects.get(id=station.id)).on_duty
+        staff = station.staff.filter(id=on_duty).first() if on_duty else station.staff.first()
+    else:
+        staff = Staff.objects.filter(username=request.POST.get("username", "")).first()
+    if staff is None:
+        raise Http404
+    login(request, staff, backend=settings.AUTHENTICATION_BACKENDS[-1])
+    target = request.POST.get("next", "")
+    return redirect(target if url_has_allowed_host_and_scheme(target, None) else "home")

@@ -1,0 +1,11 @@
+from django.urls import path
+
+from registers.accounts import training, views
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("sign-in/", views.sign_in, name="sign-in"),
+    path("sign-out/", views.sign_out, name="sign-out"),
+    path("training/", training.choose, name="training"),
+    path("training/play/", training.play, name="play"),
+]

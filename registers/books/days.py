@@ -1,0 +1,27 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+
+from registers import clock
+from registers.dates import DayField
+
+
+class DaysForm(forms.Form):
+    """A day, or a range of them. Today, unless another is asked for."""
+
+    day = DayField("Day")
+    to = DayField("To")
+
+    def __init__(self, data: Any) -> None:
+        super().__init__({"day": data.get("day") or clock.today(), "to": data.get("to")})
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if data.get("day") and data.get("to") and data["to"] < data["day"]:
+            self.add_error("to", "The last day is before the first.")
+        return data
+
+    def days(self) -> tuple[date, date]:
+        first = (self.cleaned_data["day"] if self.is_valid() else None) or clock.today()
+        return first, (self.cleaned_data["to"] if self.is_valid() else None) or first

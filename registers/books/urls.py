@@ -1,0 +1,13 @@
+from django.urls import path
+
+from registers.books import papers, views
+
+REGISTER = "<str:here>/<str:there>/"
+
+urlpatterns = [
+    path(REGISTER, views.register_page, name="register"),
+    path(f"{REGISTER}forms.pdf", papers.closed_forms, name="closed-forms"),
+    path(f"{REGISTER}forms/<uuid:passage>.pdf", papers.form, name="form"),
+    path(f"{REGISTER}tickets/<uuid:ticket_id>.pdf", papers.ticket, name="ticket"),
+    path(f"{REGISTER}messages/<uuid:message_id>.pdf", papers.message, name="message"),
+]

@@ -1,0 +1,61 @@
+"""What else may be entered now, read from the table of steps."""
+
+from typing import NamedTuple
+
+from registers import actions
+from registers.desk.card import Card
+from registers.forms import EntryForm
+from registers.rules.state import Stage
+from registers.rules.step import Step
+from registers.rules.steps import STEPS
+
+# These begin a passage, or are the usual way off the instrument, so they are kept in sight.
+_IN_SIGHT = ("open_inquiry", "open_reply", "ask_on_instrument", "grant_on_instrument")
+
+
+class Offer(NamedTuple):
+    title: str
+    url: str
+
+
+def _in_sight(card: Card, step: Step) -> bool:
+    s = card.s
+    if s.on_paper:
+        return bool(step.stages) or step.name in (*_IN_SIGHT, "bring_forward", "resume")
+    return bool(step.stages) or step.name in (*_IN_SIGHT, "suspend", "acknowledge_suspension")
+
+
+def _title(card: Card, step: Step) -> str:
+    if step.name == "suspend" and all(line.suspended for line in card.s.lines):
+        return "Change the cause"
+    if step.name == "issue" and card.s.passage.working == "instrument":
+        return "Last stop signal failed: issue a ticket"
+    return step.title
+
+
+def offers(card: Card, shown: str) -> tuple[list[Offer], list[Offer]]:
+    """Those in sight under the form, and those folded away."""
+    s, gates = card.s, card.where.register.gates
+    near: list[Offer] = []
+    far: list[Offer] = []
+    for step in STEPS.values():
+        if step.name != shown and step.offered(s) and (step.name != "gate_silent" or gates):
+            offer = Offer(_title(card, step), card.step_url(step.name))
+            (near if _in_sight(card, step) else far).append(offer)
+    passage = s.line.passage
+    answering = passage is not None and passage.stage in (Stage.REPLIED, Stage.GRANTED)
+    if answering and s.on_paper and s.sends_on(s.line_name):
+        near.append(Offer("Counter inquiry", card.step_url("cancel_reply") + "?counter"))
+    return near, far
+
+
+def emergencies(card: Card) -> list[tuple[str, str, EntryForm | None]]:
+    """One click each, since there is no time to type (GR 14.20)."""
+    buttons = {"obstruct": "Obstruct now"}
+    passage = card.s.line.passage
+    if passage and passage.stage in (Stage.GRANTED, Stage.ENTERED):
+        buttons["cancel_reply"] = "Withdraw line clear now"
+    return [
+        (label, card.step_url(action), actions.draw(card.where, action))
+        for action, label in buttons.items()
+    ]

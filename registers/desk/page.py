@@ -1,0 +1,68 @@
+"""Gathers all that the desk shows, from the rows of current state."""
+
+from typing import Any
+
+from django.http import Http404
+
+from registers import access, actions, position
+from registers.desk import comparison, notices, offers, progress, words
+from registers.desk.card import Card
+from registers.desk.work import Work
+from registers.journal import chain
+from registers.models import Staff
+from registers.rules import terms
+from registers.rules.state import Stage
+from tickets.models import TICKETS
+from tickets.paper import ticket_wording
+
+
+class Desk:
+    def __init__(self, staff: Staff, here: str) -> None:
+        self.staff = staff
+        registers = access.registers_at(staff, here)
+        self.cards = [Card(where) for where in position.read_all(registers)]
+
+    def card(self, there: str, line: str) -> Card:
+        for card in self.cards:
+            if card.route[1:] == (there, line):
+                return card
+        raise Http404
+
+    @property
+    def version(self) -> str:
+        """Changes with any entry at either end, and each minute for the countdowns."""
+        where = self.cards[0].where
+        heads = sorted(journal.head for journal in where.journals.values())
+        return chain.digest(f"{heads} {where.now:%H%M}")[:16]
+
+    def context(self, card: Card, work: Work | None = None) -> dict[str, Any]:
+        ticket = self._ticket(card)
+        if work is None and card.turn.step and (form := actions.draw(card.where, card.turn.step)):
+            work = Work(form, takes_focus=not ticket.get("first_print"))
+        near, far = offers.offers(card, work.form.step.name if work else "")
+        return {
+            "desk": self,
+            "card": card,
+            "s": card.s,
+            "work": work,
+            "means": terms.MEANS[card.s.means],
+            "progress": progress.progress(card),
+            "to_say": words.to_say(card, self.staff.name),
+            "notices": list(notices.notices(card)),
+            "disagreement": comparison.disagreement(card.s),
+            "near": near,
+            "far": far,
+            "emergencies": offers.emergencies(card),
+            "alarmed": [each for each in self.cards if each.alarms],
+            "due": [each for each in self.cards if each.turn.due],
+            **ticket,
+        }
+
+    def _ticket(self, card: Card) -> dict[str, Any]:
+        passage = card.s.line.passage
+        if passage is None or passage.stage != Stage.ISSUED or card.turn.step != "deliver":
+            return {}
+        ticket = TICKETS[passage.direction].objects.get(id=passage.ticket)
+        if ticket.serial is None:
+            return {"ticket": ticket, "by_hand": ticket_wording(ticket)}
+        return {"ticket": ticket, "first_print": not card.where.state.prints.get(card.where.line)}

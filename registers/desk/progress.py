@@ -1,0 +1,49 @@
+"""The six steps and what follows them, with how far the passage has come."""
+
+from typing import NamedTuple
+
+from registers.desk.card import Card
+from registers.rules.state import Stage
+
+# Each with the end that takes it, the stage that it leads to, and its actions.
+_WAY = (
+    ("1 Inquiry", "X", Stage.OPENED, ("open_inquiry",)),
+    ("2 Reply", "Y", Stage.REPLIED, ("open_reply",)),
+    ("3 Ask", "X", Stage.ASKED, ("ask",)),
+    ("4 Grant", "Y", Stage.GRANTED, ("grant",)),
+    ("5 Receive", "X", Stage.RECEIVED, ("receive",)),
+    ("6 Ticket", "X", Stage.ISSUED, ("issue",)),
+    ("Deliver", "X", Stage.DELIVERED, ("deliver",)),
+    ("Depart", "X", Stage.DEPARTED, ("depart", "record_departure")),
+    ("Arrive", "Y", Stage.ENTERED, ("arrive", "record_arrival")),
+)
+_DONE = {stage: count for count, (_, _, stage, _) in enumerate(_WAY[:-1], start=1)}
+_DONE[Stage.ENTERED] = _DONE[Stage.DEPARTED]
+
+
+class Mark(NamedTuple):
+    label: str
+    who: str
+    state: str
+
+
+def progress(card: Card) -> list[Mark]:
+    s, passage = card.s, card.s.line.passage
+    if passage and (passage.working != "paper" or passage.stage == Stage.WITHDRAWN):
+        return []
+    own_turn = [index for index, (*_, actions) in enumerate(_WAY) if card.turn.step in actions]
+    if own_turn:
+        current = own_turn[0]
+    elif passage:
+        current = max(_DONE.get(each.stage, 0) for each in (passage, s.counterpart) if each)
+    else:
+        return []
+    our_end = passage.end if passage else _WAY[current][1]
+    return [
+        Mark(
+            label,
+            "You" if end == our_end else card.where.register.there.code,
+            "done" if index < current else "current" if index == current else "later",
+        )
+        for index, (label, end, _, _) in enumerate(_WAY)
+    ]

@@ -1,0 +1,12 @@
+from django.urls import path
+
+from registers.desk import views
+
+LINE = "<str:here>/<str:there>/<slug:line>/"
+
+urlpatterns = [
+    path("<str:here>/", views.desk, name="desk"),
+    path(LINE, views.line_page, name="line"),
+    path(f"{LINE}refresh/", views.refresh, name="refresh"),
+    path(f"{LINE}<slug:action>/", views.step_page, name="step"),
+]

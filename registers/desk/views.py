@@ -1,0 +1,95 @@
+"""The station master's desk."""
+
+from datetime import datetime
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+
+from registers import actions
+from registers.access import SignedIn, allow
+from registers.desk.card import Card
+from registers.desk.page import Desk
+from registers.desk.work import Work, typed_values
+from registers.forms.trouble import COUNTER_INQUIRY
+from registers.models import Role
+from registers.rules.situation import clock_time
+from registers.rules.steps import STEPS
+
+for_station_masters = allow(Role.STATION_MASTER)
+# A refused entry is an answer about how the line stands, not a fault.
+REFUSED = 409
+
+
+@for_station_masters
+def desk(request: SignedIn, here: str) -> HttpResponse:
+    cards = Desk(request.user, here).cards
+    if not cards:
+        return render(request, "desk/empty.html")
+    return redirect(max(cards, key=lambda card: card.urgency).url)
+
+
+@for_station_masters
+def line_page(request: SignedIn, here: str, there: str, line: str) -> HttpResponse:
+    desk = Desk(request.user, here)
+    return render(request, "desk/desk.html", desk.context(desk.card(there, line)))
+
+
+@for_station_masters
+def refresh(request: SignedIn, here: str, there: str, line: str) -> HttpResponse:
+    desk = Desk(request.user, here)
+    card = desk.card(there, line)
+    if request.GET.get("seen") == desk.version:
+        return HttpResponse(status=204)
+    return render(request, "desk/refresh.html", {**desk.context(card), "oob": True})
+
+
+@for_station_masters
+def step_page(request: SignedIn, here: str, there: str, line: str, action: str) -> HttpResponse:
+    # A ticket is printed by opening its PDF, so that the log shows only real prints.
+    if action not in STEPS or action == "print_ticket":
+        raise Http404
+    desk = Desk(request.user, here)
+    card = desk.card(there, line)
+    if request.method == "POST":
+        return _submit(request, card, action)
+    form = actions.draw(card.where, action)
+    if form is None:
+        return redirect(card.url)
+    if "counter" in request.GET and action == "cancel_reply":
+        form.fields["reason"].initial = COUNTER_INQUIRY
+    return render(request, "desk/desk.html", desk.context(card, Work(form, pinned=True)))
+
+
+def _submit(request: SignedIn, card: Card, action: str) -> HttpResponse:
+    here, there, line = card.route
+    result = actions.enter(
+        staff=request.user,
+        register=card.where.register,
+        line=line,
+        action=action,
+        data=request.POST,
+    )
+    if result.accepted:
+        _announce(request, action, result)
+        return redirect(card.url)
+    desk = Desk(request.user, here)
+    work = Work(result.form, result, pinned=True) if result.form else None
+    context = desk.context(desk.card(there, line), work)
+    if work is None:
+        context |= {"refusal": result, "typed": typed_values(request.POST)}
+    return render(request, "desk/desk.html", context, status=REFUSED)
+
+
+def _announce(request: SignedIn, action: str, result: actions.Result) -> None:
+    made = result.made
+    at = clock_time(datetime.fromisoformat(made["time"]))
+    if result.repeated:
+        messages.info(request, f"That form was already entered at {at}. Nothing was entered again.")
+    else:
+        messages.success(request, f"{STEPS[action].title}: entered at {at}.")
+    for warning in made.get("warnings", ()):
+        messages.warning(request, f"{warning} A supervisor will see this.")
+    # A suspension message stays among the words to say until it is acknowledged.
+    if (message := made.get("message")) and action not in ("suspend", "change_means", "arrive"):
+        messages.info(request, f"Say: “Message number {message['number']}. {message['text']}”")
