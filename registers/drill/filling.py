@@ -1,0 +1,120 @@
+"""Turns a step's few values into what a browser would post, and enters it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+
+from registers import actions, position
+from registers.actions import Result
+from registers.drill import made_up
+from registers.forms import EntryForm
+from registers.forms.bring_forward import COLUMNS, ROWS
+from registers.models import Register, Staff
+from registers.position import Position
+from registers.rules.situation import same_train
+from registers.rules.steps import step_for
+
+*PAST_ROWS, IN_SECTION_ROW = ROWS
+
+
+def perform(
+    *, staff: Staff, register: Register, action: str, line: str | None = None, **given: Any
+) -> Result:
+    """`given` holds a drill step's keys, or any box of the form by name."""
+    where = locate(register, action, line, given)
+    data = _filled(where, action, line, given)
+    return actions.enter(staff=staff, register=register, line=where.line, action=action, data=data)
+
+
+def posted(
+    register: Register, action: str, line: str | None = None, **given: Any
+) -> dict[str, Any]:
+    """The data that `perform` would enter now. It is empty for a step that is out of turn."""
+    return _filled(locate(register, action, line, given), action, line, given)
+
+
+def locate(
+    register: Register, action: str, line: str | None = None, given: Mapping[str, Any] | None = None
+) -> Position:
+    """The line named, or else the ordinary one for this action."""
+    if line:
+        return position.read(register, line)
+    lines = position.read_all([register])
+    step, layout = step_for(action, lines[0].situation), register.layout
+    if len(lines) == 1 or step.scope != "line":
+        return lines[0]
+    if step.end:
+        return lines[0].on(layout.sends if step.end == "X" else layout.receives)
+    if action == "bring_forward":
+        trains = [*(given or {}).get("trains", []), (given or {}).get("in_section") or {}]
+        origins = [train["from"] for train in trains if train.get("from")]
+        return lines[0].on(_direction(register, origins[-1]) if origins else layout.sends)
+    # Either end may take it, so it goes to the line that was last worked and can take it.
+    offered = [each for each in lines if step.offered(each.situation)] or lines
+    return max(offered, key=_last_worked)
+
+
+def _last_worked(where: Position) -> float:
+    passage = where.situation.line.passage or where.situation.line.closed
+    return passage.at.timestamp() if passage else 0
+
+
+def _direction(register: Register, origin: str) -> str:
+    return "up" if origin == register.section.up_from.code else "dn"
+
+
+def _filled(
+    where: Position, action: str, line: str | None, given: Mapping[str, Any]
+) -> dict[str, Any]:
+    form = actions.draw(where, action)
+    if form is None:
+        return {}
+    values = form.as_drawn()
+    values |= made_up.boxes(form, values, given)
+    values["lines"] = [line] if line else list(where.register.layout.lines)
+    if (answers := given.get("gate_pns")) is not None:
+        gates = enumerate(where.register.gates)
+        values |= {f"gate_{index}": answers.get(gate) for index, gate in gates}
+    if action == "bring_forward":
+        values |= _rows(form, values, given)
+    values |= given
+    return {
+        name: _as_text(form.fields[name], value)
+        for name, value in values.items()
+        if name in form.fields and value is not None and value is not False
+    }
+
+
+def _as_text(field: forms.Field, value: Any) -> str | list[str]:
+    if isinstance(field, forms.MultipleChoiceField):
+        return [value] if isinstance(value, str) else [str(each) for each in value]
+    return "on" if value is True else str(value)
+
+
+def _rows(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    register, line = form.position.register, form.position.line
+    known = [{column: drawn.get(f"{row}_{column}") for column in COLUMNS} for row in PAST_ROWS]
+
+    def cells(train: Mapping[str, Any]) -> dict[str, Any]:
+        # With no origin given, both ends must make up the same direction.
+        row = {"direction": "dn" if line == "dn" else "up"}
+        row["description"] = made_up.description(train["train"])
+        for each in known:
+            if same_train(each["train"] or "", train["train"]) and each["pn"] == _number(train):
+                row |= {column: value for column, value in each.items() if value}
+        if train.get("from"):
+            row["direction"] = _direction(register, train["from"])
+        return row | dict(train)
+
+    rows: dict[str, Mapping[str, Any] | None] = {IN_SECTION_ROW: given.get("in_section")}
+    if given.get("trains") is not None:
+        padded = [None] * len(PAST_ROWS) + list(given["trains"])
+        rows |= zip(PAST_ROWS, padded[-len(PAST_ROWS) :], strict=True)
+    filled = {row: cells(train) if train else {} for row, train in rows.items()}
+    return {f"{row}_{column}": filled[row].get(column) for row in rows for column in COLUMNS}
+
+
+def _number(train: Mapping[str, Any]) -> int | None:
+    typed = str(train["pn"]).strip()
+    return int(typed) if typed.isdecimal() and len(typed) < 10 else None

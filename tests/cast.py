@@ -1,0 +1,175 @@
+"""The fixed cast. X, at Uppalavai, sends UP trains to Y, at Kamareddi."""
+
+from contextlib import nullcontext
+from datetime import datetime
+from functools import cached_property
+from itertools import count
+
+from django.test import Client
+
+from registers import actions, clock, position
+from registers.actions.duty import start_duty
+from registers.drill import filling
+from registers.models import Entry, Role, Section
+from registers.rules.terms import IST
+from registers.setup import changes
+
+PASSWORD = "sample-password"
+STATIONS = {"UPW": "Uppalavai", "KMC": "Kamareddi", "MZL": "Mirzapalli", "AKE": "Akanapet"}
+# Each step of a passage on paper, and the end that takes it.
+PASSAGE = {
+    "open_inquiry": "X",
+    "open_reply": "Y",
+    "ask": "X",
+    "grant": "Y",
+    "receive": "X",
+    "issue": "X",
+    "deliver": "X",
+    "depart": "X",
+    "record_departure": "Y",
+    "arrive": "Y",
+    "record_arrival": "X",
+}
+
+
+def moment(text):
+    """`14:10` is on 10 March 2026."""
+    return datetime.fromisoformat(text if "-" in text else f"2026-03-10 {text}").replace(tzinfo=IST)
+
+
+def _clock(at):
+    return clock.set_to(moment(at)) if at else nullcontext()
+
+
+class Person:
+    def __init__(self, staff):
+        self.staff = staff
+
+    @cached_property
+    def client(self):
+        client = Client()
+        client.force_login(self.staff)
+        return client
+
+
+class Master(Person):
+    def __init__(self, staff):
+        super().__init__(staff)
+        self.register = position.with_sections().get(station=staff.station)
+
+    def do(self, action, *, expect="ok", at=None, **given):
+        """Enters a step with the clock at `at`, and checks its outcome unless `expect` is None."""
+        with _clock(at):
+            result = filling.perform(
+                staff=self.staff, register=self.register, action=action, **given
+            )
+        assert expect in (None, result.outcome), f"{action}: {result.outcome}: {result.message}"
+        return result
+
+    def posted(self, action, **given):
+        """What a browser would post for this step now, to send later or through `client`."""
+        return filling.posted(self.register, action, **given)
+
+    def send(self, action, data, line=None):
+        line = filling.locate(self.register, action, line).line
+        return actions.enter(
+            staff=self.staff, register=self.register, line=line, action=action, data=data
+        )
+
+    def where(self, line=None):
+        return position.read(self.register, line or self.register.layout.lines[0])
+
+    def line(self, name=None):
+        return self.where(name).situation.line
+
+    def rows(self, model):
+        return model.objects.filter(register_id=self.register.id)
+
+    def entries(self):
+        return Entry.objects.filter(journal_id=self.register.id).order_by("sequence")
+
+
+class Cast:
+    """`voice_only` keeps Kamareddi on paper, so `y` is None. `gates` and `signals` are by station
+    code. Any other keyword is a column of the section, such as `gsmr`."""
+
+    def __init__(
+        self,
+        *,
+        lines="single",
+        instrument=None,
+        voice_only=False,
+        gates=None,
+        signals=None,
+        training=False,
+        **section,
+    ):
+        instrument = instrument or ("daido" if lines == "single" else "double_line")
+        kept = [code for code in ("UPW", "KMC", "MZL") if not (voice_only and code == "KMC")]
+        self.installation = changes.found_installation(
+            railway="South Central Railway", training=training
+        )
+        with changes.changing("set_up") as scribe:
+
+            def person(username, name, role, **more):
+                return changes.add_staff(
+                    scribe, username=username, name=name, role=role, password=PASSWORD, **more
+                )
+
+            self.stations = stations = {
+                code: changes.add_station(scribe, code=code, name=name, kept_here=code in kept)
+                for code, name in STATIONS.items()
+            }
+            ends = {"up_from": stations["UPW"], "up_to": stations["KMC"]}
+            self.section = Section(lines=lines, instrument=instrument, **ends, **section)
+            for register in changes.add_section(scribe, self.section):
+                code = register.here.code
+                changes.change(scribe, register, gates=(gates or {}).get(code, []))
+                changes.change(scribe, register, signals=(signals or {}).get(code, []))
+            ends = {"up_from": stations["AKE"], "up_to": stations["MZL"]}
+            changes.add_section(scribe, Section(lines="single", instrument="daido", **ends))
+            masters = {
+                code: person(
+                    code.lower(), f"Sample SM {code}", Role.STATION_MASTER, station=stations[code]
+                )
+                for code in kept
+            }
+            self.supervisor = Person(
+                person("supervisor", "Sample Supervisor", Role.SUPERVISOR, charge_of_all=True)
+            )
+            self.administrator = Person(
+                person("administrator", "Sample Administrator", Role.ADMINISTRATOR)
+            )
+        for staff in masters.values():
+            start_duty(staff)
+        self.x, self.elsewhere = Master(masters["UPW"]), Master(masters["MZL"])
+        self.y = None if voice_only else Master(masters["KMC"])
+        self._sheet = count(4721, 7)
+
+    def on_paper(self, **given):
+        """Suspends block working, and exchanges the messages."""
+        self.x.do("suspend", **given)
+        if self.y:
+            self.y.do("acknowledge_suspension", **given)
+        self.x.do("record_acknowledgement", **given)
+        return self
+
+    def up_to(self, step, train="17058", pn=None, *, start="open_inquiry", down=False, **given):
+        """Takes the steps from `start` until `step` is the next one, going on paper if need be.
+
+        Y sends the train if `down`. Returns each step's result, and leaves the PN in `self.pn`.
+        """
+        if not any(each.situation.on_paper for each in position.read_all([self.x.register])):
+            self.on_paper(at=given.get("at"))
+        if pn or start == "open_inquiry":
+            self.pn = pn or next(self._sheet)
+        ends = {"X": self.y, "Y": self.x} if down else {"X": self.x, "Y": self.y}
+        names = list(PASSAGE)
+        return {
+            name: ends[PASSAGE[name]].do(name, train=train, pn=self.pn, **given)
+            for name in names[names.index(start) : names.index(step) if step else None]
+            if ends[PASSAGE[name]]
+        }
+
+    def pass_train(self, train="17058", pn=None, **given):
+        return self.up_to(None, train, pn, **given)

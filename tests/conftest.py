@@ -1,0 +1,67 @@
+import os
+from pathlib import Path
+
+import pytest
+from django.db import connection
+from django.test import TransactionTestCase
+
+from registers.journal import triggers
+
+pytest.register_assert_rewrite("tests.cast")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture
+def make_cast(db):
+    """For another layout, such as `make_cast(lines="double")`. A test makes one cast."""
+    from tests.cast import Cast
+
+    return Cast
+
+
+@pytest.fixture
+def cast(make_cast):
+    """A linked single line, with its instrument working."""
+    return make_cast()
+
+
+@pytest.fixture
+def shared():
+    """The reference material that may lie beside the repository."""
+    if not SHARED.is_dir():
+        pytest.skip("../shared is absent")
+    return SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flush_past_the_triggers():
+    """A test that commits is cleared away by deleting every row, which the triggers refuse."""
+    flush = TransactionTestCase._fixture_teardown
+
+    def flush_with_triggers_lifted(case):
+        with triggers.lifted(connection):
+            flush(case)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(TransactionTestCase, "_fixture_teardown", flush_with_triggers_lifted)
+        yield
+
+
+def _forbid_skip(report):
+    if os.environ.get("PLCR_NO_SKIPS") == "1" and report.skipped:
+        reason = str(report.longrepr[-1] if isinstance(report.longrepr, tuple) else "")
+        if "../shared" not in reason and not hasattr(report, "wasxfail"):
+            report.outcome = "failed"
+            report.longrepr = f"PLCR_NO_SKIPS=1 lets nothing skip. {reason}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport():
+    return _forbid_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report():
+    return _forbid_skip((yield))
