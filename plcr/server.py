@@ -7,10 +7,10 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-import waitress
 from django.core.management.base import CommandError
 from django.core.wsgi import get_wsgi_application
 from django.db import connection
+from waitress.server import create_server
 
 from registers.journal import triggers
 from tickets import pdf
@@ -39,7 +39,7 @@ def serve(
         _restore_triggers()
         connection.close()
         _warm_renderer()
-        server = waitress.create_server(
+        server = create_server(
             get_wsgi_application(), sockets=[listener], threads=THREADS, ident="PLCR"
         )
         name = f"[{host}]" if ":" in host else host

@@ -1,0 +1,1 @@
+"""The training installation: a sample network, and some history in its books."""

@@ -1,0 +1,116 @@
+"""What is already in the books. Scenarios that share a section are listed oldest first."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+
+from django.db import transaction
+
+from plcr.demo import network
+from plcr.demo.failure import Failure
+from registers import clock
+from registers.rules import times
+
+
+def days_ago(now: datetime, days: int, hour: int, minute: int) -> datetime:
+    return (times.booked(now) - timedelta(days=days)).replace(hour=hour, minute=minute)
+
+
+def earlier_today(
+    one: str, other: str, now: datetime, *, minutes: int, line: str = "single"
+) -> Failure:
+    """A failure that began `minutes` ago, or at midnight, so that today's TSR shows all of it."""
+    since_midnight = max(now - days_ago(now, 0, 0, 0), timedelta(0))
+    wanted = timedelta(minutes=minutes)
+    span = min(wanted, since_midnight)
+    return Failure(one, other, now - span, line=line, pace=span / wanted)
+
+
+def a_night_failure(now: datetime) -> None:
+    failure = Failure("UPW", "KMC", days_ago(now, 13, 2, 40))
+    failure.suspend("KMC", cause="instrument_failure")
+    failure.pass_train("KMC", "17405")
+    failure.pass_train("UPW", "77644")
+    failure.resume()
+
+
+def maintenance_with_gates(now: datetime) -> None:
+    failure = Failure("NZB", "DHP", days_ago(now, 10, 11, 15))
+    failure.suspend("NZB", cause="maintenance", means="fixed_phone")
+    failure.pass_train("NZB", "17057")
+    failure.pass_train("DHP", "12793")
+    failure.resume()
+
+
+def a_refusal(now: datetime) -> None:
+    failure = Failure("SCP", "UPW", days_ago(now, 7, 19, 5))
+    failure.suspend("UPW", cause="instrument_failure")
+    failure.ask("UPW", "17064")
+    failure.enter("SCP", "refuse", reason="Shunting in progress")
+    failure.enter("UPW", "record_refusal")
+    failure.wait(12)
+    failure.pass_train("UPW", "17064")
+    failure.resume()
+
+
+def a_power_failure_on_the_double_line(now: datetime) -> None:
+    failure = Failure("GNP", "IPG", days_ago(now, 5, 6, 50), line="dn")
+    failure.suspend("IPG", cause="power_failure")
+    failure.pass_train("IPG", "12723")
+    failure.resume()
+
+
+def a_cancelled_ticket(now: datetime) -> None:
+    failure = Failure("UPW", "KMC", days_ago(now, 3, 15, 30))
+    failure.suspend("UPW", cause="instrument_failure", means="fixed_phone")
+    failure.issue_ticket("UPW", "77644")
+    failure.wait(4)
+    failure.enter("UPW", "cancel_inquiry", reason="Engine failure", ticket_recovered=True)
+    failure.enter("KMC", "cancel_reply")
+    failure.enter("KMC", "record_detained")
+    failure.pass_train("KMC", "17058")
+    failure.resume()
+
+
+def suspended_with_the_line_free(now: datetime) -> None:
+    """Where a new user begins: either end can open an inquiry at once."""
+    failure = earlier_today("UPW", "KMC", now, minutes=75)
+    failure.suspend("UPW", cause="instrument_failure")
+    failure.pass_train("UPW", "17406")
+    failure.pass_train("KMC", "12793")
+    failure.pass_train("UPW", "17063")
+
+
+def a_train_in_the_section(now: datetime) -> None:
+    failure = earlier_today("AKE", "MZL", now, minutes=31)
+    failure.suspend("MZL", cause="instrument_failure")
+    failure.pass_train("AKE", "17406")
+    failure.send("MZL", "17064")
+
+
+def the_up_line_suspended(now: datetime) -> None:
+    failure = earlier_today("GNP", "IPG", now, minutes=25, line="up")
+    failure.suspend("GNP", cause="instrument_failure")
+    failure.pass_train("GNP", "12759")
+
+
+SCENARIOS: list[Callable[[datetime], None]] = [
+    a_night_failure,
+    maintenance_with_gates,
+    a_refusal,
+    a_power_failure_on_the_double_line,
+    a_cancelled_ticket,
+    suspended_with_the_line_free,
+    a_train_in_the_section,
+    the_up_line_suspended,
+]
+
+
+# One transaction spares a wait for the disk at each entry.
+@transaction.atomic
+def fill() -> None:
+    """Turns an empty database into the training installation."""
+    now = clock.now()
+    with clock.set_to(days_ago(now, 15, 8, 0)):
+        network.build()
+    for scenario in SCENARIOS:
+        scenario(now)
