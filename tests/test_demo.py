@@ -118,6 +118,7 @@ def test_the_demo_refuses_a_home_that_it_did_not_make():
 
 
 @pytest.mark.django_db
+@pytest.mark.postgres
 def test_the_server_restores_triggers_and_serves_without_pango(monkeypatch, capsys):
     def no_pango():
         raise pdf.RenderError("Pango did not load.")
