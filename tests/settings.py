@@ -11,8 +11,8 @@ os.environ["DATABASE_URL"] = os.environ.get("PLCR_TEST_DATABASE_URL", "")
 # Playwright's synchronous API runs an event loop in the test's own thread.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
 
-from plcr.settings import *  # noqa: F403
-from plcr.settings import DATABASES, PLCR_HOME
+from plcr.settings import *  # noqa: E402, F403
+from plcr.settings import DATABASES, PLCR_HOME  # noqa: E402
 
 if not os.environ["DATABASE_URL"]:
     # On a file, since an in-memory database locks differently.

@@ -15,7 +15,7 @@ def sample_ticket(direction: str = "up", **changes: Any) -> Ticket:
         "railway": "South Central Railway",
         "training": True,
         "reason": "Block instrument failure",
-        "from_station": "Uppalwai",
+        "from_station": "Uppalavai",
         "to_station": "Kamareddi",
         "train": "07022",
         "description": "Passenger Special",

@@ -2,6 +2,7 @@
 
 from registers.actions import (  # noqa: F401 (importing them registers their actions)
     exchange,
+    instrument,
     running,
     section,
     suspension,

@@ -23,6 +23,7 @@ _MENDED_IN = {
     "ticket-not-recovered": "ticket_recovered",
     "train-in-section": "train_returned",
 }
+_USUALLY_FILLED = ("signals", "starter_number", "certified_by")
 
 
 @dataclass
@@ -44,7 +45,7 @@ class Work:
             if box.name in self.form.folded:
                 continue
             expected = isinstance(box.field, Confirmation | Gate | forms.BooleanField)
-            wanted = box.field.required or expected or box.name in ("signals", "certified_by")
+            wanted = box.field.required or expected or box.name in _USUALLY_FILLED
             if wanted and not box.initial:
                 return box
         return next(iter(self.boxes), None)

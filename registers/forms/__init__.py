@@ -3,6 +3,7 @@
 from registers.forms import (  # noqa: F401 (importing them registers their forms)
     bring_forward,
     exchange,
+    instrument,
     running,
     section,
     suspension,

@@ -123,8 +123,10 @@ class AskForm(TrainForm):
 class GrantForm(TrainForm, GatesForm):
     def lay_out(self) -> None:
         self.add("train", TrainNumber("Train number, as you heard it"))
-        self.add_description()
-        if self.s.other is None:
+        if self.s.other:
+            self.fold("description", Text("Description, if not as they entered it", required=False))
+        else:
+            self.add_description()
             self.add("message_number", Number("Their message number"))
             self.add("time_asked", TimeOfDay("Time asked", help_text="Leave it empty for now"))
         self.add_paper_checks()

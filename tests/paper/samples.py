@@ -23,7 +23,7 @@ def opened(model, **changes):
         "opened_at": at(14, 2),
         "means": "block_phone",
         "station_master": "Sample One",
-        "station": "Uppalwai",
+        "station": "Uppalavai",
         "other_master": "Sample Two",
         "other_station": "Kamareddi",
     }
@@ -36,7 +36,7 @@ def filled(model, **changes):
         "last_direction": "dn",
         "last_left": "Kamareddi",
         "last_left_at": at(13, 20),
-        "last_arrived": "Uppalwai",
+        "last_arrived": "Uppalavai",
         "last_arrived_at": at(13, 34),
         "train": "07022",
         "description": "Passenger Special",

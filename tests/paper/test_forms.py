@@ -23,9 +23,9 @@ def test_forms_print_together_in_black_a_page_each():
         "Form No. T/A 1425 Sr.No. UPW-KMC 000014 Message No. 3",
         "Train Despatching Station Line Clear Inquiry",
         "1. Date 10-03-2026; Mode of communication Telephone attached to Block Instrument",
-        "2. From Station Master Sample One (Name of SM) of Uppalwai (station)",
+        "2. From Station Master Sample One (Name of SM) of Uppalavai (station)",
         "3. Last train No. 17057 Up/Dn left Kamareddi station at 13 20 hrs. and arrived at "
-        "Uppalwai station at 13 34 hrs.",
+        "Uppalavai station at 13 34 hrs.",
         "4. Is line clear for 07022 Passenger Special Train proceeding in UP direction? "
         "Asked at 14 05 hrs.",
         "5. Line clear Reply received from Kamareddi station at 14 07 hrs.",
@@ -146,12 +146,12 @@ def test_a_message_prints_for_signing():
         training=True,
         station_master="Sample Two",
         station="Kamareddi",
-        other_station="Uppalwai",
+        other_station="Uppalavai",
         text="Block working is <b>suspended</b>.",
     )
     (page,) = pages(message_pdf(message))
     assert (
         "FOR TRAINING ONLY. NO AUTHORITY. No. KMC/03/1 Date 10-03-2026; Time 13 50 hrs. "
-        "From Station Master Sample Two of Kamareddi (station) To Station Master of Uppalwai "
+        "From Station Master Sample Two of Kamareddi (station) To Station Master of Uppalavai "
         "(station) Block working is <b>suspended</b>. Signature of Station Master"
     ) in text(page)

@@ -26,7 +26,7 @@ def test_both_copies_carry_the_prescribed_wording_and_one_serial(issued):
             f"Form No. {form} 1425 Sr.No. UPW-KMC {direction.upper()} 000012",
             f"South Central Railway PAPER LINE CLEAR TICKET ({title})",
             "Reason for issuing PLCT Block instrument failure.",
-            "From Station Master of Uppalwai station.",
+            "From Station Master of Uppalavai station.",
             f"To The Loco Pilot of 07022 Passenger Special Train Proceeding in {way} direction.",
             "“The Line is clear and you are authorized to proceed to Kamareddi Station.”",
             "Form No. T/A 1425 UPW-KMC 000014 and PN received in support of line clear "

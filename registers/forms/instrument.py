@@ -1,0 +1,51 @@
+"""Ordinary days: line clear through the block instrument."""
+
+from registers.forms.base import form_for
+from registers.forms.exchange import TrainForm
+from registers.forms.fields import Confirmation, Number, TrainNumber
+
+_HANDLE = "The operating handle is at ‘Line closed’"
+_DAIDO = (_HANDLE, "The shunt key and switches S1 and S2 are normal")
+_PUSH_BUTTON = (
+    "SHK and SCK are normal",
+    "The panel lamp shows ‘Line closed’, and SNR is lit on a Podanur instrument",
+)
+_PANEL = ("The panel shows ‘Line closed’ and ‘Line free’", "SNK is lit, and the keys are in")
+_TOKEN = (_HANDLE, "The last stop signal control key, if provided, is in the instrument")
+
+# What the SM must see on the instrument (BWM B 3.9-3.11, A 3.9 and 3.12, C 3.4 and 3.6).
+# The precautions that are about the register are checked by the rules.
+PRECAUTIONS = {
+    "daido": {"X": _DAIDO, "Y": _DAIDO},
+    "push_button": {"X": _PUSH_BUTTON, "Y": _PUSH_BUTTON},
+    "block_panel": {"X": _PANEL, "Y": _PANEL},
+    "token": {"X": _TOKEN, "Y": _TOKEN},
+    "double_line": {
+        "X": ("The ‘Train going to’ dial shows ‘Line closed’", "The last stop signal is at ON"),
+        "Y": ("The TCF dial shows ‘Line closed’", _HANDLE, "The reception signals are at ON"),
+    },
+}
+
+
+class InstrumentForm(TrainForm):
+    def add_precautions(self) -> None:
+        precautions = PRECAUTIONS[self.s.layout.instrument][self.step.end]
+        label = f"The section is clear. {'. '.join(precautions)}"
+        self.add("instrument_normal", Confirmation(label))
+
+
+@form_for("ask_on_instrument")
+class AskOnInstrumentForm(InstrumentForm):
+    def lay_out(self) -> None:
+        self.add("train", TrainNumber())
+        self.add_description()
+        self.add_precautions()
+
+
+@form_for("grant_on_instrument")
+class GrantOnInstrumentForm(InstrumentForm):
+    def lay_out(self) -> None:
+        self.add("train", TrainNumber("Train number, as you heard it"))
+        self.add_description()
+        self.add_precautions()
+        self.add("pn", Number("Private number to give"))

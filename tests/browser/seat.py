@@ -1,0 +1,85 @@
+"""One person at one browser, who counts what he presses."""
+
+import io
+import os
+from pathlib import Path
+
+import pdfplumber
+from playwright.sync_api import expect
+
+IMAGES = Path(__file__).parents[2] / "docs" / "images"
+
+
+class Seat:
+    def __init__(self, page):
+        self.page = page
+        self.keystrokes = self.submissions = 0
+        self.errors = []
+        page.set_default_timeout(15_000)
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("console", self._note_policy_error)
+
+    def _note_policy_error(self, message):
+        if "Content Security Policy" in message.text:
+            self.errors.append(message.text)
+
+    def sees(self, text, where="body"):
+        expect(self.page.locator(where)).to_contain_text(text, timeout=15_000)
+
+    def at(self, title):
+        """Wait, without reloading, until the desk shows this step with the cursor in place."""
+        expect(self.page.locator("#work h2")).to_contain_text(title, timeout=15_000)
+        expect(self.page.locator("main :focus")).to_have_count(1)
+        return self
+
+    def keys(self, typed):
+        """Type at the cursor: a space ticks a box, and a tab moves on."""
+        for key in typed:
+            self.page.keyboard.press({"\t": "Tab", " ": "Space"}.get(key, key))
+        self.keystrokes += len(typed)
+        return self
+
+    def enter(self, typed=""):
+        self.keys(typed)
+        with self.page.expect_navigation():
+            self.page.keyboard.press("Enter")
+        self.keystrokes += 1
+        self.submissions += 1
+
+    def follow(self, name):
+        link = self.page.get_by_role("link", name=name, include_hidden=True).first
+        if not link.is_visible():
+            self.page.get_by_text("More for this section").click()
+        with self.page.expect_navigation():
+            link.click()
+        return self
+
+    def press(self, name):
+        with self.page.expect_navigation():
+            self.page.get_by_role("button", name=name).first.click()
+        return self
+
+    def submit(self, title, **boxes):
+        """With the mouse: fill these boxes, tick all that are in sight, and enter the step."""
+        self.at(title)
+        for name, value in boxes.items():
+            box = self.page.locator(f"#work [name={name}]")
+            if box.evaluate("box => box.tagName") == "SELECT":
+                box.select_option(value)
+            else:
+                box.fill(value)
+        for tick in self.page.locator("#work .boxes > .tick input:visible").all():
+            tick.check()
+        with self.page.expect_navigation():
+            self.page.locator("#work button").first.click()
+        assert self.page.locator(".refusal").all_inner_texts() == []
+
+    def pdf(self, address):
+        response = self.page.request.get(address)
+        assert response.headers["content-type"] == "application/pdf"
+        return pdfplumber.open(io.BytesIO(response.body()))
+
+    def shot(self, name, **options):
+        """PLCR_SCREENSHOTS=1 renews the pictures in the docs."""
+        if os.environ.get("PLCR_SCREENSHOTS"):
+            self.page.screenshot(path=IMAGES / f"{name}.png", **options)

@@ -1,0 +1,26 @@
+"""Reading what the server sent."""
+
+import io
+from html import unescape
+
+import pdfplumber
+from django.utils.html import strip_tags
+
+X_DESK = "/desk/UPW/KMC/single/"
+Y_DESK = "/desk/KMC/UPW/single/"
+
+
+def words(response):
+    return " ".join(unescape(strip_tags(response.text)).split())
+
+
+def page(member, address):
+    response = member.client.get(address, follow=True)
+    assert response.status_code == 200
+    return words(response)
+
+
+def pdf_pages(response):
+    assert response["Content-Type"] == "application/pdf"
+    with pdfplumber.open(io.BytesIO(response.getvalue())) as pdf:
+        return [" ".join(each.extract_text().split()) for each in pdf.pages]
