@@ -1,0 +1,68 @@
+"""Runs a drill's steps in order, in whatever empty database is open."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from registers import clock
+from registers.actions import Result
+from registers.drill import filling
+from registers.drill.others import OTHER_ACTIONS
+from registers.drill.papers import Papers
+from registers.drill.script import DrillStep, Script
+from registers.drill.stage import Stage, set_up
+from registers.rules.times import booked
+
+
+@dataclass
+class Played:
+    step: DrillStep
+    result: Result
+    pdf: Path | None = None
+
+    @property
+    def as_expected(self) -> bool:
+        return self.result.outcome == self.step.expect
+
+    @property
+    def time(self) -> datetime:
+        entered = self.result.made.get("time")
+        return datetime.fromisoformat(entered) if entered else booked(self.step.at)
+
+    def as_json(self) -> dict[str, Any]:
+        line: dict[str, Any] = {"step": self.step.number, "outcome": self.result.outcome}
+        if not self.result.accepted:
+            return line | {"message": self.result.message}
+        line["time"] = f"{self.time:%Y-%m-%d %H:%M}"
+        line |= {key: self.result.made.get(key) for key in ("form", "serial", "message_no")}
+        line["pdf"] = self.pdf and str(self.pdf)
+        return {key: value for key, value in line.items() if value is not None}
+
+
+def run(script: Script, pdf_folder: Path | None = None) -> Iterator[Played]:
+    """Yields each step once it is entered. The forms' PDFs are written after the last."""
+    with clock.set_to(script.steps[0].at):
+        stage = set_up(script)
+    papers = Papers(pdf_folder) if pdf_folder else None
+    for step in script.steps:
+        with clock.set_to(step.at):
+            played = Played(step, _enter(stage, step))
+            if papers and played.result.accepted:
+                played.pdf = papers.file_for(stage, step, played.result)
+        yield played
+    if papers:
+        papers.write_forms()
+
+
+def _enter(stage: Stage, step: DrillStep) -> Result:
+    if step.action in OTHER_ACTIONS:
+        return OTHER_ACTIONS[step.action](stage, step)
+    return filling.perform(
+        staff=stage.staff[step.by],
+        register=stage.registers[step.by, step.other],
+        action=step.action,
+        line=step.line,
+        **step.given,
+    )
