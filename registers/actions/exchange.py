@@ -26,7 +26,7 @@ def open_form(pen: Pen) -> None:
         model,
         id=pen.subject,
         book=numbers.book_of(s.line_name),
-        serial=numbers.take_serial(pen.where, model.form_name),
+        serial=numbers.take_serial(pen.where, model),
         section=str(pen.where.register.section),
         railway=pen.installation.railway,
         training=pen.installation.training,

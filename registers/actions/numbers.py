@@ -2,8 +2,12 @@
 
 from datetime import datetime
 
+from django.db.models import Max
+
+from registers.models.forms import LineClearForm
 from registers.position import Position
 from registers.rules.terms import IST
+from tickets.models import Ticket
 
 # Enough days for an earlier actual time, or a clock that was briefly wrong.
 DAYS_REMEMBERED = 16
@@ -17,9 +21,13 @@ def series(book: str, form_name: str) -> str:
     return f"{book} {form_name}"
 
 
-def take_serial(where: Position, form_name: str) -> int:
-    serials, name = where.state.serials, series(book_of(where.line), form_name)
-    serials[name] = serials.get(name, 0) + 1
+def take_serial(where: Position, model: type[LineClearForm] | type[Ticket]) -> int:
+    book = book_of(where.line)
+    serials, name = where.state.serials, series(book, model.form_name)
+    # A counter that was put back would meet a used serial every time, and stop every train.
+    used = model._default_manager.filter(register_id=where.register.id, book=book)
+    highest = used.aggregate(serial=Max("serial"))["serial"] or 0
+    serials[name] = max(serials.get(name, 0), highest) + 1
     return serials[name]
 
 

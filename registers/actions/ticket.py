@@ -39,7 +39,7 @@ def issue_ticket(pen: Pen) -> None:
         register_id=pen.where.register.id,
         subject=pen.subject,
         book=numbers.book_of(pen.s.line_name),
-        serial=None if printed_serial else numbers.take_serial(pen.where, model.form_name),
+        serial=None if printed_serial else numbers.take_serial(pen.where, model),
         printed_serial=printed_serial,
         section=str(pen.where.register.section),
         railway=pen.installation.railway,
