@@ -1,6 +1,7 @@
 """The only code that writes a register."""
 
 from registers.actions import (  # noqa: F401 (importing them registers their actions)
+    correction,
     exchange,
     instrument,
     running,

@@ -48,10 +48,12 @@ class Result:
         return self.outcome == OK
 
 
-def draw(where: Position, action: str) -> EntryForm | None:
+def draw(where: Position, action: str, preset: Mapping[str, Any] | None = None) -> EntryForm | None:
     """The empty form for an action, or None while it is out of turn."""
     step = step_for(action, where.situation)
-    return None if step.out_of_turn(where.situation) else FORMS[step.name](step, where)
+    if step.out_of_turn(where.situation):
+        return None
+    return FORMS[step.name](step, where, preset=preset)
 
 
 def enter(

@@ -17,6 +17,7 @@ class Written:
     row: TrainSignalRow
     cells: dict[str, Cell]
     remarks: list[Remark] = field(default_factory=list)
+    corrections: list[Correction] = field(default_factory=list)
     tickets: list[Ticket] = field(default_factory=list)
     passage: Passage | None = None
     is_message: bool = False
@@ -26,11 +27,6 @@ class Written:
         """For a train begun in black and ended in red."""
         first = self.row.red_from
         return TRAIN_TIMES[TRAIN_TIMES.index(first) :] if first else ()
-
-    @property
-    def corrections(self) -> list[Correction]:
-        made = (strike.correction for cell in self.cells.values() for strike in cell.strikes)
-        return sorted(made, key=lambda correction: correction.position)
 
 
 def _by_subject(rows: Any) -> defaultdict[UUID, list[Any]]:
@@ -43,7 +39,7 @@ def _by_subject(rows: Any) -> defaultdict[UUID, list[Any]]:
 def read_rows(rows: list[TrainSignalRow]) -> list[Written]:
     among = {"subject__in": {row.subject for row in rows}}
     remarks = _by_subject(Remark.objects.filter(**among).order_by("position"))
-    corrections = _by_subject(Correction.objects.filter(**among))
+    corrections = _by_subject(Correction.objects.filter(**among).order_by("position"))
     tickets = _by_subject(
         ticket for model in TICKETS.values() for ticket in model.objects.filter(**among)
     )
@@ -59,6 +55,7 @@ def read_rows(rows: list[TrainSignalRow]) -> list[Written]:
         entry = Written(row, cells, is_message=row.id in messages)
         if carrier[row.subject] == row.id:
             entry.remarks, entry.passage = remarks[row.subject], passages.get(row.subject)
+            entry.corrections = corrections[row.subject]
             entry.tickets = sorted(tickets[row.subject], key=lambda t: (t.issued_at, t.serial or 0))
         written.append(entry)
     return written

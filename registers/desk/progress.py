@@ -29,12 +29,14 @@ class Mark(NamedTuple):
 
 def progress(card: Card) -> list[Mark]:
     s, passage = card.s, card.s.line.passage
+    if card.alarms:
+        return []
     if passage and (passage.working != "paper" or passage.stage == Stage.WITHDRAWN):
         return []
     own_turn = [index for index, (*_, actions) in enumerate(_WAY) if card.turn.step in actions]
     if own_turn:
         current = own_turn[0]
-    elif passage:
+    elif passage and not card.turn.step:
         current = max(_DONE.get(each.stage, 0) for each in (passage, s.counterpart) if each)
     else:
         return []

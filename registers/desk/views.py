@@ -11,7 +11,6 @@ from registers.access import SignedIn, allow
 from registers.desk.card import Card
 from registers.desk.page import Desk
 from registers.desk.work import Work, typed_values
-from registers.forms.trouble import COUNTER_INQUIRY
 from registers.models import Role
 from registers.rules.situation import clock_time
 from registers.rules.steps import STEPS
@@ -53,11 +52,9 @@ def step_page(request: SignedIn, here: str, there: str, line: str, action: str) 
     card = desk.card(there, line)
     if request.method == "POST":
         return _submit(request, card, action)
-    form = actions.draw(card.where, action)
+    form = actions.draw(card.where, action, request.GET)
     if form is None:
         return redirect(card.url)
-    if "counter" in request.GET and action == "cancel_reply":
-        form.fields["reason"].initial = COUNTER_INQUIRY
     return render(request, "desk/desk.html", desk.context(card, Work(form, pinned=True)))
 
 

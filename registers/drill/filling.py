@@ -67,7 +67,7 @@ def _direction(register: Register, origin: str) -> str:
 def _filled(
     where: Position, action: str, line: str | None, given: Mapping[str, Any]
 ) -> dict[str, Any]:
-    form = actions.draw(where, action)
+    form = actions.draw(where, action, given)
     if form is None:
         return {}
     values = form.as_drawn()

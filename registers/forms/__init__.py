@@ -2,6 +2,7 @@
 
 from registers.forms import (  # noqa: F401 (importing them registers their forms)
     bring_forward,
+    correction,
     exchange,
     instrument,
     running,

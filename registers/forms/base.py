@@ -35,12 +35,20 @@ class EntryForm(forms.Form):
     remember: tuple[str, ...] = ()
     advice = ""
 
-    def __init__(self, step: Step, position: Position, data: Mapping[str, Any] | None = None):
+    def __init__(
+        self,
+        step: Step,
+        position: Position,
+        data: Mapping[str, Any] | None = None,
+        preset: Mapping[str, Any] | None = None,
+    ):
         # The rules refuse what is missing, in words; the browser's own bubbles would get between.
         super().__init__(data, label_suffix="", use_required_attribute=False)
         self.step, self.position = step, position
         self.s, self.section = position.situation, position.register.section
         self.there = self.s.layout.there
+        # What the link to this form said that it is about.
+        self.preset = preset or data or {}
         self.folded: list[str] = []
         # What the register already knows, shown above the boxes.
         self.facts: list[tuple[str, str]] = []

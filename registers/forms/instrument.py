@@ -15,7 +15,7 @@ _TOKEN = (_HANDLE, "The last stop signal control key, if provided, is in the ins
 
 # What the SM must see on the instrument (BWM B 3.9-3.11, A 3.9 and 3.12, C 3.4 and 3.6).
 # The precautions that are about the register are checked by the rules.
-PRECAUTIONS = {
+PRECAUTIONS: dict[str, dict[str, tuple[str, ...]]] = {
     "daido": {"X": _DAIDO, "Y": _DAIDO},
     "push_button": {"X": _PUSH_BUTTON, "Y": _PUSH_BUTTON},
     "block_panel": {"X": _PANEL, "Y": _PANEL},

@@ -19,7 +19,8 @@ class ClosingForm(EntryForm):
         if ours.silent_gate:
             return f"Gate {ours.silent_gate} does not answer"
         if theirs:
-            return theirs.reason
+            withdrawn = theirs.stage == Stage.WITHDRAWN
+            return theirs.reason or (f"Line clear withdrawn by {self.there}" if withdrawn else "")
         closed = line.closed if line else None
         if closed and (closed.answers == ours.id or closed.id == ours.answers):
             return closed.reason
@@ -55,7 +56,7 @@ class CancelInquiryForm(ClosingForm):
 @form_for("cancel_reply")
 class CancelReplyForm(ClosingForm):
     def lay_out(self) -> None:
-        known = self.known_reason()
+        known = COUNTER_INQUIRY if "counter" in self.preset else self.known_reason()
         self.add("reason", Reason(required=False, initial=known, help_text=MAY_FOLLOW))
         if self.s.passage.stage != Stage.REPLIED:
             self.advice = f"The line stays held until {self.there} says that the train is detained."

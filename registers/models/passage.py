@@ -1,6 +1,7 @@
 from django.db import models
 
 from registers.models.base import Record
+from registers.rules import terms
 
 
 class Passage(Record):
@@ -60,3 +61,7 @@ class Correction(Annotation):
 
     class Meta:
         indexes = [models.Index(fields=["field", "new"], name="correction_by_value")]
+
+    @property
+    def title(self) -> str:
+        return terms.CORRECTABLE.get(self.field, self.field.replace("_", " ").capitalize())

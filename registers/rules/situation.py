@@ -59,6 +59,8 @@ class Particulars(Struct, frozen=True, kw_only=True):
     in_section: PastTrain | None = None
     # The earlier record that the entry is about.
     about: str = ""
+    column: str = ""
+    corrected_time: datetime | None = None
 
 
 class Refusal(Struct, frozen=True):

@@ -3,12 +3,12 @@
 Checks run in the order listed, and the first refusal is the answer.
 """
 
+from registers.rules import correcting, watch
 from registers.rules import linked_checks as linked
 from registers.rules import own_checks as own
 from registers.rules import passage_effects as passage
 from registers.rules import section_checks as whole
 from registers.rules import section_effects as section
-from registers.rules import watch
 from registers.rules.situation import Situation
 from registers.rules.state import Stage
 from registers.rules.step import Step
@@ -128,6 +128,9 @@ THE_SECTION = [
          watches=(watch.stopped_too_late,), urgent=True),
     Step("remove_obstruction", "Remove the obstruction", section.remove_obstruction, "lines",
          checks=(whole.is_obstructed, own.confirmed), applies=lambda s: bool(s.line.obstructions)),
+    Step("correct", "Correct an entry", correcting.correct, "section",
+         checks=(correcting.train_has_left,), watches=(correcting.wrong_train,),
+         applies=lambda s: bool(s.line.passage.train if s.line.passage else s.line.closed)),
     Step("give_reason", "Give the reason", passage.nothing, "section", applies=lambda s: False),
     Step("interrupt", "All communication has failed", section.interrupt, "section",
          checks=(whole.not_interrupted,), applies=lambda s: not s.book.interrupted),

@@ -82,6 +82,17 @@ ADVISED = {
     "officers": "Divisional officers",
 }
 
+CORRECTABLE = {
+    "asked_at": "Time asked",
+    "line_clear_at": "Time of line clear",
+    "entered_at": "Time of entering the section",
+    "cleared_at": "Time out of the section",
+    "description": "Description",
+    "other_master": "Name of the other SM",
+    "loco_pilot": "Loco pilot's name",
+    "train": "Train number",
+}
+
 FINDINGS = {
     "books-disagree": "The two books disagree",
     "passenger-on-vhf": "Passenger train on VHF",

@@ -1,0 +1,80 @@
+import pytest
+
+from registers import clock
+from registers.actions.pen import ACTIONS
+from registers.forms import FORMS
+from registers.models import Finding
+from registers.rules.steps import STEPS
+from tests.cast import PASSAGE, moment
+from tests.pages import X_DESK, Y_DESK, page, pdf_pages
+from tickets.models import UpTicket
+
+
+def test_every_step_has_a_form_and_an_action():
+    assert set(STEPS) == set(FORMS) == set(ACTIONS)
+
+
+@pytest.mark.parametrize("step", PASSAGE)
+def test_every_form_that_the_desk_offers_opens(make_cast, step):
+    cast = make_cast(gates={"UPW": ["204"], "KMC": ["207"]})
+    cast.pass_train()
+    cast.up_to(step, "17405")
+    for master, desk in ((cast.x, X_DESK), (cast.y, Y_DESK)):
+        context = master.client.get(desk).context
+        for offer in context["near"] + context["far"]:
+            assert master.client.get(offer.url).context["work"].pinned
+
+
+def test_a_held_line_says_why_and_what_frees_it(cast):
+    cast.up_to("arrive")
+    cast.y.do("obstruct", reason="Tree on the line")
+    text = page(cast.x, X_DESK)
+    assert "train 17058 is in the section. Record its arrival when Kamareddi reports it" in text
+    assert "(Tree on the line). Kamareddi removes it" in text
+    assert "ALARM" in text
+
+
+def test_the_desk_shows_where_the_books_disagree(cast):
+    cast.on_paper()
+    cast.x.do("bring_forward", trains=[{"train": "17405", "pn": "37"}])
+    cast.y.do("bring_forward", trains=[{"train": "17405", "pn": "73"}])
+    text = page(cast.x, X_DESK)
+    assert "17405, PN 3717405, PN 73 The private numbers differ" in text
+    assert "brings its last trains forward again" in text
+
+
+def test_the_time_left_on_vhf_is_shown_with_the_channel(make_cast):
+    cast = make_cast(vhf_channel="5").on_paper(means="vhf", at="10:00")
+    with clock.set_to(moment("12:35")):
+        assert "On VHF, channel 5. 0 h 25 min left" in page(cast.x, X_DESK)
+
+
+def test_a_ticket_by_hand_shows_the_words_to_copy_and_never_prints_as_an_authority(cast):
+    cast.up_to("issue", pn=25)
+    cast.x.do("issue_by_hand", printed_serial="4471")
+    text = page(cast.x, X_DESK)
+    assert "Copy into ticket 4471" in text
+    assert "Twenty-five (25)" in text
+    address = f"/books/UPW/KMC/tickets/{UpTicket.objects.get().id}.pdf"
+    assert "record copy" in pdf_pages(cast.x.client.get(address))[0].lower()
+
+
+def test_a_ticket_is_no_authority_once_line_clear_is_withdrawn(cast):
+    cast.up_to("deliver")
+    cast.y.do("cancel_reply")
+    address = f"/books/UPW/KMC/tickets/{UpTicket.objects.get().id}.pdf"
+    assert "record copy" in pdf_pages(cast.x.client.get(address))[0].lower()
+
+
+def test_a_wrong_train_number_is_corrected_only_once_the_train_has_left(cast):
+    wrong = {"column": "train", "value": "17085"}
+    cast.up_to("depart")
+    cast.x.do("correct", expect="out-of-order", **wrong)
+    cast.pass_train(start="depart")
+    cast.x.do("correct", **wrong)
+    cast.x.do("open_inquiry", expect="books-disagree")
+    cast.y.do("correct", **wrong)
+    cast.x.do("open_inquiry")
+    assert [finding.kind for finding in Finding.objects.all()] == ["wrong-train"] * 2
+    assert UpTicket.objects.get().train == "17058"
+    assert "<s>17058</s> 17085" in cast.x.client.get("/books/UPW/KMC/").text
