@@ -50,6 +50,8 @@ class StationState(msgspec.Struct, omit_defaults=True):
     on_duty: UUID | None = None
     on_duty_name: str = ""
     on_duty_since: datetime | None = None
+    # So that an expired certificate is one finding for each turn of duty.
+    expiry_noted: bool = False
     # The last numbered message of each month, such as "2026-03".
     messages: dict[str, int] = {}
 

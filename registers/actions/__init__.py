@@ -10,6 +10,7 @@ from registers.actions import (  # noqa: F401 (importing them registers their ac
     ticket,
     trouble,
 )
-from registers.actions.entry import Result, draw, enter
+from registers.actions.entry import draw, enter
+from registers.actions.result import Result
 
 __all__ = ["Result", "draw", "enter"]

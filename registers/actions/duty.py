@@ -1,10 +1,28 @@
-"""Who is on duty at a station."""
+"""Who is on duty at a station, and the handover."""
 
+import uuid
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from django.http import HttpRequest
 
 from registers import clock, position
+from registers.actions.result import OK, OLD_PAGE, Result, first_result, invalid
+from registers.actions.writer import Writer
+from registers.forms.handover import TEST_RESULTS, HandoverForm
 from registers.journal.scribe import Scribe
-from registers.models import Staff
+from registers.models import Role, Staff
+from registers.position import Position, StationState
+from registers.rules import duty, holding, times
+from registers.rules.state import IN_SECTION
+
+
+def _put_on_duty(state: StationState, staff: Staff, now: datetime) -> None:
+    state.on_duty, state.on_duty_name, state.on_duty_since = staff.id, staff.name, now
+    state.expiry_noted = False
 
 
 @transaction.atomic
@@ -13,5 +31,89 @@ def start_duty(staff: Staff) -> None:
     assert staff.station_id is not None
     journal = position.lock([staff.station_id])[staff.station_id]
     state, now = position.station_state(journal), clock.now()
-    state.on_duty, state.on_duty_name, state.on_duty_since = staff.id, staff.name, now
+    _put_on_duty(state, staff, now)
     Scribe(journal, kind="start_duty", by=staff, at=now).seal(journal.id, state=state)
+
+
+def note_expired_certificate(writer: Writer, staff: Staff, state: StationState) -> bool:
+    if state.expiry_noted or not staff.certificate_expired(writer.at.date()):
+        return False
+    writer.finding(
+        "certificate-expired",
+        f"{staff.name} is on duty with a competency certificate that expired on "
+        f"{staff.certificate_expires:%d-%m-%Y}.",
+    )
+    state.expiry_noted = True
+    return True
+
+
+def hand_over(
+    *, staff: Staff, data: Mapping[str, Any], request: HttpRequest | None = None
+) -> Result:
+    """Draws the line across every register of the station at once."""
+    if staff.role != Role.STATION_MASTER or staff.station_id is None:
+        raise PermissionDenied("Only a station master takes over a station.")
+    registers = list(position.with_sections().filter(station_id=staff.station_id))
+    if first := first_result(staff.station_id, data.get("key")):
+        return first
+    # Checking a password is slow, so it is done before any lock is taken.
+    form = HandoverForm(staff, position.read_all(registers), data, request)
+    if not form.is_valid():
+        return invalid(form)
+    with transaction.atomic():
+        journals = position.lock({each for r in registers for each in position.journal_ids(r)})
+        now, journal = clock.now(), journals[staff.station_id]
+        if first := first_result(journal.id, data.get("key")):
+            return first
+        lines = [Position(r, journals, line, now) for r in registers for line in r.layout.lines]
+        state, typed = position.station_state(journal), form.cleaned_data
+        # With nobody on duty there is nobody to sign, and nobody to finish a passage.
+        reason = typed.get("reason", "") if form.outgoing else "Nobody was on duty"
+        refusal = duty.handover_obstacle(
+            (where.situation for where in lines), signed=bool(typed.get("signature")), reason=reason
+        )
+        scribe = Scribe(journal, kind="hand_over", by=staff, at=now)
+        if refusal := OLD_PAGE if state.on_duty != form.on_duty else refusal:
+            scribe.seal(journal.id, refusal=refusal.code, detail={"message": refusal.message})
+            return Result(refusal.code, refusal.message, form)
+        _put_on_duty(state, form.incoming, now)
+        for register in registers:
+            _rule_off([where for where in lines if where.register == register], form, state)
+        made = {"time": times.booked(now).isoformat(), "incoming": form.incoming.username}
+        scribe.seal(journal.id, state=state, key=typed["key"], detail={"made": made})
+        return Result(OK, form=form, made=made)
+
+
+def _rule_off(lines: list[Position], form: HandoverForm, state: StationState) -> None:
+    where, typed = lines[0], form.cleaned_data
+    writer = Writer(
+        where.journal, kind="hand_over", staff=form.incoming, now=where.now, subject=uuid.uuid4()
+    )
+    for s in (each.situation for each in lines):
+        if s.line.passage and s.line.passage.stage in IN_SECTION:
+            writer.occurrence(
+                f"Block section is still occupied by Train number {s.line.passage.train} and "
+                f"description {s.line.passage.description or 'not recorded'}.",
+                kind="still_occupied",
+            )
+    signed, reason = bool(typed.get("signature")), typed.get("reason", "")
+    if outgoing := form.outgoing:
+        words = f"Handed over by {outgoing.name}, {'signed' if signed else 'who did not sign'}."
+        by = outgoing.name if signed else writer.by
+        red = where.situation.on_paper or not signed
+        writer.occurrence(words, kind="handed_over", by=by, reason=reason, red=red)
+        problems = [] if signed else [f"{outgoing.name} did not sign"]
+        problems += [holding.by_passage(s)[0] for s in duty.unfinished(w.situation for w in lines)]
+        if problems:
+            text = f"{form.incoming.name} took over although {', and '.join(problems)}: {reason}"
+            writer.finding("forced-handover", text)
+    words = f"Taken over by {form.incoming.name}, signed."
+    writer.occurrence(words, kind="taken_over", red=where.situation.on_paper)
+    there = where.register.there.code
+    if result := typed.get(f"test_{there}"):
+        counters = where.state.remembered["counters"] = typed[f"counters_{there}"]
+        readings = f" Counters: {counters}." if counters else ""
+        words = f"Block instrument test: {TEST_RESULTS[result].lower()}.{readings}"
+        writer.occurrence(words, kind="instrument_test")
+    note_expired_certificate(writer, form.incoming, state)
+    writer.scribe.seal(writer.subject, state=where.state)

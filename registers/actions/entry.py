@@ -2,50 +2,24 @@
 
 import uuid
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-import msgspec
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from registers import clock, position
 from registers.actions.numbers import next_message, next_message_number
 from registers.actions.pen import ACTIONS, Pen
+from registers.actions.result import OK, OLD_PAGE, Result, first_result, invalid
 from registers.forms import FORMS, EntryForm
 from registers.journal.scribe import Scribe
-from registers.models import Entry, Register, Role, Staff
+from registers.models import Register, Role, Staff
 from registers.position import Position
-from registers.rules import times
+from registers.rules import duty, times
 from registers.rules.situation import Particulars, Refusal
 from registers.rules.step import Step
 from registers.rules.steps import step_for
-
-OK = "ok"
-INVALID = "invalid"
-OLD_PAGE = Refusal(
-    "old-page",
-    "That page was drawn before the last change on this line, so nothing was entered. "
-    "Look at how the line stands now, and enter again if it still applies.",
-)
-
-
-@dataclass
-class Result:
-    # "ok", "invalid" for a box filled in wrongly, or the code of a refusal.
-    outcome: str
-    message: str = ""
-    # The form as it was sent, where it can be mended and sent again.
-    form: EntryForm | None = None
-    # On acceptance: the booked `time` and `subject`, and any `serial`, `form`, `ticket`,
-    # `message_no` or `warnings`.
-    made: dict[str, Any] = field(default_factory=dict)
-    repeated: bool = False
-
-    @property
-    def accepted(self) -> bool:
-        return self.outcome == OK
 
 
 def draw(where: Position, action: str, preset: Mapping[str, Any] | None = None) -> EntryForm | None:
@@ -65,14 +39,14 @@ def enter(
     with transaction.atomic():
         journals = position.lock(position.journal_ids(register))
         where = Position(register, journals, line, clock.now())
-        if first := _first_result(register, data.get("key")):
+        if first := first_result(register.id, data.get("key")):
             return first
         step = step_for(action, where.situation)
-        if refusal := _obstacle(where, step, data):
+        if refusal := _obstacle(where, step, staff, data):
             return _refuse(where, step, staff, refusal)
         form = FORMS[step.name](step, where, data)
         if not form.is_valid():
-            return Result(INVALID, _errors(form), form)
+            return invalid(form)
         at = times.settle(form.cleaned_data["time"], where.now, form.previous())
         if isinstance(at, Refusal):
             return _refuse(where, step, staff, at, form)
@@ -89,19 +63,9 @@ def enter(
         return Result(OK, made=pen.finish(_typed(form)))
 
 
-def _first_result(register: Register, key: Any) -> Result | None:
-    try:
-        spent = Entry.objects.filter(key=uuid.UUID(str(key)))
-    except ValueError:
-        return None
-    for journal_id, content in spent.values_list("journal_id", "content"):
-        if journal_id != register.id or content is None:
-            return Result(OLD_PAGE.code, OLD_PAGE.message)
-        return Result(OK, made=msgspec.json.decode(content)["detail"]["made"], repeated=True)
-    return None
-
-
-def _obstacle(where: Position, step: Step, data: Mapping[str, Any]) -> Refusal | None:
+def _obstacle(where: Position, step: Step, staff: Staff, data: Mapping[str, Any]) -> Refusal | None:
+    if where.station.on_duty != staff.id:
+        return duty.not_on_duty(where.station.on_duty_name)
     if refusal := step.out_of_turn(where.situation):
         return refusal
     return None if step.urgent or data.get("page") == where.page(step) else OLD_PAGE
@@ -121,14 +85,6 @@ def _typed(form: EntryForm) -> dict[str, Any]:
         for name in form.fields
         if name not in ("key", "page") and form.cleaned_data[name] not in (None, "")
     }
-
-
-def _errors(form: EntryForm) -> str:
-    return " ".join(
-        f"{form[name].label if name in form.fields else 'Form'}: {error}"
-        for name, errors in form.errors.items()
-        for error in errors
-    )
 
 
 def _refuse(

@@ -1,25 +1,22 @@
 """What an action writes with, once the rules have accepted its entry."""
 
+import re
 from collections.abc import Callable
-from datetime import datetime
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 from uuid import UUID
 
 from registers.actions import numbers
+from registers.actions.duty import note_expired_certificate
+from registers.actions.writer import Writer
 from registers.journal.scribe import Scribe
-from registers.journal.tables import plain
 from registers.models import (
-    Correction,
-    Finding,
     Installation,
     Message,
     Passage,
-    Remark,
     Staff,
     TrainSignalRow,
 )
-from registers.models.base import Record
 from registers.models.forms import FORMS
 from registers.position import Position, Unexplained
 from registers.rules.situation import Particulars, train_key
@@ -28,8 +25,9 @@ from registers.rules.step import Decision, Step
 from registers.rules.terms import IST
 
 Action = Callable[["Pen"], None]
-Row = TypeVar("Row", bound=Record)
 ACTIONS: dict[str, Action] = {}
+# These are entered in red even on the instrument (BWM 2.6i).
+ALWAYS_RED = re.compile("material|trolle?y|lorry", re.IGNORECASE)
 
 
 def action(*steps: str) -> Callable[[Action], Action]:
@@ -40,7 +38,7 @@ def action(*steps: str) -> Callable[[Action], Action]:
     return register
 
 
-class Pen:
+class Pen(Writer):
     def __init__(
         self,
         where: Position,
@@ -55,12 +53,10 @@ class Pen:
         # Before the entry, and after it.
         self.s = where.situation
         self.after = self.s.after(decision.book)
-        self.at = particulars.at
-        # What the entry is about. An action may name an earlier record instead.
-        self.subject = UUID(self.s.passage.id if step.stages else particulars.id)
+        subject = UUID(self.s.passage.id if step.stages else particulars.id)
+        super().__init__(where.journal, kind=step.name, staff=staff, now=where.now, subject=subject)
+        self.at, self.line = particulars.at, where.line if step.scope == "line" else ""
         self.made: dict[str, Any] = {}
-        self.scribe = Scribe(where.journal, kind=step.name, by=staff, at=where.now)
-        self._rows_written = 0
         self._station_changed = False
 
     @cached_property
@@ -71,10 +67,6 @@ class Pen:
     def passage(self) -> OpenPassage:
         """The passage as this entry leaves it, or as it stood if this entry closes it."""
         return self.after.line.passage or self.s.passage
-
-    def add(self, model: type[Row], **columns: Any) -> Row:
-        columns = {"register_id": self.where.register.id, "subject": self.subject, **columns}
-        return self.scribe.add(model(**columns))
 
     def fill_form(self, **columns: Any) -> None:
         if self.passage.working == "paper":
@@ -103,21 +95,6 @@ class Pen:
             Passage, self.subject, self.subject, closed_at=self.at, outcome=closed.outcome
         )
 
-    def occurrence(self, text: str, **columns: Any) -> TrainSignalRow:
-        """A row written across the Train Signal Register, in red unless told otherwise."""
-        self._rows_written += 1
-        defaults = {
-            "kind": self.step.name,
-            "day": self.at.astimezone(IST).date(),
-            "position": self.scribe.position,
-            "place": self._rows_written,
-            "at": self.at,
-            "by": self.staff.name,
-            "line": self.s.line_name if self.step.scope == "line" else "",
-            "red": True,
-        }
-        return self.add(TrainSignalRow, text=text, **{**defaults, **columns})
-
     def train_row(self, remarks: str = "", **columns: Any) -> None:
         passage = self.passage
         self.occurrence(
@@ -129,7 +106,7 @@ class Pen:
             description=passage.description,
             direction=passage.direction,
             end=passage.end,
-            **{"red": self.s.on_paper, **columns},
+            **{"red": self.s.on_paper or bool(ALWAYS_RED.search(passage.description)), **columns},
         )
 
     def fill_train_row(self, **columns: Any) -> None:
@@ -139,31 +116,6 @@ class Pen:
             if row.exists():
                 first = next(name for name in columns if name.endswith("_at"))
                 self.scribe.fill(TrainSignalRow, self.subject, self.subject, red_from=first)
-
-    def _annotation(self) -> dict[str, Any]:
-        return {"position": self.scribe.position, "at": self.at, "by": self.staff.name}
-
-    def remark(self, text: str, **columns: Any) -> None:
-        self.add(Remark, text=text, **self._annotation(), **columns)
-
-    def strike(
-        self,
-        field: str,
-        old: str | int | datetime | None,
-        new: str | int | datetime | None,
-        reason: str,
-        **columns: Any,
-    ) -> None:
-        old, new = ("" if value is None else str(plain(value)) for value in (old, new))
-        self.add(
-            Correction,
-            field=field,
-            old=old,
-            new=new,
-            reason=reason,
-            **self._annotation(),
-            **columns,
-        )
 
     def take_message(self) -> str:
         self._station_changed = True
@@ -186,14 +138,13 @@ class Pen:
         self.occurrence(f"Message No. {number} to {self.s.layout.there}: {text}", id=message.id)
         self.made["message"] = {"id": str(message.id), "number": number, "text": text}
 
-    def finding(self, kind: str, text: str) -> None:
-        self.add(Finding, kind=kind, at=self.at, text=text.strip())
-
     def owe_reason(self, what: str, on_form: bool = False) -> None:
         if not self.p.reason:
             self.where.state.unexplained.append(Unexplained(self.subject, what, self.at, on_form))
 
     def finish(self, typed: dict[str, Any]) -> dict[str, Any]:
+        if note_expired_certificate(self, self.staff, self.where.station):
+            self._station_changed = True
         for noted in self.decision.findings:
             self.finding(noted.kind, noted.text)
         if self.decision.findings:

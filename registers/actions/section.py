@@ -57,3 +57,8 @@ def restore(pen: Pen) -> None:
 def change_link(pen: Pen) -> None:
     link = terms.LINKS[pen.after.link].lower()
     pen.occurrence(f"Working with {pen.s.layout.there} is now {link}.", reason=pen.p.reason)
+
+
+@action("note")
+def note(pen: Pen) -> None:
+    pen.occurrence(pen.p.reason)

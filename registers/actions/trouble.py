@@ -75,7 +75,8 @@ def retract_arrival(pen: Pen) -> None:
 @action("give_reason")
 def give_reason(pen: Pen) -> None:
     unexplained = pen.where.state.unexplained
-    owed = next(each for each in unexplained if str(each.id) == pen.p.about)
+    # A passage may owe several reasons, and the form names its latest.
+    owed = next(each for each in reversed(unexplained) if str(each.id) == pen.p.about)
     unexplained.remove(owed)
     pen.subject = owed.id
     if owed.on_form:

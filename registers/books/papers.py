@@ -79,17 +79,21 @@ def form(request: SignedIn, here: str, there: str, passage: UUID) -> HttpRespons
 
 @allow(Role.STATION_MASTER)
 def closed_forms(request: SignedIn, here: str, there: str) -> HttpResponse:
-    """A day's closed T/A and T/B forms together, for signing."""
+    """A day's or a shift's closed T/A and T/B forms together, for signing."""
     register = access.register_between(request.user, here, there)
     day, _ = DaysForm(request.GET).days()
-    closed = Passage.objects.filter(register=register, closed_at__range=span(day, day))
+    period, words = span(day, day), f"on {day:%d-%m-%Y}"
+    where = position.read(register, register.layout.lines[0])
+    if "shift" in request.GET and (since := where.station.on_duty_since):
+        period, words = (since, period[1]), "in this shift"
+    closed = Passage.objects.filter(register=register, closed_at__range=period)
     forms: list[InquiryForm | ReplyForm] = [
         each
         for model in FORMS.values()
         for each in model.objects.filter(id__in=closed.values("id")).order_by("book", "serial")
     ]
     if not forms:
-        messages.info(request, f"No T/A or T/B form was closed on {day:%d-%m-%Y}.")
+        messages.info(request, f"No T/A or T/B form was closed {words}.")
         return redirect("register", here, there)
     return _forms_response(request, f"forms {here} {there} {day}", forms)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from registers.desk.card import Card
 from registers.forms.trouble import COUNTER_INQUIRY
+from registers.models import Staff
 from registers.rules import terms
 from registers.rules.own_checks import VHF_UNSUPERVISED
 from registers.rules.situation import clock_time
@@ -51,8 +52,13 @@ def _counter_inquiry(card: Card) -> Iterator[Notice]:
         yield Notice("Counter inquiry: now open a fresh T/A for your train.")
 
 
-def notices(card: Card) -> Iterator[Notice]:
+def notices(card: Card, staff: Staff) -> Iterator[Notice]:
     s, state = card.s, card.where.state
+    if staff.certificate_expired(s.now.date()):
+        expired = ddmmyyyy(staff.certificate_expires)
+        yield Notice(f"Your competency certificate expired on {expired}.", warning=True)
+    if s.line.passage and s.line.passage.ticket and s.line.passage.working == "instrument":
+        yield Notice("Advise the maintainer that the last stop signal has failed (BWM 8.4b).")
     if (last := state.last_entry_at) and s.now < last - CLOCK_SLACK:
         yield Notice(
             f"This computer's clock is earlier than the last entry ({ddmmyyyy(last)} "

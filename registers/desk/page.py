@@ -5,7 +5,7 @@ from typing import Any
 from django.http import Http404
 
 from registers import access, actions, position
-from registers.desk import comparison, notices, offers, progress, words
+from registers.desk import comparison, notices, offers, onward, progress, words
 from registers.desk.card import Card
 from registers.desk.work import Work
 from registers.journal import chain
@@ -37,22 +37,27 @@ class Desk:
 
     def context(self, card: Card, work: Work | None = None) -> dict[str, Any]:
         ticket = self._ticket(card)
-        if work is None and card.turn.step and (form := actions.draw(card.where, card.turn.step)):
-            work = Work(form, takes_focus=not ticket.get("first_print"))
+        on_duty = card.where.station.on_duty == self.staff.id
+        coming = onward.trains_for(card, self.cards)
+        if work is None and card.turn.step:
+            preset = {"train": coming[0].train} if len(coming) == 1 else {}
+            form = actions.draw(card.where, card.turn.step, preset)
+            work = Work(form, takes_focus=not ticket.get("first_print")) if form else None
         near, far = offers.offers(card, work.form.step.name if work else "")
         return {
             "desk": self,
             "card": card,
             "s": card.s,
-            "work": work,
+            "work": work if on_duty else None,
+            "on_duty": on_duty,
             "means": terms.MEANS[card.s.means],
             "progress": progress.progress(card),
             "to_say": words.to_say(card, self.staff.name),
-            "notices": list(notices.notices(card)),
+            "notices": [*notices.notices(card, self.staff), *onward.prompts(card, coming)],
             "disagreement": comparison.disagreement(card.s),
-            "near": near,
-            "far": far,
-            "emergencies": offers.emergencies(card),
+            "near": near if on_duty else [],
+            "far": far if on_duty else [],
+            "emergencies": offers.emergencies(card) if on_duty else [],
             "alarmed": [each for each in self.cards if each.alarms],
             "due": [each for each in self.cards if each.turn.due],
             **ticket,

@@ -73,7 +73,7 @@ def _submit(request: SignedIn, card: Card, action: str) -> HttpResponse:
     desk = Desk(request.user, here)
     work = Work(result.form, result, pinned=True) if result.form else None
     context = desk.context(desk.card(there, line), work)
-    if work is None:
+    if work is None or not context["on_duty"]:
         context |= {"refusal": result, "typed": typed_values(request.POST)}
     return render(request, "desk/desk.html", context, status=REFUSED)
 

@@ -28,6 +28,9 @@ def boxes(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) -
     train = str(given.get("train") or "")
     if isinstance(form, TrainForm) and train and not form.known_description(train):
         offers["description"] = description(train)
+    if form.step.name == "correct":
+        wrong = ("train", train) if train else ("description", f"Special {form.s.now:%H%M%S}")
+        offers |= dict(zip(("column", "value"), wrong, strict=True))
     values = {name: value for name, value in offers.items() if not drawn.get(name)}
     if form.step.name in _CHOOSING_MEANS:
         values |= {"cause": "instrument_failure", "means": form.s.layout.means[0]}

@@ -6,8 +6,40 @@ set, and answers with a `Result` whose `made["time"]`, if any, is the time as bo
 
 from collections.abc import Callable
 
-from registers.actions import Result
+from registers import position
+from registers.actions import Result, duty
 from registers.drill.script import DrillStep
 from registers.drill.stage import Stage
+from registers.forms.handover import HandoverForm
+from registers.models import Role, Staff
+from registers.setup import changes
 
-OTHER_ACTIONS: dict[str, Callable[[Stage, DrillStep], Result]] = {}
+
+def _relief(outgoing: Staff) -> Staff:
+    if colleague := Staff.objects.filter(station=outgoing.station).exclude(id=outgoing.id).first():
+        return colleague
+    with changes.changing("add_staff") as scribe:
+        return changes.add_staff(
+            scribe,
+            username=f"{outgoing.username}-relief",
+            name=f"{outgoing.name} relief",
+            role=Role.STATION_MASTER,
+            station=outgoing.station,
+        )
+
+
+def _hand_over(stage: Stage, step: DrillStep) -> Result:
+    incoming = _relief(stage.staff[step.by])
+    registers = [register for (here, _), register in stage.registers.items() if here == step.by]
+    data = HandoverForm(incoming, position.read_all(registers)).as_drawn()
+    for register in registers:
+        there = register.there.code
+        data |= {f"test_{there}": "in_order", f"counters_{there}": "000100"}
+    data |= {"signature": "on", "reason": step.given.get("reason", "")}
+    result = duty.hand_over(staff=incoming, data=data)
+    if result.accepted:
+        stage.staff[step.by] = incoming
+    return result
+
+
+OTHER_ACTIONS: dict[str, Callable[[Stage, DrillStep], Result]] = {"hand_over": _hand_over}

@@ -1,5 +1,6 @@
 """Steps 1 to 5: the inquiry, the reply and the private number."""
 
+import secrets
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,6 +21,9 @@ from registers.models import Train, TrainSignalRow
 from registers.rules import terms, times
 from registers.rules.situation import train_key
 from registers.wording import last_train, past_train
+
+# Short enough to say, and too many to guess.
+DRAWN_FROM = range(100, 1000)
 
 
 @form_for("open_inquiry", "open_reply")
@@ -57,8 +61,36 @@ class OpeningForm(EntryForm):
         return super().withheld()
 
 
-class TrainForm(EntryForm):
+class GivingForm(EntryForm):
+    """A form on which this end may give a private number."""
+
+    draws = False
+
+    def add_private_number(self, label: str = "Private number to give") -> None:
+        self.draws = self.position.register.here.draws_private_numbers
+        if self.draws:
+            self.facts.append(("Private number", "Drawn when you enter this"))
+        else:
+            self.add("pn", Number(label))
+
+    def particulars(self) -> dict[str, Any]:
+        given = super().particulars()
+        if self.draws:
+            # Nor one that the other end last heard, or that is about to be cross-checked.
+            recent = {past.pn for line in self.s.lines for past in line.recent}
+            heard = self.s.other.last_pn_received if self.s.other else None
+            avoided = {self.s.book.last_pn_given, heard, *recent}
+            given["pn"] = secrets.choice([pn for pn in DRAWN_FROM if pn not in avoided])
+        return given
+
+
+class TrainForm(GivingForm):
     """A form on which the train is first named."""
+
+    def add_train_to_send(self) -> None:
+        """A train that has come from the other side is offered, and not typed again."""
+        self.add("train", TrainNumber(initial=self.preset.get("train")))
+        self.add_description()
 
     def add_description(self) -> None:
         field = Text(
@@ -114,8 +146,7 @@ class GatesForm(EntryForm):
 @form_for("ask")
 class AskForm(TrainForm):
     def lay_out(self) -> None:
-        self.add("train", TrainNumber())
-        self.add_description()
+        self.add_train_to_send()
         self.add_paper_checks()
 
 
@@ -132,7 +163,7 @@ class GrantForm(TrainForm, GatesForm):
         self.add_paper_checks()
         self.add("line_is_clear", Confirmation("The line is clear"))
         self.add_gates()
-        self.add("pn", Number("Private number to give"))
+        self.add_private_number()
 
     def known_description(self, train: str) -> str:
         if self.s.other is None:
@@ -150,11 +181,11 @@ class GrantForm(TrainForm, GatesForm):
 
 
 @form_for("replace_pn")
-class ReplacePnForm(EntryForm):
+class ReplacePnForm(GivingForm):
     advice = "Cancel the old number on your sheet, and give the next one (BWM 3.18c)."
 
     def lay_out(self) -> None:
-        self.add("pn", Number("New private number"))
+        self.add_private_number("New private number")
 
 
 @form_for("receive")

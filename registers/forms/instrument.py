@@ -2,7 +2,7 @@
 
 from registers.forms.base import form_for
 from registers.forms.exchange import TrainForm
-from registers.forms.fields import Confirmation, Number, TrainNumber
+from registers.forms.fields import Confirmation, TrainNumber
 
 _HANDLE = "The operating handle is at ‘Line closed’"
 _DAIDO = (_HANDLE, "The shunt key and switches S1 and S2 are normal")
@@ -37,8 +37,7 @@ class InstrumentForm(TrainForm):
 @form_for("ask_on_instrument")
 class AskOnInstrumentForm(InstrumentForm):
     def lay_out(self) -> None:
-        self.add("train", TrainNumber())
-        self.add_description()
+        self.add_train_to_send()
         self.add_precautions()
 
 
@@ -48,4 +47,4 @@ class GrantOnInstrumentForm(InstrumentForm):
         self.add("train", TrainNumber("Train number, as you heard it"))
         self.add_description()
         self.add_precautions()
-        self.add("pn", Number("Private number to give"))
+        self.add_private_number()

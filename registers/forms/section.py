@@ -1,9 +1,13 @@
 """Obstruction, total interruption and the link."""
 
+from collections.abc import Iterator
+from datetime import datetime
+
 from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import Confirmation, Reason, TimeOfDay
+from registers.forms.fields import Confirmation, Reason, Text, TimeOfDay
 from registers.forms.trouble import MAY_FOLLOW
 from registers.rules import holding, terms
+from registers.rules.state import Line
 
 
 @form_for("obstruct")
@@ -29,6 +33,26 @@ class RemoveObstructionForm(EntryForm):
             self.add("complete", Confirmation("The train has now arrived complete"))
             self.add("time", TimeOfDay("Its true arrival", help_text="Empty means now"))
         self.add_lines(list(dict.fromkeys(name for name, _ in held)), ticked=[s.line_name])
+
+    def awaiting_arrival(self) -> list[Line]:
+        ticked = [line for line in self.s.lines if line.name in self.cleaned_data["lines"]]
+        return [line for line in ticked if any(each.retracted for each in line.obstructions)]
+
+    def previous(self) -> datetime | None:
+        departures = (
+            past.left_at
+            for line in self.awaiting_arrival()
+            for past in line.recent
+            if past.left_at and past.passage in {each.retracted for each in line.obstructions}
+            if past.passage
+        )
+        return max(departures, default=None)
+
+    def withheld(self) -> Iterator[str]:
+        # The missing train may be on a line that stays obstructed.
+        excused = "complete" in self.fields and not self.awaiting_arrival()
+        label = self.fields["complete"].label if excused else None
+        return (words for words in super().withheld() if words != f"“{label}”")
 
 
 @form_for("interrupt")
@@ -60,3 +84,11 @@ class RelinkForm(EntryForm):
         if self.s.opposite is None:
             agreed = f"{self.there} has no open passage, and the same last three trains"
             self.add("last_three_checked", Confirmation(agreed))
+
+
+@form_for("note")
+class NoteForm(EntryForm):
+    advice = "For any other occurrence. A note holds nothing and frees nothing."
+
+    def lay_out(self) -> None:
+        self.add("reason", Text("What happened", 1000))

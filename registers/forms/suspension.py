@@ -10,6 +10,13 @@ from registers.rules import section_checks, terms
 from registers.wording import last_train
 
 
+class SectionForm(EntryForm):
+    """It concerns every line, whichever line's desk it is entered from."""
+
+    def particulars(self) -> dict[str, Any]:
+        return {**super().particulars(), "lines": self.s.layout.lines}
+
+
 class MeansForm(EntryForm):
     def add_means(self) -> None:
         provided = {means: terms.MEANS[means] for means in self.s.layout.means}
@@ -71,7 +78,7 @@ class RecordAcknowledgementForm(EntryForm):
 
 
 @form_for("change_means")
-class ChangeMeansForm(MeansForm):
+class ChangeMeansForm(MeansForm, SectionForm):
     advice = "This makes a new numbered message, which the other end acknowledges."
 
     def lay_out(self) -> None:
@@ -79,7 +86,7 @@ class ChangeMeansForm(MeansForm):
 
 
 @form_for("advise")
-class AdviseForm(EntryForm):
+class AdviseForm(SectionForm):
     def lay_out(self) -> None:
         advised = self.position.state.advised
         remaining = {whom: words for whom, words in terms.ADVISED.items() if whom not in advised}

@@ -131,6 +131,7 @@ THE_SECTION = [
     Step("correct", "Correct an entry", correcting.correct, "section",
          checks=(correcting.train_has_left,), watches=(correcting.wrong_train,),
          applies=lambda s: bool(s.line.passage.train if s.line.passage else s.line.closed)),
+    Step("note", "Write a note in red", passage.nothing, "section", urgent=True),
     Step("give_reason", "Give the reason", passage.nothing, "section", applies=lambda s: False),
     Step("interrupt", "All communication has failed", section.interrupt, "section",
          checks=(whole.not_interrupted,), applies=lambda s: not s.book.interrupted),

@@ -94,6 +94,8 @@ CORRECTABLE = {
 }
 
 FINDINGS = {
+    "forced-handover": "Forced handover",
+    "certificate-expired": "Expired competency certificate",
     "books-disagree": "The two books disagree",
     "passenger-on-vhf": "Passenger train on VHF",
     "voice-only": "Went voice only",

@@ -1,0 +1,57 @@
+"""What an action answers."""
+
+import uuid
+from dataclasses import dataclass, field
+from typing import Any
+
+import msgspec
+from django.forms import Form
+
+from registers.models import Entry
+from registers.rules.situation import Refusal
+
+OK = "ok"
+INVALID = "invalid"
+OLD_PAGE = Refusal(
+    "old-page",
+    "That page was drawn before the last change on this line, so nothing was entered. "
+    "Look at how the line stands now, and enter again if it still applies.",
+)
+
+
+@dataclass
+class Result:
+    # "ok", "invalid" for a box filled in wrongly, or the code of a refusal.
+    outcome: str
+    message: str = ""
+    # The form as it was sent, where it can be mended and sent again.
+    form: Any = None
+    # On acceptance: the booked `time` and `subject`, and any `serial`, `form`, `ticket`,
+    # `message_no` or `warnings`.
+    made: dict[str, Any] = field(default_factory=dict)
+    repeated: bool = False
+
+    @property
+    def accepted(self) -> bool:
+        return self.outcome == OK
+
+
+def first_result(journal: uuid.UUID, key: Any) -> Result | None:
+    try:
+        spent = Entry.objects.filter(key=uuid.UUID(str(key)))
+    except ValueError:
+        return None
+    for journal_id, content in spent.values_list("journal_id", "content"):
+        if journal_id != journal or content is None:
+            return Result(OLD_PAGE.code, OLD_PAGE.message)
+        return Result(OK, made=msgspec.json.decode(content)["detail"]["made"], repeated=True)
+    return None
+
+
+def invalid(form: Form) -> Result:
+    errors = " ".join(
+        f"{form[name].label if name in form.fields else 'Form'}: {error}"
+        for name, errors in form.errors.items()
+        for error in errors
+    )
+    return Result(INVALID, errors, form)

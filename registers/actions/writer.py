@@ -1,0 +1,67 @@
+"""Writing rows into one register, whose journal the caller has locked."""
+
+from datetime import datetime
+from typing import Any, TypeVar
+from uuid import UUID
+
+from registers.journal.scribe import Scribe
+from registers.journal.tables import plain
+from registers.models import Correction, Finding, Journal, Remark, Staff, TrainSignalRow
+from registers.models.base import Record
+from registers.rules.terms import IST
+from registers.rules.times import booked
+
+Row = TypeVar("Row", bound=Record)
+
+
+class Writer:
+    """Finish with `scribe.seal(subject)`. With no `staff`, it is PLCR itself that writes."""
+
+    def __init__(
+        self, journal: Journal, *, kind: str, staff: Staff | None, now: datetime, subject: UUID
+    ) -> None:
+        self.scribe = Scribe(journal, kind=kind, by=staff, at=now)
+        self.by = staff.name if staff else "PLCR"
+        # The time as booked, and the line, if the entry is about one.
+        self.at, self.line = booked(now), ""
+        # What the entry is about. An action may name an earlier record instead.
+        self.subject = subject
+        self._rows_written = 0
+
+    def add(self, model: type[Row], **columns: Any) -> Row:
+        columns = {"register_id": self.scribe.journal.id, "subject": self.subject, **columns}
+        return self.scribe.add(model(**columns))
+
+    def _signed(self) -> dict[str, Any]:
+        return {"position": self.scribe.position, "at": self.at, "by": self.by}
+
+    def occurrence(self, text: str, **columns: Any) -> TrainSignalRow:
+        """A row written across the Train Signal Register, in red unless told otherwise."""
+        self._rows_written += 1
+        defaults = {
+            "kind": self.scribe.kind,
+            "day": self.at.astimezone(IST).date(),
+            "place": self._rows_written,
+            "line": self.line,
+            "red": True,
+        }
+        return self.add(TrainSignalRow, text=text, **{**self._signed(), **defaults, **columns})
+
+    def remark(self, text: str, **columns: Any) -> None:
+        self.add(Remark, text=text, **self._signed(), **columns)
+
+    def strike(
+        self,
+        field: str,
+        old: str | int | datetime | None,
+        new: str | int | datetime | None,
+        reason: str,
+        **columns: Any,
+    ) -> None:
+        old, new = ("" if value is None else str(plain(value)) for value in (old, new))
+        self.add(
+            Correction, field=field, old=old, new=new, reason=reason, **self._signed(), **columns
+        )
+
+    def finding(self, kind: str, text: str, **columns: Any) -> None:
+        self.add(Finding, kind=kind, at=self.at, text=text.strip(), **columns)

@@ -1,0 +1,36 @@
+"""The page on which duty changes hands."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import login
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from registers.access import SignedIn
+from registers.actions import duty
+from registers.desk.page import Desk
+from registers.desk.views import REFUSED, for_station_masters
+from registers.forms.handover import HandoverForm
+
+
+@for_station_masters
+def hand_over(request: SignedIn, here: str) -> HttpResponse:
+    cards = Desk(request.user, here).cards
+    if not cards:
+        return redirect("desk", here)
+    if request.method != "POST":
+        form = HandoverForm(request.user, [card.where for card in cards])
+        return render(request, "desk/handover.html", {"cards": cards, "form": form})
+    result = duty.hand_over(staff=request.user, data=request.POST, request=request)
+    if not result.accepted:
+        context = {"cards": cards, "form": result.form, "refusal": result}
+        return render(request, "desk/handover.html", context, status=REFUSED)
+    if form := result.form:
+        if form.incoming != request.user:
+            login(request, form.incoming, backend=settings.AUTHENTICATION_BACKENDS[-1])
+        messages.success(request, f"{form.incoming.name} is on duty.")
+        for register in form.registers:
+            if form.cleaned_data.get(f"test_{register.there.code}") == "defective":
+                advice = f"Suspend block working to {register.there.name} now (BWM 2.6e)."
+                messages.warning(request, f"The instrument is defective. {advice}")
+    return redirect("desk", here)
