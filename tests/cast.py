@@ -53,9 +53,10 @@ class Person:
 
 
 class Master(Person):
-    def __init__(self, staff):
+    def __init__(self, staff, register=None):
         super().__init__(staff)
-        self.register = position.with_sections().get(station=staff.station)
+        registers = position.with_sections().filter(station=staff.station)
+        self.register = registers.get(id=register.id) if register else registers.get()
 
     def do(self, action, *, expect="ok", at=None, **given):
         """Enters a step with the clock at `at`, and checks its outcome unless `expect` is None."""
@@ -145,6 +146,40 @@ class Cast:
         self.x, self.elsewhere = Master(masters["UPW"]), Master(masters["MZL"])
         self.y = None if voice_only else Master(masters["KMC"])
         self._sheet = count(4721, 7)
+
+    def relief(self, master, **more):
+        """Another SM of the same station, who is not on duty."""
+        code = master.staff.station.code
+        with changes.changing("add_staff") as scribe:
+            staff = changes.add_staff(
+                scribe,
+                username=f"{code.lower()}2",
+                name=f"Sample Relief {code}",
+                role=Role.STATION_MASTER,
+                station=master.staff.station,
+                password=PASSWORD,
+                **more,
+            )
+        return Master(staff, master.register)
+
+    def beyond(self, code="TMD", name="Talmadla", **section):
+        """Adds a single line on from Kamareddi. Returns Y at that section, and its other end."""
+        with changes.changing("set_up") as scribe:
+            station = changes.add_station(scribe, code=code, name=name, kept_here=True)
+            ends = {"up_from": self.stations["KMC"], "up_to": station}
+            near, far = changes.add_section(
+                scribe, Section(lines="single", instrument="daido", **ends, **section)
+            )
+            staff = changes.add_staff(
+                scribe,
+                username=code.lower(),
+                name=f"Sample SM {code}",
+                role=Role.STATION_MASTER,
+                station=station,
+                password=PASSWORD,
+            )
+        start_duty(staff)
+        return Master(self.y.staff, near), Master(staff, far)
 
     def on_paper(self, **given):
         """Suspends block working, and exchanges the messages."""
