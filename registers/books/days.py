@@ -25,3 +25,7 @@ class DaysForm(forms.Form):
     def days(self) -> tuple[date, date]:
         first = (self.cleaned_data["day"] if self.is_valid() else None) or clock.today()
         return first, (self.cleaned_data["to"] if self.is_valid() else None) or first
+
+    def in_words(self) -> str:
+        first, last = (f"{day:%d-%m-%Y}" for day in self.days())
+        return f"on {first}" if first == last else f"from {first} to {last}"

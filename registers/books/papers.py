@@ -1,42 +1,33 @@
 """Serving tickets, forms and messages as PDFs."""
 
-import logging
-from collections.abc import Callable
 from uuid import UUID
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
+from django.http import Http404, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
 
 from registers import access, actions, position
-from registers.access import SignedIn, allow
+from registers.access import SignedIn
 from registers.books.days import DaysForm
+from registers.books.printing import pdf_response, readers
+from registers.books.secrecy import secret_from, veiled
 from registers.dates import span
 from registers.models import Correction, InquiryForm, Message, Passage, Register, ReplyForm, Role
 from registers.models.forms import FORMS
-from registers.paper.forms import forms_pdf
+from registers.paper.forms import forms_pdf, forms_pieces
 from registers.paper.messages import message_pdf
 from tickets.models import TICKETS, Ticket
 from tickets.paper import Mark, ticket_pdf
-from tickets.pdf import RenderError
+from tickets.worker import render_apart
 
-logger = logging.getLogger(__name__)
-
-
-def pdf_response(request: SignedIn, name: str, make: Callable[[], bytes]) -> HttpResponse:
-    try:
-        response = HttpResponse(make(), content_type="application/pdf")
-    except RenderError as error:
-        logger.exception("Could not render %s", name)
-        return render(request, "books/not_printed.html", {"error": error}, status=503)
-    file_name = "".join(c if c.isalnum() else "-" for c in name)
-    response["Content-Disposition"] = content_disposition_header(False, f"{file_name}.pdf") or ""
-    return response
+# More forms than this would keep a ticket waiting, so they are rendered apart.
+A_FEW_FORMS = 3
 
 
 def _mark(request: SignedIn, register: Register, ticket: Ticket) -> Mark:
     """An authority only while the rules would let it be delivered, and each time is logged."""
+    if request.user.role != Role.STATION_MASTER:
+        return Mark.RECORD
     where = position.read(register, Passage.objects.get(id=ticket.subject).line)
     passage, form = where.situation.line.passage, actions.draw(where, "print_ticket")
     if form is None or passage is None or passage.ticket != str(ticket.id):
@@ -53,23 +44,29 @@ def _mark(request: SignedIn, register: Register, ticket: Ticket) -> Mark:
     return Mark.AUTHORITY if result.accepted else Mark.RECORD
 
 
-@allow(Role.STATION_MASTER)
-def ticket(request: SignedIn, here: str, there: str, ticket_id: UUID) -> HttpResponse:
+@readers
+def ticket(request: SignedIn, here: str, there: str, ticket_id: UUID) -> HttpResponseBase:
     register = access.register_between(request.user, here, there)
     found = get_object_or_404(TICKETS[register.sends], id=ticket_id, register_id=register.id)
     mark = _mark(request, register, found)
-    return pdf_response(request, found.number, lambda: ticket_pdf(found, mark))
+    (shown,) = veiled([found], secret_from(request.user, [found.subject]))
+    return pdf_response(request, found.number, lambda: ticket_pdf(shown, mark))
 
 
 def _forms_response(
     request: SignedIn, name: str, forms: list[InquiryForm | ReplyForm]
-) -> HttpResponse:
-    corrections = list(Correction.objects.filter(subject__in=[form.subject for form in forms]))
+) -> HttpResponseBase:
+    subjects = [form.subject for form in forms]
+    secret = secret_from(request.user, subjects)
+    corrections = veiled(Correction.objects.filter(subject__in=subjects), secret)
+    forms = veiled(forms, secret)
+    if len(forms) > A_FEW_FORMS:
+        return pdf_response(request, name, lambda: render_apart(forms_pieces(forms, corrections)))
     return pdf_response(request, name, lambda: forms_pdf(forms, corrections))
 
 
-@allow(Role.STATION_MASTER)
-def form(request: SignedIn, here: str, there: str, passage: UUID) -> HttpResponse:
+@readers
+def form(request: SignedIn, here: str, there: str, passage: UUID) -> HttpResponseBase:
     register = access.register_between(request.user, here, there)
     for model in FORMS.values():
         if found := model.objects.filter(id=passage, register=register).first():
@@ -77,8 +74,8 @@ def form(request: SignedIn, here: str, there: str, passage: UUID) -> HttpRespons
     raise Http404
 
 
-@allow(Role.STATION_MASTER)
-def closed_forms(request: SignedIn, here: str, there: str) -> HttpResponse:
+@readers
+def closed_forms(request: SignedIn, here: str, there: str) -> HttpResponseBase:
     """A day's or a shift's closed T/A and T/B forms together, for signing."""
     register = access.register_between(request.user, here, there)
     day, _ = DaysForm(request.GET).days()
@@ -98,8 +95,8 @@ def closed_forms(request: SignedIn, here: str, there: str) -> HttpResponse:
     return _forms_response(request, f"forms {here} {there} {day}", forms)
 
 
-@allow(Role.STATION_MASTER)
-def message(request: SignedIn, here: str, there: str, message_id: UUID) -> HttpResponse:
+@readers
+def message(request: SignedIn, here: str, there: str, message_id: UUID) -> HttpResponseBase:
     register = access.register_between(request.user, here, there)
     found = get_object_or_404(Message, id=message_id, register=register)
     return pdf_response(request, f"message {found.number}", lambda: message_pdf(found))

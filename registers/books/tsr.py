@@ -1,15 +1,27 @@
 """The Train Signal Register as it reads: each row with its corrections and remarks."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 from uuid import UUID
 
-from registers.models import Correction, Message, Passage, Register, Remark, TrainSignalRow
+from django.db.models import Count, Q, QuerySet
+
+from registers import clock
+from registers.actions.inspection import DAILY_CHECK
+from registers.books.printing import book_piece
+from registers.books.secrecy import secret_from, veiled
+from registers.models import Correction, Message, Passage, Register, Remark, Staff, TrainSignalRow
 from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import Cell, overlay
 from tickets.models import TICKETS, Ticket
+from tickets.worker import Piece
+
+# A piece of the printed book ends with the day that reaches either.
+DAYS_A_PIECE = 5
+ROWS_A_PIECE = 200
 
 
 @dataclass
@@ -29,19 +41,21 @@ class Written:
         return TRAIN_TIMES[TRAIN_TIMES.index(first) :] if first else ()
 
 
-def _by_subject(rows: Any) -> defaultdict[UUID, list[Any]]:
+def _by_subject(rows: Any, secret: set[UUID]) -> defaultdict[UUID, list[Any]]:
     grouped = defaultdict(list)
-    for row in rows:
+    for row in veiled(rows, secret):
         grouped[row.subject].append(row)
     return grouped
 
 
-def read_rows(rows: list[TrainSignalRow]) -> list[Written]:
+def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
+    secret = secret_from(reader, (row.subject for row in rows))
+    rows = veiled(rows, secret)
     among = {"subject__in": {row.subject for row in rows}}
-    remarks = _by_subject(Remark.objects.filter(**among).order_by("position"))
-    corrections = _by_subject(Correction.objects.filter(**among).order_by("position"))
+    remarks = _by_subject(Remark.objects.filter(**among).order_by("position"), secret)
+    corrections = _by_subject(Correction.objects.filter(**among).order_by("position"), secret)
     tickets = _by_subject(
-        ticket for model in TICKETS.values() for ticket in model.objects.filter(**among)
+        (ticket for model in TICKETS.values() for ticket in model.objects.filter(**among)), secret
     )
     passages = {passage.id: passage for passage in Passage.objects.filter(**among)}
     messages = set(Message.objects.filter(**among).values_list("id", flat=True))
@@ -61,6 +75,30 @@ def read_rows(rows: list[TrainSignalRow]) -> list[Written]:
     return written
 
 
-def read_day(register: Register, day: date) -> list[Written]:
-    rows = TrainSignalRow.objects.filter(register=register, day=day)
-    return read_rows(list(rows.order_by("position", "place")))
+def rows_between(register: Register, first: date, last: date) -> QuerySet[TrainSignalRow]:
+    return TrainSignalRow.objects.filter(register=register, day__range=(first, last))
+
+
+def read_day(register: Register, day: date, reader: Staff) -> list[Written]:
+    rows = rows_between(register, day, day).order_by("position", "place")
+    return read_rows(list(rows), reader)
+
+
+def unsigned_days(register: Register, since: date, today: date) -> list[date]:
+    """Finished days that have entries, and no daily check."""
+    days = rows_between(register, since, today).exclude(day=today).values("day")
+    counted = days.annotate(checks=Count("id", filter=Q(kind=DAILY_CHECK))).order_by("day")
+    return [each["day"] for each in counted if not each["checks"]]
+
+
+def pieces(register: Register, first: date, last: date, reader: Staff) -> Iterator[Piece]:
+    """The printed book. A day with no entries has no page."""
+    written = rows_between(register, first, last).order_by("day").values_list("day", flat=True)
+    days, today = list(written.distinct()), clock.today()
+    pages = []
+    for day in days:
+        pages.append((day, day < today, read_day(register, day, reader)))
+        rows = sum(len(entries) for _, _, entries in pages)
+        if day == days[-1] or len(pages) == DAYS_A_PIECE or rows >= ROWS_A_PIECE:
+            yield book_piece("books/register_pdf.html", register=register, days=pages)
+            pages = []

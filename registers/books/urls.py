@@ -5,7 +5,11 @@ from registers.books import papers, views
 REGISTER = "<str:here>/<str:there>/"
 
 urlpatterns = [
+    path("<str:here>/", views.first_register, name="books"),
+    path("<str:here>/failures/", views.failure_register, name="failures"),
+    path("<str:here>/failures.pdf", views.failure_register, {"printed": True}, name="failures-pdf"),
     path(REGISTER, views.register_page, name="register"),
+    path(f"{REGISTER}register.pdf", views.register_pdf, name="register-pdf"),
     path(f"{REGISTER}forms.pdf", papers.closed_forms, name="closed-forms"),
     path(f"{REGISTER}forms/<uuid:passage>.pdf", papers.form, name="form"),
     path(f"{REGISTER}tickets/<uuid:ticket_id>.pdf", papers.ticket, name="ticket"),

@@ -1,31 +1,116 @@
-"""The station's books, to read."""
+"""The station's books, to read, print and sign."""
 
 from datetime import timedelta
 
-from django.http import HttpResponse
-from django.shortcuts import render
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponseBase, HttpResponseRedirect
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
 
 from registers import access, clock, position
-from registers.access import SignedIn, allow
-from registers.books import tsr
+from registers.access import SignedIn
+from registers.actions import inspection
+from registers.actions.result import INVALID, Result
+from registers.books import failures, tsr
 from registers.books.days import DaysForm
-from registers.models import Role
+from registers.books.printing import pdf_response, readers
+from registers.forms.inspection import DailyCheckForm, InspectionForm
+from registers.models import Register, Role
+from tickets.times import ddmmyyyy
+from tickets.worker import render_apart
+
+FAILURES_A_PAGE = 20
+RECENT_DAYS = 30
 
 
-@allow(Role.STATION_MASTER)
-def register_page(request: SignedIn, here: str, there: str) -> HttpResponse:
+@readers
+def first_register(request: SignedIn, here: str) -> HttpResponseBase:
+    for register in access.registers_at(request.user, here):
+        return redirect("register", here, register.there.code)
+    return redirect("failures", here)
+
+
+@readers
+def register_page(request: SignedIn, here: str, there: str) -> HttpResponseBase:
     register = access.register_between(request.user, here, there)
-    form = DaysForm(request.GET)
+    if request.method != "POST":
+        return _show_register(request, register)
+    sign = inspection.inspect if request.user.role == Role.SUPERVISOR else inspection.sign_day
+    result = sign(staff=request.user, register=register, data=request.POST)
+    if not result.accepted:
+        return _show_register(request, register, result)
+    messages.success(request, "Signed in the register.")
+    day, _ = DaysForm(request.GET).days()
+    return HttpResponseRedirect(f"{reverse('register', args=[here, there])}?day={ddmmyyyy(day)}")
+
+
+def _show_register(
+    request: SignedIn, register: Register, refused: Result | None = None, problem: str = ""
+) -> HttpResponseBase:
+    staff, form, today = request.user, DaysForm(request.GET), clock.today()
+    form.fields["to"].label = "Print up to"
     day, _ = form.days()
+    signing = refused.form if refused else None
+    if refused and refused.outcome != INVALID:
+        problem = refused.message
+    if signing is None and day == today and inspection.inspects(staff, register):
+        signing = InspectionForm()
+    if signing is None and inspection.checks_daily(staff, register):
+        signing = None if inspection.check_obstacle(register, day) else DailyCheckForm(day=day)
     context = {
         "register": register,
-        "registers": access.registers_at(request.user, here),
+        "registers": access.registers_at(staff, register.here.code),
         "link": position.read(register, register.layout.lines[0]).situation.link,
         "form": form,
         "day": day,
-        "day_is_over": day < clock.today(),
+        "day_is_over": day < today,
         "before": day - timedelta(days=1),
         "after": day + timedelta(days=1),
-        "entries": tsr.read_day(register, day),
+        "entries": tsr.read_day(register, day, staff),
+        "unsigned": tsr.unsigned_days(register, today - timedelta(days=RECENT_DAYS), today),
+        "signing": signing,
+        "problem": problem,
     }
     return render(request, "books/register.html", context)
+
+
+@readers
+@require_safe
+def register_pdf(request: SignedIn, here: str, there: str) -> HttpResponseBase:
+    register, form = access.register_between(request.user, here, there), DaysForm(request.GET)
+    if not form.is_valid():
+        return _show_register(request, register)
+    first, last = form.days()
+    if not tsr.rows_between(register, first, last).exists():
+        problem = f"Nothing was entered {form.in_words()}, so there is nothing to print."
+        return _show_register(request, register, problem=problem)
+    pieces = tsr.pieces(register, first, last, request.user)
+    name = f"register {here} {there} {first} {last}"
+    return pdf_response(request, name, lambda: render_apart(pieces))
+
+
+@readers
+@require_safe
+def failure_register(request: SignedIn, here: str, printed: bool = False) -> HttpResponseBase:
+    staff, today = request.user, clock.today()
+    registers = access.registers_at(staff, here)
+    since = request.GET.get("day") or today - timedelta(days=RECENT_DAYS)
+    form = DaysForm({"day": since, "to": request.GET.get("to") or today})
+    form.fields["day"].label = "From"
+    first, last = form.days()
+    found = failures.in_force(registers if form.is_valid() else [], first, last)
+    if printed and found.exists():
+        pieces = failures.pieces(registers, first, last, staff)
+        name = f"failures {here} {first} {last}"
+        return pdf_response(request, name, lambda: render_apart(pieces))
+    page = Paginator(found.reverse(), FAILURES_A_PAGE).get_page(request.GET.get("page"))
+    context = {
+        "station": access.stations_of(staff).get(code=here),
+        "registers": registers,
+        "form": form,
+        "page": page,
+        "failures": [failures.read(each, registers, staff) for each in page],
+    }
+    return render(request, "books/failures.html", context)

@@ -4,8 +4,9 @@ To show one elsewhere, link `paper/form.css` and `{% include sheet.template %}`,
 from `form_sheets`.
 """
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -19,8 +20,10 @@ from registers.rules import terms
 from tickets.pdf import RenderError, render_pdf
 from tickets.times import ddmmyyyy, hhmm
 from tickets.words import in_words
+from tickets.worker import Piece
 
 STYLESHEET = "paper/forms-pdf.css"
+FORMS_A_PIECE = 20
 GATE_ROWS = 4  # as on the specimen; more gates add rows
 # With more characters than this, the form is set smaller, so that it keeps to its page.
 ROOMY = 380
@@ -55,7 +58,7 @@ class Sheet:
 
     @property
     def gates(self) -> list[dict[str, Any] | None]:
-        gates = self.form.gates or []
+        gates = [{**gate, "reason": _why_not_affected(gate)} for gate in self.form.gates or []]
         return [*gates, *[None] * (GATE_ROWS - len(gates))]
 
     @property
@@ -68,6 +71,11 @@ class Sheet:
             each = strike.correction
             length += _LINE + len(each.new) + len(each.by) + len(each.reason)
         return length > ROOMY
+
+
+def _why_not_affected(gate: dict[str, Any]) -> str:
+    """The form prints "Not affected" itself, and the SM may have typed that too."""
+    return re.sub(r"(?i)^not[ -]*affected\b[\s:;,.–—-]*", "", gate.get("reason") or "")
 
 
 def _written(name: str, value: Any, day: str) -> str:
@@ -119,7 +127,19 @@ def forms_pdf(
 ) -> bytes:
     if not forms:
         raise RenderError("There are no forms to print.")
-    sheets = form_sheets(forms, corrections)
+    piece = _piece(form_sheets(forms, corrections))
+    return render_pdf(piece.html, piece.stylesheet, fit_pages=piece.fit_pages)
+
+
+def forms_pieces(
+    forms: Sequence[InquiryForm | ReplyForm], corrections: Sequence[Correction] = ()
+) -> Iterator[Piece]:
+    """For `render_apart`."""
+    for start in range(0, len(forms), FORMS_A_PIECE):
+        yield _piece(form_sheets(forms[start : start + FORMS_A_PIECE], corrections))
+
+
+def _piece(sheets: list[Sheet]) -> Piece:
     # Corrections have no limit, so a form that has some may run on to another page.
     fit_pages = None if any(sheet.strikes for sheet in sheets) else len(sheets)
-    return render_pdf(_html(sheets), STYLESHEET, fit_pages=fit_pages)
+    return Piece(_html(sheets), STYLESHEET, fit_pages)

@@ -1,0 +1,86 @@
+"""The superintendent's daily check and an inspector's remarks (BWM 2.8). Neither needs duty."""
+
+import uuid
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+
+from registers import access, clock, position
+from registers.actions.result import OK, Result, first_result, invalid
+from registers.actions.writer import Writer
+from registers.forms.inspection import DailyCheckForm, InspectionForm
+from registers.models import Register, Role, Staff, TrainSignalRow
+from registers.rules.situation import Refusal
+
+DAILY_CHECK = "daily_check"
+INSPECTION = "inspection"
+
+
+def checks_daily(staff: Staff, register: Register) -> bool:
+    at_station = staff.role == Role.STATION_MASTER and staff.station_id == register.station_id
+    return at_station and staff.superintendent
+
+
+def inspects(staff: Staff, register: Register) -> bool:
+    in_charge = access.stations_of(staff).filter(id=register.station_id)
+    return staff.role == Role.SUPERVISOR and in_charge.exists()
+
+
+def check_obstacle(register: Register, day: date) -> Refusal | None:
+    rows = TrainSignalRow.objects.filter(register=register, day=day)
+    if day >= clock.today():
+        return Refusal("day-not-over", f"{day:%d-%m-%Y} is not over. Sign it after midnight.")
+    if signed := rows.filter(kind=DAILY_CHECK).first():
+        return Refusal("already-signed", f"{signed.by} has already signed {day:%d-%m-%Y}.")
+    if not rows.exists():
+        return Refusal("nothing-entered", f"Nothing was entered on {day:%d-%m-%Y}.")
+    return None
+
+
+def sign_day(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Result:
+    if not checks_daily(staff, register):
+        raise PermissionDenied("Only the station superintendent signs the daily check.")
+    with transaction.atomic():
+        writer = _writer(register, DAILY_CHECK, staff)
+        if first := first_result(register.id, data.get("key")):
+            return first
+        form = DailyCheckForm(data)
+        if not form.is_valid():
+            return invalid(form)
+        day, remarks = form.cleaned_data["signed_day"], form.cleaned_data["remarks"]
+        if refusal := check_obstacle(register, day):
+            detail = {"message": refusal.message, "typed": {"day": day, "remarks": remarks}}
+            writer.scribe.seal(writer.subject, refusal=refusal.code, detail=detail)
+            return Result(refusal.code, refusal.message, form)
+        words = f"The day's entries checked and signed by {staff.name}, station superintendent."
+        writer.occurrence(f"{words} Remarks: {remarks}" if remarks else words, day=day, red=False)
+        return _seal(writer, form)
+
+
+def inspect(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Result:
+    if not inspects(staff, register):
+        raise PermissionDenied("Only a supervisor in charge of the station signs an inspection.")
+    with transaction.atomic():
+        writer = _writer(register, INSPECTION, staff)
+        if first := first_result(register.id, data.get("key")):
+            return first
+        form = InspectionForm(data)
+        if not form.is_valid():
+            return invalid(form)
+        words = f"Register examined and signed by {staff.name}, inspecting."
+        writer.occurrence(f"{words} Remarks: {form.cleaned_data['remarks']}", red=False)
+        return _seal(writer, form)
+
+
+def _writer(register: Register, kind: str, staff: Staff) -> Writer:
+    journal = position.lock([register.id])[register.id]
+    return Writer(journal, kind=kind, staff=staff, now=clock.now(), subject=uuid.uuid4())
+
+
+def _seal(writer: Writer, form: DailyCheckForm | InspectionForm) -> Result:
+    made = {"time": writer.at.isoformat(), "subject": str(writer.subject)}
+    writer.scribe.seal(writer.subject, key=form.cleaned_data["key"], detail={"made": made})
+    return Result(OK, form=form, made=made)

@@ -1,0 +1,44 @@
+"""A private number is a password for as long as its passage is open."""
+
+import copy
+import re
+from collections.abc import Iterable
+from typing import Any, TypeVar
+from uuid import UUID
+
+from registers.models import Correction, Passage, Remark, Role, Staff
+from tickets.models import Ticket
+
+WITHHELD = "withheld"
+Row = TypeVar("Row")
+
+
+def may_see_private_number(staff: Staff, passage: Passage) -> bool:
+    if passage.closed_at is not None:
+        return True
+    return staff.role == Role.STATION_MASTER and staff.station_id == passage.register.station_id
+
+
+def secret_from(staff: Staff, subjects: Iterable[UUID]) -> set[UUID]:
+    """Those of these subjects whose private numbers this person may not see."""
+    passages = Passage.objects.filter(id__in=set(subjects)).select_related("register")
+    return {passage.id for passage in passages if not may_see_private_number(staff, passage)}
+
+
+def veiled(rows: Iterable[Row], secret: set[UUID]) -> list[Row]:
+    """The rows as they may be shown: one of a secret subject is a copy with no numbers."""
+    return [_without_numbers(row) if row.subject in secret else row for row in rows]  # type: ignore[attr-defined]
+
+
+def _without_numbers(original: Any) -> Any:
+    row = copy.copy(original)
+    if isinstance(row, Correction):
+        if row.field == "private_number":
+            row.old = row.new = WITHHELD
+    elif isinstance(row, Remark):
+        row.text = re.sub(r"\bPN [0-9]+", f"PN {WITHHELD}", row.text)
+    elif row.private_number is not None:
+        row.private_number = None if isinstance(row, Ticket) else WITHHELD
+    if getattr(row, "gates", None):
+        row.gates = [{**gate, "pn": gate["pn"] and WITHHELD} for gate in row.gates]
+    return row

@@ -1,0 +1,42 @@
+import sys
+import threading
+
+import pytest
+from pypdf import PdfReader
+
+from tickets import pdf, worker
+from tickets.pdf import RenderError
+from tickets.worker import Piece, render_apart
+
+PAGE = Piece("<title>Sample</title><p>A page", "paper/book-pdf.css")
+
+
+def test_a_dead_worker_costs_one_document_and_the_next_waits_for_no_ticket(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(worker, "COMMAND", [sys.executable, "-c", "import os; os._exit(9)"])
+        with pytest.raises(RenderError, match="stopped, with code 9"):
+            render_apart([PAGE])
+    with pdf._lock, render_apart([PAGE] * 3, pdf_variant="pdf/a-3b") as file:
+        whole = PdfReader(file)
+        assert [f"Page {n}" in p.extract_text() for n, p in enumerate(whole.pages, 1)] == [True] * 3
+        assert whole.xmp_metadata.pdfaid_part == "3"
+        assert "/OutputIntents" in whole.root_object
+        assert "/ID" in whole.trailer
+
+
+def test_the_workers_own_error_is_passed_on():
+    with pytest.raises(RenderError, match=r"absent\.css"):
+        render_apart([Piece("<p>", "paper/absent.css")])
+
+
+def test_a_worker_that_hangs_is_ended(monkeypatch):
+    monkeypatch.setattr(worker, "COMMAND", [sys.executable, "-c", "import time; time.sleep(60)"])
+    monkeypatch.setattr(worker, "SECONDS_A_PIECE", 0.1)
+    with pytest.raises(RenderError, match="too long"):
+        render_apart([PAGE])
+
+
+def test_long_documents_never_take_all_the_servers_threads(monkeypatch):
+    monkeypatch.setattr(worker, "_places", threading.BoundedSemaphore(0))
+    with pytest.raises(RenderError, match="Try again"):
+        render_apart([PAGE])
