@@ -147,7 +147,7 @@ def grant_stands(s: Situation, p: Particulars) -> Refusal | None:
     if s.other is None:
         return None
     ours, theirs = s.passage, s.counterpart
-    if theirs is None or theirs.stage != Stage.GRANTED:
+    if theirs is None or theirs.stage != Stage.GRANTED or ours.grant not in ("", theirs.id):
         return _no_grant(s)
     if theirs.pn != ours.pn or not same_train(theirs.train, ours.train):
         return _not_yet(
@@ -173,16 +173,29 @@ def departure_entered(s: Situation, p: Particulars) -> Refusal | None:
     )
 
 
+def arrival_awaited(s: Situation) -> bool:
+    """At X, whether Y's book has yet to show an arrival that X may not take on hearsay."""
+    ours, theirs = s.passage, s.counterpart
+    if s.other_line is None:
+        return False
+    if ours.working == "paper":
+        return how_reply_ended(s) not in ("arrived", "cleared")
+    if ours.working == "instrument":
+        # The instrument is no interlock for a train that passed the signal on a ticket.
+        return theirs is not None and theirs.id == ours.grant
+    held = s.their_passage
+    if held and held.end == "X" and held.working == "brought_forward":
+        # Each end shows a train of its own, so neither can enter the other's. One must give way,
+        # and the other still holds the line.
+        return False
+    listed = any(same_train(past.train, ours.train) for past in s.other_line.recent[-1:])
+    # Y may since have given line clear on the instrument for the next train.
+    closed = theirs is None or (theirs.working == "instrument" and theirs.stage != Stage.ENTERED)
+    return not (listed and closed)
+
+
 def arrival_entered(s: Situation, p: Particulars) -> Refusal | None:
-    theirs = s.other_line
-    if theirs is None or s.passage.working == "instrument":
-        return None
-    if s.passage.working == "paper":
-        arrived = how_reply_ended(s) in ("arrived", "cleared")
-    else:
-        listed = any(same_train(past.train, s.passage.train) for past in theirs.recent[-1:])
-        arrived = listed and s.counterpart is None
-    if arrived:
+    if not arrival_awaited(s):
         return None
     return _not_yet(
         s,
@@ -201,8 +214,13 @@ def inquiry_cancelled(s: Situation, p: Particulars) -> Refusal | None:
     theirs = s.counterpart
     if theirs is None:
         return None
-    if s.passage.working == "instrument" and not (theirs.ticket or s.on_paper):
-        return None
+    if s.passage.working == "instrument":
+        # A train that X brought forward holds X's own end, and is not the one to be detained.
+        another = theirs.working == "brought_forward" and not same_train(
+            theirs.train, s.passage.train
+        )
+        if another or not (theirs.ticket or s.on_paper):
+            return None
     return _not_yet(
         s,
         "has not cancelled, so the train may still hold a ticket (GR 14.22)",

@@ -126,11 +126,12 @@ def receive(s: Situation, p: Particulars) -> Book:
 
 
 def issue(s: Situation, p: Particulars) -> Book:
-    return _advance(s, p, Stage.ISSUED, ticket=p.id)
+    grant = s.counterpart.id if s.counterpart else ""
+    return _advance(s, p, Stage.ISSUED, ticket=p.id, grant=grant)
 
 
 def spoil(s: Situation, p: Particulars) -> Book:
-    return _advance(s, p, Stage.RECEIVED, ticket="", too_late=False)
+    return _advance(s, p, Stage.RECEIVED, ticket="", grant="", too_late=False)
 
 
 def deliver(s: Situation, p: Particulars) -> Book:

@@ -61,6 +61,8 @@ class OpenPassage(Value, frozen=True):
     asked_at: datetime | None = None
     left_at: datetime | None = None
     ticket: str = ""
+    # When linked, the other end's passage on whose grant the ticket was issued.
+    grant: str = ""
     # The train was given its ticket, or left, against a withdrawal or an obstruction.
     too_late: bool = False
     reason: str = ""

@@ -28,7 +28,7 @@ def _at_x(s: Situation) -> Turn:
     checked = s.other is not None and ours.working == "paper"
     ended = linked_checks.how_reply_ended(s)
     if ours.stage == Stage.DEPARTED:
-        if theirs and ours.working != "instrument":
+        if theirs and linked_checks.arrival_awaited(s):
             return _wait(s, "enter the arrival")
         return Turn("record_arrival", due=s.other is not None and theirs is None)
     if ended == "refused":
@@ -115,6 +115,18 @@ def _idle(s: Situation) -> Turn:
     return Turn("open_reply" if s.on_paper else "grant_on_instrument", due=False)
 
 
+def _owed(s: Situation) -> Turn | None:
+    """What the other end may be waiting for, while this end's passage waits for them."""
+    if s.book.interrupted:
+        return Turn("restore", due=False)
+    if s.their_passage is None and section_checks.unanswered(s):
+        return Turn("acknowledge_suspension")
+    sent, theirs = s.line.sent, s.other_line
+    if s.line.messages_pending and sent and theirs and theirs.acknowledged == sent.id:
+        return Turn("record_acknowledgement")
+    return None
+
+
 def next_turn(s: Situation) -> Turn:
     passage = s.line.passage
     # An exchange on paper runs to its end before any new message is taken up.
@@ -127,4 +139,5 @@ def next_turn(s: Situation) -> Turn:
             return Turn("record_acknowledgement")
     if passage is None:
         return _idle(s)
-    return _at_x(s) if passage.end == "X" else _at_y(s)
+    turn = _at_x(s) if passage.end == "X" else _at_y(s)
+    return turn if turn.step else _owed(s) or turn
