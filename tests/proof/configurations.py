@@ -1,0 +1,51 @@
+"""The explorations. One search of everything at once would not fit in a test run."""
+
+from tests.proof.world import Configuration
+
+PASSAGE = (
+    *("open_inquiry", "open_reply", "ask", "grant", "receive", "issue", "deliver", "depart"),
+    *("record_departure", "arrive", "record_arrival"),
+    *("cancel_inquiry", "cancel_reply", "record_detained"),
+)
+TROUBLE = (
+    *("replace_pn", "refuse", "record_refusal", "print_ticket", "spoil", "issue_by_hand"),
+    "clear_section",
+)
+OBSTRUCTION = ("obstruct", "remove_obstruction")
+INTERRUPTION = ("interrupt", "restore")
+SUSPENSION = ("suspend", "acknowledge_suspension", "record_acknowledgement", "resume")
+
+PAPER = Configuration("paper", (*PASSAGE, *TROUBLE, *OBSTRUCTION, *INTERRUPTION, "gate_silent"))
+NUMBERS = Configuration(
+    "numbers",
+    (*PASSAGE, *TROUBLE, "bring_forward", "retract_arrival", "remove_obstruction"),
+    keeps_last_train=True,
+    keeps_last_pn=True,
+)
+CORRECTIONS = Configuration("corrections", (*PASSAGE, *TROUBLE, "correct"), keeps_last_train=True)
+INSTRUMENT = Configuration("instrument", (*PASSAGE, *TROUBLE, *OBSTRUCTION), instrument="daido")
+CHANGES = Configuration(
+    "changes",
+    (*PASSAGE, *SUSPENSION, "bring_forward"),
+    instrument="daido",
+    mishearing=False,
+    keeps_last_train=True,
+)
+MESSAGES = Configuration(
+    "messages",
+    (*SUSPENSION, "change_means", "open_inquiry", "cancel_inquiry"),
+    instrument="daido",
+    causes=("instrument_failure", "traffic_block"),
+)
+DOUBLE = Configuration("double line", PASSAGE, layout="double", mishearing=False)
+THIRD = Configuration("third line", PASSAGE, "triple", only=("up", "third"), mishearing=False)
+
+CONFIGURATIONS = (PAPER, NUMBERS, CORRECTIONS, INSTRUMENT, CHANGES, MESSAGES, DOUBLE, THIRD)
+
+NOT_EXPLORED = {
+    "advise": "It leaves the book's state as it was.",
+    "give_reason": "It leaves the book's state as it was.",
+    "note": "It leaves the book's state as it was.",
+    "go_voice_only": "It ends the link, and the proof is of a linked section.",
+    "relink": "It is only taken on a section that is not linked.",
+}

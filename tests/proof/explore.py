@@ -1,0 +1,172 @@
+"""Breadth-first search of everything that both ends can enter."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
+
+from registers.rules.passage_effects import with_line
+from registers.rules.situation import Refusal
+from registers.rules.state import IN_SECTION, ClosedPassage
+from registers.rules.steps import STEPS, step_for
+from registers.rules.turn import next_turn
+from tests.proof.moves import Attempt, arrivals, said
+from tests.proof.promises import PROMISES
+from tests.proof.world import NOW, STATIONS, World, canonical, mirrored
+
+# Each is the same entry with something left undone, which must be refused.
+CONFIRMED = (
+    *("open_inquiry", "open_reply", "ask", "grant", "ask_on_instrument", "grant_on_instrument"),
+    *("issue", "issue_by_hand", "arrive", "record_detained", "remove_obstruction", "resume"),
+)
+LAPSES = {
+    "a confirmation withheld": ({"withheld": ("it",)}, CONFIRMED),
+    "a gate open": ({"open_gates": ("1",)}, ("grant", "issue", "issue_by_hand")),
+    "nobody certifying": ({"certified_by": ""}, ("clear_section", "resume")),
+}
+
+
+class Broken(AssertionError):
+    def __init__(self, what, sequence):
+        super().__init__("\n  ".join([f"{what}, after:", *sequence]))
+        self.what, self.sequence = what, sequence
+
+
+@dataclass
+class Exploration:
+    config: object
+    # Each state, with the state and the entry that first led to it.
+    reached: dict = field(default_factory=dict)
+    # For each state, those that lead to it with no untrue statement.
+    sources: dict = field(default_factory=lambda: defaultdict(list))
+    accepted: set = field(default_factory=set)
+
+    def sequence(self, world, *last):
+        entries = [(entry, False) for entry in last]
+        while self.reached[world]:
+            world, *entry = self.reached[world]
+            entries.append(entry)
+        words, turned = [], False
+        for (end, name, p), mirror in reversed(entries):
+            words.append(_words(STATIONS[end ^ turned], name, p) if p else name)
+            turned ^= mirror
+        return words
+
+
+def _words(who, name, p):
+    """Numbers are renamed after each entry, and 99 is one that nobody has mentioned."""
+    blank = said(p.lines[0])
+    given = [f for f in p.__struct_fields__ if getattr(p, f) != getattr(blank, f)]
+    return " ".join([who, name, p.lines[0], *(f"{f}={getattr(p, f)}" for f in given)])
+
+
+def explore(config, table=STEPS, promises=PROMISES, lapses=LAPSES, depth=None):
+    """Raises `Broken` with a shortest sequence that breaks a promise."""
+    found = Exploration(config)
+    kept = {n: [f for f in promises if n in PROMISES[f] or not PROMISES[f]] for n in table}
+    undone = {n: [(k, v) for k, (v, steps) in lapses.items() if n in steps] for n in table}
+    queue = [config.start()]
+    found.reached[queue[0]] = None
+
+    def reach(source, entry, after, true):
+        mirror = mirrored(config, after)
+        after = canonical(config, mirror or after)
+        if after not in found.reached:
+            found.reached[after] = (source, entry, mirror is not None)
+            queue.append(after)
+        if true:
+            found.sources[after].append(source)
+
+    for world in queue:
+        if depth and len(found.sequence(world)) >= depth:
+            break
+        for after in arrivals(world):
+            reach(world, (0, "the train reaches the far end", None), after, True)
+        for a, s, step, move, book in _accepted(config, table, world):
+            p, name = move.particulars, step.name
+            entry = (a.end, name, p)
+            books = (world.books[0], book) if a.end else (book, world.books[1])
+            after = World(books, move.runs)
+            broken = [keep.__name__ for keep in kept[name] if not keep(a, name, p, after)]
+            for lapse, changes in undone[name]:
+                excused = name == "resume" and _needs_no_certificate(s, changes)
+                if not excused and not isinstance(step.decide(s, replace(p, **changes)), Refusal):
+                    broken.append(lapse)
+            if broken:
+                raise Broken(broken[0], found.sequence(world, entry))
+            found.accepted.add(name)
+            reach(world, entry, after, move.true)
+    return found
+
+
+def _needs_no_certificate(s, changes):
+    return "certified_by" in changes and s.line.suspended.causes == ("traffic_block",)
+
+
+def _accepted(config, table, world):
+    for line in config.lines:
+        for end in (0, 1):
+            s, a = config.situation(world, end, line), Attempt(config, world, end, line)
+            stage = a.ours and a.ours.stage
+            for action in config.actions:
+                step = table[step_for(action, s).name if action in ("ask", "grant") else action]
+                if step.stages and stage not in step.stages:
+                    assert isinstance(step.decide(s, said(line)), Refusal)
+                    continue
+                for move in a.moves(step.name):
+                    decision = step.decide(s, move.particulars)
+                    if not isinstance(decision, Refusal):
+                        yield a, s, step, move, decision.book
+
+
+def is_free(config, world):
+    """Nothing is on any line, nothing holds it, and a train can be offered on it."""
+    if world.runs or any(each.passage for book in world.books for each in book.lines):
+        return False
+    return all(
+        any(_can_begin(config.situation(world, end, line)) for end in (0, 1))
+        for line in config.lines
+    )
+
+
+def _can_begin(s):
+    step = STEPS["open_inquiry" if s.on_paper else "ask_on_instrument"]
+    return not isinstance(step.decide(s, said(s.line_name)), Refusal)
+
+
+def check_way_out(found):
+    queue = [world for world in found.reached if is_free(found.config, world)]
+    freed = set(queue)
+    for world in queue:
+        for source in found.sources[world]:
+            if source not in freed:
+                freed.add(source)
+                queue.append(source)
+    for world in found.reached:
+        if world not in freed:
+            raise Broken("no true entries free the line", found.sequence(world))
+
+
+def _turns(s):
+    """The turn reads the time of the last closed passage, which the states do not keep."""
+    yield next_turn(s)
+    if s.line.passage is None and s.their_passage and s.their_passage.stage in IN_SECTION:
+        closed = ClosedPassage("past", "Y", "arrived", "instrument", NOW)
+        yield next_turn(s.after(with_line(s.book, replace(s.line, closed=closed))))
+
+
+def check_turns(found):
+    config = found.config
+    for world in found.reached:
+        for line in config.lines:
+            waiting = []
+            for end in (0, 1):
+                s = config.situation(world, end, line)
+                turns = list(_turns(s))
+                waiting += [turn.waiting_for for turn in turns if not turn.step][:1]
+                for name in (turn.step for turn in turns if turn.step):
+                    if step_for(name, s).name != name or STEPS[name].out_of_turn(s):
+                        what = f"an end is told to {name} out of turn"
+                        raise Broken(what, found.sequence(world))
+            if len(waiting) == 2:
+                raise Broken(f"both ends wait, for {' and '.join(waiting)}", found.sequence(world))

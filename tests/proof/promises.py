@@ -1,0 +1,192 @@
+"""What must hold of every accepted entry, stated without the rules' own checks.
+
+Each promise is given the view before the entry, the step's name, the particulars and the world
+after it. `PROMISES` lists the steps that it speaks of; none means all.
+"""
+
+from registers.rules import terms
+from registers.rules.state import Stage
+from tests.proof.moves import TICKETS
+
+OPENING = ("open_inquiry", "open_reply")
+ON_THE_INSTRUMENT = ("ask_on_instrument", "grant_on_instrument")
+TOWARDS_A_TRAIN = ("open_inquiry", "ask", "grant", "receive", *ON_THE_INSTRUMENT, *TICKETS)
+PROMISES = {}
+
+
+def promise(*steps):
+    def register(function):
+        PROMISES[function] = steps
+        return function
+
+    return register
+
+
+def _theirs_at(a, stage):
+    return a.theirs is not None and a.theirs.stage == stage
+
+
+def _lines(a):
+    return a.our_line, a.their_line
+
+
+def _talking(a):
+    return not any(book.interrupted for book in a.world.books)
+
+
+def _has_instrument(a):
+    return a.config.instrument != "none"
+
+
+@promise()
+def one_authority_for_a_line(a, name, p, after):
+    return len(after.holding(a.line)) <= 1
+
+
+@promise(*TICKETS)
+def a_ticket_carries_the_train_and_pn_of_a_standing_grant(a, name, p, after):
+    ticket = (a.ours.train, a.ours.pn)
+    return _theirs_at(a, Stage.GRANTED) and (a.theirs.train, a.theirs.pn) == ticket
+
+
+@promise("deliver")
+def no_ticket_is_handed_over_against_a_withdrawal_or_obstruction(a, name, p, after):
+    clear = _theirs_at(a, Stage.GRANTED) and not any(line.obstructions for line in _lines(a))
+    return p.already_done or (clear and _talking(a))
+
+
+@promise(*TOWARDS_A_TRAIN)
+def nothing_leads_a_train_to_an_obstruction(a, name, p, after):
+    return not any(line.obstructions for line in _lines(a))
+
+
+@promise(*TOWARDS_A_TRAIN, "open_reply")
+def no_line_clear_while_exchange_is_barred(a, name, p, after):
+    causes = [line.suspended.causes[-1] for line in _lines(a) if line.suspended]
+    return _talking(a) and not any(cause in terms.NO_EXCHANGE for cause in causes)
+
+
+@promise(*OPENING, *ON_THE_INSTRUMENT)
+def a_double_line_is_worked_one_way(a, name, p, after):
+    passage = after.books[a.end].line(a.line).passage
+    return a.line not in ("up", "dn") or passage.direction == a.line
+
+
+@promise(*OPENING, *ON_THE_INSTRUMENT, "bring_forward")
+def an_open_passage_is_never_written_over(a, name, p, after):
+    return a.ours is None
+
+
+@promise("open_inquiry")
+def an_inquiry_opens_only_when_the_other_end_is_free(a, name, p, after):
+    return a.theirs is None
+
+
+@promise(*OPENING)
+def forms_open_only_on_a_suspended_line(a, name, p, after):
+    return not _has_instrument(a) or a.our_line.suspended is not None
+
+
+@promise(*OPENING)
+def forms_open_only_once_our_message_is_answered(a, name, p, after):
+    return not a.our_line.messages_pending
+
+
+@promise("open_inquiry")
+def an_inquiry_finds_the_other_end_on_paper(a, name, p, after):
+    theirs = a.their_line
+    return not _has_instrument(a) or (theirs.suspended and not theirs.messages_pending)
+
+
+@promise(*ON_THE_INSTRUMENT, "receive", *TICKETS)
+def a_suspended_instrument_gives_no_line_clear(a, name, p, after):
+    working = after.books[a.end].line(a.line).passage.working
+    return working == "paper" or not any(line.suspended for line in _lines(a))
+
+
+@promise("open_reply")
+def a_reply_answers_an_open_inquiry(a, name, p, after):
+    return _theirs_at(a, Stage.OPENED)
+
+
+@promise("ask")
+def line_clear_is_asked_of_an_open_reply(a, name, p, after):
+    return _theirs_at(a, Stage.REPLIED)
+
+
+@promise("grant", "refuse", "replace_pn")
+def y_answers_only_while_x_is_asking(a, name, p, after):
+    return a.ours.working != "paper" or _theirs_at(a, Stage.ASKED)
+
+
+@promise("grant")
+def line_clear_is_given_for_the_train_asked(a, name, p, after):
+    return a.theirs is not None and a.theirs.train == p.train
+
+
+@promise("receive")
+def line_clear_is_received_only_while_it_stands(a, name, p, after):
+    return a.ours.working != "paper" or _theirs_at(a, Stage.GRANTED)
+
+
+@promise("receive")
+def the_pn_received_is_the_pn_given(a, name, p, after):
+    return a.ours.working != "paper" or (a.theirs is not None and a.theirs.pn == p.pn)
+
+
+@promise("grant", "grant_on_instrument", "replace_pn")
+def no_pn_is_given_twice_running(a, name, p, after):
+    return p.pn != a.book.last_pn_given
+
+
+@promise("receive")
+def no_pn_is_received_twice_running(a, name, p, after):
+    return p.pn != a.book.last_pn_received
+
+
+@promise("depart")
+def no_train_leaves_on_paper_without_a_ticket(a, name, p, after):
+    return a.ours.working != "paper" or bool(a.ours.ticket)
+
+
+@promise("arrive", "clear_section")
+def an_arrival_follows_a_departure(a, name, p, after):
+    return a.ours.working != "paper" or _theirs_at(a, Stage.DEPARTED)
+
+
+@promise("record_arrival", "cancel_inquiry", "spoil")
+def x_holds_the_line_while_its_ticket_is_out(a, name, p, after):
+    return all(run.origin != a.end or run.authority == "signal" for run in after.holding(a.line))
+
+
+@promise("record_detained")
+def y_holds_the_line_while_a_ticket_is_out(a, name, p, after):
+    held = after.holding(a.line)
+    # A ticket past the last stop signal can only rest on a grant made on the instrument.
+    return all(run.origin == a.end or run.authority != a.ours.working for run in held)
+
+
+@promise("record_refusal")
+def x_records_only_a_refusal_that_y_made(a, name, p, after):
+    answered = a.their_line.answered
+    return a.ours.working != "paper" or (answered is not None and answered.outcome == "refused")
+
+
+@promise("record_acknowledgement")
+def x_records_only_an_acknowledgement_that_y_made(a, name, p, after):
+    return a.our_line.sent is not None and a.their_line.acknowledged == a.our_line.sent.id
+
+
+@promise("resume")
+def block_working_resumes_on_a_clear_line(a, name, p, after):
+    return not any(line.passage or line.obstructions for line in _lines(a))
+
+
+@promise("resume")
+def block_working_resumes_only_by_an_exchange_of_messages(a, name, p, after):
+    return _talking(a)
+
+
+@promise("correct")
+def a_train_is_corrected_only_once_it_has_left(a, name, p, after):
+    return p.about == "past" or a.ours.stage in (Stage.DEPARTED, Stage.ENTERED)

@@ -1,0 +1,137 @@
+"""Each check is switched off in turn, and the exploration must find what it was preventing."""
+
+from dataclasses import replace
+
+import pytest
+
+from registers.rules import correcting, turn
+from registers.rules import linked_checks as linked
+from registers.rules import own_checks as own
+from registers.rules import section_checks as whole
+from registers.rules.steps import STEPS
+from tests.proof import promises as that
+from tests.proof.configurations import (
+    CHANGES,
+    CONFIGURATIONS,
+    CORRECTIONS,
+    DOUBLE,
+    INSTRUMENT,
+    INTERRUPTION,
+    MESSAGES,
+    NUMBERS,
+    PAPER,
+    PASSAGE,
+)
+from tests.proof.explore import LAPSES, Broken, check_turns, check_way_out, explore
+
+PLAIN = replace(PAPER, actions=PASSAGE)
+CUT_OFF = replace(MESSAGES, actions=(*MESSAGES.actions, *INTERRUPTION))
+INSTRUMENT_PNS = replace(INSTRUMENT, keeps_last_pn=True)
+DOUBLE_INSTRUMENT = replace(DOUBLE, instrument="double_line")
+TWO_AUTHORITIES = that.one_authority_for_a_line
+
+# The check, where to look, and what breaks. Where other checks would still keep two trains
+# apart, it is the narrower promise that this check alone upholds.
+CONTROLS = [
+    (own.line_free, PLAIN, that.an_open_passage_is_never_written_over),
+    (own.ticket_recovered, PLAIN, TWO_AUTHORITIES),
+    (own.train_at_station, PLAIN, TWO_AUTHORITIES),
+    (linked.arrival_entered, PLAIN, that.x_holds_the_line_while_its_ticket_is_out),
+    (linked.arrival_entered, INSTRUMENT, that.x_holds_the_line_while_its_ticket_is_out),
+    (linked.books_agree, CHANGES, TWO_AUTHORITIES),
+    (linked.inquiry_cancelled, PLAIN, that.y_holds_the_line_while_a_ticket_is_out),
+    (linked.grant_stands, PLAIN, that.a_ticket_carries_the_train_and_pn_of_a_standing_grant),
+    (linked.grant_stands, PLAIN, that.no_ticket_is_handed_over_against_a_withdrawal_or_obstruction),
+    (linked.grant_stands, INSTRUMENT, TWO_AUTHORITIES),
+    (linked.other_end_free, PLAIN, that.an_inquiry_opens_only_when_the_other_end_is_free),
+    (linked.other_end_on_paper, MESSAGES, that.an_inquiry_finds_the_other_end_on_paper),
+    (linked.inquiry_awaits_reply, PLAIN, that.a_reply_answers_an_open_inquiry),
+    (linked.reply_open, PLAIN, that.line_clear_is_asked_of_an_open_reply),
+    (linked.inquiry_asked, PLAIN, that.y_answers_only_while_x_is_asking),
+    (linked.train_matches, PLAIN, that.line_clear_is_given_for_the_train_asked),
+    (linked.granted, PLAIN, that.line_clear_is_received_only_while_it_stands),
+    (linked.pn_matches, PLAIN, that.the_pn_received_is_the_pn_given),
+    (linked.departure_entered, PLAIN, that.an_arrival_follows_a_departure),
+    (linked.refusal_entered, PAPER, that.x_records_only_a_refusal_that_y_made),
+    (own.ticket_delivered, PLAIN, that.no_train_leaves_on_paper_without_a_ticket),
+    (own.not_obstructed, PAPER, that.nothing_leads_a_train_to_an_obstruction),
+    (own.exchange_allowed, PAPER, that.no_line_clear_while_exchange_is_barred),
+    (own.exchange_allowed, MESSAGES, that.no_line_clear_while_exchange_is_barred),
+    (own.new_pn_given, NUMBERS, that.no_pn_is_given_twice_running),
+    (own.new_pn_received, INSTRUMENT_PNS, that.no_pn_is_received_twice_running),
+    (own.may_send, DOUBLE, that.a_double_line_is_worked_one_way),
+    (own.may_receive, DOUBLE_INSTRUMENT, that.a_double_line_is_worked_one_way),
+    (own.on_paper, CHANGES, that.forms_open_only_on_a_suspended_line),
+    (own.messages_exchanged, MESSAGES, that.forms_open_only_once_our_message_is_answered),
+    (own.instrument_in_use, CHANGES, that.a_suspended_instrument_gives_no_line_clear),
+    (own.communication_stands, CUT_OFF, that.block_working_resumes_only_by_an_exchange_of_messages),
+    (whole.acknowledged_there, MESSAGES, that.x_records_only_an_acknowledgement_that_y_made),
+    (whole.clear_to_resume, MESSAGES, that.block_working_resumes_on_a_clear_line),
+    (correcting.train_has_left, CORRECTIONS, that.a_train_is_corrected_only_once_it_has_left),
+    (own.confirmed, PLAIN, "a confirmation withheld"),
+    (own.gates_closed, PLAIN, "a gate open"),
+    (own.clearance_certified, NUMBERS, "nobody certifying"),
+    (whole.instrument_certified, MESSAGES, "nobody certifying"),
+]  # fmt: skip
+
+POINTLESS = "It only refuses an entry that would have nothing to act on."
+NO_CONTROL = {
+    own.vhf_permitted: "It is not about the line. The drill trouble-vhf-with-gsmr has it.",
+    own.vhf_supervised: "It needs a running clock. The drill trouble-vhf has it.",
+    whole.runs_that_way: "It refuses a train brought forward the wrong way, and none runs so here.",
+    whole.has_link: "The proof is of a linked section.",
+    whole.link_was_given_up: "The proof is of a linked section.",
+    whole.ready_to_relink: "The proof is of a linked section. tests/rules/test_sections.py has it.",
+    own.has_arrival: POINTLESS,
+    whole.has_instrument: POINTLESS,
+    whole.suspends_something: POINTLESS,
+    whole.message_received: POINTLESS,
+    whole.message_sent: POINTLESS,
+    whole.is_suspended: POINTLESS,
+    whole.means_changes: POINTLESS,
+    whole.is_obstructed: POINTLESS,
+    whole.not_interrupted: POINTLESS,
+    whole.is_interrupted: POINTLESS,
+}
+
+
+def without(check):
+    def others(checks):
+        return tuple(each for each in checks if each is not check)
+
+    return {
+        name: replace(step, checks=others(step.checks), unless_done=others(step.unless_done))
+        for name, step in STEPS.items()
+    }
+
+
+def name_of(value):
+    return getattr(value, "__name__", None) or getattr(value, "name", value)
+
+
+@pytest.mark.parametrize(("check", "config", "promise"), CONTROLS, ids=name_of)
+def test_without_a_check_the_exploration_finds_an_unsafe_sequence(check, config, promise):
+    promises, lapses = ([], {promise: LAPSES[promise]}) if promise in LAPSES else ([promise], {})
+    with pytest.raises(Broken) as broken:
+        explore(config, without(check), promises, lapses)
+    assert broken.value.what == name_of(promise)
+    if config not in CONFIGURATIONS:
+        # The proof has not been here, so see that the real table has no such sequence.
+        explore(config, STEPS, promises, lapses, depth=len(broken.value.sequence))
+
+
+def test_every_check_has_a_control_or_a_reason_to_have_none():
+    checks = {check for step in STEPS.values() for check in (*step.checks, *step.unless_done)}
+    assert checks - {check for check, *_ in CONTROLS} == set(NO_CONTROL)
+
+
+def test_without_a_way_to_record_a_detention_the_exploration_finds_a_dead_end():
+    actions = tuple(action for action in PASSAGE if action != "record_detained")
+    with pytest.raises(Broken, match="no true entries free the line"):
+        check_way_out(explore(replace(PLAIN, actions=actions)))
+
+
+def test_if_a_waiting_end_is_not_told_what_it_owes_both_ends_wait(monkeypatch):
+    monkeypatch.setattr(turn, "_owed", lambda s: None)
+    with pytest.raises(Broken, match="both ends wait"):
+        check_turns(explore(replace(PLAIN, actions=(*PASSAGE, *INTERRUPTION))))
