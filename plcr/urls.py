@@ -3,5 +3,6 @@ from django.urls import include, path
 urlpatterns = [
     path("", include("registers.accounts.urls")),
     path("desk/", include("registers.desk.urls")),
+    path("audit/", include("registers.audit.urls")),
     path("books/", include("registers.books.urls")),
 ]

@@ -17,7 +17,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 from registers import clock, models, position
 from registers.actions import numbers
 from registers.actions.pen import ACTIONS
-from registers.rules import section_checks, terms, turn
+from registers.rules import terms, turn
 from registers.rules.situation import clock_time, same_train
 from registers.rules.steps import STEPS
 from tests.cast import moment
@@ -135,8 +135,6 @@ class Section(RuleBasedStateMachine):
             waits.append((step.waiting_for, s.line))
             if step.step:
                 choices.append((end, step.step, 30 if step.due or s.line.passage else 1))
-            if section_checks.unanswered(s):
-                choices.append((end, "acknowledge_suspension", 1))
             if not s.on_paper:
                 choices.append((end, "suspend", 1))
             choices += [(end, name, 8) for name in REMEDIES if STEPS[name].offered(s)]

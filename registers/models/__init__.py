@@ -1,7 +1,7 @@
 from registers.models.finding import Finding
 from registers.models.forms import InquiryForm, ReplyForm
 from registers.models.installation import Installation
-from registers.models.journal import Disposed, Entry, Journal
+from registers.models.journal import Disposed, Entry, Journal, SerialGap
 from registers.models.network import Register, Section, Station, Train
 from registers.models.passage import Correction, Passage, Remark
 from registers.models.staff import Role, Staff
@@ -23,6 +23,7 @@ __all__ = [
     "ReplyForm",
     "Role",
     "Section",
+    "SerialGap",
     "Staff",
     "Station",
     "Suspension",

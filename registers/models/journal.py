@@ -48,3 +48,14 @@ class Disposed(Record):
     """Names a subject that a disposal removed. The triggers let nothing else be deleted."""
 
     gone = models.UUIDField(unique=True)
+
+
+class SerialGap(Record):
+    """Serials that are accounted for although their forms are not here. It is kept for good."""
+
+    # As in the register's state, such as "main T/A 1425".
+    series = models.CharField(max_length=20)
+    first = models.PositiveIntegerField()
+    last = models.PositiveIntegerField()
+    # "disposed", or "declared" by the SM after a restore.
+    cause = models.CharField(max_length=10)

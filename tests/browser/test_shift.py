@@ -66,7 +66,7 @@ def two_trains_on_paper(desk, other):
     other.do("record_arrival")
 
 
-def test_a_whole_shift_is_worked_and_printed(make_cast, seat, tmp_path):
+def test_a_whole_shift_is_worked_and_printed(make_cast, seat):
     cast = make_cast(training=False, running_minutes=12, signals={"KMC": SIGNALS})
     _, talmadla = cast.beyond()
     cast.relief(cast.y)
@@ -100,7 +100,6 @@ def test_a_whole_shift_is_worked_and_printed(make_cast, seat, tmp_path):
     assert desk.page.locator("tr.train.red").count() == 2
     with desk.pdf(f"/books/KMC/UPW/register.pdf?{days}") as pdf:
         printed = " ".join(" ".join(page.extract_text() for page in pdf.pages).split())
-        pdf.pages[0].to_image(resolution=90).save(tmp_path / "register.png")
     for words in ("17406", "000001", "is resumed", "Misread", "Taken over by Sample Relief KMC"):
         assert words in printed
     assert not Finding.objects.exists()
