@@ -1,0 +1,115 @@
+"""Which passages a search finds. A passage is one end's record, so a linked train has two."""
+
+import re
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from django.db.models import Exists, OuterRef, Q, QuerySet, Value
+from django.db.models.functions import Replace, Upper
+
+from registers import access, dates
+from registers.audit.search import serials
+from registers.books import secrecy
+from registers.models import (
+    Correction,
+    Passage,
+    Register,
+    Remark,
+    Section,
+    Staff,
+    Station,
+    TrainSignalRow,
+)
+from registers.rules.situation import train_key
+from tickets.models import TICKETS
+
+# A train's row is written after its passage opens. This allows for a clock that was put back.
+CLOCK_SLACK = timedelta(days=1)
+
+
+def section_ends(typed: str) -> list[str]:
+    """`UPW-KMC`, `kmc upw` and `UPW – KMC` each name two stations."""
+    return re.findall(r"[^\s/,\u2013\u2014-]+", typed.upper())
+
+
+def registers_of(
+    staff: Staff, station: Station | str | None = None, section: Section | str | None = None
+) -> QuerySet[Register]:
+    """A station or section outside one's charge has none, like one that does not exist."""
+    stations = access.stations_of(staff)
+    if station:
+        code = station.code if isinstance(station, Station) else station.strip().upper()
+        stations = stations.filter(code=code)
+    registers = Register.objects.filter(station__in=stations.values("id"))
+    if isinstance(section, Section):
+        return registers.filter(section=section)
+    if section:
+        ends = section_ends(section)
+        if len(ends) != 2:
+            return registers.none()
+        return registers.filter(section__up_from__code__in=ends, section__up_to__code__in=ends)
+    return registers
+
+
+def passages(
+    staff: Staff,
+    *,
+    station: Station | str | None = None,
+    section: Section | str | None = None,
+    first_day: date | None = None,
+    last_day: date | None = None,
+    train: str = "",
+    serial: str = "",
+    pn: int | None = None,
+    master: str = "",
+    since: datetime | None = None,
+) -> QuerySet[Passage]:
+    """Newest first. The days, and `since`, are those on which a passage was opened.
+
+    This is one query over the whole period. For a long one, read through `paging.newest`.
+    """
+    registers = registers_of(staff, station, section)
+    found = Passage.objects.filter(register__in=registers.values("id"))
+    if first_day:
+        start = dates.span(first_day, first_day)[0]
+        since = max(since, start) if since else start
+    rows = TrainSignalRow.objects.all()
+    if since:
+        found, rows = found.filter(opened_at__gte=since), rows.filter(at__gte=since - CLOCK_SLACK)
+    if last_day:
+        found = found.filter(opened_at__lte=dates.span(last_day, last_day)[1])
+    if key := train_key(train):
+        spelt = Correction.objects.alias(key=Upper(Replace("new", Value(" "))))
+        corrected = spelt.filter(field="train", key=key)
+        found = found.filter(id__in=_subjects(rows.filter(train_key=key), corrected))
+    if serial.strip():
+        found = found.filter(id__in=serials.bearing(serial, registers))
+    if name := " ".join(master.split()):
+        found = found.filter(_worked_by(name))
+    if pn is not None:
+        replaced = Correction.objects.filter(field="private_number", new=str(pn))
+        found = found.filter(id__in=_subjects(rows.filter(private_number=pn), replaced))
+        found = _without_secrets(found, staff)
+    return found.order_by("-opened_at", "-id")
+
+
+def _subjects(rows: QuerySet[TrainSignalRow], corrections: QuerySet[Correction]) -> QuerySet[Any]:
+    return rows.values("subject").union(corrections.values("subject"), all=True)
+
+
+def _worked_by(name: str) -> Q:
+    """A passage may be handed over, so anyone who signed a part of it counts."""
+    signed: list[tuple[Any, str]] = [(TrainSignalRow, "by"), (Remark, "by"), (Correction, "by")]
+    signed += [(m, by) for m in TICKETS.values() for by in ("station_master", "delivered_by")]
+    worked = Q(opened_by__icontains=name)
+    for model, column in signed:
+        named = {f"{column}__icontains": name}
+        worked |= Q(Exists(model.objects.filter(subject=OuterRef("id"), **named)))
+    return worked
+
+
+def _without_secrets(found: QuerySet[Passage], staff: Staff) -> QuerySet[Passage]:
+    """A match would give away an open passage's number as surely as showing it."""
+    still_open = list(found.filter(closed_at=None).select_related("register"))
+    allowed = [each.id for each in still_open if secrecy.may_see_private_number(staff, each)]
+    return found.filter(Q(closed_at__isnull=False) | Q(id__in=allowed))
