@@ -87,7 +87,8 @@ def sqlite_database(path: Path) -> dict[str, Any]:
             "transaction_mode": "IMMEDIATE",
             "timeout": 20,
             # Without recursive triggers, INSERT OR REPLACE deletes a record unseen.
-            "init_command": f"{durability}; PRAGMA recursive_triggers=ON",
+            # Without secure_delete, what was disposed of stays in the file's free pages.
+            "init_command": f"{durability}; PRAGMA recursive_triggers=ON; PRAGMA secure_delete=ON",
         },
     }
 

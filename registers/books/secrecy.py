@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any, TypeVar
 from uuid import UUID
 
+from registers.audit.retention.holds import holds_passage
 from registers.models import Correction, Passage, Remark, Role, Staff
 from tickets.models import Ticket
 
@@ -14,7 +15,7 @@ Row = TypeVar("Row")
 
 
 def may_see_private_number(staff: Staff, passage: Passage) -> bool:
-    if passage.closed_at is not None:
+    if passage.closed_at is not None or holds_passage(staff, passage):
         return True
     return staff.role == Role.STATION_MASTER and staff.station_id == passage.register.station_id
 

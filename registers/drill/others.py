@@ -7,12 +7,15 @@ set, and answers with a `Result` whose `made["time"]`, if any, is the time as bo
 from collections.abc import Callable
 
 from registers import position
-from registers.actions import Result, duty
+from registers.actions import Result, duty, retention
+from registers.audit.retention import due
 from registers.drill.script import DrillStep
 from registers.drill.stage import Stage
 from registers.forms.handover import HandoverForm
-from registers.models import Role, Staff
+from registers.models import Role, Staff, Station
 from registers.setup import changes
+
+SAMPLE_REFERENCE = "Sample enquiry"
 
 
 def _relief(outgoing: Staff) -> Staff:
@@ -42,4 +45,34 @@ def _hand_over(stage: Stage, step: DrillStep) -> Result:
     return result
 
 
-OTHER_ACTIONS: dict[str, Callable[[Stage, DrillStep], Result]] = {"hand_over": _hand_over}
+def _station(step: DrillStep) -> Station:
+    return Station.objects.get(code=step.given["station"])
+
+
+def _hold(stage: Stage, step: DrillStep) -> Result:
+    reference = step.given.get("reference", SAMPLE_REFERENCE)
+    return retention.place_hold(
+        staff=stage.staff[step.by], station=_station(step), reference=reference
+    )
+
+
+def _release_hold(stage: Stage, step: DrillStep) -> Result:
+    reference = step.given.get("reference", SAMPLE_REFERENCE)
+    return retention.release_hold(
+        staff=stage.staff[step.by], station=_station(step), reference=reference
+    )
+
+
+def _dispose(stage: Stage, step: DrillStep) -> Result:
+    station = _station(step)
+    previewed = due.preview(station).token
+    return retention.dispose(staff=stage.staff[step.by], station=station, previewed=previewed)
+
+
+Other = Callable[[Stage, DrillStep], Result]
+OFFICIALS_ACTIONS: dict[str, Other] = {
+    "hold": _hold,
+    "release_hold": _release_hold,
+    "dispose": _dispose,
+}
+OTHER_ACTIONS: dict[str, Other] = {"hand_over": _hand_over, **OFFICIALS_ACTIONS}

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from registers import clock
-from registers.drill.others import OTHER_ACTIONS
+from registers.drill.others import OFFICIALS_ACTIONS, OTHER_ACTIONS
 from registers.drill.script import (
     DrillStep,
     Faulty,
@@ -167,10 +167,22 @@ def _step(script: Script, number: int, step: StepTable) -> DrillStep:
     ):
         if value is not None:
             _known(value, names, what)
+    if step.do in OFFICIALS_ACTIONS:
+        _by_an_official(script, step)
     other = _other_end(script, step) if step.do in STEPS else step.other or ""
     given = msgspec.to_builtins(step)
     given = {key: value for key, value in given.items() if key not in _STEERING}
     return DrillStep(number, at, step.by, step.do, other, step.line, step.expect, given)
+
+
+def _by_an_official(script: Script, step: StepTable) -> None:
+    if step.by not in script.officials:
+        raise Faulty(f"{step.by} is a station, and only an official enters `{step.do}`")
+    if step.station is None:
+        raise Faulty(f"`{step.do}` needs the key `station`")
+    at_an_end = any(step.station in section.ends for section in script.sections)
+    if step.station not in script.kept_here or not at_an_end:
+        raise Faulty(f"{step.station} has no register that is kept here")
 
 
 def _other_end(script: Script, step: StepTable) -> str:

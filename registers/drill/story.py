@@ -6,7 +6,13 @@ from registers.forms.fields import one_line
 from registers.rules import terms
 from registers.rules.steps import STEPS
 
-_GIVEN = {"train": "train {}", "pn": "PN {}", "reason": "“{}”"}
+_GIVEN = {
+    "train": "train {}",
+    "pn": "PN {}",
+    "reason": "“{}”",
+    "station": "at {}",
+    "reference": "“{}”",
+}
 _MADE = {
     "form": "{}",
     "serial": "serial {}",

@@ -4,15 +4,18 @@ from registers.models.installation import Installation
 from registers.models.journal import Disposed, Entry, Journal, SerialGap
 from registers.models.network import Register, Section, Station, Train
 from registers.models.passage import Correction, Passage, Remark
+from registers.models.retention import Certificate, Hold
 from registers.models.staff import Role, Staff
 from registers.models.suspension import Message, Suspension
 from registers.models.tsr import TrainSignalRow
 
 __all__ = [
+    "Certificate",
     "Correction",
     "Disposed",
     "Entry",
     "Finding",
+    "Hold",
     "InquiryForm",
     "Installation",
     "Journal",

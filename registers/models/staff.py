@@ -29,6 +29,8 @@ class Staff(SetUp, AbstractBaseUser):
     # A supervisor's stations, by code.
     charge = models.JSONField(default=list)
     charge_of_all = models.BooleanField(default=False)
+    # After a transfer, the official who may release this one's holds.
+    successor = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
 
     objects = BaseUserManager()
 
