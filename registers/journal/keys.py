@@ -16,11 +16,23 @@ def signing_key() -> Ed25519PrivateKey:
     return _load(settings.PLCR_HOME / KEY_FILE)
 
 
+def stored_key() -> Ed25519PrivateKey | None:
+    """The key that is on the disk now, if one can be read. Unlike `signing_key`, it makes none."""
+    try:
+        return _read(settings.PLCR_HOME / KEY_FILE)
+    except (OSError, ValueError):
+        return None
+
+
 @cache
 def _load(path: Path) -> Ed25519PrivateKey:
     # A lost key must not stop a train. A new one is made, and each journal records a break.
     if not path.exists():
         _create(path)
+    return _read(path)
+
+
+def _read(path: Path) -> Ed25519PrivateKey:
     return Ed25519PrivateKey.from_private_bytes(bytes.fromhex(path.read_text().strip()))
 
 

@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from registers.audit.verification import views
+
+urlpatterns = [path("verify/", views.verify, name="verify")]

@@ -1,0 +1,24 @@
+from dataclasses import dataclass
+
+
+class BadRecord(Exception):
+    """Ends one check. Its message names the record."""
+
+
+@dataclass(frozen=True)
+class Report:
+    name: str
+    # The entries and rows that were found to be right.
+    records: int
+    # The first bad record that each check met.
+    problems: tuple[str, ...] = ()
+    # Whether a checkpoint was given, and has this journal in it.
+    in_checkpoint: bool = False
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+    @property
+    def problem(self) -> str:
+        return self.problems[0] if self.problems else ""

@@ -1,0 +1,71 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import DatabaseError, connection
+
+from registers.audit.verification import books, checkpoints, verify_all
+from registers.models import Entry, Installation, Journal, Station
+
+
+class Command(BaseCommand):
+    help = "Checks every record against its journal. Exits 1 if any is bad."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--checkpoint", type=Path, metavar="FILE", help="also check against this checkpoint"
+        )
+        parser.add_argument(
+            "--save-checkpoint", type=Path, metavar="FILE", help="save a checkpoint to a new file"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        source, target = options["checkpoint"], options["save_checkpoint"]
+        _require_installation()
+        # The old checkpoint may be the only proof that the database was put back.
+        if target and Path(target).exists():
+            raise CommandError(f"{target} already exists. Give the checkpoint a new name.")
+        try:
+            failed = self._report(_read(source) if source else None)
+            if target:
+                data = books.make_checkpoint()
+                with Path(target).open("xb") as file:
+                    file.write(data)
+                self.stdout.write(f"Saved the checkpoint {target}. Keep it away from this server.")
+        except checkpoints.CheckpointError as error:
+            raise CommandError(str(error)) from error
+        except OSError as error:
+            raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from error
+        if failed:
+            raise CommandError(f"Verification failed for: {', '.join(failed)}.")
+
+    def _report(self, checkpoint: checkpoints.Checkpoint | None) -> list[str]:
+        failed, records = [], 0
+        for report in verify_all(checkpoint):
+            records += report.records
+            self.stdout.write(f"{'ok' if report.ok else 'FAILED':6} {report.name}")
+            for problem in report.problems:
+                # A tampered row must not move the cursor, or hide the line that names it.
+                self.stdout.write(" " * 7 + "".join(c if c.isprintable() else "?" for c in problem))
+            if not report.ok:
+                failed.append(report.name)
+        if not failed:
+            self.stdout.write(f"All {records:,} records verify.")
+        return failed
+
+
+def _read(path: Path) -> checkpoints.Checkpoint:
+    with Path(path).open("rb") as file:
+        return checkpoints.read(file.read(checkpoints.LARGEST + 1))
+
+
+def _require_installation() -> None:
+    try:
+        tables = connection.introspection.table_names()
+        for model in (Installation, Journal, Entry, Station):
+            if model._meta.db_table in tables and model._default_manager.exists():
+                return
+    except DatabaseError as error:
+        raise CommandError(f"The database cannot be read: {error}") from error
+    raise CommandError("There is no installation to verify. Check PLCR_HOME or DATABASE_URL.")
