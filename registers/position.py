@@ -42,6 +42,8 @@ class RegisterState(msgspec.Struct, omit_defaults=True):
     # How often the latest ticket of each line has been served as an authority.
     prints: dict[str, int] = {}
     last_entry_at: datetime | None = None
+    # Refusals up to this sequence have been looked over for findings.
+    reviewed_to: int = 0
 
 
 class StationState(msgspec.Struct, omit_defaults=True):

@@ -32,11 +32,11 @@ class Failure:
     def wait(self, minutes: float) -> None:
         self.now += timedelta(minutes=minutes * self.pace)
 
-    def enter(self, station: str, action: str, **given: Any) -> None:
+    def enter(self, station: str, action: str, expect: str = "ok", **given: Any) -> None:
         staff, register = self.masters[station], self.registers[station]
         with clock.set_to(self.now):
             result = perform(staff=staff, register=register, action=action, line=self.line, **given)
-        if not result.accepted:
+        if result.outcome != expect:
             raise HistoryRefused(f"{action} in the {register}: {result.message}")
         self.wait(0.5)
 
@@ -51,10 +51,14 @@ class Failure:
         self.enter(self.opposite[x], "open_reply")
         self.enter(x, "ask", train=train)
 
-    def issue_ticket(self, x: str, train: str) -> None:
+    def issue_ticket(self, x: str, train: str, misheard: int = 0) -> None:
         y, pn = self.opposite[x], next(self.sheet)
         self.ask(x, train)
         self.enter(y, "grant", train=train, pn=pn, **self._closed_gates(y))
+        # A station that lets PLCR draw its numbers gave another.
+        pn = position.read(self.registers[y], self.line).situation.passage.pn or pn
+        for digits in range(1, misheard + 1):
+            self.enter(x, "receive", pn=pn + digits, expect="pn-mismatch")
         self.enter(x, "receive", pn=pn)
         main, _loop, advanced = self.registers[x].signals
         signals = [f"{signal['kind']}:{signal['number']}" for signal in (main, advanced)]

@@ -10,6 +10,9 @@ from plcr.demo.failure import Failure
 from registers import clock
 from registers.rules import times
 
+# In days. Records are due for disposal within eighteen months.
+LONG_AGO = 600
+
 
 def days_ago(now: datetime, days: int, hour: int, minute: int) -> datetime:
     return (times.booked(now) - timedelta(days=days)).replace(hour=hour, minute=minute)
@@ -23,6 +26,29 @@ def earlier_today(
     wanted = timedelta(minutes=minutes)
     span = min(wanted, since_midnight)
     return Failure(one, other, now - span, line=line, pace=span / wanted)
+
+
+def a_failure_now_due_for_disposal(now: datetime) -> None:
+    failure = Failure("BKU", "AKE", days_ago(now, LONG_AGO, 9, 20))
+    failure.suspend("BKU", cause="instrument_failure")
+    failure.pass_train("BKU", "17057")
+    failure.resume()
+
+
+def a_bad_night_on_vhf(now: datetime) -> None:
+    """Leaves findings for the supervisor."""
+    failure = Failure("KMC", "TMD", days_ago(now, 2, 1, 10))
+    failure.suspend("KMC", cause="instrument_failure", means="vhf")
+    failure.issue_ticket("KMC", "17064", misheard=2)
+    for _ in range(3):
+        failure.enter("KMC", "print_ticket")
+    failure.enter("KMC", "deliver")
+    failure.enter("KMC", "depart")
+    failure.enter("TMD", "record_departure")
+    failure.wait(45)
+    failure.enter("TMD", "arrive")
+    failure.enter("KMC", "record_arrival")
+    failure.resume()
 
 
 def a_night_failure(now: datetime) -> None:
@@ -94,6 +120,8 @@ def the_up_line_suspended(now: datetime) -> None:
 
 
 SCENARIOS: list[Callable[[datetime], None]] = [
+    a_failure_now_due_for_disposal,
+    a_bad_night_on_vhf,
     a_night_failure,
     maintenance_with_gates,
     a_refusal,
@@ -110,7 +138,7 @@ SCENARIOS: list[Callable[[datetime], None]] = [
 def fill() -> None:
     """Turns an empty database into the training installation."""
     now = clock.now()
-    with clock.set_to(days_ago(now, 15, 8, 0)):
+    with clock.set_to(days_ago(now, LONG_AGO + 1, 8, 0)):
         network.build()
     for scenario in SCENARIOS:
         scenario(now)

@@ -82,11 +82,16 @@ def build() -> None:
             code: changes.add_station(scribe, code=code, name=name, kept_here=True)
             for code, name in STATIONS.items()
         }
+        changes.change(scribe, stations["IPG"], draws_private_numbers=True)
         for index, sample in enumerate(SECTIONS):
             # Neighbouring sections never share a channel.
             _add_section(scribe, sample, stations, vhf_channel=str(5 + index % 3))
         for number, name in TRAINS.items():
             scribe.add(Train(number=number, name=name))
+        for username, name in (("ti", "Sample Traffic Inspector"), ("dom", "Sample Officer")):
+            changes.add_staff(
+                scribe, username=username, name=name, role=Role.SUPERVISOR, charge_of_all=True
+            )
         on_duty = [_add_masters(scribe, station) for station in stations.values()]
     for master in on_duty:
         start_duty(master)
@@ -129,6 +134,7 @@ def _add_masters(scribe: Scribe, station: Station) -> Staff:
             name=f"{title}, {station.name}",
             role=Role.STATION_MASTER,
             station=station,
+            superintendent=not suffix,
         )
         for suffix, title in (("", "Sample SM"), ("2", "Sample Relief SM"))
     )

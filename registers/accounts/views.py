@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from registers.access import public
-from registers.models import Installation, Staff
+from registers.models import Installation, Role, Staff
 
 sign_in = public(LoginView.as_view(template_name="accounts/sign_in.html"))
 sign_out = public(LogoutView.as_view())
@@ -16,5 +16,7 @@ def home(request: HttpRequest) -> HttpResponse:
     staff = request.user
     if isinstance(staff, Staff) and staff.station:
         return redirect("desk", staff.station.code)
+    if isinstance(staff, Staff) and staff.role == Role.SUPERVISOR:
+        return redirect("overview")
     training = Installation.objects.filter(training=True).exists()
     return redirect("training" if training else "sign-in")

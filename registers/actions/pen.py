@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID
 
-from registers.actions import numbers
+from registers.actions import findings, numbers
 from registers.actions.duty import note_expired_certificate
 from registers.actions.writer import Writer
 from registers.journal.scribe import Scribe
@@ -91,6 +91,7 @@ class Pen(Writer):
     def close_passage(self) -> None:
         closed = self.after.line.closed
         assert closed is not None
+        findings.note_overdue(self, self.where.register, self.s.passage)
         self.scribe.fill(
             Passage, self.subject, self.subject, closed_at=self.at, outcome=closed.outcome
         )
@@ -145,6 +146,8 @@ class Pen(Writer):
     def finish(self, typed: dict[str, Any]) -> dict[str, Any]:
         if note_expired_certificate(self, self.staff, self.where.station):
             self._station_changed = True
+        findings.review_refusals(self, self.where)
+        findings.note_late_entry(self, self.step.title, self.where.now)
         for noted in self.decision.findings:
             self.finding(noted.kind, noted.text)
         if self.decision.findings:

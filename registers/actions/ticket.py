@@ -3,7 +3,7 @@
 from typing import Any
 from uuid import UUID
 
-from registers.actions import numbers
+from registers.actions import findings, numbers
 from registers.actions.pen import Pen, action
 from registers.models import InquiryForm
 from registers.rules.situation import clock_time
@@ -24,7 +24,7 @@ def cancel_ticket(pen: Pen, reason: str) -> None:
 
 
 def _gate_words(gate: dict[str, Any]) -> str:
-    answer = f"closure PN {gate['pn']}" if gate["pn"] else f"not affected ({gate['reason']})"
+    answer = f"closure PN {gate['pn']}" if gate["pn"] else f"not closed ({gate['reason']})"
     return f" Gate {gate['gate']}: {answer}."
 
 
@@ -74,6 +74,9 @@ def print_ticket(pen: Pen) -> None:
     """The journal logs each time that a ticket is served as an authority."""
     prints, line = pen.where.state.prints, pen.s.line_name
     prints[line] = prints.get(line, 0) + 1
+    if prints[line] == findings.MANY_PRINTS:
+        text = f"The ticket for train {pen.passage.train} was printed {prints[line]} times."
+        pen.finding("reprinted", text)
     pen.made["ticket"] = pen.passage.ticket
 
 

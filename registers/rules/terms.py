@@ -94,6 +94,10 @@ CORRECTABLE = {
 }
 
 FINDINGS = {
+    "pn-misheard": "Private number misheard repeatedly",
+    "late-entry": "Late entry",
+    "reprinted": "Ticket printed several times",
+    "long-in-section": "Unusually long in the section",
     "forced-handover": "Forced handover",
     "certificate-expired": "Expired competency certificate",
     "books-disagree": "The two books disagree",

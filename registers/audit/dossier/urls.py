@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from registers.audit.dossier import views
+
+urlpatterns = [
+    path("dossier/", views.dossier_page, name="dossier"),
+    path("dossier.pdf", views.dossier_pdf, name="dossier-pdf"),
+]

@@ -1,0 +1,128 @@
+"""Findings that no single entry shows, and closing a finding.
+
+A refusal changes only the journal. What follows from refusals is raised by the register's next
+accepted entry, or when a supervisor next looks, whichever comes first.
+"""
+
+import uuid
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from uuid import UUID
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+
+from registers import clock, position
+from registers.actions.inspection import inspects
+from registers.actions.writer import Writer
+from registers.models import Entry, Finding, Register, Staff
+from registers.position import Position
+from registers.rules.situation import clock_time
+from registers.rules.state import IN_SECTION, OpenPassage
+
+# Refusals that are a finding when one passage meets them this often.
+REPEATED = 2
+_WHEN_REPEATED = {"pn-mismatch": ("pn-misheard", "The private number was misheard")}
+MANY_PRINTS = 3
+LATE_ENTRY = timedelta(minutes=30)
+# A train is overdue after twice its running time and this, or an hour if that is not known.
+OVERDUE_MARGIN = timedelta(minutes=10)
+
+
+def _once(writer: Writer, subject: UUID, kind: str, text: str) -> None:
+    if not Finding.objects.filter(subject=subject, kind=kind).exists():
+        writer.finding(kind, text, subject=subject)
+
+
+def review_refusals(writer: Writer, where: Position) -> None:
+    journal, state = where.journal, where.state
+    if journal.sequence > state.reviewed_to:
+        entries = Entry.objects.filter(journal=journal, sequence__gt=state.reviewed_to)
+        refusals = entries.exclude(refusal="").exclude(content=None)
+        latest = refusals.order_by("sequence").values_list("refusal", "subject", "at")
+        disagreed = None
+        for code, subject, at in latest:
+            if code == "books-disagree":
+                disagreed = subject, at
+            elif code in _WHEN_REPEATED:
+                kind, words = _WHEN_REPEATED[code]
+                count = Entry.objects.filter(subject=subject, refusal=code).count()
+                if count >= REPEATED:
+                    _once(writer, subject, kind, f"{words} {count} times for one train.")
+        if disagreed:
+            text = f"At {clock_time(disagreed[1])} the two ends' last three trains differed."
+            _once(writer, disagreed[0], "books-disagree", text)
+    state.reviewed_to = writer.scribe.position
+
+
+def is_overdue(register: Register, passage: OpenPassage, at: datetime) -> bool:
+    minutes = register.section.running_minutes
+    allowed = timedelta(minutes=2 * minutes) + OVERDUE_MARGIN if minutes else timedelta(hours=1)
+    in_section = passage.stage in IN_SECTION and passage.left_at is not None
+    return in_section and at - (passage.left_at or at) > allowed
+
+
+def note_overdue(writer: Writer, register: Register, passage: OpenPassage) -> None:
+    if passage.left_at and is_overdue(register, passage, writer.at):
+        minutes = (writer.at - passage.left_at) // timedelta(minutes=1)
+        text = f"Train {passage.train} had been in the section for {minutes} minutes."
+        _once(writer, UUID(passage.id), "long-in-section", text)
+
+
+def note_late_entry(writer: Writer, title: str, now: datetime) -> None:
+    if now - writer.at > LATE_ENTRY:
+        text = f"“{title}” is timed {clock_time(writer.at)}, but was entered at {clock_time(now)}."
+        writer.finding("late-entry", text)
+
+
+def _overdue(where: Position) -> Iterator[OpenPassage]:
+    for line in where.situation.lines:
+        if line.passage and is_overdue(where.register, line.passage, where.now):
+            raised = Finding.objects.filter(subject=line.passage.id, kind="long-in-section")
+            if not raised.exists():
+                yield line.passage
+
+
+def _has_new_refusals(where: Position) -> bool:
+    if where.journal.sequence <= where.state.reviewed_to:
+        return False
+    entries = Entry.objects.filter(journal=where.journal, sequence__gt=where.state.reviewed_to)
+    return entries.filter(refusal__in=["books-disagree", *_WHEN_REPEATED]).exists()
+
+
+def sweep(lines: Iterable[Position]) -> None:
+    """Raise what is waiting in registers that have had no accepted entry since."""
+    for seen in {where.register.id: where for where in lines}.values():
+        if seen.register.imported or not (_has_new_refusals(seen) or any(_overdue(seen))):
+            continue
+        with transaction.atomic():
+            journals = position.lock(position.journal_ids(seen.register))
+            where = Position(seen.register, journals, seen.line, clock.now())
+            writer = Writer(
+                where.journal,
+                kind="raise_findings",
+                staff=None,
+                now=where.now,
+                subject=uuid.uuid4(),
+            )
+            review_refusals(writer, where)
+            for passage in _overdue(where):
+                note_overdue(writer, where.register, passage)
+            writer.scribe.seal(writer.subject, state=where.state)
+
+
+def close_finding(*, staff: Staff, finding: Finding, remark: str) -> bool:
+    """False if somebody has already closed it."""
+    if not inspects(staff, finding.register):
+        raise PermissionDenied("Only a supervisor in charge of the station closes a finding.")
+    with transaction.atomic():
+        journal = position.lock([finding.register_id])[finding.register_id]
+        if not Finding.objects.filter(id=finding.id, closed_at=None).exists():
+            return False
+        writer = Writer(
+            journal, kind="close_finding", staff=staff, now=clock.now(), subject=finding.subject
+        )
+        closed = {"closed_at": writer.at, "closed_by": staff.name, "remark": remark}
+        writer.scribe.fill(Finding, finding.id, finding.subject, **closed)
+        writer.scribe.seal(finding.subject)
+        return True

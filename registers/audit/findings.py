@@ -1,0 +1,56 @@
+"""Reading findings, and closing one with a remark."""
+
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from registers import position
+from registers.access import SignedIn
+from registers.actions.findings import close_finding, sweep
+from registers.audit.charge import for_supervisors, registers_of
+from registers.forms.fields import Text
+from registers.models import Finding, Passage, Staff
+
+A_PAGE = 50
+
+
+class RemarkForm(forms.Form):
+    remark = Text("Your remark", 500)
+
+
+def findings_of(staff: Staff) -> QuerySet[Any]:
+    return (
+        Finding.objects.filter(register__in=registers_of(staff))
+        .select_related("register__section__up_from", "register__section__up_to")
+        .annotate(of_passage=Exists(Passage.objects.filter(id=OuterRef("subject"))))
+        .order_by("-at", "id")
+    )
+
+
+@for_supervisors
+def finding_list(request: SignedIn) -> HttpResponse:
+    sweep(position.read_all(registers_of(request.user)))
+    closed = "closed" in request.GET
+    findings = findings_of(request.user).filter(closed_at__isnull=not closed)
+    page = Paginator(findings, A_PAGE).get_page(request.GET.get("page"))
+    return render(request, "audit/findings.html", {"page": page, "closed": closed})
+
+
+@for_supervisors
+def finding_page(request: SignedIn, finding_id: UUID) -> HttpResponse:
+    finding = get_object_or_404(findings_of(request.user), id=finding_id)
+    form = RemarkForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        remark = form.cleaned_data["remark"]
+        if close_finding(staff=request.user, finding=finding, remark=remark):
+            messages.success(request, f"Closed: {finding.title}.")
+        else:
+            messages.info(request, f"That finding was already closed. You had typed: {remark}")
+        return redirect("findings")
+    return render(request, "audit/finding.html", {"finding": finding, "form": form})

@@ -1,0 +1,97 @@
+"""A supervisor's first page: what is happening now, and the last month."""
+
+from collections import Counter
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from django.db.models import Count
+from django.db.models.functions import TruncDate
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from registers import clock, position
+from registers.access import SignedIn
+from registers.actions.findings import is_overdue, sweep
+from registers.audit.charge import for_supervisors, registers_of
+from registers.audit.findings import findings_of
+from registers.dates import span
+from registers.desk.card import Card
+from registers.models import Register, Suspension
+from registers.rules.state import IN_SECTION
+from registers.rules.terms import IST
+from tickets.models import TICKETS
+
+CHART_DAYS = 30
+BAR_HEIGHT, DAY_WIDTH = 110, 32
+
+
+class Bar(NamedTuple):
+    number: int
+    x: int
+    y: int
+    height: int
+
+
+class Day(NamedTuple):
+    day: date
+    x: int
+    failures: Bar
+    tickets: Bar
+
+
+def _failures_by_day(registers: list[Register], period: tuple[datetime, datetime]) -> Counter[date]:
+    rows = Suspension.objects.filter(register__in=registers, began_at__range=period)
+    # Both ends, and each line, have a row for the one numbered message.
+    began = {
+        (section, message): at
+        for section, message, at in rows.values_list("register__section", "message", "began_at")
+    }
+    return Counter(at.astimezone(IST).date() for at in began.values())
+
+
+def chart(registers: list[Register]) -> list[Day]:
+    days = [clock.today() - timedelta(days=back) for back in reversed(range(CHART_DAYS))]
+    period = span(days[0], days[-1])
+    failures, tickets = _failures_by_day(registers, period), Counter[date]()
+    for model in TICKETS.values():
+        issued = model.objects.filter(register_id__in=[r.id for r in registers])
+        by_day = issued.filter(issued_at__range=period).values_list(TruncDate("issued_at"))
+        tickets.update(dict(by_day.annotate(Count("id"))))
+    most = max([1, *failures.values(), *tickets.values()])
+
+    def bar(number: int, x: int) -> Bar:
+        height = max(2, number * BAR_HEIGHT // most) if number else 0
+        return Bar(number, x, BAR_HEIGHT - height, height)
+
+    return [
+        Day(day, x + DAY_WIDTH // 2, bar(failures[day], x + 3), bar(tickets[day], x + 17))
+        for day, x in zip(days, range(0, CHART_DAYS * DAY_WIDTH, DAY_WIDTH), strict=True)
+    ]
+
+
+def _one_per_line(cards: list[Card]) -> list[Card]:
+    return list({(c.where.register.section_id, c.where.line): c for c in cards}.values())
+
+
+@for_supervisors
+def overview(request: SignedIn) -> HttpResponse:
+    registers = list(registers_of(request.user).order_by("station__code"))
+    lines = position.read_all(registers)
+    sweep(lines)
+    cards = [Card(where) for where in lines]
+    running = [c for c in cards if c.s.line.passage and c.s.line.passage.stage in IN_SECTION]
+    open_findings = findings_of(request.user).filter(closed_at=None)
+    context = {
+        "now": clock.now(),
+        "on_paper": _one_per_line([card for card in cards if card.s.line.suspended]),
+        "running": [
+            (card, is_overdue(card.where.register, card.s.passage, card.s.now))
+            for card in _one_per_line(running)
+        ],
+        "alarmed": _one_per_line([card for card in cards if card.alarms]),
+        "findings": open_findings[:5],
+        "finding_count": open_findings.count(),
+        "chart": chart(registers),
+        "stations": list(dict.fromkeys(register.here for register in registers)),
+    }
+    return render(request, "audit/overview.html", context)
