@@ -28,7 +28,7 @@ CLOCK_SLACK = timedelta(days=1)
 
 
 def section_ends(typed: str) -> list[str]:
-    """`UPW-KMC`, `kmc upw` and `UPW – KMC` each name two stations."""
+    """`UPW-KMC` and `kmc upw` name the same two stations."""
     return re.findall(r"[^\s/,\u2013\u2014-]+", typed.upper())
 
 

@@ -1,0 +1,63 @@
+"""A passage as a search shows it: corrected, and with no number that the reader may not see."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from registers import position
+from registers.books.secrecy import secret_from, veiled
+from registers.models import Correction, Passage, Register, Staff, TrainSignalRow
+from registers.models.forms import FORMS, LineClearForm
+from registers.paper.corrections import Cell, overlay
+from tickets.models import TICKETS, Ticket
+
+
+@dataclass
+class Result:
+    passage: Passage
+    register: Register
+    # Empty if the passage ended before its train had a row in the register.
+    cells: dict[str, Cell]
+    form: LineClearForm | None
+    tickets: list[Ticket]
+
+    def value(self, column: str) -> Any:
+        return self.cells[column].value if self.cells else None
+
+    @property
+    def outcome(self) -> str:
+        return outcome(self.passage)
+
+
+def outcome(passage: Passage) -> str:
+    if passage.outcome == "cleared":
+        return "Did not arrive complete"
+    return passage.outcome.capitalize() or "Open"
+
+
+def read(passages: list[Passage], reader: Staff) -> list[Result]:
+    ids = [passage.id for passage in passages]
+    secret = secret_from(reader, ids)
+
+    def of(*models: Any) -> defaultdict[Any, list[Any]]:
+        grouped = defaultdict(list)
+        for model in models:
+            # A train's row shares its subject with occurrences, but alone has the passage's id.
+            among = {"id__in" if model is TrainSignalRow else "subject__in": ids}
+            for row in veiled(model.objects.filter(**among), secret):
+                grouped[row.subject].append(row)
+        return grouped
+
+    rows, corrections = of(TrainSignalRow), of(Correction)
+    forms, tickets = of(*FORMS.values()), of(*TICKETS.values())
+    registers = position.with_sections().in_bulk({each.register_id for each in passages})
+    return [
+        Result(
+            each,
+            registers[each.register_id],
+            overlay(rows[each.id][0], corrections[each.id]) if rows[each.id] else {},
+            next(iter(forms[each.id]), None),
+            sorted(tickets[each.id], key=lambda ticket: (ticket.issued_at, ticket.serial or 0)),
+        )
+        for each in passages
+    ]

@@ -1,0 +1,160 @@
+"""The rows of each export. docs/exports.md promises these columns, in this order."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Q
+
+from registers import position
+from registers.audit.search import paging, results
+from registers.audit.search.sheets import Row, as_text
+from registers.books import tsr
+from registers.books.secrecy import WITHHELD
+from registers.models import Correction, Register, Staff, Station, TrainSignalRow
+from registers.models.tsr import TRAIN_TIMES
+from tickets.models import Ticket
+
+# Rows read at a go. Each batch is fetched whole, so no cursor stays open against a writer.
+BATCH = 400
+ENDS = {"X": "Sending", "Y": "Receiving"}
+
+_TRAIN = ("Train", "Description", "Direction", "End")
+_TIMES = ("Asked", "Line clear", "Entered section", "Out of section")
+SEARCH_COLUMNS = (
+    *("Station", "Section", "Line", "Opened", *_TRAIN, *_TIMES, "Private number", "Working"),
+    *("Form", "Form serial", "Tickets", "Outcome", "Closed", "Station master", "Passage"),
+)
+REGISTER_COLUMNS = (
+    *("Station", "Section", "Line", "Day", "Time", "Entry", "Ink", *_TRAIN, *_TIMES),
+    *("Private number", "Tickets", "Outcome", "Text", "Reason", "Remarks", "Corrections"),
+    *("Signed by", "Subject"),
+)
+
+
+def _number(pn: Any) -> str:
+    return "" if pn in (None, WITHHELD) else str(pn)
+
+
+def _tickets(tickets: list[Ticket]) -> str:
+    return "; ".join(f"{t.number}{' (cancelled)' if t.cancelled_at else ''}" for t in tickets)
+
+
+def search_rows(reader: Staff, asked: dict[str, Any]) -> Iterator[Row]:
+    for batch in paging.batches(reader, asked, BATCH):
+        for found in results.read(batch, reader):
+            passage, form = found.passage, found.form
+            yield (
+                found.register.here.code,
+                str(found.register.section),
+                passage.line,
+                passage.opened_at,
+                found.value("train"),
+                found.value("description"),
+                passage.direction.upper(),
+                ENDS[passage.end],
+                *map(found.value, TRAIN_TIMES),
+                _number(found.value("private_number")),
+                passage.working,
+                form.form_name if form else "",
+                form.number if form else "",
+                _tickets(found.tickets),
+                found.outcome,
+                passage.closed_at,
+                passage.opened_by,
+                str(passage.id),
+            )
+
+
+def register_rows(station: Station, first: date | None, last: date | None) -> Iterator[Row]:
+    # The command line has no one signed in, so it reads as a person with no rights.
+    nobody = Staff()
+    registers = position.with_sections().filter(station=station)
+    for register in sorted(registers, key=lambda each: str(each.section)):
+        for batch in _in_order(register, first or date.min, last or date.max):
+            carriers = _carriers(batch)
+            for written in tsr.read_rows(batch, nobody):
+                if written.row.id not in carriers:
+                    written = tsr.Written(written.row, written.cells)
+                yield _register_row(register, written)
+
+
+def _in_order(register: Register, first: date, last: date) -> Iterator[list[TrainSignalRow]]:
+    beyond = Q()
+    while batch := list(
+        tsr.rows_between(register, first, last)
+        .filter(beyond)
+        .order_by("day", "position", "place")[:BATCH]
+    ):
+        yield batch
+        end = batch[-1]
+        first = end.day
+        beyond = (
+            Q(day__gt=end.day)
+            | Q(position__gt=end.position)
+            | Q(position=end.position, place__gt=end.place)
+        )
+
+
+def _carriers(batch: list[TrainSignalRow]) -> set[UUID]:
+    """The one row of each subject that bears its remarks, even if a batch ends among its rows."""
+    rows = TrainSignalRow.objects.filter(subject__in={row.subject for row in batch})
+    carrier: dict[UUID, UUID] = {}
+    for row, subject, kind in rows.order_by("position", "place").values_list(
+        "id", "subject", "kind"
+    ):
+        if kind == "train" or subject not in carrier:
+            carrier[subject] = row
+    return set(carrier.values())
+
+
+def _corrected(correction: Correction, text: str) -> str:
+    if text and correction.field.endswith("_at"):
+        try:
+            return as_text(datetime.fromisoformat(text))
+        except ValueError:
+            return text
+    return text
+
+
+def _correction(each: Correction) -> str:
+    old, new = _corrected(each, each.old), _corrected(each, each.new)
+    change = f"{old or 'blank'} altered to {new}" if new else f"{old} struck through"
+    return f"{as_text(each.at)} {each.by}: {each.title} {change} ({each.reason})"
+
+
+def _listed(train: dict[str, Any]) -> str:
+    pn = f"PN {train['pn']}" if train["pn"] else ""
+    return " ".join(filter(None, [train["train"], train["direction"].upper(), pn, train["times"]]))
+
+
+def _register_row(register: Register, written: tsr.Written) -> Row:
+    row = written.row
+
+    def value(column: str) -> Any:
+        return written.cells[column].value if written.cells else None
+
+    return (
+        register.here.code,
+        str(register.section),
+        row.line,
+        row.day,
+        row.at,
+        row.kind,
+        "red" if row.red else "black, then red" if row.red_from else "black",
+        value("train"),
+        value("description"),
+        row.direction.upper(),
+        ENDS.get(row.end, ""),
+        *map(value, TRAIN_TIMES),
+        _number(value("private_number")),
+        _tickets(written.tickets),
+        results.outcome(written.passage) if written.passage else "",
+        f"{row.text} {'; '.join(map(_listed, row.trains or []))}".strip(),
+        row.reason,
+        "\n".join(f"{as_text(each.at)} {each.by}: {each.text}" for each in written.remarks),
+        "\n".join(map(_correction, written.corrections)),
+        row.by,
+        str(row.subject),
+    )
