@@ -1,8 +1,8 @@
 """An official's holds and disposals (Ann 1.3; BWM 2.9; GR 14.21)."""
 
-import time
 import uuid
 from datetime import date
+from time import sleep
 from typing import Any
 from uuid import UUID
 
@@ -131,7 +131,7 @@ def dispose(
         register = share.register
         for batch in in_batches(share.due, SUBJECTS_AT_A_TIME):
             if removed:
-                time.sleep(PAUSE)
+                sleep(PAUSE)
             with transaction.atomic():
                 journals = position.lock(position.journal_ids(register))
                 if not removed and (repeated := _repeated(registers, key)):

@@ -77,6 +77,10 @@ class Preview:
         return sum((share.kept for share in self.shares), Counter())
 
     @property
+    def staying(self) -> list[tuple[str, int]]:
+        return sorted(self.kept.items())
+
+    @property
     def token(self) -> str:
         """Names exactly these subjects."""
         return chain.digest(",".join(sorted(str(s) for share in self.shares for s in share.due)))

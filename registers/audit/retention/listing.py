@@ -1,0 +1,99 @@
+"""A station's holds, certificates and coming due dates, as the pages show them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Count, Q
+
+from registers.audit.retention import due, serials
+from registers.dates import span
+from registers.models import Certificate, Hold, Passage, Register
+
+# Whatever is completed today is due by the third half year from now.
+HALF_YEARS_AHEAD = 3
+
+
+def _lines(section: str, listed: Iterable[serials.Serials]) -> list[tuple[str, str, str]]:
+    return [(section, *line) for line in serials.in_words(serials.merged(listed))]
+
+
+@dataclass
+class Placed:
+    hold: Hold
+    serials: list[tuple[str, str, str]]
+
+
+@dataclass
+class Certified:
+    batches: list[Certificate]
+
+    @property
+    def first(self) -> Certificate:
+        return self.batches[0]
+
+    @property
+    def removed(self) -> int:
+        return sum(batch.removed for batch in self.batches)
+
+    @property
+    def passages(self) -> int:
+        return sum(batch.passages for batch in self.batches)
+
+    @property
+    def whole(self) -> bool:
+        return self.removed == self.first.previewed
+
+    @property
+    def days(self) -> tuple[date, date]:
+        return min(b.first_day for b in self.batches), max(b.last_day for b in self.batches)
+
+    @property
+    def serials(self) -> list[tuple[str, str, str]]:
+        return [
+            line
+            for section in sorted({batch.section for batch in self.batches})
+            for line in _lines(section, (b.serials for b in self.batches if b.section == section))
+        ]
+
+
+def holds(registers: list[Register]) -> list[Placed]:
+    """The latest first."""
+    sections = {register.id: str(register.section) for register in registers}
+    placed: dict[UUID, Placed] = {}
+    rows = Hold.objects.filter(register__in=registers).defer("subjects")
+    for hold in rows.order_by("-placed_at", "register_id"):
+        whole = placed.setdefault(hold.placing, Placed(hold, []))
+        whole.serials += _lines(sections[hold.register_id], [hold.serials])
+    return list(placed.values())
+
+
+def certificates(registers: list[Register], **only: Any) -> list[Certified]:
+    """The latest first."""
+    found: dict[UUID, Certified] = {}
+    for batch in Certificate.objects.filter(register__in=registers, **only).order_by("at"):
+        found.setdefault(batch.disposal, Certified([])).batches.append(batch)
+    return list(found.values())[::-1]
+
+
+def to_go(preview: due.Preview) -> list[tuple[str, str, str]]:
+    return [line for s in preview.shares for line in _lines(str(s.register.section), [s.serials])]
+
+
+def coming_days() -> list[date]:
+    """What is kept from a day falls due two half years after it."""
+    return [due.kept_from(later + 2) for later in range(1, HALF_YEARS_AHEAD + 1)]
+
+
+def passages_by_date(registers: list[Register]) -> list[int]:
+    """How many are past their date, then how many reach it on each of `coming_days`."""
+    days = [due.kept_from(later) for later in range(HALF_YEARS_AHEAD + 1)]
+    limits = [span(day, day)[0] for day in days]
+    periods = [Q(closed_at__lt=limits[0])]
+    periods += [Q(closed_at__gte=start, closed_at__lt=end) for start, end in pairwise(limits)]
+    counts = {f"period_{place}": Count("pk", filter=q) for place, q in enumerate(periods)}
+    found = Passage.objects.filter(register__in=registers).aggregate(**counts)
+    return [found[name] for name in counts]

@@ -1,0 +1,127 @@
+import uuid
+from itertools import groupby
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from registers import access, position
+from registers.access import SignedIn, allow
+from registers.actions import retention
+from registers.audit.retention import due, listing
+from registers.audit.retention.forms import HoldForm
+from registers.books.printing import pdf_response
+from registers.models import Register, Role, Station
+from registers.setup.succession import answers_for
+from tickets.pdf import render_pdf
+
+officials = allow(Role.SUPERVISOR)
+drawn_and_posted = require_http_methods(["GET", "HEAD", "POST"])
+HOLD_BOXES = ("reference", "first_day", "last_day", "train")
+
+
+def _station(request: SignedIn, code: str) -> Station:
+    return get_object_or_404(access.stations_of(request.user), code=code)
+
+
+def _summary(registers: list[Register]) -> dict[str, Any]:
+    holds = listing.holds(registers)
+    return {
+        "passages": listing.passages_by_date([each for each in registers if not each.imported]),
+        "in_force": [each for each in holds if not each.hold.released_at],
+        "released": [each for each in holds if each.hold.released_at],
+        "certificates": listing.certificates(registers),
+    }
+
+
+@officials
+@require_safe
+def overview(request: SignedIn) -> HttpResponseBase:
+    registers = position.with_sections().filter(station__in=access.stations_of(request.user))
+    stations = [
+        {"station": station, **_summary(list(its))}
+        for station, its in groupby(registers.order_by("station__code"), lambda each: each.here)
+    ]
+    context = {"stations": stations, "days": listing.coming_days()}
+    return render(request, "audit/retention.html", context)
+
+
+@officials
+@drawn_and_posted
+def station_page(request: SignedIn, code: str) -> HttpResponseBase:
+    station, refusal = _station(request, code), ""
+    form = HoldForm(None, **{name: request.GET.get(name, "") for name in HOLD_BOXES})
+    if request.method == "POST":
+        typed = {name: request.POST.get(name, "") for name in (*HOLD_BOXES, "key")}
+        result = retention.place_hold(staff=request.user, station=station, **typed)
+        if result.accepted:
+            messages.success(
+                request, "The hold is placed. Set aside the signed originals it lists."
+            )
+            return redirect("station-retention", code)
+        form = result.form or HoldForm({**typed, "key": uuid.uuid4()})
+        refusal = "" if form.errors else result.message
+    context = {
+        "station": station,
+        "form": form,
+        "refusal": refusal,
+        "preview": due.preview(station),
+        "days": listing.coming_days(),
+        "answers_for": answers_for(request.user),
+        **_summary(access.registers_at(request.user, code)),
+    }
+    return render(request, "audit/retention_station.html", context)
+
+
+@officials
+@require_POST
+def release(request: SignedIn, code: str) -> HttpResponseBase:
+    station, reference = _station(request, code), request.POST.get("reference", "")
+    result = retention.release_hold(staff=request.user, station=station, reference=reference)
+    if result.accepted:
+        messages.success(request, f"The hold “{reference}” is released.")
+    else:
+        messages.error(request, result.message)
+    return redirect("station-retention", code)
+
+
+@officials
+@drawn_and_posted
+def disposal(request: SignedIn, code: str) -> HttpResponseBase:
+    station, refusal = _station(request, code), ""
+    if request.method == "POST":
+        sent = {name: request.POST.get(name, "") for name in ("previewed", "key")}
+        result = retention.dispose(staff=request.user, station=station, **sent)
+        if result.accepted and "certificate" in result.made:
+            return redirect("certificate", code, result.made["certificate"])
+        refusal = result.message
+    preview = due.preview(station)
+    days = [day for share in preview.shares for day in share.due.values()]
+    context = {
+        "station": station,
+        "refusal": refusal,
+        "preview": preview,
+        "serials": listing.to_go(preview),
+        "completed": days and (min(days), max(days)),
+        "key": uuid.uuid4(),
+    }
+    return render(request, "audit/retention_preview.html", context)
+
+
+@officials
+@require_safe
+def certificate(
+    request: SignedIn, code: str, disposal: uuid.UUID, printed: bool = False
+) -> HttpResponseBase:
+    found = listing.certificates(access.registers_at(request.user, code), disposal=disposal)
+    if not found:
+        raise Http404
+    context = {"certificate": found[0], "code": code}
+    if not printed:
+        return render(request, "audit/retention_certificate.html", context)
+    html = render_to_string("audit/retention_certificate_pdf.html", context)
+    name = f"disposal-{code}-{str(disposal)[:8]}"
+    return pdf_response(request, name, lambda: render_pdf(html, "paper/certificate.css"))
