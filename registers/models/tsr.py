@@ -44,4 +44,5 @@ class TrainSignalRow(Record):
         indexes = [
             models.Index(fields=["register", "day", "position"], name="tsr_by_day"),
             models.Index(fields=["train_key", "at"], name="tsr_by_train"),
+            models.Index(fields=["private_number", "at"], name="tsr_by_pn"),
         ]
