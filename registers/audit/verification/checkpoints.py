@@ -40,7 +40,8 @@ class Checkpoint(Label, forbid_unknown_fields=True):
     signature: str = ""
 
     def signed_text(self) -> bytes:
-        return chain.canonical(msgspec.structs.replace(self, signature="")).encode()
+        # As a dict, since only a dict's keys are sorted.
+        return chain.canonical(msgspec.to_builtins(self) | {"signature": ""}).encode()
 
     @property
     def when(self) -> str:

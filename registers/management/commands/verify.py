@@ -22,7 +22,8 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         source, target = options["checkpoint"], options["save_checkpoint"]
-        _require_installation()
+        if not _is_installed():
+            raise CommandError("There is no installation here. Check PLCR_HOME or DATABASE_URL.")
         # The old checkpoint may be the only proof that the database was put back.
         if target and Path(target).exists():
             raise CommandError(f"{target} already exists. Give the checkpoint a new name.")
@@ -60,12 +61,15 @@ def _read(path: Path) -> checkpoints.Checkpoint:
         return checkpoints.read(file.read(checkpoints.LARGEST + 1))
 
 
-def _require_installation() -> None:
+def _is_installed() -> bool:
+    # Connecting would leave an empty database file behind.
+    if connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).exists():
+        return False
     try:
         tables = connection.introspection.table_names()
-        for model in (Installation, Journal, Entry, Station):
-            if model._meta.db_table in tables and model._default_manager.exists():
-                return
+        return any(
+            model._meta.db_table in tables and model._default_manager.exists()
+            for model in (Installation, Journal, Entry, Station)
+        )
     except DatabaseError as error:
         raise CommandError(f"The database cannot be read: {error}") from error
-    raise CommandError("There is no installation to verify. Check PLCR_HOME or DATABASE_URL.")

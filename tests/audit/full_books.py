@@ -1,0 +1,114 @@
+"""Books with a row in every table, and the means to tamper with them by raw SQL."""
+
+import uuid
+from contextlib import contextmanager
+from datetime import date, timedelta
+
+from django.db import connection, transaction
+
+from registers import clock
+from registers.actions import retention
+from registers.audit.retention import due
+from registers.audit.verification import verify_all
+from registers.models import Train
+from registers.setup import changes
+from tests.cast import moment
+
+
+def dispose(cast, code="UPW"):
+    station = cast.stations[code]
+    previewed = due.preview(station).token
+    result = retention.dispose(staff=cast.supervisor.staff, station=station, previewed=previewed)
+    assert result.accepted, result.message
+
+
+def fill(cast):
+    """A new table needs a row here, or the test of every column fails."""
+    with changes.changing("set_up") as scribe:
+        scribe.add(Train(number="17058", name="Devagiri Express"))
+    cast.pass_train("07022", at="2024-01-10 10:00")
+    for hour, (train, down) in enumerate([("17057", True), ("11402", False), ("17058", False)]):
+        cast.pass_train(train, down=down, at=f"1{hour}:00")
+    for master in (cast.x, cast.y):
+        master.do("correct", column="train", value="17085", at="13:00")
+    cast.x.do("depart", expect="out-of-order", at="13:00")
+    with clock.set_to(moment("14:00")):
+        dispose(cast)
+        hold = {"staff": cast.supervisor.staff, "station": cast.stations["UPW"], "reference": "E/1"}
+        assert retention.place_hold(**hold).accepted
+        assert retention.release_hold(**hold).accepted
+    return cast
+
+
+def problems(checkpoint=None):
+    return {report.name: report.problems for report in verify_all(checkpoint) if not report.ok}
+
+
+@contextmanager
+def undone():
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
+
+
+def sql(statement, *values):
+    with connection.cursor() as cursor:
+        cursor.execute(statement, [v.hex if isinstance(v, uuid.UUID) else v for v in values])
+        assert cursor.rowcount, statement
+
+
+def _where(row):
+    return f'WHERE "{row._meta.pk.column}" = %s'
+
+
+def set_raw(row, column, value):
+    sql(f'UPDATE {row._meta.db_table} SET "{column}" = %s {_where(row)}', value, row.pk)
+
+
+def set_column(row, field, value):
+    set_raw(row, field.column, field.get_db_prep_save(value, connection))
+
+
+def remove(row):
+    sql(f"DELETE FROM {row._meta.db_table} {_where(row)}", row.pk)
+
+
+def another_value(row, field):
+    value, kind = getattr(row, field.attname), getattr(field, "target_field", field)
+    match kind.get_internal_type():
+        case "UUIDField":
+            return uuid.uuid4()
+        case "CharField" | "TextField":
+            return (value or "")[:-1] + "~"
+        case "BooleanField":
+            return not value
+        case "DateTimeField":
+            return (value or moment("10:00")) + timedelta(microseconds=1)
+        case "DateField":
+            return (value or date(2026, 3, 10)) + timedelta(days=1)
+        case "JSONField":
+            return [value]
+        case name if "Integer" in name:
+            return (value or 0) + 1000
+    raise AssertionError(f"No other value is known for {field}")
+
+
+def add_copy(row, **given):
+    """The copy differs only where it has to be unique."""
+    meta = row._meta
+    unique = {c.fields[-1] for c in meta.total_unique_constraints}
+    values = [
+        field.get_db_prep_save(
+            given.get(field.attname)
+            or (
+                another_value(row, field)
+                if field.unique or field.name in unique
+                else getattr(row, field.attname)
+            ),
+            connection,
+        )
+        for field in meta.concrete_fields
+    ]
+    columns = ", ".join(f'"{field.column}"' for field in meta.concrete_fields)
+    marks = ", ".join(["%s"] * len(values))
+    sql(f"INSERT INTO {meta.db_table} ({columns}) VALUES ({marks})", *values)
