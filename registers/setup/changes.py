@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from copy import copy
+from typing import Any, TypeVar
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from registers import clock, position
@@ -11,6 +13,9 @@ from registers.journal import chain
 from registers.journal.scribe import Scribe
 from registers.models import Installation, Register, Section, Staff, Station
 from registers.models.base import SetUp
+from registers.setup import validation
+
+Row = TypeVar("Row", bound=SetUp)
 
 
 @transaction.atomic
@@ -50,15 +55,88 @@ def add_station(scribe: Scribe, *, code: str, name: str, kept_here: bool) -> Sta
     return station
 
 
+def update_station(scribe: Scribe, station: Station, **values: Any) -> None:
+    wanted, old_code = _as_changed(station, values), station.code
+    validation.check_station(wanted)
+    change(scribe, station, **{name: values[name] for name in values if name != "kept_here"})
+    if wanted.kept_here:
+        keep_here(scribe, station)
+    if station.code != old_code:
+        # A supervisor's charge is a list of codes.
+        for staff in Staff.objects.exclude(charge=[]):
+            charge = [station.code if code == old_code else code for code in staff.charge]
+            change(scribe, staff, charge=charge)
+
+
+def keep_here(scribe: Scribe, station: Station) -> list[Register]:
+    """Opens the station's books. A section that is in use stays voice only, for `link` later."""
+    station.refresh_from_db(fields=["kept_here"])
+    if station.kept_here:
+        return []
+    sections = list(Section.objects.filter(validation.touching(station)))
+    _lock(sections)
+    change(scribe, station, kept_here=True)
+    chain.start(station.id, "station")
+    opened = []
+    for section in sections:
+        register = scribe.add(Register(section=section, station=station, link="voice"))
+        chain.start(register.id, "register")
+        if can_be_linked(section) and not validation.in_use(section):
+            link(scribe, section)
+            register.refresh_from_db()
+        opened.append(register)
+    return opened
+
+
+def can_be_linked(section: Section) -> bool:
+    return section.registers.filter(link="voice", imported=False).count() == 2
+
+
+def link(scribe: Scribe, section: Section) -> None:
+    """Linking in the middle of an exchange would check it against a book that never saw it."""
+    _lock([section])
+    if not can_be_linked(section):
+        return
+    if going_on := validation.in_use(section):
+        raise ValidationError(f"The two ends cannot be linked while {going_on} on {section}.")
+    registers = list(section.registers.all())
+    for register, opposite in (registers, registers[::-1]):
+        change(scribe, register, link="linked", opposite_id=opposite.id)
+
+
+def update_section(scribe: Scribe, section: Section, **values: Any) -> None:
+    """Checks and changes it with its registers locked. Ends are given as in `up_from_id=`."""
+    _lock([section])
+    section.refresh_from_db()
+    validation.check_section(_as_changed(section, values))
+    change(scribe, section, **values)
+
+
+def update_staff(scribe: Scribe, staff: Staff, **values: Any) -> None:
+    validation.check_staff(_as_changed(staff, values))
+    change(scribe, staff, **values)
+
+
+def _as_changed(row: Row, values: dict[str, Any]) -> Row:
+    wanted = copy(row)
+    for name, value in values.items():
+        setattr(wanted, name, value)
+    return wanted
+
+
+def _lock(sections: list[Section]) -> None:
+    position.lock(Register.objects.filter(section__in=sections).values_list("id", flat=True))
+
+
 def add_section(scribe: Scribe, section: Section) -> list[Register]:
     """Opens a register at each end that is kept here, and links them if there are two."""
     scribe.add(section)
     ends = [station for station in (section.up_from, section.up_to) if station.kept_here]
-    link = "linked" if len(ends) == 2 else "voice"
-    registers = [scribe.add(Register(section=section, station=end, link=link)) for end in ends]
+    kind = "linked" if len(ends) == 2 else "voice"
+    registers = [scribe.add(Register(section=section, station=end, link=kind)) for end in ends]
     for register in registers:
         chain.start(register.id, "register")
-    if link == "linked":
+    if kind == "linked":
         for register, opposite in (registers, registers[::-1]):
             change(scribe, register, opposite_id=opposite.id)
     return registers
