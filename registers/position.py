@@ -13,6 +13,7 @@ from django.db.models import QuerySet
 from registers import clock
 from registers.journal import chain
 from registers.models import Journal, Register
+from registers.rules import recovery, terms
 from registers.rules.situation import Situation
 from registers.rules.state import Book
 from registers.rules.step import Step
@@ -63,11 +64,18 @@ _station_state = msgspec.json.Decoder(StationState)
 
 
 def register_state(journal: Journal) -> RegisterState:
-    return _register_state.decode(journal.state)
+    """A state that cannot be read holds every line, until the SM recovers the register."""
+    try:
+        return _register_state.decode(journal.state)
+    except msgspec.MsgspecError:
+        return RegisterState(book=recovery.distrust(Book(), tuple(terms.LINES)))
 
 
 def station_state(journal: Journal) -> StationState:
-    return _station_state.decode(journal.state)
+    try:
+        return _station_state.decode(journal.state)
+    except msgspec.MsgspecError:
+        return StationState()
 
 
 @dataclass
@@ -119,7 +127,7 @@ class Position:
             for line in s.lines:
                 drawn_for += [line.suspended and line.suspended.id, line.acknowledged]
                 drawn_for += [each.id for each in line.obstructions]
-        return chain.digest(chain.canonical(drawn_for))[:16]
+        return chain.digest(chain.canonical([self.journal.epoch, drawn_for]))[:16]
 
 
 def with_sections() -> QuerySet[Register]:

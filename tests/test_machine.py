@@ -14,8 +14,7 @@ from hypothesis import HealthCheck, Phase, note, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from registers import clock, models, position
-from registers.actions import numbers
+from registers import clock, models, numbers, position
 from registers.actions.pen import ACTIONS
 from registers.rules import terms, turn
 from registers.rules.situation import clock_time, same_train

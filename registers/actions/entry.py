@@ -6,15 +6,16 @@ from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
+from django.db import IntegrityError, transaction
 
 from registers import clock, position
-from registers.actions.numbers import next_message, next_message_number
 from registers.actions.pen import ACTIONS, Pen
+from registers.actions.recovery import await_recovery
 from registers.actions.result import OK, OLD_PAGE, Result, first_result, invalid
 from registers.forms import FORMS, EntryForm
 from registers.journal.scribe import Scribe
-from registers.models import Register, Role, Staff
+from registers.models import Passage, Register, Role, Staff
+from registers.numbers import next_message, next_message_number
 from registers.position import Position
 from registers.rules import duty, times
 from registers.rules.situation import Particulars, Refusal
@@ -36,6 +37,20 @@ def enter(
     """Accepted or refused, it commits, since refused attempts are journalled too."""
     if staff.role != Role.STATION_MASTER or staff.station_id != register.station_id:
         raise PermissionDenied("A station master writes only his own station's books.")
+    try:
+        return _enter(staff, register, line, action, data)
+    except IntegrityError:
+        # The database's own constraint met an open passage that the state has forgotten.
+        held = Passage.objects.filter(register=register, line=line, closed_at=None).exists()
+        if not held or position.read(register, line).situation.line.passage:
+            raise
+    await_recovery([register], "found damaged")
+    return _enter(staff, register, line, action, data)
+
+
+def _enter(
+    staff: Staff, register: Register, line: str, action: str, data: Mapping[str, Any]
+) -> Result:
     with transaction.atomic():
         journals = position.lock(position.journal_ids(register))
         where = Position(register, journals, line, clock.now())

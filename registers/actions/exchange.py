@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from registers import wording
-from registers.actions import numbers
+from registers import numbers, wording
 from registers.actions.pen import Pen, action
 from registers.models.forms import FORMS
 from registers.rules import terms

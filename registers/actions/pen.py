@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID
 
-from registers.actions import findings, numbers
+from registers import numbers
+from registers.actions import findings
 from registers.actions.duty import note_expired_certificate
 from registers.actions.writer import Writer
 from registers.journal.scribe import Scribe
@@ -57,7 +58,7 @@ class Pen(Writer):
         super().__init__(where.journal, kind=step.name, staff=staff, now=where.now, subject=subject)
         self.at, self.line = particulars.at, where.line if step.scope == "line" else ""
         self.made: dict[str, Any] = {}
-        self._station_changed = False
+        self.station_changed = False
 
     @cached_property
     def installation(self) -> Installation:
@@ -119,7 +120,7 @@ class Pen(Writer):
                 self.scribe.fill(TrainSignalRow, self.subject, self.subject, red_from=first)
 
     def take_message(self) -> str:
-        self._station_changed = True
+        self.station_changed = True
         return numbers.take_message(self.where, self.at)
 
     def message(self, number: str, text: str) -> None:
@@ -145,7 +146,7 @@ class Pen(Writer):
 
     def finish(self, typed: dict[str, Any]) -> dict[str, Any]:
         if note_expired_certificate(self, self.staff, self.where.station):
-            self._station_changed = True
+            self.station_changed = True
         findings.review_refusals(self, self.where)
         findings.note_late_entry(self, self.step.title, self.where.now)
         for noted in self.decision.findings:
@@ -157,7 +158,7 @@ class Pen(Writer):
         where.state.book, where.state.last_entry_at = self.decision.book, where.now
         detail = {"line": where.line, "typed": typed, "made": self.made}
         self.scribe.seal(self.subject, state=where.state, key=self.typed["key"], detail=detail)
-        if self._station_changed:
+        if self.station_changed:
             journal = where.journals[where.register.station_id]
             scribe = Scribe(journal, kind=self.step.name, by=self.staff, at=where.now)
             scribe.seal(journal.id, state=where.station)

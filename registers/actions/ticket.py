@@ -3,7 +3,8 @@
 from typing import Any
 from uuid import UUID
 
-from registers.actions import findings, numbers
+from registers import numbers
+from registers.actions import findings
 from registers.actions.pen import Pen, action
 from registers.models import InquiryForm
 from registers.rules.situation import clock_time

@@ -61,6 +61,8 @@ class Card:
         """Each thing that holds the line, with what frees it."""
         s, here, there = self.s, self.s.layout.here, self.s.layout.there
         holds = [holding.by_passage(s)] if s.line.passage else []
+        if s.line.recovering:
+            holds = [("the register may be out of date", "Recover it from the papers")]
         if s.their_passage and not s.line.passage:
             opened = s.their_passage.stage == Stage.OPENED
             why = "has opened an inquiry" if opened else "has a passage open"

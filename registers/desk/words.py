@@ -55,6 +55,8 @@ def _once_closed(closed: ClosedPassage) -> str:
 def to_say(card: Card, name: str) -> list[str]:
     s, words = card.s, []
     line = s.line
+    if line.recovering:
+        return []
     if line.sent and line.messages_pending:
         names = [each.name for each in s.lines if each.sent == line.sent]
         text = wording.suspension_message(s, names, line.sent.means)

@@ -23,7 +23,7 @@ _MENDED_IN = {
     "ticket-not-recovered": "ticket_recovered",
     "train-in-section": "train_returned",
 }
-_USUALLY_FILLED = ("signals", "starter_number", "certified_by")
+_USUALLY_FILLED = ("signals", "starter_number", "certified_by", "t1_train")
 
 
 @dataclass
@@ -52,9 +52,9 @@ class Work:
 
     @property
     def boxes(self) -> list[BoundField]:
-        if hasattr(self.form, "grid"):
-            return []
-        return [box for box in self.form.visible_fields() if box.name not in self.form.folded]
+        form = self.form
+        boxes = form.visible_fields()
+        return [box for box in boxes if box.name not in form.folded and not form.in_grid(box.name)]
 
     @property
     def folded(self) -> list[BoundField]:

@@ -9,7 +9,7 @@ from registers import actions, position
 from registers.actions import Result
 from registers.drill import made_up
 from registers.forms import EntryForm
-from registers.forms.bring_forward import COLUMNS, ROWS
+from registers.forms.bring_forward import COLUMNS, ROWS, BringForwardForm
 from registers.models import Register, Staff
 from registers.position import Position
 from registers.rules.situation import same_train
@@ -76,7 +76,7 @@ def _filled(
     if (answers := given.get("gate_pns")) is not None:
         gates = enumerate(where.register.gates)
         values |= {f"gate_{index}": answers.get(gate) for index, gate in gates}
-    if action == "bring_forward":
+    if isinstance(form, BringForwardForm):
         values |= _rows(form, values, given)
     values |= given
     return {

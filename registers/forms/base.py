@@ -79,6 +79,10 @@ class EntryForm(forms.Form):
             field.widget = forms.MultipleHiddenInput()
         self.add("lines", field)
 
+    def in_grid(self, name: str) -> bool:
+        """Whether the page shows this box in a table, rather than on a line of its own."""
+        return False
+
     def previous(self) -> datetime | None:
         """The time before which this entry cannot have happened."""
         return self.s.passage.at if self.step.stages else None

@@ -46,6 +46,9 @@ class BringForwardForm(EntryForm):
         for column, field in fields.items():
             self.add(f"{row}_{column}", field)
 
+    def in_grid(self, name: str) -> bool:
+        return name.partition("_")[0] in ROWS
+
     def grid(self) -> list[tuple[str, list[Any]]]:
         return [
             (name, [self[f"{row}_{c}"] for c in COLUMNS if f"{row}_{c}" in self.fields])

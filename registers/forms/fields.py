@@ -70,6 +70,16 @@ class Number(Figures):
         return whole_number(typed)
 
 
+class Count(Figures):
+    """A serial or a counter, which is 0 before its first use."""
+
+    def to_python(self, value: Any) -> int | None:
+        typed = western_digits(str(value or "")).strip()
+        if typed and not re.fullmatch("[0-9]{1,9}", typed):
+            raise forms.ValidationError("Type the number in figures, or 0 if none was used.")
+        return int(typed) if typed else None
+
+
 class TimeOfDay(Figures):
     def __init__(self, label: str = "Time", **options: Any) -> None:
         super().__init__(label, **{"required": False, **options})

@@ -33,6 +33,8 @@ def last_trains(line: Line) -> list[tuple[str, int]]:
 
 def other_end_on_paper(s: Situation, p: Particulars) -> Refusal | None:
     theirs = s.other_line
+    if theirs and theirs.recovering:
+        return _not_yet(s, "has not yet recovered its register", "Ask them to, or go voice only.")
     if theirs and (
         theirs.messages_pending or not (theirs.suspended or s.layout.instrument == "none")
     ):
@@ -147,6 +149,8 @@ def grant_stands(s: Situation, p: Particulars) -> Refusal | None:
     if s.other is None:
         return None
     ours, theirs = s.passage, s.counterpart
+    if s.other_line and s.other_line.recovering:
+        return other_end_on_paper(s, p)
     if theirs is None or theirs.stage != Stage.GRANTED or ours.grant not in ("", theirs.id):
         return _no_grant(s)
     if theirs.pn != ours.pn or not same_train(theirs.train, ours.train):

@@ -55,6 +55,7 @@ class Particulars(Struct, frozen=True, kw_only=True):
     ticket_recovered: bool = False
     train_returned: bool = False
     already_done: bool = False
+    obstructed: bool = False
     trains: tuple[PastTrain, ...] = ()
     in_section: PastTrain | None = None
     # The earlier record that the entry is about.

@@ -6,7 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from registers.rules import holding
+from registers.rules import holding, recovery
 from registers.rules.situation import Check, Effect, Noted, Particulars, Refusal, Situation
 from registers.rules.state import Book, Stage
 
@@ -32,10 +32,12 @@ class Step:
     watches: tuple[Callable[[Situation, Particulars], Iterator[Noted]], ...] = ()
     # Whether the desk offers it, over and above its stages.
     applies: Callable[[Situation], bool] = lambda s: True
-    # Never refused for coming from an old page.
+    # Never refused for coming from an old page, or while the register awaits recovery.
     urgent: bool = False
 
     def out_of_turn(self, s: Situation) -> Refusal | None:
+        if s.line.recovering and not (self.urgent or self.effect is recovery.recover):
+            return recovery.awaited(s)
         passage = s.line.passage
         if not self.stages or (passage and passage.stage in self.stages):
             return None

@@ -3,7 +3,7 @@
 Checks run in the order listed, and the first refusal is the answer.
 """
 
-from registers.rules import correcting, watch
+from registers.rules import correcting, recovery, watch
 from registers.rules import linked_checks as linked
 from registers.rules import own_checks as own
 from registers.rules import passage_effects as passage
@@ -120,6 +120,9 @@ THE_SECTION = [
          checks=(whole.is_suspended,), applies=_any_suspended),
     Step("bring_forward", "Bring forward the last trains", section.bring_forward,
          checks=(own.line_free, whole.runs_that_way), watches=(watch.contradicted,), applies=_idle),
+    Step("recover", "Recover the register", recovery.recover,
+         checks=(recovery.is_awaited, whole.runs_that_way, own.confirmed),
+         applies=lambda s: s.line.recovering),
     Step("resume", "Resume block working", section.resume, "lines",
          checks=(whole.has_instrument, whole.is_suspended, whole.clear_to_resume,
                  own.communication_stands, whole.instrument_certified, own.confirmed),

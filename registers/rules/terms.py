@@ -94,6 +94,7 @@ CORRECTABLE = {
 }
 
 FINDINGS = {
+    "declared-gap": "Records lost before a recovery",
     "pn-misheard": "Private number misheard repeatedly",
     "late-entry": "Late entry",
     "reprinted": "Ticket printed several times",

@@ -79,6 +79,8 @@ def _at_y(s: Situation) -> Turn:
 
 def _idle(s: Situation) -> Turn:
     theirs = s.their_passage
+    if s.other_line and s.other_line.recovering and s.on_paper:
+        return _wait(s, "recover its register")
     if s.book.interrupted:
         return Turn("restore", due=False)
     if s.line.obstructions:
@@ -128,6 +130,8 @@ def _owed(s: Situation) -> Turn | None:
 
 
 def next_turn(s: Situation) -> Turn:
+    if s.line.recovering:
+        return Turn("recover")
     passage = s.line.passage
     # An exchange on paper runs to its end before any new message is taken up.
     if passage is None or passage.working != "paper":

@@ -75,6 +75,6 @@ def test_a_wrong_train_number_is_corrected_only_once_the_train_has_left(cast):
     cast.x.do("open_inquiry", expect="books-disagree")
     cast.y.do("correct", **wrong)
     cast.x.do("open_inquiry")
-    assert [finding.kind for finding in Finding.objects.all()] == ["wrong-train"] * 2
+    assert Finding.objects.filter(kind="wrong-train").count() == 2
     assert UpTicket.objects.get().train == "17058"
     assert "<s>17058</s> 17085" in cast.x.client.get("/books/UPW/KMC/").text

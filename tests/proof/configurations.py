@@ -46,6 +46,7 @@ NOT_EXPLORED = {
     "advise": "It leaves the book's state as it was.",
     "give_reason": "It leaves the book's state as it was.",
     "note": "It leaves the book's state as it was.",
+    "recover": "It follows a restore, when the books are known to be wrong.",
     "go_voice_only": "It ends the link, and the proof is of a linked section.",
     "relink": "It is only taken on a section that is not linked.",
 }

@@ -194,6 +194,7 @@ def test_a_number_misheard_while_voice_only_stops_the_relinking_until_it_is_mend
     cast.x.do("bring_forward", trains=[{"train": "17058", "pn": 25}])
     cast.x.do("relink")
     assert register(cast.x)[-1].text == "Working with Kamareddi is now linked."
-    assert (findings(cast.x), findings(cast.y)) == (["contradicted"], ["voice-only"])
+    assert findings(cast.x) == ["books-disagree", "contradicted"]
+    assert findings(cast.y) == ["voice-only"]
     cast.up_to("receive", "17060", pn=30)
     cast.x.do("receive", pn=31, expect="pn-mismatch")

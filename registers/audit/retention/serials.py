@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 from uuid import UUID
 
-from registers.actions.numbers import series
 from registers.models import InquiryForm, ReplyForm
+from registers.numbers import series
 from tickets.models import DownTicket, UpTicket
 
 Serials = dict[str, dict[str, list[Any]]]

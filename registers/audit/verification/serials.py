@@ -5,11 +5,11 @@ from collections import defaultdict
 import msgspec
 
 from registers import position
-from registers.actions.numbers import series
 from registers.audit.verification import entries, stored
 from registers.audit.verification.report import BadRecord
 from registers.journal import tables
 from registers.models import SerialGap
+from registers.numbers import series
 
 
 def _runs(register_id: str) -> dict[str, list[tuple[int, int]]]:

@@ -21,14 +21,18 @@ def series(book: str, form_name: str) -> str:
     return f"{book} {form_name}"
 
 
-def take_serial(where: Position, model: type[LineClearForm] | type[Ticket]) -> int:
+def last_serial(where: Position, model: type[LineClearForm] | type[Ticket]) -> int:
     book = book_of(where.line)
-    serials, name = where.state.serials, series(book, model.form_name)
     # A counter that was put back would meet a used serial every time, and stop every train.
     used = model._default_manager.filter(register_id=where.register.id, book=book)
     highest = used.aggregate(serial=Max("serial"))["serial"] or 0
-    serials[name] = max(serials.get(name, 0), highest) + 1
-    return serials[name]
+    return max(where.state.serials.get(series(book, model.form_name), 0), highest)
+
+
+def take_serial(where: Position, model: type[LineClearForm] | type[Ticket]) -> int:
+    serial = last_serial(where, model) + 1
+    where.state.serials[series(book_of(where.line), model.form_name)] = serial
+    return serial
 
 
 def _day(where: Position, at: datetime) -> str:
@@ -52,9 +56,13 @@ def _month(at: datetime) -> str:
     return f"{at.astimezone(IST):%Y-%m}"
 
 
+def messages_this_month(where: Position, at: datetime) -> int:
+    return where.station.messages.get(_month(at), 0)
+
+
 def next_message(where: Position, at: datetime) -> str:
     """Station code, month and serial, such as KMC/03/1 (BWM 8.5d)."""
-    serial = where.station.messages.get(_month(at), 0) + 1
+    serial = messages_this_month(where, at) + 1
     return f"{where.register.here.code}/{at.astimezone(IST):%m}/{serial}"
 
 
@@ -62,3 +70,9 @@ def take_message(where: Position, at: datetime) -> str:
     number, messages = next_message(where, at), where.station.messages
     messages[_month(at)] = messages.get(_month(at), 0) + 1
     return number
+
+
+def declare_messages(where: Position, at: datetime, *, today: int, month: int) -> None:
+    """After a restore, the SM says how far each has really run."""
+    where.state.message_numbers[_day(where, at)] = today
+    where.station.messages[_month(at)] = month

@@ -1,0 +1,82 @@
+"""Making a register wait for recovery, and the SM's entry that ends the wait."""
+
+import uuid
+from collections.abc import Iterable
+
+from django.db import transaction
+
+from registers import clock, numbers, position
+from registers.actions.pen import Pen, action
+from registers.actions.section import bring_forward
+from registers.actions.writer import Writer
+from registers.models import InquiryForm, Passage, Register, ReplyForm, SerialGap
+from registers.models.forms import LineClearForm
+from registers.rules import recovery
+from tickets.models import TICKETS, Ticket
+
+RESTORED = "restored"
+
+
+def await_recovery(
+    registers: Iterable[Register] | None = None, why: str = "restored from a backup"
+) -> None:
+    """The new epoch begins here, so that nothing written since shares one with what was lost."""
+    if registers is None:
+        registers = position.with_sections().filter(imported=False)
+    for register in list(registers):
+        with transaction.atomic():
+            journal = position.lock([register.id])[register.id]
+            state = position.register_state(journal)
+            state.book = recovery.distrust(state.book, register.layout.lines)
+            writer = Writer(
+                journal, kind=RESTORED, staff=None, now=clock.now(), subject=uuid.uuid4()
+            )
+            journal.epoch += 1
+            writer.occurrence(f"This register was {why}. It waits for the SM's recovery entry.")
+            writer.scribe.seal(writer.subject, state=state)
+
+
+def _declare_serials(pen: Pen) -> list[str]:
+    where, skipped = pen.where, []
+    models: dict[str, type[LineClearForm] | type[Ticket]] = {
+        "last_inquiry": InquiryForm,
+        "last_reply": ReplyForm,
+        "last_ticket": TICKETS[pen.s.layout.sends],
+    }
+    for box, model in models.items():
+        name = numbers.series(numbers.book_of(where.line), model.form_name)
+        first, last = numbers.last_serial(where, model) + 1, pen.typed[box]
+        if last >= first:
+            # A subject of its own, which outlives the disposal of this entry.
+            gap = {"series": name, "first": first, "last": last, "cause": "declared"}
+            pen.add(SerialGap, subject=uuid.uuid4(), **gap)
+            skipped.append(f"{model.form_name} serials {first} to {last}")
+        if last:
+            where.state.serials[name] = last
+    return skipped
+
+
+@action("recover")
+def recover(pen: Pen) -> None:
+    stale = Passage.objects.filter(register=pen.where.register, line=pen.line, closed_at=None)
+    closed = list(stale.values_list("id", flat=True))
+    for passage in closed:
+        pen.scribe.fill(Passage, passage, passage, closed_at=pen.at, outcome="stale")
+        pen.remark("Closed at recovery. How it ended is not in this register.", subject=passage)
+    skipped = _declare_serials(pen)
+    numbers.declare_messages(
+        pen.where, pen.at, today=pen.typed["last_message_number"], month=pen.typed["last_message"]
+    )
+    pen.station_changed = True
+
+    words = [f"The {pen.s.line_words} is recovered."]
+    if skipped:
+        words.append(f"Used but not in this register: {', '.join(skipped)}.")
+    if closed:
+        words.append("A stale passage was closed.")
+    if skipped or closed:
+        pen.finding("declared-gap", " ".join(words))
+    if pen.p.obstructed:
+        words.append("The line is obstructed.")
+    pen.occurrence(" ".join(words))
+    bring_forward(pen)

@@ -1,0 +1,51 @@
+"""What the SM declares, from the papers at the station, before a restored register is used."""
+
+from typing import Any
+
+from registers import numbers
+from registers.forms.base import form_for
+from registers.forms.bring_forward import BringForwardForm
+from registers.forms.fields import Confirmation, Count, Tick
+from registers.models import InquiryForm, ReplyForm
+from registers.rules import holding, times
+from tickets.models import TICKETS
+
+# More than a station can use between two backups, so it is a slip of the finger.
+LARGEST_GAP = 20_000
+
+
+@form_for("recover")
+class RecoverForm(BringForwardForm):
+    advice = (
+        "This register was restored from a backup, or found damaged. From the printed papers and "
+        "the other end, enter the last trains and the last number used in each book. "
+        "Afterwards suspend or resume block working, if the desk shows it wrongly."
+    )
+
+    def lay_out(self) -> None:
+        super().lay_out()
+        where, at = self.position, times.booked(self.s.now)
+        if self.s.line.passage:
+            self.facts.append(("Will be closed", holding.by_passage(self.s)[0].capitalize()))
+        ticket = TICKETS[self.s.layout.sends]
+        self.series = {"last_inquiry": InquiryForm, "last_reply": ReplyForm, "last_ticket": ticket}
+        for name, model in self.series.items():
+            used = numbers.last_serial(where, model)
+            self.add(name, Count(f"Last {model.form_name} serial used", initial=str(used)))
+        today = numbers.next_message_number(where, at) - 1
+        self.add("last_message_number", Count("Last T/A message number today", initial=str(today)))
+        month = numbers.messages_this_month(where, at)
+        self.add("last_message", Count("Last numbered message this month", initial=str(month)))
+        self.add("obstructed", Tick("The line is obstructed"))
+        nothing_out = f"{self.there} agrees: no ticket or line clear is out, but for a train above"
+        self.add("nothing_out", Confirmation(nothing_out))
+
+    def clean(self) -> dict[str, Any]:
+        for name, field in self.fields.items():
+            if isinstance(field, Count) and name in self.cleaned_data:
+                known, declared = int(field.initial), self.cleaned_data[name]
+                if declared < known:
+                    self.add_error(name, f"The register itself has used {known}. None is reused.")
+                elif declared > known + LARGEST_GAP:
+                    self.add_error(name, f"That is over {LARGEST_GAP} more than {known}. Check it.")
+        return super().clean()
