@@ -1,0 +1,39 @@
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from plcr.backup import BackupError
+from plcr.backup.interruption import unwinding
+from plcr.backup.restoring import restore
+from registers.rules.terms import IST
+
+
+class Command(BaseCommand):
+    help = "Restore a backup into an empty PLCR_HOME and an empty database."
+    requires_system_checks: list[str] = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE", help="made by `plcr backup`")
+        parser.add_argument(
+            "--accept-unverified",
+            action="store_true",
+            help="restore even if the books in the backup fail verification",
+        )
+
+    def handle(self, *args: Any, file: Path, accept_unverified: bool, **options: Any) -> None:
+        try:
+            with unwinding():
+                restored = restore(file.expanduser(), accept_unverified=accept_unverified)
+        except BackupError as error:
+            raise CommandError(f"Nothing was restored. {error}") from error
+        for problem in restored.problems:
+            self.stderr.write(problem)
+        self.stdout.write(
+            f"Restored the backup of {restored.taken_at.astimezone(IST):%d %B %Y, %H:%M} IST "
+            f"into {settings.PLCR_HOME}.\n"
+            f"The books {'DO NOT verify' if restored.problems else 'verify'}.\n"
+            "Each register now waits for its station master's recovery entry on the desk. "
+            "Start the server with `plcr serve`."
+        )
