@@ -1,6 +1,7 @@
 """One settings file, driven by the environment."""
 
 import os
+import re
 import sqlite3
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,31 @@ from plcr import home
 
 django_stubs_ext.monkeypatch()
 
-ASSETS = Path(__file__).resolve().parent.parent
+ASSETS = home.assets()
 PLCR_HOME = home.location()
 
 SECRET_KEY = home.secret_key(PLCR_HOME)
 DEBUG = os.environ.get("PLCR_DEBUG") == "1"
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+
+_HOSTS = [name.strip().lower() for name in os.environ.get("PLCR_HOSTS", "").split(",")]
+_HOSTS = [name for name in _HOSTS if name]
+for _name in _HOSTS:
+    if not re.fullmatch(r"[a-z0-9._-]+|\[[0-9a-f:.]+\]", _name):
+        raise SystemExit(
+            f"PLCR_HOSTS has {_name!r}. Give host names alone, with commas between them and "
+            "without https:// or a port, as in PLCR_HOSTS=plcr.example.org,10.0.0.5"
+        )
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *_HOSTS]
+
+if os.environ.get("PLCR_HTTPS", "") not in ("", "0", "1"):
+    raise SystemExit("PLCR_HTTPS must be 1 (behind an HTTPS proxy) or 0.")
+PLCR_HTTPS = os.environ.get("PLCR_HTTPS") == "1"
+if PLCR_HTTPS:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    CSRF_TRUSTED_ORIGINS = [f"https://{'*' * name.startswith('.')}{name}" for name in _HOSTS]
 
 INSTALLED_APPS = [
     "plcr",

@@ -18,5 +18,7 @@ def home(request: HttpRequest) -> HttpResponse:
         return redirect("desk", staff.station.code)
     if isinstance(staff, Staff) and staff.role == Role.SUPERVISOR:
         return redirect("overview")
+    if isinstance(staff, Staff) and staff.role == Role.ADMINISTRATOR:
+        return redirect("/setup/")
     training = Installation.objects.filter(training=True).exists()
     return redirect("training" if training else "sign-in")

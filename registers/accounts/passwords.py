@@ -1,0 +1,35 @@
+"""One-time passwords, and the reset by an administrator."""
+
+import secrets
+
+from django.db import transaction
+
+from registers import clock, position
+from registers.journal.scribe import Scribe
+from registers.models import Installation, Staff
+
+# Nothing that is taken for something else on paper: no 0 or o, no 1, i or l.
+_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+def one_time_password() -> str:
+    """Three groups of four, such as `k7mq-x3tp-9dwh`: 59 bits, and no Shift key."""
+    return "-".join("".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(3))
+
+
+def reset_password(*, by: Staff | None, staff: Staff) -> str:
+    """Makes its own journal entry, so call it outside `changes.changing`.
+
+    Sessions and the count of wrong tries are tied to the password's hash, so both end with it.
+    """
+    password = one_time_password()
+    # Hashing is slow, so it is done before the lock is taken.
+    staff.set_password(password)
+    staff.must_change_password = True
+    with transaction.atomic():
+        installation_id = Installation.objects.get().id
+        journal = position.lock([installation_id])[installation_id]
+        staff.save(update_fields=["password", "must_change_password"])
+        scribe = Scribe(journal, kind="reset_password", by=by, at=clock.now())
+        scribe.seal(journal.id, detail={"username": staff.username, "name": staff.name})
+    return password
