@@ -1,5 +1,6 @@
 """One settings file, driven by the environment."""
 
+import hashlib
 import os
 import re
 import sqlite3
@@ -42,6 +43,7 @@ if PLCR_HTTPS:
 INSTALLED_APPS = [
     "plcr",
     "registers",
+    "registers.accounts",
     "tickets",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -49,16 +51,19 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "crispy_forms",
+    "csp",
     "django_htmx",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "registers.accounts.policy.ContentPolicy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "registers.accounts.sessions.remember_computer",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
@@ -83,7 +88,7 @@ TEMPLATES = [
 ]
 CRISPY_ALLOWED_TEMPLATE_PACKS = ["fields"]
 CRISPY_TEMPLATE_PACK = "fields"
-MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
+MESSAGE_STORAGE = "registers.accounts.sessions.Messages"
 
 
 def sqlite_database(path: Path) -> dict[str, Any]:
@@ -124,6 +129,41 @@ AUTH_USER_MODEL = "registers.Staff"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
+AUTHENTICATION_BACKENDS = ["registers.accounts.throttle.Backend"]
+_VALIDATORS: dict[str, dict[str, Any]] = {
+    "UserAttributeSimilarityValidator": {"user_attributes": ["username", "name"]},
+    "MinimumLengthValidator": {"min_length": 10},
+    "CommonPasswordValidator": {},
+    "NumericPasswordValidator": {},
+}
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}", "OPTIONS": options}
+    for name, options in _VALIDATORS.items()
+]
+CACHES = {
+    name: {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "LOCATION": name,
+        "OPTIONS": {"MAX_ENTRIES": 10_000},
+    }
+    for name in ("default", "tries", "unknown-names")
+}
+
+# A browser sends a host's cookies to all its ports, so each installation names its own.
+PLCR_COOKIES = "plcr-" + hashlib.sha256(f"cookies {SECRET_KEY}".encode()).hexdigest()[:8]
+SESSION_COOKIE_NAME = f"{PLCR_COOKIES}-session"
+CSRF_COOKIE_NAME = f"{PLCR_COOKIES}-csrf"
+# For a form kept while signed out. Signing in sets a length by role.
+SESSION_COOKIE_AGE = 2 * 60 * 60
+CSRF_FAILURE_VIEW = "registers.accounts.views.stale_page"
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        **{name: ["'none'"] for name in ("default-src", "base-uri", "frame-ancestors")},
+        **{f"{kind}-src": ["'self'"] for kind in ("script", "style", "img", "font", "connect")},
+        "form-action": ["'self'"],
+    }
+}
 
 LANGUAGE_CODE = "en-in"
 USE_I18N = False

@@ -7,10 +7,11 @@ from typing import Any
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
-from django.http import Http404, HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.cache import add_never_cache_headers
 
 from registers import position
+from registers.accounts import kept
 from registers.models import Register, Role, Staff, Station
 
 View = Callable[..., HttpResponseBase]
@@ -21,12 +22,14 @@ class SignedIn(HttpRequest):
     user: Staff
 
 
-def allow(*roles: Role) -> Callable[[View], View]:
+def allow(*roles: Role, with_one_time_password: bool = False) -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @wraps(view)
         def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
             if not isinstance(request.user, Staff):
-                return redirect_to_login(request.get_full_path())
+                return _by_way_of("sign-in", request)
+            if request.user.must_change_password and not with_one_time_password:
+                return _by_way_of("change-password", request)
             if request.user.role not in roles:
                 raise PermissionDenied
             response = view(request, *args, **kwargs)
@@ -38,6 +41,15 @@ def allow(*roles: Role) -> Callable[[View], View]:
         return guarded
 
     return decorate
+
+
+def _by_way_of(page: str, request: HttpRequest) -> HttpResponse:
+    match = request.resolver_match
+    # The desk's poll would follow a redirect unseen, and take the sign-in page for the desk.
+    if "HX-Request" in request.headers or (match and match.url_name == "refresh"):
+        return HttpResponse("Sign in again.", "text/plain", status=401)
+    back = kept.keep(request) if kept.can_keep(request) else request.get_full_path()
+    return redirect_to_login(back, page)
 
 
 def public(view: View) -> View:

@@ -1,24 +1,81 @@
-"""Signing in and out."""
+"""Signing in and out, and changing one's password."""
 
-from django.contrib.auth.views import LoginView, LogoutView
+from urllib.parse import urlsplit
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.views import LoginView, LogoutView, redirect_to_login
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
+from django.urls import Resolver404, resolve
+from django.utils.http import url_has_allowed_host_and_scheme
 
-from registers.access import public
+from registers.access import PUBLIC, SignedIn, allow, public, stations_of
+from registers.accounts import kept
+from registers.accounts.forms import NewPasswordForm, SignInForm
 from registers.models import Installation, Role, Staff
 
-sign_in = public(LoginView.as_view(template_name="accounts/sign_in.html"))
+
+def _is_for(staff: Staff, address: str) -> bool:
+    """The page that the last person left open may not be this one's."""
+    try:
+        match = resolve(urlsplit(address).path)
+    except Resolver404:
+        return False
+    roles = getattr(match.func, "permission", ())
+    if roles == PUBLIC or staff.role not in roles:
+        return False
+    here = match.kwargs.get("here")
+    return here is None or stations_of(staff).filter(code=here).exists()
+
+
+class SignIn(LoginView):
+    template_name = "accounts/sign_in.html"
+    form_class = SignInForm
+
+    def get_success_url(self) -> str:
+        target, staff = self.get_redirect_url(), self.request.user
+        if isinstance(staff, Staff) and _is_for(staff, target):
+            return target
+        return self.get_default_redirect_url()
+
+
+sign_in = public(SignIn.as_view())
 sign_out = public(LogoutView.as_view())
 
 
 @public
 def home(request: HttpRequest) -> HttpResponse:
     staff = request.user
-    if isinstance(staff, Staff) and staff.station:
-        return redirect("desk", staff.station.code)
-    if isinstance(staff, Staff) and staff.role == Role.SUPERVISOR:
-        return redirect("overview")
     if isinstance(staff, Staff) and staff.role == Role.ADMINISTRATOR:
         return redirect("/setup/")
+    if isinstance(staff, Staff) and staff.role == Role.SUPERVISOR:
+        return redirect("overview")
+    if isinstance(staff, Staff) and staff.station:
+        return redirect("desk", staff.station.code)
     training = Installation.objects.filter(training=True).exists()
     return redirect("training" if training else "sign-in")
+
+
+@allow(*Role, with_one_time_password=True)
+def change_password(request: SignedIn) -> HttpResponse:
+    staff = request.user
+    form = NewPasswordForm(request, staff)
+    if not form.is_valid():
+        return render(request, "accounts/password.html", {"form": form})
+    staff.set_password(form.cleaned_data["new_password1"])
+    staff.must_change_password = False
+    staff.save(update_fields=["password", "must_change_password"])
+    update_session_auth_hash(request, staff)
+    messages.success(request, "Your password is changed.")
+    target = request.GET.get("next", "")
+    safe = url_has_allowed_host_and_scheme(target, None) and _is_for(staff, target)
+    return redirect(target if safe else "home")
+
+
+def stale_page(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """Every sign-in renews the CSRF token, so a form drawn before it arrives here."""
+    if not kept.can_keep(request):
+        return render(request, "403_csrf.html", status=403)
+    address = kept.keep(request)
+    return redirect(address) if request.user.is_authenticated else redirect_to_login(address)

@@ -5,9 +5,13 @@ from datetime import datetime
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.datastructures import MultiValueDict
 
 from registers import actions
 from registers.access import SignedIn, allow
+from registers.accounts import kept
+from registers.actions.result import first_result
+from registers.desk import resumed
 from registers.desk.card import Card
 from registers.desk.page import Desk
 from registers.desk.work import Work, typed_values
@@ -52,10 +56,26 @@ def step_page(request: SignedIn, here: str, there: str, line: str, action: str) 
     card = desk.card(there, line)
     if request.method == "POST":
         return _submit(request, card, action)
+    if typed := kept.find(request):
+        return _resume(request, desk, card, action, typed)
     form = actions.draw(card.where, action, request.GET)
     if form is None:
         return redirect(card.url)
     return render(request, "desk/desk.html", desk.context(card, Work(form, pinned=True)))
+
+
+def _resume(
+    request: SignedIn, desk: Desk, card: Card, action: str, typed: MultiValueDict[str, str]
+) -> HttpResponse:
+    if first := first_result(card.where.register.id, typed.get("key")):
+        if not first.accepted:
+            return render(request, "desk/desk.html", {**desk.context(card), "refusal": first})
+        _announce(request, action, first)
+        return redirect(card.url)
+    context = resumed.context(desk, card, action, typed)
+    if "refusal" not in context:
+        messages.warning(request, "Not entered yet. Check what you had typed, then press Enter.")
+    return render(request, "desk/desk.html", context)
 
 
 def _submit(request: SignedIn, card: Card, action: str) -> HttpResponse:

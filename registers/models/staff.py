@@ -2,6 +2,7 @@ from datetime import date
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
+from django.db.models.functions import Lower
 
 from registers.models.base import SetUp
 from registers.models.network import Station
@@ -35,6 +36,9 @@ class Staff(SetUp, AbstractBaseUser):
     objects = BaseUserManager()
 
     USERNAME_FIELD = "username"
+
+    class Meta:
+        constraints = [models.UniqueConstraint(Lower("username"), name="usernames_ignore_case")]
 
     def __str__(self) -> str:
         return self.name

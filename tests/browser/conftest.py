@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+from django.conf import settings
 from playwright.sync_api import sync_playwright
 
 from tests.browser.seat import Seat
@@ -47,8 +48,8 @@ def seat(live_server, transactional_db, browsers):
 
     def sit(member, path="/"):
         each = browsers(live_server.url)
-        session = member.client.cookies["sessionid"].value
-        cookie = {"name": "sessionid", "value": session, "url": live_server.url}
+        session = member.client.cookies[settings.SESSION_COOKIE_NAME].value
+        cookie = {"name": settings.SESSION_COOKIE_NAME, "value": session, "url": live_server.url}
         each.page.context.add_cookies([cookie])
         each.page.goto(path)
         return each

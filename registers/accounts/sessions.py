@@ -1,0 +1,46 @@
+"""How long a sign-in lasts, and the cookies that an installation sets."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.contrib.messages.storage.cookie import CookieStorage
+from django.http import HttpRequest, HttpResponseBase
+
+from registers.accounts import throttle
+from registers.models import Role, Staff
+
+# A twelve-hour shift, with room for a late relief.
+SHIFT = timedelta(hours=14)
+OFFICE_DAY = timedelta(hours=8)
+
+
+def begin_shift(request: HttpRequest | None, user: Staff, **_: Any) -> None:
+    """The end is fixed now, so that no later request has to write the session."""
+    if request is None:
+        return
+    request.session.set_expiry(SHIFT if user.role == Role.STATION_MASTER else OFFICE_DAY)
+    request.session.clear_expired()
+    request.META[_SIGNED_IN] = user
+
+
+_SIGNED_IN = "plcr.signed_in"
+
+
+def remember_computer(
+    get_response: Callable[[HttpRequest], HttpResponseBase],
+) -> Callable[[HttpRequest], HttpResponseBase]:
+    """Middleware, since the handover signs a person in as well as the sign-in page."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        response = get_response(request)
+        if staff := request.META.get(_SIGNED_IN):
+            throttle.mark_as_own(request, response, staff)
+        return response
+
+    return middleware
+
+
+class Messages(CookieStorage):
+    cookie_name = f"{settings.PLCR_COOKIES}-messages"
