@@ -1,26 +1,119 @@
-"""The entry point behind `manage.py`."""
+"""The entry point behind both `plcr` and `manage.py`."""
 
+import io
 import os
 import sys
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from plcr import home
+import dj_database_url
+import django
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import CommandError, execute_from_command_line
+from django.db import DatabaseError
 
+from plcr import __version__, home
+
+COMMANDS = {
+    "demo": "Serve a training installation, which is gone when it stops",
+    "drill": "Run a drill file in a scratch installation",
+    "init": "Make the keys, the database and the first administrator",
+    "serve": "Serve the installation",
+    "import": "Import stations, sections, staff or trains from a file",
+    "export": "Write a station's registers to a CSV or xlsx file",
+    "verify": "Check every record against its journal",
+    "backup": "Write the records and the keys to one file",
+    "restore": "Put a backup into an empty PLCR_HOME",
+    "doctor": "Check the installation, and write a test page",
+    "reset_password": "Give an account a one-time password",
+}
 # These get a folder of their own before the settings load, so they cannot open a real one.
 SCRATCH_COMMANDS = ("demo", "drill")
+# These work on an installation at any earlier release.
+NEED_INSTALLATION = ("serve", "backup", "dbshell", "dumpdata", "showmigrations", "runserver")
+NEED_THIS_RELEASE = ("import", "export", "verify", "reset_password", "clearsessions")
+ENGINES = ("django.db.backends.postgresql", "django.db.backends.sqlite3")
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A name must not stop a command on a console that cannot show it.
+            stream.reconfigure(errors="backslashreplace")
+    arguments = sys.argv[1:]
+    if arguments in ([], ["help"], ["--help"], ["-h"]):
+        print(_help())
+        return
+    if arguments in (["version"], ["--version"]):
+        print(f"PLCR {__version__}")
+        return
     os.environ["DJANGO_SETTINGS_MODULE"] = "plcr.settings"
-    command = sys.argv[1] if len(sys.argv) > 1 else ""
+    # libpq would otherwise wait minutes for a server that does not answer.
+    os.environ.setdefault("PGCONNECT_TIMEOUT", "10")
     with ExitStack() as stack:
-        if command in SCRATCH_COMMANDS:
+        if arguments[0] in SCRATCH_COMMANDS:
             folder = tempfile.TemporaryDirectory(
-                prefix=f"plcr-{command}-", ignore_cleanup_errors=True
+                prefix=f"plcr-{arguments[0]}-", ignore_cleanup_errors=True
             )
             home.use(Path(stack.enter_context(folder)))
-        from django.core.management import execute_from_command_line
+        try:
+            _run(arguments)
+        except (CommandError, ImproperlyConfigured, DatabaseError, OSError) as error:
+            if "--traceback" in arguments:
+                raise
+            sys.exit(_one_line(error))
 
-        execute_from_command_line(sys.argv)
+
+def _help() -> str:
+    lines = [f"  {name:16}{purpose}" for name, purpose in COMMANDS.items()]
+    return "\n".join(
+        [
+            "Usage: plcr COMMAND [OPTIONS]\n",
+            *lines,
+            "\n`plcr help COMMAND` gives its options. `plcr help --commands` adds Django's own.",
+            f"The installation's folder is {home.location()}. PLCR_HOME names another.",
+        ]
+    )
+
+
+def _run(arguments: list[str]) -> None:
+    _check_database_url()
+    django.setup()
+    # It imports the models, which need the settings.
+    from plcr import database
+
+    command = "help" if {"--help", "-h"} & set(arguments) else arguments[0]
+    if command in NEED_INSTALLATION + NEED_THIS_RELEASE:
+        database.require_installation()
+    if command in NEED_THIS_RELEASE:
+        database.require_this_release()
+    if command == "migrate" and database.exists():
+        database.refuse_newer()
+    execute_from_command_line(["plcr", *arguments])
+
+
+def _check_database_url() -> None:
+    if not (url := os.environ.get("DATABASE_URL")):
+        return
+    try:
+        parsed = dj_database_url.parse(url)
+        usable = parsed["ENGINE"] in ENGINES and bool(parsed["NAME"])
+    except ValueError:
+        usable = False
+    if not usable:
+        # The URL is not quoted, since it may hold a password.
+        raise CommandError(
+            "DATABASE_URL is not of the form postgres://USER:PASSWORD@HOST:PORT/NAME. "
+            "Percent-encode any punctuation in the password, or unset it to use SQLite."
+        )
+
+
+def _one_line(error: Exception) -> str:
+    if isinstance(error, DatabaseError):
+        from plcr import database
+
+        return database.trouble(error)
+    if isinstance(error, OSError) and error.filename:
+        return f"Cannot use {error.filename}: {error.strerror}."
+    return " ".join(str(error).split())

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import tempfile
 from pathlib import Path
 
 import platformdirs
@@ -17,12 +18,19 @@ def location() -> Path:
     return Path(chosen).expanduser().resolve() if chosen else platformdirs.user_data_path("plcr")
 
 
+def assets() -> Path:
+    """Where templates/ and static/ are: inside the package once installed, else beside it."""
+    package = Path(__file__).resolve().parent
+    return package / "assets" if (package / "assets" / "templates").is_dir() else package.parent
+
+
 def use(path: Path) -> None:
     """Make `path` this process's whole installation. Call it before the settings load."""
     global _in_use
     _in_use = path.resolve()
     os.environ["PLCR_HOME"] = str(_in_use)
-    os.environ.pop("DATABASE_URL", None)
+    for name in ("DATABASE_URL", "PLCR_HTTPS", "PLCR_HOSTS"):
+        os.environ.pop(name, None)
 
 
 def is_scratch(home: Path, database: object) -> bool:
@@ -30,17 +38,23 @@ def is_scratch(home: Path, database: object) -> bool:
     return home == _in_use and database == home / DATABASE_FILE
 
 
+def stored_secret_key(home: Path) -> str:
+    try:
+        return (home / SECRET_KEY_FILE).read_text(errors="replace").strip()
+    except (FileNotFoundError, NotADirectoryError):
+        return ""
+
+
 def secret_key(home: Path) -> str:
     """Reading the settings must not create an installation, so a missing key is a passing one."""
-    try:
-        return (home / SECRET_KEY_FILE).read_text().strip()
-    except (FileNotFoundError, NotADirectoryError):
-        return secrets.token_urlsafe(50)
+    return stored_secret_key(home) or secrets.token_urlsafe(50)
 
 
 def make(home: Path, key: str) -> None:
     home.mkdir(mode=0o700, parents=True, exist_ok=True)
-    path = home / SECRET_KEY_FILE
-    if not path.exists():
-        path.touch(mode=0o600)
-        path.write_text(key)
+    if not stored_secret_key(home):
+        # A temporary file is private from the start, and takes the key's name only when whole.
+        descriptor, draft = tempfile.mkstemp(dir=home)
+        with os.fdopen(descriptor, "w") as file:
+            file.write(key)
+        Path(draft).replace(home / SECRET_KEY_FILE)

@@ -1,15 +1,19 @@
 """Serving an installation, with waitress."""
 
 import errno
+import ipaddress
 import signal
 import socket
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
+from django.conf import settings
 from django.core.management.base import CommandError
 from django.core.wsgi import get_wsgi_application
 from django.db import connection
+from waitress.channel import HTTPChannel
 from waitress.server import create_server
 
 from registers.journal import triggers
@@ -17,6 +21,8 @@ from tickets import pdf
 
 # Every desk polls, and a PDF holds a thread while it renders.
 THREADS = 8
+# Room for a 200 MB bundle. waitress keeps a large body on disk, and answers 413 to a larger one.
+LARGEST_REQUEST = 256 * 1024 * 1024
 INSTALL_PANGO = (
     "Until PDFs work, tickets can be written by hand. To install Pango:\n"
     "  Debian, Ubuntu  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0\n"
@@ -39,13 +45,66 @@ def serve(
         _restore_triggers()
         connection.close()
         _warm_renderer()
-        server = create_server(
-            get_wsgi_application(), sockets=[listener], threads=THREADS, ident="PLCR"
+        bound, port = listener.getsockname()[:2]
+        server: Any = create_server(
+            get_wsgi_application(),
+            sockets=[listener],
+            threads=THREADS,
+            ident="PLCR",
+            max_request_body_size=LARGEST_REQUEST,
+            **_proxy(bound),
         )
-        name = f"[{host}]" if ":" in host else host
-        address = f"http://{name}:{listener.getsockname()[1]}/"
-        print(f"{title} is ready at {address} (Ctrl-C stops it)", flush=True)
+        if ipaddress.ip_address(bound).is_unspecified:
+            server.channel_class = _AnyOwnAddress
+            host = socket.gethostname()
+        _allow(host)
+        _allow(bound)
+        print(
+            f"{title} is ready at http://{_in_url(host)}:{port}/ (Ctrl-C stops it)",
+            flush=True,
+        )
+        if settings.PLCR_HTTPS:
+            print("PLCR_HTTPS is set, so desks must use the proxy's https:// address.", flush=True)
+        elif not ipaddress.ip_address(bound).is_loopback:
+            print(
+                "Passwords and private numbers will cross the network unencrypted. "
+                "Beyond a station's own network, put PLCR behind an HTTPS proxy.",
+                file=sys.stderr,
+            )
         server.run()
+
+
+def _proxy(bound: str) -> dict[str, Any]:
+    """waitress strips the forwarding headers from every peer but the one named here."""
+    if not settings.PLCR_HTTPS:
+        return {}
+    address = ipaddress.ip_address(bound)
+    if address.is_loopback or address.is_unspecified:
+        bound = "::1" if address.version == 6 else "127.0.0.1"
+    return {
+        "trusted_proxy": bound,
+        "trusted_proxy_headers": {"x-forwarded-proto", "x-forwarded-for"},
+    }
+
+
+def _in_url(host: str) -> str:
+    return f"[{host}]" if ":" in host else host
+
+
+def _allow(host: str) -> None:
+    if (name := _in_url(host).lower()) not in settings.ALLOWED_HOSTS:
+        settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, name]
+
+
+class _AnyOwnAddress(HTTPChannel):
+    """Allows, as a host, each address of this machine at which a desk arrives.
+
+    There is no portable way to list them, and DHCP may change them while the server runs.
+    """
+
+    def __init__(self, server: Any, sock: socket.socket, *args: Any, **kwargs: Any) -> None:
+        super().__init__(server, sock, *args, **kwargs)
+        _allow(sock.getsockname()[0])
 
 
 @contextmanager
@@ -68,6 +127,8 @@ def _until_stopped() -> Iterator[None]:
 def _listen(host: str, port: int) -> socket.socket:
     if not 0 <= port <= 65535:
         raise CommandError(f"There is no port {port}. Choose one from 1 to 65535, or 0 for any.")
+    if not host or not host.isascii():
+        raise CommandError(f"--host needs an address or a name of this machine, not “{host}”.")
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family)
@@ -84,7 +145,7 @@ def _restore_triggers() -> None:
     if missing := triggers.missing(connection):
         triggers.install(connection)
         if triggers.missing(connection):
-            raise CommandError("The database lacks some of its tables. Run `migrate` first.")
+            raise CommandError("The database lacks some of its tables. Run `plcr doctor`.")
         print(
             f"Restored the missing triggers that guard the records: {', '.join(missing)}.",
             file=sys.stderr,

@@ -1,0 +1,78 @@
+"""Whether the database holds an installation, and of which release. Asking creates nothing."""
+
+import os
+from pathlib import Path
+
+from django.conf import settings
+from django.core.management.base import CommandError
+from django.db import DatabaseError, connection
+from django.db.migrations.loader import MigrationLoader
+
+from plcr import __version__
+from registers.models import Installation, Journal
+
+
+def place() -> str:
+    name = connection.settings_dict["NAME"]
+    return str(name) if connection.vendor == "sqlite" else f"the PostgreSQL database “{name}”"
+
+
+def trouble(error: DatabaseError) -> str:
+    cause = " ".join(str(error).strip().partition("\n")[0].split()).rstrip(".")
+    advice = (
+        "Check that PostgreSQL is running, and DATABASE_URL."
+        if os.environ.get("DATABASE_URL")
+        else "Check PLCR_HOME, its owner and the free space. If it is damaged, restore a backup."
+    )
+    return f"Cannot use {place()}: {cause}. {advice}"
+
+
+def exists() -> bool:
+    # Connecting to SQLite would leave an empty database in a folder that was named by mistake.
+    return connection.vendor != "sqlite" or Path(connection.settings_dict["NAME"]).is_file()
+
+
+def is_installed() -> bool:
+    if not exists():
+        return False
+    tables = connection.introspection.table_names()
+    # Either will do, so that `init` never writes over books that have lost a row.
+    return any(
+        model._meta.db_table in tables and model._default_manager.exists()
+        for model in (Installation, Journal)
+    )
+
+
+def require_installation() -> None:
+    if not is_installed():
+        sqlite = connection.vendor == "sqlite"
+        where, setting = (settings.PLCR_HOME, "PLCR_HOME") if sqlite else (place(), "DATABASE_URL")
+        raise CommandError(
+            f"There is no installation in {where}: run plcr init, or set {setting} to yours."
+        )
+
+
+def refuse_newer() -> None:
+    loader = MigrationLoader(connection)
+    known = set(loader.disk_migrations)
+    known.update(name for each in loader.disk_migrations.values() for name in each.replaces)
+    if unknown := set(loader.applied_migrations) - known:
+        raise CommandError(
+            f"The database is from a newer release than PLCR {__version__} "
+            f"(it has the migration {'.'.join(max(unknown))}). Install that release again, "
+            "or restore a backup from before the upgrade into an empty PLCR_HOME."
+        )
+
+
+def needs_upgrade() -> bool:
+    loader = MigrationLoader(connection)
+    return any(name not in loader.applied_migrations for name in loader.graph.nodes)
+
+
+def require_this_release() -> None:
+    refuse_newer()
+    if needs_upgrade():
+        raise CommandError(
+            "The database is from an earlier release. Run plcr serve, which backs it up and "
+            "upgrades it."
+        )

@@ -1,0 +1,194 @@
+"""The checks of `plcr doctor`. They mend nothing, and write only the test page."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.core.management.base import CommandError
+from django.db import DatabaseError, connection
+from django.db.models import Max
+from django.template.loader import render_to_string
+
+from plcr import __version__, backup, database, home, server
+from registers import clock
+from registers.journal import chain, keys, triggers
+from registers.models import Entry, Journal
+from registers.rules.terms import IST
+from tickets import pdf
+
+OK, WARNING, BROKEN, SKIPPED = "ok", "warning", "BROKEN", "skipped"
+# A time service may step the clock back by a little.
+CLOCK_SLACK = timedelta(minutes=2)
+LONG_SILENCE = timedelta(days=366)
+OLD_BACKUP = timedelta(days=7)
+
+
+class Result(NamedTuple):
+    state: str
+    words: str
+
+
+def examine(test_page: Path | None) -> Iterator[tuple[str, Result]]:
+    page = None
+    try:
+        page = _test_page()
+        yield "Pango", Result(OK, "PDFs can be made.")
+    except pdf.RenderError as error:
+        advice = "; ".join(server.INSTALL_PANGO.splitlines()).replace(":;", ":")
+        yield "Pango", Result(BROKEN, f"{error} {advice}")
+
+    found = _attempt(_database)
+    yield "Database", found
+    usable = found.state != BROKEN
+    for name, check in (
+        ("Durability", _durability),
+        ("Integrity", _integrity),
+        ("Triggers", _triggers),
+        ("Keys", _keys),
+        ("Clock", _clock),
+        ("Backup", _backup),
+    ):
+        yield name, _attempt(check) if usable else Result(SKIPPED, "It needs the database.")
+
+    if page is None:
+        yield "Test page", Result(SKIPPED, "It needs Pango.")
+    else:
+        yield "Test page", _attempt(lambda: _save(page, test_page, usable))
+
+
+def _attempt(check: Callable[[], Result]) -> Result:
+    try:
+        return check()
+    except DatabaseError as error:
+        return Result(BROKEN, database.trouble(error))
+    except (CommandError, OSError) as error:
+        return Result(BROKEN, str(error))
+
+
+def _ask(query: str) -> Any:
+    with connection.cursor() as cursor:
+        cursor.execute(query)
+        return cursor.fetchone()[0]
+
+
+def _when(moment: datetime) -> str:
+    return f"{moment.astimezone(IST):%d-%m-%Y %H:%M} IST"
+
+
+def _database() -> Result:
+    database.require_installation()
+    database.refuse_newer()
+    if database.needs_upgrade():
+        return Result(WARNING, "It is from an earlier release. `plcr serve` backs up and upgrades.")
+    return Result(OK, f"Reached {database.place()}, migrated for PLCR {__version__}.")
+
+
+def _durability() -> Result:
+    if connection.vendor == "sqlite":
+        mode, level = _ask("PRAGMA journal_mode"), _ask("PRAGMA synchronous")
+        found = f"journal_mode={mode}, synchronous={('OFF', 'NORMAL', 'FULL', 'EXTRA')[level]}"
+        locks = connection.settings_dict["OPTIONS"].get("transaction_mode") == "IMMEDIATE"
+        safe = locks and (mode, level) in (("wal", 2), ("wal", 3), ("delete", 3))
+        advice = f"Unset DATABASE_URL, and keep the database as {home.DATABASE_FILE} in PLCR_HOME."
+    else:
+        names = ("fsync", "synchronous_commit", "full_page_writes")
+        values = {name: _ask(f"SHOW {name}") for name in names}
+        found = ", ".join(f"{name}={value}" for name, value in values.items())
+        safe = "off" not in values.values()
+        advice = "Turn each on in postgresql.conf."
+    if safe:
+        return Result(OK, f"{found}.")
+    return Result(BROKEN, f"{found}: a power cut could reuse a printed serial. {advice}")
+
+
+def _integrity() -> Result:
+    if connection.vendor != "sqlite":
+        return Result(SKIPPED, "PostgreSQL has pg_amcheck for this. `plcr verify` checks records.")
+    if (answer := _ask("PRAGMA integrity_check(1)")) != "ok":
+        return Result(BROKEN, f"The file is damaged ({answer}). Keep a copy, and restore a backup.")
+    return Result(OK, "The file is sound. `plcr verify` checks the records in it.")
+
+
+def _triggers() -> Result:
+    if database.needs_upgrade():
+        return Result(SKIPPED, "The upgrade installs them afresh.")
+    if missing := triggers.missing(connection):
+        return Result(
+            BROKEN,
+            f"{len(missing)} missing, such as {missing[0]}. "
+            "Start `plcr serve`, which puts them back, then run `plcr verify`.",
+        )
+    return Result(OK, "All that guard the records are in place.")
+
+
+def _keys() -> Result:
+    folder = settings.PLCR_HOME
+    put_back = "Put back the installation's own key, or restore a backup into an empty PLCR_HOME."
+    if (key := keys.stored_key()) is None:
+        return Result(BROKEN, f"{folder / keys.KEY_FILE} is missing or unreadable. {put_back}")
+    public = key.public_key()
+    fits = [chain.signature_fits(head, public) for head in Journal.objects.iterator()]
+    if not all(fits):
+        return Result(
+            BROKEN,
+            f"{keys.KEY_FILE} does not fit {fits.count(False)} of {len(fits)} journal heads. "
+            f"`plcr verify` names them. {put_back}",
+        )
+    if not home.stored_secret_key(folder):
+        return Result(
+            BROKEN,
+            f"{folder / home.SECRET_KEY_FILE} is missing. "
+            "Start `plcr serve`, which makes another. Everyone must then sign in again.",
+        )
+    if sys.platform == "win32":
+        return Result(OK, "The signing key fits. Who may read it is not checked on Windows.")
+    paths = [folder / name for name in (keys.KEY_FILE, home.SECRET_KEY_FILE)]
+    if exposed := " ".join(f'"{path}"' for path in paths if path.stat().st_mode & 0o077):
+        return Result(BROKEN, f"A key is not private. Run: chmod 600 {exposed}")
+    return Result(OK, "Both are private, and the signing key fits every journal's head.")
+
+
+def _clock() -> Result:
+    now = clock.now()
+    heads = Entry.objects.filter(hash__in=Journal.objects.values("head"))
+    last = heads.aggregate(last=Max("at"))["last"] or now
+    words = f"It is {_when(now)}, and the last journal entry is of {_when(last)}."
+    if last - now > CLOCK_SLACK:
+        return Result(BROKEN, f"{words} The clock is behind, or was ahead. Set it right.")
+    if now - last > LONG_SILENCE:
+        return Result(WARNING, f"{words} Check the year.")
+    return Result(OK, f"{words} Compare it with the station's clock.")
+
+
+def _backup() -> Result:
+    advice = "Run `plcr backup FILE`, and keep the file away from this machine."
+    if (last := backup.last_backup()) is None:
+        return Result(WARNING, f"None has been made. {advice}")
+    if clock.now() - last > OLD_BACKUP:
+        return Result(WARNING, f"The last was on {_when(last)}. {advice}")
+    return Result(OK, f"The last was on {_when(last)}.")
+
+
+def _test_page() -> bytes:
+    context = {"version": __version__, "when": _when(clock.now())}
+    return pdf.render_pdf(render_to_string("paper/test_page.html", context), "paper/test-page.css")
+
+
+def _save(page: bytes, path: Path | None, installed: bool) -> Result:
+    if path is None and installed:
+        path = settings.PLCR_HOME / "test-page.pdf"
+    if path is None:
+        # PLCR_HOME must stay empty, since a restore may be next.
+        descriptor, name = tempfile.mkstemp(prefix="plcr-test-page-", suffix=".pdf")
+        os.close(descriptor)
+        path = Path(name)
+    path = path.expanduser().absolute()
+    if path.suffix.lower() != ".pdf":
+        raise CommandError(f"--output must end in .pdf, and {path} does not.")
+    path.write_bytes(page)
+    return Result(OK, f"Print {path} on the station's printer.")
