@@ -1,0 +1,93 @@
+"""Reads one cell. An error's text follows the column's name and the cell in a sentence."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from datetime import date
+
+from registers.dates import parse_date
+from registers.rules.situation import western_digits
+
+_SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTH_NAMED = re.compile(r"(\d{1,2})[-/. ]+([a-z]{3})[a-z]*[-/., ]+(\d{2,4})")
+_MONTH_FIRST = re.compile(r"([a-z]{3})[a-z]*\.? (\d{1,2}),? (\d{4})")
+_TIME_OF_DAY = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d)?( ?[ap]m)?$")
+
+
+def word(text: str) -> str:
+    """Case, spacing and punctuation do not make two headings or choices differ."""
+    return re.sub(r"[\W_]+", "", text.casefold())
+
+
+def plain(text: str) -> str:
+    if _SHEET_ERROR.fullmatch(text):
+        raise ValueError("is a spreadsheet's error, not a value.")
+    if not text.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") for c in text):
+        raise ValueError("has a character that cannot be printed.")
+    return text
+
+
+def up_to(most: int) -> Callable[[str], str]:
+    def read(text: str) -> str:
+        if len(text) > most:
+            raise ValueError(f"is over {most} characters long.")
+        return text
+
+    return read
+
+
+def code(text: str) -> str:
+    if not any(c.isalpha() for c in text):
+        raise ValueError("has no letter, so it is not a station's code.")
+    return up_to(20)(text.upper())
+
+
+def one_of(choices: dict[str, str]) -> Callable[[str], str]:
+    """`choices` gives each value its other spellings, separated by commas."""
+    known = {word(s): value for value, more in choices.items() for s in [value, *more.split(",")]}
+
+    def read(text: str) -> str:
+        if word(text) not in known:
+            raise ValueError(f"is not one of: {', '.join(choices).replace('_', ' ')}.")
+        return known[word(text)]
+
+    return read
+
+
+_yes_or_no = one_of({"yes": "y,true,t,1", "no": "n,false,f,0"})
+
+
+def yes_or_no(text: str) -> bool:
+    return _yes_or_no(text) == "yes"
+
+
+def several(text: str) -> list[str]:
+    return [part.strip() for part in re.split(r"[,;|/+]", text) if part.strip()]
+
+
+def minutes(text: str) -> int:
+    match = re.fullmatch(r"([0-9]{1,3})([.,]00?)?( ?min\w*\.?)?", western_digits(text).lower())
+    if not match or not int(match[1]):
+        raise ValueError("is not a whole number of minutes from 1 to 999.")
+    return int(match[1])
+
+
+def day(text: str) -> date:
+    text = _TIME_OF_DAY.sub("", text.lower())
+    if match := _MONTH_FIRST.fullmatch(text):
+        text = f"{match[2]} {match[1]} {match[3]}"
+    if (match := _MONTH_NAMED.fullmatch(text)) and match[2] in _MONTHS:
+        text = f"{match[1]}-{_MONTHS.index(match[2]) + 1}-{match[3]}"
+    try:
+        return parse_date(text)
+    except ValueError:
+        raise ValueError("is not a date with the day first, such as 31/03/2027.") from None
+
+
+def fits(read: Callable[[str], object], text: str) -> bool:
+    try:
+        read(text)
+    except ValueError:
+        return False
+    return True
