@@ -4,14 +4,13 @@ It is built aside, and becomes the installation only once every register waits f
 A restore that is cut off must not leave books that would reuse a printed serial.
 """
 
-import io
 import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -26,6 +25,7 @@ from django.db.models import Model
 from plcr import home
 from plcr.backup import archive, files, tables
 from plcr.backup.archive import MB, Archive, BackupError, Manifest
+from plcr.management.commands import migrate
 from registers.actions.recovery import await_recovery
 from registers.audit.verification import verify_all
 
@@ -189,6 +189,8 @@ def _load(backup: Archive, models: dict[str, type[Model]]) -> None:
     applied = set(backup.manifest.migrations)
     executor.migrate([], [step for step in whole if (step[0].app_label, step[0].name) in applied])
     with transaction.atomic():
+        # On PostgreSQL this defers again the foreign keys that the migrations made immediate.
+        database.check_constraints()
         for label, model in models.items():
             lines = backup.lines(archive.table_member(label))
             try:
@@ -201,9 +203,17 @@ def _load(backup: Archive, models: dict[str, type[Model]]) -> None:
                 cursor.execute(statement)
 
 
+class _Migrate(migrate.Command):
+    """Our `migrate`, which also installs the triggers."""
+
+    def migration_progress_callback(self, action: str, *args: Any, **more: Any) -> None:
+        # PostgreSQL alters no table whose checks are pending, and here no commit settles them.
+        if action == "apply_success" and connection.in_atomic_block:
+            connection.check_constraints()
+
+
 def _migrate() -> None:
-    """Our `migrate` also installs the triggers."""
-    call_command("migrate", verbosity=0, skip_checks=True, stdout=io.StringIO())
+    call_command(_Migrate(), verbosity=0, skip_checks=True)
     if connection.vendor == "postgresql":
         # Without statistics, verification would read a whole table for each batch.
         with connection.cursor() as cursor:

@@ -1,6 +1,6 @@
 """Rows to and from JSON lines, through the models as a given set of migrations left them."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Generator, Iterable
 from typing import Any
 
 import msgspec
@@ -10,7 +10,7 @@ from django.db.models import JSONField, Model
 
 from plcr.backup.archive import MAX_ROW, MB, BackupError
 
-# Nobody is signed in to a restored installation, and nobody is locked out of it.
+# Nobody is signed in to a restored installation.
 LEFT_OUT = {"sessions.session"}
 
 
@@ -37,18 +37,22 @@ def fields(model: type[Model]) -> dict[str, Any]:
     }
 
 
-def dump(model: type[Model], alias: str) -> Iterator[bytes]:
-    rows = model._base_manager.using(alias).order_by().values_list(*fields(model))
+def dump(model: type[Model], database: BaseDatabaseWrapper) -> Generator[bytes, None, None]:
+    rows = model._base_manager.order_by().values_list(*fields(model))
+    compiler = rows.query.get_compiler(connection=database)
     encoder, piece = msgspec.json.Encoder(), bytearray()
     try:
-        for row in rows.iterator(chunk_size=200):
-            line = encoder.encode(row)
-            if len(line) >= MAX_ROW:
-                raise ValueError(f"a row is over {MAX_ROW // MB} MB")
-            piece += line + b"\n"
-            if len(piece) > MB:
-                yield bytes(piece)
-                piece.clear()
+        # After a failure, the cursor of `iterator()` would outlive its connection.
+        with database.chunked_cursor() as cursor:
+            cursor.execute(*compiler.as_sql())
+            for row in compiler.results_iter(iter(lambda: cursor.fetchmany(200), [])):
+                line = encoder.encode(row)
+                if len(line) >= MAX_ROW:
+                    raise ValueError(f"a row is over {MAX_ROW // MB} MB")
+                piece += line + b"\n"
+                if len(piece) > MB:
+                    yield bytes(piece)
+                    piece.clear()
     except (ValueError, TypeError, AttributeError) as error:
         raise BackupError(
             f"The table {model._meta.db_table} holds a value that cannot be read: {error}. "

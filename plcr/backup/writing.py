@@ -4,6 +4,7 @@ import logging
 import os
 import sqlite3
 import tempfile
+from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO
@@ -100,7 +101,8 @@ def _pack(file: IO[bytes]) -> datetime:
             for label, model in tables.models_at(loader, applied).items():
                 member = archive.table_member(label)
                 columns[label] = list(tables.fields(model))
-                sums[member] = archive.add(packed, member, tables.dump(model, reader.alias))
+                with closing(tables.dump(model, reader)) as rows:
+                    sums[member] = archive.add(packed, member, rows)
         # After the rows, so that every key that they rely on is already on the disk.
         for key in sorted(home.rglob("*.key")):
             if key.is_file():
