@@ -20,11 +20,11 @@ class ResumedWork(Work):
 
 def context(desk: Desk, card: Card, action: str, typed: MultiValueDict[str, str]) -> dict[str, Any]:
     form = actions.draw(card.where, action, typed)
-    if form is None or not (form.step.urgent or typed.get("page") == form["page"].initial):
+    if form is None or not (form.step.urgent or typed.get("page") == form.fields["page"].initial):
         return {**desk.context(card), "refusal": OLD_PAGE, "typed": typed_values(typed)}
     if card.where.station.on_duty != desk.staff.id:
         refusal = {"message": "Only the station master on duty can enter this."}
         return {**desk.context(card), "refusal": refusal, "typed": typed_values(typed)}
     for name, field in form.fields.items():
-        form.initial[name] = form[name].initial = field.widget.value_from_datadict(typed, {}, name)
+        form.initial[name] = field.widget.value_from_datadict(typed, {}, name)
     return desk.context(card, ResumedWork(form, pinned=True))

@@ -1,0 +1,156 @@
+"""Every route in the URLconf, by GET and POST, as everyone."""
+
+import re
+
+import pytest
+from django.test import Client
+from django.urls import URLResolver, get_resolver, path, reverse
+
+from registers.access import PUBLIC
+from registers.models import Certificate, Entry, Finding, Message, Passage, Role, Staff
+from registers.setup import changes
+from tests.audit import full_books
+from tickets.models import TICKETS
+
+PUBLIC_ROUTES = {"home", "sign-in", "sign-out", "training", "play"}
+INSPECTION_BY_SM = (Role.STATION_MASTER, "/books/UPW/KMC/", "POST")
+SM, SUPERVISOR, ADMINISTRATOR = Role.STATION_MASTER, Role.SUPERVISOR, Role.ADMINISTRATOR
+# Stated here a second time, so that a wrong decorator fails too.
+AREAS = {
+    "desk": {SM},
+    "books": {SM, SUPERVISOR},
+    "audit": {SUPERVISOR},
+    "setup": {ADMINISTRATOR},
+    "password": set(Role),
+}
+
+
+def routes(patterns=None, prefix=""):
+    for each in get_resolver().url_patterns if patterns is None else patterns:
+        if isinstance(each, URLResolver):
+            yield from routes(each.url_patterns, prefix + str(each.pattern))
+        else:
+            yield prefix + str(each.pattern), each
+
+
+def unstated(patterns=None):
+    return [route for route, each in routes(patterns) if not hasattr(each.callback, "permission")]
+
+
+def test_every_route_states_its_permission():
+    assert unstated() == []
+    assert unstated([path("new/", lambda request: None)]) == ["new/"]
+
+
+def test_only_the_listed_routes_are_public():
+    assert {
+        each.name for _, each in routes() if each.callback.permission == PUBLIC
+    } == PUBLIC_ROUTES
+
+
+def test_each_area_is_for_its_roles():
+    for route, each in routes():
+        if each.name not in PUBLIC_ROUTES:
+            assert set(each.callback.permission) == AREAS[route.split("/")[0]], route
+
+
+@pytest.fixture
+def addresses(cast):
+    """Each route that is not public, filled in with Uppalavai's own records."""
+    full_books.fill(cast)
+    rows = cast.x.rows
+    ticket = next(found for model in TICKETS.values() if (found := rows(model).first()))
+    passage = rows(Passage).get(id=ticket.subject)
+    values = {
+        "here": "UPW",
+        "code": "UPW",
+        "there": "KMC",
+        "line": "single",
+        "action": "suspend",
+        "passage": passage.id,
+        "passage_id": passage.id,
+        "ticket_id": ticket.id,
+        "message_id": rows(Message).first().id,
+        "finding_id": rows(Finding).first().id,
+        "disposal": rows(Certificate).first().subject,
+    }
+    with changes.changing("add_staff") as scribe:
+        leaver = changes.add_staff(scribe, username="leaver", name="Sample Leaver", role=SUPERVISOR)
+    # A parameter whose meaning depends on the word before it.
+    after = {
+        "stations": cast.stations["UPW"].id,
+        "sections": cast.section.id,
+        "ends": cast.x.register.id,
+        "staff": leaver.id,
+    }
+    found = {}
+    for route, each in routes():
+        names = re.findall(r"<(?:\w+:)?(\w+)>", route)
+        before = route.split("/<")[0].split("/")[-1]
+        known = {**values, "pk": after[before]} if before in after else values
+        assert set(names) <= set(known), f"Give this fixture a value for each part of {route}"
+        if each.name not in PUBLIC_ROUTES:
+            address = reverse(each.name, kwargs={name: known[name] for name in names})
+            found[address] = (each.callback.permission, bool(names))
+    return found
+
+
+def walk(addresses, staff=None):
+    client = Client()
+    if staff:
+        client.force_login(staff)
+    for address, (roles, names_a_record) in addresses.items():
+        for send in (client.get, client.post):
+            yield address, roles, names_a_record, send(address)
+
+
+def test_each_route_opens_only_for_those_it_is_meant_for(cast, addresses):
+    with changes.changing("add_staff") as scribe:
+        other_charge = changes.add_staff(
+            scribe, username="other", name="Sample Other", role=SUPERVISOR, charge=["MZL"]
+        )
+    books = Entry.objects.exclude(journal_id=cast.installation.id)
+    entries = books.count()
+
+    for address, _, _, response in walk(addresses):
+        asked = response.status_code == 302 and response.url.startswith("/sign-in/")
+        assert response.status_code == 401 if address.endswith("/refresh/") else asked, address
+
+    for staff in (cast.elsewhere.staff, cast.y.staff, other_charge):
+        for address, roles, names_a_record, response in walk(addresses, staff):
+            if staff.role not in roles:
+                assert response.status_code == 403, (staff, address)
+            elif names_a_record:
+                assert response.status_code in (404, 405), (staff, address)
+            elif staff == other_charge and response["Content-Type"].startswith("text/"):
+                assert b"Uppalavai" not in response.getvalue(), address
+
+    for address, roles, _, response in walk(addresses, cast.administrator.staff):
+        assert (response.status_code == 403) == (ADMINISTRATOR not in roles), address
+    assert books.count() == entries
+
+    for staff in (cast.x.staff, cast.supervisor.staff, cast.administrator.staff):
+        for address, roles, _, response in walk(addresses, staff):
+            # Not 404, or the refusals above would prove nothing.
+            expected = {200, 302, 400, 405, 409} if staff.role in roles else {403}
+            # The only POST to a register is a supervisor's signature of inspection.
+            if (staff.role, address, response.request["REQUEST_METHOD"]) == INSPECTION_BY_SM:
+                expected = {403}
+            assert response.status_code in expected, (staff, address)
+
+    Staff.objects.update(must_change_password=True)
+    for staff in (cast.x.staff, cast.supervisor.staff, cast.administrator.staff):
+        for address, _, _, response in walk(addresses, staff):
+            held = response.status_code == 401 or response.get("Location", "")[:10] == "/password/"
+            assert held != (address == "/password/"), (staff, address)
+
+
+def test_public_routes_give_nothing_away_outside_training(cast, client):
+    for name in PUBLIC_ROUTES:
+        for send in (client.get, client.post):
+            response = send(reverse(name), {"station": "UPW"})
+            assert b"Uppalavai" not in response.content
+            assert response.status_code in (
+                (404, 405) if name in ("training", "play") else (200, 302, 405)
+            )
+    assert "_auth_user_id" not in client.session
