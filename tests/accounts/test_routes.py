@@ -72,7 +72,7 @@ def addresses(cast):
         "ticket_id": ticket.id,
         "message_id": rows(Message).first().id,
         "finding_id": rows(Finding).first().id,
-        "disposal": rows(Certificate).first().subject,
+        "disposal": rows(Certificate).first().disposal,
     }
     with changes.changing("add_staff") as scribe:
         leaver = changes.add_staff(scribe, username="leaver", name="Sample Leaver", role=SUPERVISOR)
