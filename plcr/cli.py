@@ -32,7 +32,7 @@ COMMANDS = {
 SCRATCH_COMMANDS = ("demo", "drill")
 # These work on an installation at any earlier release.
 NEED_INSTALLATION = ("serve", "backup", "dbshell", "dumpdata", "showmigrations", "runserver")
-NEED_THIS_RELEASE = ("import", "export", "verify", "reset_password", "clearsessions")
+NEED_THIS_RELEASE = ("export", "verify", "reset_password", "clearsessions")
 ENGINES = ("django.db.backends.postgresql", "django.db.backends.sqlite3")
 
 
@@ -86,7 +86,8 @@ def _run(arguments: list[str]) -> None:
     command = "help" if {"--help", "-h"} & set(arguments) else arguments[0]
     if command in NEED_INSTALLATION + NEED_THIS_RELEASE:
         database.require_installation()
-    if command in NEED_THIS_RELEASE:
+    # `import` can try a file with no installation, so it says for itself when it needs one.
+    if command in NEED_THIS_RELEASE or (command == "import" and database.is_installed()):
         database.require_this_release()
     if command == "migrate" and database.exists():
         database.refuse_newer()
