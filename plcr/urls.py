@@ -5,4 +5,5 @@ urlpatterns = [
     path("desk/", include("registers.desk.urls")),
     path("audit/", include("registers.audit.urls")),
     path("books/", include("registers.books.urls")),
+    path("setup/", include("registers.setup.urls")),
 ]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
 from typing import Any, TypeVar
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -29,14 +30,14 @@ def found_installation(*, railway: str, training: bool = False) -> Installation:
 
 
 @contextmanager
-def changing(kind: str, *, by: Staff | None = None) -> Iterator[Scribe]:
+def changing(kind: str, *, by: Staff | None = None, key: UUID | None = None) -> Iterator[Scribe]:
     """One transaction and one journal entry for all that is changed inside."""
     with transaction.atomic():
         installation_id = Installation.objects.get().id
         journal = position.lock([installation_id])[installation_id]
         scribe = Scribe(journal, kind=kind, by=by, at=clock.now())
         yield scribe
-        scribe.seal(journal.id)
+        scribe.seal(journal.id, key=key)
 
 
 def change(scribe: Scribe, row: SetUp, **values: Any) -> None:

@@ -1,0 +1,1 @@
+"""The administrator's pages, a file for each noun."""

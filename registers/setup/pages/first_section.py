@@ -1,0 +1,125 @@
+"""The guided page that takes an empty installation to a working section."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.forms import BoundField
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from registers.access import SignedIn
+from registers.forms.fields import Text, Tick
+from registers.journal.scribe import Scribe
+from registers.models import Installation, Role, Section, Staff, Station
+from registers.setup import changes, validation
+from registers.setup.pages import slips
+from registers.setup.pages.base import Choose, Code, SetUpForm, errors_under
+from registers.setup.pages.sections import LINES, UP_ADVICE, instrument_field
+from registers.setup.pages.staff import USERNAME_ADVICE, hire
+from registers.setup.pages.stations import KEPT_HERE, NOT_PLAIN
+
+ENDS = ("first", "second")
+WAYS = {
+    "first": "From the first station to the second",
+    "second": "From the second station to the first",
+}
+
+
+class FirstSectionForm(SetUpForm):
+    railway = Text("Name of the railway", help_text="Printed at the top of every ticket")
+    up = Choose("Which way do UP trains run?", WAYS, help_text=UP_ADVICE)
+    lines = Choose("How many lines join the two stations?", LINES)
+    instrument = instrument_field()
+
+    def __init__(self, request: SignedIn) -> None:
+        super().__init__(request, Installation.objects.get())
+        self.newcomers: dict[str, tuple[Staff, str]] = {}
+        for end in ENDS:
+            self.fields |= {
+                f"{end}_code": Code(f"Code of the {end} station"),
+                f"{end}_station": Text(
+                    f"Name of the {end} station",
+                    required=False,
+                    help_text="In full. Not needed if you have imported it.",
+                ),
+                f"{end}_kept": Tick(KEPT_HERE, initial=end == "first"),
+                f"{end}_name": Text(f"A station master at the {end} station", required=False),
+                f"{end}_username": Text(
+                    f"Username at the {end} station", 40, required=False, help_text=USERNAME_ADVICE
+                ),
+            }
+        parts = ("code", "station", "kept", "name", "username")
+        self.columns: list[list[BoundField]] = [[self[f"{e}_{p}"] for p in parts] for e in ENDS]
+        self.order_fields([field.name for column in self.columns for field in column])
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if data.get("first_code") and data["first_code"] == data.get("second_code"):
+            self.add_error("second_code", "A section joins two different stations.")
+        kept = [self._check_end(end) for end in ENDS]
+        if not any(kept):
+            self.add_error("first_kept", "Tick this for at least one of the two stations.")
+        if not self.errors:
+            self.newcomers = {end: slips.newcomer() for end in ENDS if data[f"{end}_name"]}
+        return data
+
+    def _check_end(self, end: str) -> bool:
+        data = self.cleaned_data
+        code, name = data.get(f"{end}_code", ""), data.get(f"{end}_station")
+        listed = Station.objects.filter(code=code).first()
+        if code and not validation.PLAIN_CODE.fullmatch(code):
+            self.add_error(f"{end}_code", NOT_PLAIN)
+        elif listed and name and name.casefold() != listed.name.casefold():
+            self.add_error(
+                f"{end}_station",
+                f"{code} is listed as {listed.name}. If that is your station, leave this empty.",
+            )
+        elif not listed and name == "":
+            self.add_error(f"{end}_station", "Type the station's name.")
+        kept = data[f"{end}_kept"] or bool(listed and listed.kept_here)
+        master = {box: data.get(box) for box in (f"{end}_name", f"{end}_username")}
+        if any(master.values()) and not kept:
+            self.add_error(f"{end}_kept", "Tick this, or leave its station master empty.")
+        elif kept and (any(master.values()) or not (listed and listed.staff.exists())):
+            for box in (box for box, typed in master.items() if typed == ""):
+                self.add_error(box, "Fill this in, so that somebody can work the station.")
+        return kept
+
+    def write(self, scribe: Scribe) -> None:
+        data = self.cleaned_data
+        changes.change(scribe, self.row, railway=data["railway"])
+        stations = {end: self._station(scribe, end) for end in ENDS}
+        up_from, up_to = (stations[end] for end in (ENDS if data["up"] == "first" else ENDS[::-1]))
+        section = Section(
+            up_from=up_from, up_to=up_to, lines=data["lines"], instrument=data["instrument"]
+        )
+        validation.check_section(section)
+        changes.add_section(scribe, section)
+        for end, (staff, _) in self.newcomers.items():
+            names = {part: data[f"{end}_{part}"] for part in ("name", "username")}
+            with errors_under(f"{end}_"):
+                hire(scribe, staff, role=Role.STATION_MASTER, station=stations[end], **names)
+        slips.keep(data["key"], list(self.newcomers.values()))
+
+    def _station(self, scribe: Scribe, end: str) -> Station:
+        code, name, kept = (self.cleaned_data[f"{end}_{p}"] for p in ("code", "station", "kept"))
+        station = Station.objects.filter(code=code).first()
+        if station is None:
+            if not name:
+                raise ValidationError({f"{end}_station": "Type the station's name."})
+            return changes.add_station(scribe, code=code, name=name, kept_here=kept)
+        if kept:
+            changes.keep_here(scribe, station)
+        return station
+
+
+def first_section(request: SignedIn) -> HttpResponse:
+    form = FirstSectionForm(request)
+    if not form.saved("first_section"):
+        return render(request, "setup/first_section.html", {"form": form})
+    codes = [form.cleaned_data[f"{end}_code"] for end in ENDS]
+    context = {
+        "section": get_object_or_404(Section, up_from__code__in=codes, up_to__code__in=codes),
+        "slips": slips.kept(form.cleaned_data["key"]),
+    }
+    return render(request, "setup/ready.html", context)

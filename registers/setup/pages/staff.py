@@ -1,0 +1,160 @@
+"""Listing, adding and changing staff, their passwords and their successors."""
+
+import re
+import threading
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.crypto import salted_hmac
+from django.views.decorators.http import require_POST
+
+from registers import clock
+from registers.access import SignedIn
+from registers.accounts import passwords
+from registers.dates import DayField
+from registers.forms.fields import Text, Tick
+from registers.journal.scribe import Scribe
+from registers.models import Role, Staff
+from registers.setup import changes, succession, validation
+from registers.setup.pages import slips
+from registers.setup.pages.base import (
+    Choose,
+    ListedStation,
+    SetUpForm,
+    administrator,
+    page_of,
+    searched,
+)
+
+ROLES: dict[str, str] = {
+    Role.STATION_MASTER: "Station master: writes one station's registers",
+    Role.SUPERVISOR: "Supervisor: inspects the registers of the stations in their charge",
+    Role.ADMINISTRATOR: "Administrator: uses these pages, and cannot write a register",
+}
+USERNAME_ADVICE = "What they type to sign in, with no spaces"
+_resetting = threading.Lock()
+
+
+class StaffForm(SetUpForm):
+    name = Text("Name", help_text="As it is to be printed on forms")
+    username = Text("Username", 40, help_text=USERNAME_ADVICE)
+    role = Choose("Role", ROLES, initial=Role.STATION_MASTER)
+    is_active = Tick(
+        "In service, and may sign in",
+        initial=True,
+        help_text="Untick it when they leave. What they wrote stays.",
+    )
+    station = ListedStation("Station code", required=False)
+    superintendent = Tick("Is the station superintendent")
+    certificate_expires = DayField(
+        "Competency certificate expires on", help_text="Such as 31/03/2028. May be left empty."
+    )
+    charge_of_all = Tick("Has charge of every station")
+    charge = Text(
+        "Or of these stations", 4000, required=False, help_text="Codes, such as UPW, KMC, MZL"
+    )
+
+    def __init__(self, request: SignedIn, row: Staff | None) -> None:
+        super().__init__(request, row)
+        if row:
+            self.initial["charge"] = ", ".join(row.charge)
+        elif "station" in request.GET:
+            self.initial["station"] = request.GET["station"]
+
+    def clean_charge(self) -> list[str]:
+        return sorted(set(re.findall(r"[^\s,;]+", self.cleaned_data["charge"].upper())))
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        in_charge = data.get("charge") or data["charge_of_all"]
+        if data.get("role") == Role.SUPERVISOR and data["is_active"] and not in_charge:
+            self.add_error("charge", "Name the supervisor's stations, or tick every station.")
+        if not self.row and not self.errors:
+            self.newcomer = slips.newcomer()
+        return data
+
+    def write(self, scribe: Scribe) -> None:
+        station = self.cleaned_data["station"]
+        values = {**self.values("station"), "station_id": station and station.id}
+        if self.row:
+            changes.update_staff(scribe, self.row, **values)
+            return
+        hire(scribe, self.newcomer[0], **values)
+        slips.keep(self.cleaned_data["key"], [self.newcomer])
+
+
+def hire(scribe: Scribe, staff: Staff, **values: Any) -> None:
+    for name, value in values.items():
+        setattr(staff, name, value)
+    validation.check_staff(staff)
+    scribe.add(staff)
+
+
+@administrator
+def listing(request: SignedIn) -> HttpResponse:
+    q = searched(request)
+    found = Staff.objects.filter(
+        Q(name__icontains=q) | Q(username__icontains=q) | Q(station__code__iexact=q)
+    )
+    rows = found.select_related("station").order_by("-is_active", "role", "station__code", "name")
+    context = {"page": page_of(request, rows), "q": q, "today": clock.now().date()}
+    return render(request, "setup/staff_list.html", context)
+
+
+@administrator
+def edit(request: SignedIn, pk: UUID | None = None) -> HttpResponse:
+    person = get_object_or_404(Staff, pk=pk) if pk else None
+    form = StaffForm(request, person)
+    if form.saved("change_staff" if person else "add_staff"):
+        if not person:
+            return _slip(request, f"{form.cleaned_data['name']} is added", form.cleaned_data["key"])
+        messages.success(request, f"{person.name} is saved.")
+        no_longer = person == request.user and person.role != Role.ADMINISTRATOR
+        return redirect("home" if no_longer else "setup-staff")
+    context: dict[str, Any] = {"form": form, "title": str(person or "Add a member of staff")}
+    if person:
+        serving = Staff.objects.filter(role=Role.SUPERVISOR, is_active=True).exclude(id=person.id)
+        context |= {"person": person, "mark": _mark(person), "successors": serving.order_by("name")}
+    return render(request, "setup/staff.html", context)
+
+
+def _mark(person: Staff) -> str:
+    """Changes with the password, so that sending a page again never resets it again."""
+    return salted_hmac(__name__, f"{person.id}{person.password}").hexdigest()
+
+
+def _slip(request: SignedIn, title: str, key: object) -> HttpResponse:
+    return render(request, "setup/password.html", {"title": title, "slips": slips.kept(key)})
+
+
+@administrator
+@require_POST
+def reset_password(request: SignedIn, pk: UUID) -> HttpResponse:
+    mark = request.POST.get("mark", "")
+    with _resetting:
+        person = get_object_or_404(Staff, pk=pk)
+        if mark == _mark(person):
+            slips.keep(mark, [(person, passwords.reset_password(by=request.user, staff=person))])
+    key = mark if mark.isalnum() and len(mark) == len(_mark(person)) else None
+    return _slip(request, f"The password of {person.name}", key)
+
+
+@administrator
+@require_POST
+def name_successor(request: SignedIn, pk: UUID) -> HttpResponse:
+    person = get_object_or_404(Staff, pk=pk)
+    successor = Staff.objects.filter(username=Text("").to_python(request.POST.get("to"))).first()
+    try:
+        if successor is None:
+            raise ValidationError("Choose the successor from the list.")
+        if successor.id != person.successor_id:
+            succession.name_successor(request.user, person, successor)
+        messages.success(request, f"{successor} may now release the holds of {person}.")
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+    return redirect("setup-person", pk)

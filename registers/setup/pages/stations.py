@@ -1,0 +1,86 @@
+"""Listing, adding and changing stations."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import Case, Q, When
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from registers.access import SignedIn
+from registers.forms.fields import Text, Tick
+from registers.journal.scribe import Scribe
+from registers.models import Section, Station
+from registers.setup import changes, validation
+from registers.setup.pages.base import Code, SetUpForm, administrator, page_of, searched
+
+KEPT_HERE = "Kept here: its station masters use this PLCR"
+NOT_PLAIN = "A code has only the letters A to Z, figures and hyphens, such as KMC."
+
+
+class StationForm(SetUpForm):
+    code = Code("Station code")
+    name = Text("Name, in full", help_text="As it is to be printed on tickets")
+    kept_here = Tick(
+        KEPT_HERE,
+        help_text="This cannot be undone. Leave it empty for a neighbour who works on paper, "
+        "or has a PLCR of its own.",
+    )
+    draws_private_numbers = Tick(
+        "PLCR draws its private numbers",
+        help_text="Leave it empty if the station masters use printed private number sheets.",
+    )
+
+    def __init__(self, request: SignedIn, row: Station | None) -> None:
+        super().__init__(request, row)
+        if row and row.kept_here:
+            self.fields["kept_here"].disabled = True
+            self.fields["kept_here"].help_text = "Its books are open, so this stays."
+        if row and Section.objects.filter(validation.touching(row)).exists():
+            self.fields["code"].disabled = True
+            self.fields["code"].help_text = "It has a section, so its code cannot change."
+
+    def clean_code(self) -> str:
+        code = self.cleaned_data["code"]
+        # An imported list may hold odd codes, which need not be mended to change a name.
+        if code != self.initial.get("code") and not validation.PLAIN_CODE.fullmatch(code):
+            raise ValidationError(NOT_PLAIN)
+        return code
+
+    def write(self, scribe: Scribe) -> None:
+        if self.row:
+            changes.update_station(scribe, self.row, **self.values())
+            return
+        validation.check_station(Station(**self.values()))
+        station = changes.add_station(scribe, **self.values("draws_private_numbers"))
+        changes.change(scribe, station, **self.values())
+
+
+@administrator
+def listing(request: SignedIn) -> HttpResponse:
+    q = searched(request)
+    found = Station.objects.filter(Q(code__istartswith=q) | Q(name__icontains=q))
+    exact_first = Case(When(code=q.upper(), then=0), default=1)
+    page = page_of(request, found.order_by(exact_first, "-kept_here", "code"))
+    return render(request, "setup/stations.html", {"page": page, "q": q})
+
+
+@administrator
+def edit(request: SignedIn, pk: UUID | None = None) -> HttpResponse:
+    station = get_object_or_404(Station, pk=pk) if pk else None
+    form = StationForm(request, station)
+    if form.saved("change_station" if station else "add_station"):
+        station = get_object_or_404(Station, code=form.cleaned_data["code"])
+        messages.success(request, f"{station} is saved.")
+        return redirect("setup-station", station.id)
+    context: dict[str, Any] = {
+        "form": form,
+        "station": station,
+        "title": str(station or "Add a station"),
+    }
+    if station:
+        sections = Section.objects.filter(validation.touching(station))
+        context["sections"] = [(each, changes.can_be_linked(each)) for each in sections]
+    return render(request, "setup/station.html", context)
