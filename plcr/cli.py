@@ -80,16 +80,17 @@ def _help() -> str:
 def _run(arguments: list[str]) -> None:
     _check_database_url()
     django.setup()
-    # It imports the models, which need the settings.
+    # They import the models, which need the settings.
     from plcr import database
+    from registers import installed
 
     command = "help" if {"--help", "-h"} & set(arguments) else arguments[0]
     if command in NEED_INSTALLATION + NEED_THIS_RELEASE:
         database.require_installation()
     # `import` can try a file with no installation, so it says for itself when it needs one.
-    if command in NEED_THIS_RELEASE or (command == "import" and database.is_installed()):
+    if command in NEED_THIS_RELEASE or (command == "import" and installed.is_installed()):
         database.require_this_release()
-    if command == "migrate" and database.exists():
+    if command == "migrate" and installed.database_exists():
         database.refuse_newer()
     execute_from_command_line(["plcr", *arguments])
 

@@ -1,7 +1,6 @@
 """Whether the database holds an installation, and of which release. Asking creates nothing."""
 
 import os
-from pathlib import Path
 
 from django.conf import settings
 from django.core.management.base import CommandError
@@ -9,7 +8,7 @@ from django.db import DatabaseError, connection
 from django.db.migrations.loader import MigrationLoader
 
 from plcr import __version__
-from registers.models import Installation, Journal
+from registers.installed import is_installed
 
 
 def place() -> str:
@@ -25,22 +24,6 @@ def trouble(error: DatabaseError) -> str:
         else "Check PLCR_HOME, its owner and the free space. If it is damaged, restore a backup."
     )
     return f"Cannot use {place()}: {cause}. {advice}"
-
-
-def exists() -> bool:
-    # Connecting to SQLite would leave an empty database in a folder that was named by mistake.
-    return connection.vendor != "sqlite" or Path(connection.settings_dict["NAME"]).is_file()
-
-
-def is_installed() -> bool:
-    if not exists():
-        return False
-    tables = connection.introspection.table_names()
-    # Either will do, so that `init` never writes over books that have lost a row.
-    return any(
-        model._meta.db_table in tables and model._default_manager.exists()
-        for model in (Installation, Journal)
-    )
 
 
 def require_installation() -> None:

@@ -94,7 +94,7 @@ def _durability() -> Result:
         found = f"journal_mode={mode}, synchronous={('OFF', 'NORMAL', 'FULL', 'EXTRA')[level]}"
         locks = connection.settings_dict["OPTIONS"].get("transaction_mode") == "IMMEDIATE"
         safe = locks and (mode, level) in (("wal", 2), ("wal", 3), ("delete", 3))
-        advice = f"Unset DATABASE_URL, and keep the database as {home.DATABASE_FILE} in PLCR_HOME."
+        advice = "Keep the database on a local disk, and close any other program that has it open."
     else:
         names = ("fsync", "synchronous_commit", "full_page_writes")
         values = {name: _ask(f"SHOW {name}") for name in names}

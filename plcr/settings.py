@@ -118,11 +118,15 @@ def sqlite_database(path: Path) -> dict[str, Any]:
     }
 
 
-DATABASES: dict[str, Any] = {
-    "default": dj_database_url.config(conn_max_age=600, conn_health_checks=True)
-    if os.environ.get("DATABASE_URL")
-    else sqlite_database(PLCR_HOME / home.DATABASE_FILE)
-}
+def database() -> dict[str, Any]:
+    if not os.environ.get("DATABASE_URL"):
+        return sqlite_database(PLCR_HOME / home.DATABASE_FILE)
+    named = dict(dj_database_url.config(conn_max_age=600, conn_health_checks=True))
+    is_sqlite = named["ENGINE"] == "django.db.backends.sqlite3"
+    return sqlite_database(Path(str(named["NAME"]))) if is_sqlite else named
+
+
+DATABASES = {"default": database()}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "registers.Staff"
@@ -180,5 +184,9 @@ LOGGING = {
     "disable_existing_loggers": False,
     "handlers": {"console": {"class": "logging.StreamHandler"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+        "django.security.DisallowedHost": {"level": "CRITICAL"},
+    },
 }

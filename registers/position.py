@@ -127,7 +127,10 @@ class Position:
             for line in s.lines:
                 drawn_for += [line.suspended and line.suspended.id, line.acknowledged]
                 drawn_for += [each.id for each in line.obstructions]
-        return chain.digest(chain.canonical([self.journal.epoch, drawn_for]))[:16]
+        # Gates are boxes by position, so a changed list would put a PN against the wrong gate.
+        return chain.digest(chain.canonical([self.journal.epoch, self.register.gates, drawn_for]))[
+            :16
+        ]
 
 
 def with_sections() -> QuerySet[Register]:

@@ -92,6 +92,9 @@ def build() -> None:
             changes.add_staff(
                 scribe, username=username, name=name, role=Role.SUPERVISOR, charge_of_all=True
             )
+        changes.add_staff(
+            scribe, username="admin", name="Sample Administrator", role=Role.ADMINISTRATOR
+        )
         on_duty = [_add_masters(scribe, station) for station in stations.values()]
     for master in on_duty:
         start_duty(master)

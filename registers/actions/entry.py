@@ -83,7 +83,15 @@ def _obstacle(where: Position, step: Step, staff: Staff, data: Mapping[str, Any]
         return duty.not_on_duty(where.station.on_duty_name)
     if refusal := step.out_of_turn(where.situation):
         return refusal
-    return None if step.urgent or data.get("page") == where.page(step) else OLD_PAGE
+    if step.urgent:
+        return None
+    if data.get("page") != where.page(step):
+        return OLD_PAGE
+    if step.end and not step.stages:
+        # The set-up was read before the lock, and it may change until a passage is open.
+        fresh = position.with_sections().get(id=where.register.id)
+        return None if fresh.layout == where.register.layout else OLD_PAGE
+    return None
 
 
 def _particulars(where: Position, form: EntryForm, at: datetime) -> Particulars:

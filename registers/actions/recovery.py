@@ -15,6 +15,7 @@ from registers.rules import recovery
 from tickets.models import TICKETS, Ticket
 
 RESTORED = "restored"
+EPOCHS_FROM = 1_700_000_000
 
 
 def await_recovery(
@@ -31,7 +32,8 @@ def await_recovery(
             writer = Writer(
                 journal, kind=RESTORED, staff=None, now=clock.now(), subject=uuid.uuid4()
             )
-            journal.epoch += 1
+            # From the clock, so that two restores of one backup do not share an epoch.
+            journal.epoch = max(journal.epoch + 1, int(clock.now().timestamp()) - EPOCHS_FROM)
             writer.occurrence(f"This register was {why}. It waits for the SM's recovery entry.")
             writer.scribe.seal(writer.subject, state=state)
 

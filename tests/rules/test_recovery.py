@@ -21,7 +21,7 @@ def test_a_restored_register_waits_for_its_recovery(cast):
     cast.x.do("open_inquiry", expect="other-end")
     cast.y.do("recover")
     cast.pass_train()
-    assert cast.x.entries().last().epoch == 2
+    assert cast.x.entries().last().epoch > 1
 
 
 def test_declared_serials_are_never_reused_and_still_verify(cast):

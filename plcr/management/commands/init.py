@@ -15,6 +15,7 @@ from django.db import connection, transaction
 
 from plcr import database, home
 from registers.accounts.passwords import one_time_password
+from registers.installed import database_exists, is_installed
 from registers.journal import keys
 from registers.models import Staff
 from registers.models.staff import Role
@@ -126,7 +127,7 @@ class Command(BaseCommand):
 
 
 def _refuse_existing() -> None:
-    if database.is_installed():
+    if is_installed():
         raise CommandError(
             f"There is already an installation in {database.place()}, and it is unchanged. "
             "Run `plcr serve`, or `plcr reset_password USERNAME` if you cannot sign in."
@@ -134,7 +135,7 @@ def _refuse_existing() -> None:
 
 
 def _make_keys_and_tables() -> None:
-    if database.exists():
+    if database_exists():
         database.refuse_newer()
     home.make(settings.PLCR_HOME, settings.SECRET_KEY)
     if connection.vendor == "sqlite":

@@ -6,11 +6,12 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import DatabaseError, connection
+from django.db import DatabaseError
 
 from registers.audit.search import sheets, tables
 from registers.dates import parse_date
-from registers.models import Installation, Station
+from registers.installed import is_installed
+from registers.models import Station
 
 
 class Command(BaseCommand):
@@ -47,18 +48,8 @@ def _day(option: str, typed: str | None) -> date | None:
         raise CommandError(f"{option}: {error}") from error
 
 
-def _is_installed() -> bool:
-    # Connecting would leave an empty database in a folder that was named by mistake.
-    if connection.vendor == "sqlite" and connection.connection is None:
-        name = connection.settings_dict["NAME"]
-        if not Path(name).is_file():
-            return False
-    has_tables = Installation._meta.db_table in connection.introspection.table_names()
-    return has_tables and Installation.objects.exists()
-
-
 def _station(code: str) -> Station:
-    if not _is_installed():
+    if not is_installed():
         raise CommandError(
             f"There is no installation in {settings.PLCR_HOME}. Set PLCR_HOME to its folder."
         )

@@ -4,9 +4,9 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import DatabaseError, connection
+from django.db import DatabaseError
 
-from registers.models import Installation
+from registers.installed import is_installed
 from registers.setup.importing import kinds, sheets
 from registers.setup.importing.report import Outcome, Refused, Report, first
 
@@ -73,7 +73,7 @@ def _run(kind: str, path: Path, dry_run: bool) -> Report:
     except OSError as error:
         raise Refused(f"Cannot read {path}: {error.strerror}.") from error
     try:
-        if _is_installed():
+        if is_installed():
             return kinds.run(kind, data, dry_run=dry_run)
     except DatabaseError as error:
         raise Refused(f"The database could not be used: {error}") from error
@@ -84,11 +84,3 @@ def _run(kind: str, path: Path, dry_run: bool) -> Report:
     report = kinds.read(kind, data)
     report.new = [Outcome(record.where, record.values["name"]) for record in report.records]
     return report
-
-
-def _is_installed() -> bool:
-    # Connecting would leave an empty database in a folder that was named by mistake.
-    if connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).is_file():
-        return False
-    has_tables = Installation._meta.db_table in connection.introspection.table_names()
-    return has_tables and Installation.objects.exists()

@@ -3,10 +3,9 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
-from django.db import DatabaseError, connection
 
 from registers.audit.verification import books, checkpoints, verify_all
-from registers.models import Entry, Installation, Journal, Station
+from registers.installed import is_installed
 
 
 class Command(BaseCommand):
@@ -22,7 +21,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         source, target = options["checkpoint"], options["save_checkpoint"]
-        if not _is_installed():
+        if not is_installed():
             raise CommandError("There is no installation here. Check PLCR_HOME or DATABASE_URL.")
         # The old checkpoint may be the only proof that the database was put back.
         if target and Path(target).exists():
@@ -59,17 +58,3 @@ class Command(BaseCommand):
 def _read(path: Path) -> checkpoints.Checkpoint:
     with Path(path).open("rb") as file:
         return checkpoints.read(file.read(checkpoints.LARGEST + 1))
-
-
-def _is_installed() -> bool:
-    # Connecting would leave an empty database file behind.
-    if connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).exists():
-        return False
-    try:
-        tables = connection.introspection.table_names()
-        return any(
-            model._meta.db_table in tables and model._default_manager.exists()
-            for model in (Installation, Journal, Entry, Station)
-        )
-    except DatabaseError as error:
-        raise CommandError(f"The database cannot be read: {error}") from error
