@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 
 from registers.dates import parse_date
-from registers.rules.situation import western_digits
 
 _SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -40,7 +40,7 @@ def up_to(most: int) -> Callable[[str], str]:
 def code(text: str) -> str:
     if not any(c.isalpha() for c in text):
         raise ValueError("has no letter, so it is not a station's code.")
-    return up_to(20)(text.upper())
+    return up_to(20)(unicodedata.normalize("NFKC", text).upper())
 
 
 def one_of(choices: dict[str, str]) -> Callable[[str], str]:
@@ -67,13 +67,23 @@ def several(text: str) -> list[str]:
 
 
 def minutes(text: str) -> int:
-    match = re.fullmatch(r"([0-9]{1,3})([.,]00?)?( ?min\w*\.?)?", western_digits(text).lower())
-    if not match or not int(match[1]):
-        raise ValueError("is not a whole number of minutes from 1 to 999.")
-    return int(match[1])
+    figures = re.sub(r" ?min\w*\.?$", "", text.lower())
+    # With three digits after it, a comma or point may be a thousands separator.
+    if not re.search(r"[.,]\d{3}$", figures):
+        with suppress(ValueError):
+            value = float(figures.replace(",", "."))
+            if value.is_integer() and 1 <= value <= 999:
+                return int(value)
+    raise ValueError("is not a whole number of minutes from 1 to 999.")
+
+
+def channel(text: str) -> str:
+    return up_to(20)(re.sub(r"^(\d+)[.,]0$", r"\1", text))
 
 
 def day(text: str) -> date:
+    if re.fullmatch(r"\d{5}(\.\d+)?", text):
+        raise ValueError("is a spreadsheet's count of days. Format the column as a date.")
     text = _TIME_OF_DAY.sub("", text.lower())
     if match := _MONTH_FIRST.fullmatch(text):
         text = f"{match[2]} {match[1]} {match[3]}"

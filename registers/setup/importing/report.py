@@ -28,8 +28,8 @@ class Outcome(NamedTuple):
 
 
 class Password(NamedTuple):
-    username: str
     name: str
+    username: str
     password: str
 
 

@@ -72,7 +72,7 @@ COLUMNS = [
         "means of communication,communication",
         means,
     ),
-    Column("vhf_channel", "Such as 5", "channel", cells.up_to(20)),
+    Column("vhf_channel", "Such as 5", "channel", cells.channel),
     Column("controlled", "Yes or no. Yes at first", "controlled section", cells.yes_or_no),
     Column("gsmr", "Yes or no. No at first", "gsmr provided", cells.yes_or_no),
     Column("freight_only", "Yes or no. No at first", "goods only", cells.yes_or_no),

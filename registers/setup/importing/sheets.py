@@ -59,11 +59,12 @@ def tidy(text: str) -> str:
 
 
 def of_text(data: bytes, report: Report) -> list[Sheet]:
-    for start, what in _NOT_LISTS.items():
-        if data.startswith(start):
+    for mark, what in _NOT_LISTS.items():
+        if data.startswith(mark):
             raise Refused(f"This is {what}, which cannot be read. {SAVE_AS}")
     text = _decode(data, report).rstrip("\x1a\x00")
-    if _BINARY.search(text):
+    # One stray control character is reported with its row instead.
+    if len(_BINARY.findall(text[:4000])) > 2:
         raise Refused(f"This is not a text file or a workbook. {SAVE_AS}")
     start = text.lstrip()[:200]
     if not start:

@@ -160,4 +160,4 @@ def give_passwords(report: Report) -> None:
         password = one_time_password()
         staff.set_password(password)
         staff.save(update_fields=["password"])
-        report.passwords.append(Password(staff.username, staff.name, password))
+        report.passwords.append(Password(staff.name, staff.username, password))

@@ -35,7 +35,7 @@ _OTHER_NAME = Column("other_name", "", "name in datameet,alt name,alternate name
 LAYOUT = Layout(
     [*COLUMNS, _OTHER_NAME], partial(lists.key_and_name, key="code", shape=r"[A-Z][A-Z0-9]{0,4}")
 )
-SAMPLE = [["UPW", "Uppalavai", "no"], ["KMC", "Kamareddi", "no"]]
+SAMPLE = [["UPW", "Uppalavai", ""], ["KMC", "Kamareddi", ""]]
 
 
 def settle(records: list[Record], report: Report) -> list[Record]:
@@ -61,6 +61,8 @@ def apply(report: Report, scribe: Scribe | None) -> None:
         code, name = record.values["code"], record.values["name"]
         keep = record.values.get("kept_here")
         station = listed.get(code)
+        if keep and not (station and station.kept_here):
+            report.warn("keep", f"{record.where}: the books of {code} will be kept here for good.")
         if station is None:
             report.new.append(Outcome(record.where, code, f"{name}; kept here" if keep else name))
             if not keep:
@@ -76,6 +78,13 @@ def apply(report: Report, scribe: Scribe | None) -> None:
             "kept_here": bool(keep or station.kept_here),
         }
         report.compared(record, code, before, after)
+        if station.kept_here and after["name"] != station.name:
+            # Among a national list's thousands of changes, these are the ones that matter.
+            report.warn(
+                "renamed",
+                f"{record.where}: {code} is kept here. Its new forms will say "
+                f"{quoted(after['name'])} instead of {quoted(station.name)}.",
+            )
         if scribe and before != after:
             changes.change(scribe, station, name=after["name"])
             if keep:

@@ -138,10 +138,15 @@ def _find(candidates: list[sheets.Sheet], layout: Layout, report: Report) -> Fou
             break
     if headed:
         return _choose(headed, report)
-    if nearest is None:
-        for sheet, top in tops:
-            if guessed := _without_header(sheet, top, layout, report):
-                return guessed
+    for sheet, top in tops:
+        guessed = _without_header(sheet, top, layout)
+        # A first row with some of our headings is a header that lacks a column, not a record.
+        if guessed and (nearest is None or nearest.first_row > guessed.first_row + 1):
+            places = guessed.places
+            taken = ", ".join(f"column {at + 1} as {name}" for name, at in places.items())
+            read_as = f"From row {guessed.first_row}, PLCR read {taken.replace('_', ' ')}."
+            report.warn("header", f"There is no header. {read_as}")
+            return guessed
     if not any(top for _sheet, top in tops):
         raise Refused("The file is empty.")
     raise _no_header(nearest, layout)
@@ -177,16 +182,10 @@ def _choose(headed: list[Found], report: Report) -> Found:
     return chosen
 
 
-def _without_header(
-    sheet: sheets.Sheet, top: list[sheets.Line], layout: Layout, report: Report
-) -> Found | None:
+def _without_header(sheet: sheets.Sheet, top: list[sheets.Line], layout: Layout) -> Found | None:
     rows = [(number, cells) for number, cells in top if sum(map(bool, cells)) > 1]
     places = layout.guess([cells for _number, cells in rows]) if rows else None
-    if not places:
-        return None
-    taken = ", ".join(f"column {at + 1} as {name.replace('_', ' ')}" for name, at in places.items())
-    report.warn("header", f"There is no header. From row {rows[0][0]}, PLCR read {taken}.")
-    return Found(sheet, rows[0][0], places, [])
+    return Found(sheet, rows[0][0], places, []) if places else None
 
 
 def _no_header(nearest: Found | None, layout: Layout) -> Refused:

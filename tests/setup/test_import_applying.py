@@ -1,0 +1,193 @@
+import io
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from django.conf import settings
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import CommandError, call_command
+
+from registers.audit.verification import verify_all
+from registers.models import Entry, Register, Section, Staff, Station, Train
+from registers.setup.importing import kinds, staff
+from registers.setup.importing.report import Refused
+from tests.cast import PASSWORD
+from tests.pages import words
+
+PAGE = "/setup/import/"
+SECTIONS = "up from,up to,lines,instrument,kept here\n"
+STAFF = "username,name,role,station\n"
+FILES = {
+    "stations": "code,name,kept here\nTMD,Talmadla,\nBKU,Bhiknur,yes\nUPW,Uppalavai Halt,no",
+    "sections": SECTIONS + "KMC,MZL,Double line,Axle counter,\nUPW,KMC,single,token,",
+    "staff": STAFF + "ake,Sample SM,SM,AKE\nUPW,Sample Renamed,station master,UPW",
+    "trains": "number,name\n17058 a,Devagiri Express",
+}
+
+
+def run(kind, text, **options):
+    return kinds.run(kind, text.encode(), **options)
+
+
+def everything():
+    models = (Entry, Register, Section, Staff, Station, Train)
+    return [list(model.objects.order_by("pk").values()) for model in models]
+
+
+def kept():
+    return set(Station.objects.filter(kept_here=True).values_list("code", flat=True))
+
+
+def preview(cast, kind, data):
+    file = SimpleUploadedFile("list.csv", data.encode() if isinstance(data, str) else data)
+    return cast.administrator.client.post(PAGE, {"kind": kind, "file": file})
+
+
+def confirm(cast, shown):
+    data = {name: shown.context[name] for name in ("kind", "name", "upload")}
+    data["previewed"] = shown.context["report"].fingerprint
+    return cast.administrator.client.post(PAGE, data)
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_an_import_is_one_entry_that_verifies_and_a_second_changes_nothing(cast, kind):
+    before = everything()
+    dry = run(kind, FILES[kind], dry_run=True)
+    assert everything() == before and not dry.passwords
+    real = run(kind, FILES[kind])
+    assert real.new and (real.new, real.changed) == (dry.new, dry.changed)
+    assert Entry.objects.count() == len(before[0]) + 1
+    after = everything()
+    assert len(run(kind, FILES[kind]).unchanged) == len(real.records)
+    assert everything() == after
+    assert all(report.ok for report in verify_all())
+
+
+@pytest.mark.parametrize(
+    ("kind", "row", "cause"),
+    [
+        ("sections", "AKE,ZZZ,single,daido,", "no station has the code “ZZZ”"),
+        ("sections", "AKE,UPW,double,daido,", "does not suit a double line"),
+        ("sections", "AKE,UPW,single,daido,KMC", "is not both, AKE or UPW"),
+        ("sections", "MZL,KMC,double,block panel,", "also in row 2, with other details"),
+        ("staff", "new,Sample,station master,", "needs a station"),
+        ("staff", "administrator,Sample,supervisor,", "only administrator"),
+    ],
+)
+def test_one_bad_row_refuses_the_whole_file(cast, kind, row, cause):
+    before = everything()
+    with pytest.raises(Refused, match=f"Row 4: .*{cause}"):
+        run(kind, f"{FILES[kind]}\n{row}")
+    assert everything() == before
+
+
+def test_an_import_cannot_turn_a_section_that_has_entries(cast):
+    cast.on_paper()
+    with pytest.raises(Refused, match="Row 2: Which way is UP cannot change"):
+        run("sections", SECTIONS + "KMC,UPW,single,daido,")
+
+
+def test_a_station_is_kept_here_only_when_a_row_needs_it(cast):
+    before = kept()
+    run("stations", "code,name\n" + "".join(f"{code},Sample\n" for code in "ABCDEFG"))
+    assert kept() == before
+    ends = {"A,B": "", "B,C": "", "D,E": "D", "KMC,F": ""}
+    run("sections", SECTIONS + "".join(f"{e},single,daido,{keep}\n" for e, keep in ends.items()))
+    run("staff", STAFF + "g,Sample,SM,G")
+    assert kept() - before == set("ABCDG")
+
+
+def test_renaming_a_station_that_is_kept_here_is_a_warning(cast):
+    [warning] = run("stations", "code,name\nUPW,Other\nAKE,Other").warnings
+    assert "Row 2: UPW is kept here" in warning
+
+
+def test_a_blank_name_never_replaces_a_real_one(cast):
+    assert run("stations", "code,name\nUPW,").unchanged
+    assert Station.objects.get(code="UPW").name == "Uppalavai"
+
+
+def test_passwords_are_one_time_and_never_from_the_file(cast):
+    text = "username,name,role,password\nnew,Sample,admin,chosen\nsupervisor,Sample,TI,chosen"
+    report = run("staff", text)
+    [given], new = report.passwords, Staff.objects.get(username="new")
+    assert new.must_change_password and new.check_password(given.password)
+    assert Staff.objects.get(username="supervisor").check_password(PASSWORD)
+    assert "chosen" not in repr(report)
+    assert given.password not in repr(everything())
+
+
+def test_many_new_staff_wait_for_a_reset(cast):
+    rows = "".join(f"sm{n},Sample,SM,UPW\n" for n in range(staff.MOST_PASSWORDS + 1))
+    report = run("staff", STAFF + rows)
+    assert not report.passwords and "Reset" in report.warnings[0]
+    assert not Staff.objects.get(username="sm0").has_usable_password()
+
+
+def test_the_national_list_imports_and_verifies(cast, shared):
+    kinds.run("stations", (shared / "data/stations_datameet.json").read_bytes())
+    assert Station.objects.count() == 8990
+    assert all(report.ok for report in verify_all())
+
+
+def test_json_is_one_object_even_for_a_refused_file(cast, tmp_path):
+    (file := tmp_path / "trains.csv").write_text(FILES["trains"])
+    for _ in range(2):
+        call_command("import", "trains", file, "--json", stdout=(out := io.StringIO()))
+        records = json.loads(out.getvalue())["records"]
+        assert records == [{"number": "17058A", "name": "Devagiri Express"}]
+    with pytest.raises(CommandError, match="no code column"):
+        call_command("import", "stations", file, "--json", stdout=(out := io.StringIO()))
+    assert "Row 1" in json.loads(out.getvalue())["errors"][0]
+
+
+def test_a_dry_run_needs_no_installation_and_makes_none(tmp_path):
+    (file := tmp_path / "stations.csv").write_text(FILES["stations"])
+    home = tmp_path / "home"
+    env = os.environ | {"PLCR_HOME": str(home), "DATABASE_URL": ""}
+    command = [sys.executable, "manage.py", "import", "stations", file, "--dry-run", "--json"]
+    done = subprocess.run(command, cwd=settings.ASSETS, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert len(json.loads(done.stdout)["records"]) == 3
+    assert not home.exists()
+
+
+def test_confirming_applies_the_file_that_was_previewed_once(cast):
+    shown = preview(cast, "staff", FILES["staff"].replace("Sample SM", "<b>Sample"))
+    assert "1 new, 2 changed, 0 unchanged" in words(shown)
+    assert "<b>Sample" not in shown.text
+    preview(cast, "staff", STAFF + "other,Sample,admin,")
+    assert not Staff.objects.filter(username="ake").exists()
+    done = confirm(cast, shown)
+    assert done.context["report"].passwords[0].password in words(done)
+    assert Staff.objects.filter(username__in=["ake", "other"]).get().name == "<b>Sample"
+    assert "imported already" in words(confirm(cast, shown))
+
+
+def test_a_preview_that_is_out_of_date_is_shown_again(cast):
+    shown = preview(cast, "stations", FILES["stations"])
+    run("stations", "code,name\nTMD,Typed meanwhile")
+    before = everything()
+    assert "name: Typed meanwhile → Talmadla" in words(confirm(cast, shown))
+    assert everything() == before
+
+
+def test_the_page_summarises_a_flood_and_names_a_fault(cast):
+    flood = "code,name\n" + "UPW,Uppalavai\n" * 41
+    assert "And 37 more like this" in words(preview(cast, "stations", flood))
+    assert "This is a PDF" in words(preview(cast, "stations", "%PDF-1.7"))
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_every_template_imports_as_it_is(cast, ending):
+    for kind in kinds.KINDS:
+        template = cast.administrator.client.get(f"{PAGE}template/", {"kind": kind, "as": ending})
+        report = kinds.run(kind, template.content)
+        assert report.records and not report.warnings
+
+
+def test_only_an_administrator_imports(cast):
+    for member in (cast.x, cast.supervisor):
+        assert member.client.post(PAGE, {"kind": "trains"}).status_code == 403
