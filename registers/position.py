@@ -13,6 +13,7 @@ from django.db.models import QuerySet
 from registers import clock
 from registers.journal import chain
 from registers.models import Journal, Register
+from registers.pairing import keys
 from registers.rules import recovery, terms
 from registers.rules.situation import Situation
 from registers.rules.state import Book
@@ -108,7 +109,9 @@ class Position:
     def situation(self) -> Situation:
         opposite = self.register.opposite_id
         book = register_state(self.journals[opposite]).book if opposite else None
-        return Situation(self.register.layout, self.state.book, book, self.line, self.now)
+        pairing = self.register.pairing if self.register.link == "paired" else None
+        signer = keys.signer(str(self.register.section), pairing) if pairing else None
+        return Situation(self.register.layout, self.state.book, book, self.line, self.now, signer)
 
     def on(self, line: str) -> "Position":
         return replace(self, line=line)

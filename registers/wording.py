@@ -59,3 +59,7 @@ def arrival_message(train: str, description: str, at: datetime) -> str:
 def arrival_acknowledgement(train: str, description: str, at: datetime, number: str) -> str:
     named = f"{train} {description}".strip()
     return f"Your number {number}. Understood train {named} arrived at {clock_time(at)} hrs."
+
+
+def spoken(code: str) -> str:
+    return f"{code[:3]}\N{NO-BREAK SPACE}{code[3:]}"

@@ -22,7 +22,10 @@ from registers.rules.state import IN_SECTION, OpenPassage
 
 # Refusals that are a finding when one passage meets them this often.
 REPEATED = 2
-_WHEN_REPEATED = {"pn-mismatch": ("pn-misheard", "The private number was misheard")}
+_WHEN_REPEATED = {
+    "pn-mismatch": ("pn-misheard", "The private number was misheard"),
+    "wrong-code": ("wrong-code", "A check code was refused"),
+}
 MANY_PRINTS = 3
 LATE_ENTRY = timedelta(minutes=30)
 # A train is overdue after twice its running time and this, or an hour if that is not known.

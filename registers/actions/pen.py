@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID
 
-from registers import numbers
+from registers import numbers, wording
 from registers.actions import findings
 from registers.actions.duty import note_expired_certificate
 from registers.actions.writer import Writer
@@ -20,6 +20,7 @@ from registers.models import (
 )
 from registers.models.forms import FORMS
 from registers.position import Position, Unexplained
+from registers.rules import codes
 from registers.rules.situation import Particulars, train_key
 from registers.rules.state import OpenPassage
 from registers.rules.step import Decision, Step
@@ -92,6 +93,9 @@ class Pen(Writer):
     def close_passage(self) -> None:
         closed = self.after.line.closed
         assert closed is not None
+        if code := codes.closing_code(self.after):
+            # The other end may ask for it after the desk has moved on.
+            self.remark(f"Check code to free the other end: {wording.spoken(code)}.")
         findings.note_overdue(self, self.where.register, self.s.passage)
         self.scribe.fill(
             Passage, self.subject, self.subject, closed_at=self.at, outcome=closed.outcome

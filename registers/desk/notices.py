@@ -71,6 +71,8 @@ def notices(card: Card, staff: Staff) -> Iterator[Notice]:
         yield Notice(text, "Give the reason", card.step_url("give_reason"), warning=True)
     if s.link == "voice":
         yield Notice(f"Voice only: nothing is checked against {s.layout.there}'s book.")
+    if s.link == "paired" and s.line.passage and s.line.passage.working != "paper":
+        yield Notice("This passage was not begun on paper, so it carries no check codes.")
     yield from _vhf(card)
     yield from _counter_inquiry(card)
     unadvised = [

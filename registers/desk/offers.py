@@ -20,6 +20,8 @@ class Offer(NamedTuple):
 
 def _in_sight(card: Card, step: Step) -> bool:
     s = card.s
+    if s.link == "paired" and s.line.passage and step.name == "go_voice_only":
+        return True
     if s.on_paper:
         return bool(step.stages) or step.name in (*_IN_SIGHT, "bring_forward", "resume")
     return bool(step.stages) or step.name in (*_IN_SIGHT, "suspend", "acknowledge_suspension")

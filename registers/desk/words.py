@@ -3,7 +3,7 @@
 from registers import wording
 from registers.desk.card import Card
 from registers.forms.trouble import COUNTER_INQUIRY
-from registers.rules import terms
+from registers.rules import codes, terms
 from registers.rules.situation import Situation, clock_time
 from registers.rules.state import ClosedPassage, OpenPassage, Stage
 from tickets.words import in_words
@@ -40,6 +40,8 @@ def _once_closed(closed: ClosedPassage) -> str:
     at = clock_time(closed.at)
     train = f"Train {closed.train}" if closed.train else "The train"
     if closed.end == "X":
+        if closed.outcome == "refused":
+            return f"Refusal understood. {train} is and shall be detained."
         if closed.outcome != "cancelled":
             return ""
         return f"Cancelled at {at}.{_because(closed.reason)} {train} is and shall be detained."
@@ -52,6 +54,10 @@ def _once_closed(closed: ClosedPassage) -> str:
     }[closed.outcome]
 
 
+def _with_code(words: str, code: str) -> str:
+    return f"{words} Check code {wording.spoken(code)}." if code else words
+
+
 def to_say(card: Card, name: str) -> list[str]:
     s, words = card.s, []
     line = s.line
@@ -62,14 +68,14 @@ def to_say(card: Card, name: str) -> list[str]:
         text = wording.suspension_message(s, names, line.sent.means)
         words.append(f"Message number {line.sent.number}. {text}")
     if line.passage:
-        words.append(_while_open(s, line.passage))
+        words.append(_with_code(_while_open(s, line.passage), codes.open_code(s)))
         return list(filter(None, words))
     theirs = s.their_passage
     # When linked, it has been heard once the other end has closed its passage too.
     unheard = s.other is None or (theirs is not None and card.turn.waiting_for != "")
     since = line.suspended.since if line.suspended else None
     if line.closed and unheard and s.on_paper and (since is None or line.closed.at >= since):
-        words.append(_once_closed(line.closed))
+        words.append(_with_code(_once_closed(line.closed), codes.closing_code(s)))
     if card.turn.step in ("open_inquiry", "open_reply"):
         words.append(f"This is {s.layout.here}, Station Master {name}. Give your station and name.")
     return list(filter(None, words))

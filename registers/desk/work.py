@@ -16,6 +16,7 @@ _MENDED_IN = {
     "train-mismatch": "train",
     "pn-mismatch": "pn",
     "pn-repeated": "pn",
+    "wrong-code": "code",
     "bad-time": "time",
     "vhf-supervisor": "supervisor",
     "vhf-not-permitted": "means",
@@ -23,7 +24,7 @@ _MENDED_IN = {
     "ticket-not-recovered": "ticket_recovered",
     "train-in-section": "train_returned",
 }
-_USUALLY_FILLED = ("signals", "starter_number", "certified_by", "t1_train")
+_USUALLY_FILLED = ("signals", "starter_number", "certified_by", "t1_train", "code")
 
 
 @dataclass

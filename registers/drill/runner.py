@@ -59,10 +59,16 @@ def run(script: Script, pdf_folder: Path | None = None) -> Iterator[Played]:
 def _enter(stage: Stage, step: DrillStep) -> Result:
     if step.action in OTHER_ACTIONS:
         return OTHER_ACTIONS[step.action](stage, step)
-    return filling.perform(
+    register = stage.registers[step.by, step.other]
+    call = stage.calls.get(register.section_id)
+    line = filling.locate(register, step.action, step.line, step.given).line if call else ""
+    result = filling.perform(
         staff=stage.staff[step.by],
-        register=stage.registers[step.by, step.other],
+        register=register,
         action=step.action,
         line=step.line,
-        **step.given,
+        **{**(call.heard(register, line, step.action) if call else {}), **step.given},
     )
+    if call and result.accepted:
+        call.listen(register, line)
+    return result

@@ -1,11 +1,15 @@
 """Sets up a drill's stations, sections and staff, as a training installation."""
 
 from dataclasses import dataclass, field
+from uuid import UUID
 
 from registers import position
 from registers.actions.duty import start_duty
+from registers.drill.call import Call
 from registers.drill.script import Script
+from registers.journal.scribe import Scribe
 from registers.models import Register, Role, Section, Staff
+from registers.pairing import keys
 from registers.setup import changes
 
 
@@ -15,6 +19,16 @@ class Stage:
     staff: dict[str, Staff] = field(default_factory=dict)
     # By the codes of this end and the other.
     registers: dict[tuple[str, str], Register] = field(default_factory=dict)
+    # By the id of a paired section.
+    calls: dict[UUID, Call] = field(default_factory=dict)
+
+
+def _pair(scribe: Scribe, registers: list[Register]) -> None:
+    """Both ends are in one database, but neither can read the other's book."""
+    offers = [keys.new_offer(), keys.new_offer()]
+    for register, ours, theirs in zip(registers, offers, offers[::-1], strict=False):
+        pairing = keys.agree(ours, theirs["ours"])
+        changes.change(scribe, register, link="paired", opposite_id=None, pairing=pairing)
 
 
 def set_up(script: Script) -> Stage:
@@ -36,12 +50,12 @@ def set_up(script: Script) -> Stage:
                 instrument=table.instrument,
                 gsmr=table.gsmr,
             )
-            for register in changes.add_section(scribe, section):
+            registers = changes.add_section(scribe, section)
+            if table.paired:
+                _pair(scribe, registers)
+            for register in registers:
                 gates = [str(gate) for gate in table.gates.get(register.here.code, [])]
                 changes.change(scribe, register, gates=gates)
-                if table.paired:
-                    # Paired ends cannot read each other's books.
-                    changes.change(scribe, register, link="voice", opposite_id=None)
         for code, station in stations.items():
             if station.kept_here:
                 stage.staff[code] = changes.add_staff(
@@ -60,4 +74,6 @@ def set_up(script: Script) -> Stage:
             start_duty(staff)
     for register in position.with_sections():
         stage.registers[register.here.code, register.there.code] = register
+        if register.link == "paired":
+            stage.calls.setdefault(register.section_id, Call())
     return stage

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 from django import forms
 
-from registers.forms.fields import Confirmation, PickSeveral, TimeOfDay
+from registers.forms.fields import CheckCode, Confirmation, PickSeveral, TimeOfDay
 from registers.position import Position
-from registers.rules import terms
+from registers.rules import codes, terms
 from registers.rules.situation import Particulars
 from registers.rules.step import Step
 
@@ -78,6 +78,10 @@ class EntryForm(forms.Form):
         if len(names) == 1:
             field.widget = forms.MultipleHiddenInput()
         self.add("lines", field)
+
+    def add_code(self) -> None:
+        if codes.needed(self.s):
+            self.add("code", CheckCode())
 
     def in_grid(self, name: str) -> bool:
         """Whether the page shows this box in a table, rather than on a line of its own."""

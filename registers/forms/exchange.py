@@ -18,7 +18,7 @@ from registers.forms.fields import (
     TrainNumber,
 )
 from registers.models import Train, TrainSignalRow
-from registers.rules import terms, times
+from registers.rules import codes, terms, times
 from registers.rules.situation import train_key
 from registers.wording import last_train, past_train
 
@@ -153,13 +153,19 @@ class AskForm(TrainForm):
 @form_for("grant")
 class GrantForm(TrainForm, GatesForm):
     def lay_out(self) -> None:
-        self.add("train", TrainNumber("Train number, as you heard it"))
         if self.s.other:
+            self.add("train", TrainNumber("Train number, as you heard it"))
             self.fold("description", Text("Description, if not as they entered it", required=False))
         else:
-            self.add_description()
+            # In the order in which they are said.
             self.add("message_number", Number("Their message number"))
-            self.add("time_asked", TimeOfDay("Time asked", help_text="Leave it empty for now"))
+            self.add("train", TrainNumber("Train number, as you heard it"))
+            self.add_description()
+            # The code covers the day asked, which only the time can settle around midnight.
+            doubtful = codes.needed(self.s) and self.s.now.hour in (23, 0)
+            hint = "" if doubtful else "Empty means now"
+            self.add("time_asked", TimeOfDay("Time asked", required=doubtful, help_text=hint))
+            self.add_code()
         self.add_paper_checks()
         self.add("line_is_clear", Confirmation("The line is clear"))
         self.add_gates()
@@ -192,3 +198,4 @@ class ReplacePnForm(GivingForm):
 class ReceiveForm(EntryForm):
     def lay_out(self) -> None:
         self.add("pn", Number("Private number, as you heard it"))
+        self.add_code()

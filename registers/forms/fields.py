@@ -80,6 +80,19 @@ class Count(Figures):
         return int(typed) if typed else None
 
 
+class CheckCode(Figures):
+    def __init__(self) -> None:
+        # The rules refuse a missing code, and say what to do.
+        super().__init__("Check code, as you heard it", required=False)
+        self.widget.attrs["class"] = "figures"
+
+    def to_python(self, value: Any) -> str:
+        typed = re.sub(r"[\s.-]", "", western_digits(str(value or "")))
+        if typed and not re.fullmatch("[0-9]{6}", typed):
+            raise forms.ValidationError("A check code is six figures, such as 407 215.")
+        return typed
+
+
 class TimeOfDay(Figures):
     def __init__(self, label: str = "Time", **options: Any) -> None:
         super().__init__(label, **{"required": False, **options})

@@ -51,6 +51,7 @@ class RecordArrivalForm(TimedForm):
         closed = theirs.closed if theirs and theirs.passage is None else None
         if closed and closed.outcome not in ("arrived", "cleared"):
             closed = None
+        self.add_code()
         self.add_time(f"Arrived at {self.there} at", closed.at if closed else None)
         if arrival_message_due(self.s):
             number = closed.message if closed else None

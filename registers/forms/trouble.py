@@ -67,6 +67,7 @@ class RecordDetainedForm(EntryForm):
     def lay_out(self) -> None:
         statement = f"{self.there} says that train {self.s.passage.train} is and shall be detained"
         self.add("detained", Confirmation(statement))
+        self.add_code()
 
 
 @form_for("spoil")

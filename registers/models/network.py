@@ -16,6 +16,8 @@ class Station(SetUp):
     name = models.CharField(max_length=60)
     kept_here = models.BooleanField(default=False)
     draws_private_numbers = models.BooleanField(default=False)
+    # For a station with its own installation: the Ed25519 key that signs its bundles, in hex.
+    public_key = models.CharField(max_length=64, blank=True)
 
     class Meta:
         ordering = ["code"]
@@ -63,6 +65,9 @@ class Register(SetUp):
     signals = models.JSONField(default=list)
     # The numbers of the level crossing gates that exchange private numbers with this end.
     gates = models.JSONField(default=list)
+    # The public values of the pairing in force, and of one that is not yet complete.
+    pairing = models.JSONField(null=True, blank=True)
+    pairing_offer = models.JSONField(null=True, blank=True)
 
     class Meta:
         constraints = [

@@ -4,7 +4,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from registers.rules import watch
+from registers.rules import codes, watch
 from registers.rules.situation import Particulars, Situation
 from registers.rules.state import (
     IN_SECTION,
@@ -104,6 +104,8 @@ def grant(s: Situation, p: Particulars) -> Book:
         asked_at=p.asked_at or p.at,
         pn=p.pn,
     )
+    if s.layout.link == "paired" and s.passage.working == "paper":
+        book = with_line(book, codes.with_grant(book.line(s.line_name), p))
     return replace(book, last_pn_given=p.pn)
 
 

@@ -55,6 +55,7 @@ class Particulars(Struct, frozen=True, kw_only=True):
     ticket_recovered: bool = False
     train_returned: bool = False
     already_done: bool = False
+    code: str = ""
     obstructed: bool = False
     trains: tuple[PastTrain, ...] = ()
     in_section: PastTrain | None = None
@@ -83,6 +84,8 @@ class Situation(Struct, frozen=True):
     opposite: Book | None
     line_name: str
     now: datetime
+    # On a paired section, gives the code of a message said by this end (True) or the other.
+    signer: Callable[[bool, str], str] | None = None
 
     @property
     def link_changes(self) -> int:
@@ -163,10 +166,10 @@ class Situation(Struct, frozen=True):
         return name != self.layout.sends
 
     def on(self, name: str) -> "Situation":
-        return Situation(self.layout, self.book, self.opposite, name, self.now)
+        return Situation(self.layout, self.book, self.opposite, name, self.now, self.signer)
 
     def after(self, book: Book) -> "Situation":
-        return Situation(self.layout, book, self.opposite, self.line_name, self.now)
+        return Situation(self.layout, book, self.opposite, self.line_name, self.now, self.signer)
 
 
 Check = Callable[[Situation, Particulars], Refusal | None]

@@ -133,6 +133,8 @@ class Line(Value, frozen=True):
     answered: ClosedPassage | None = None
     recent: tuple[PastTrain, ...] = ()
     obstructions: tuple[Obstruction, ...] = ()
+    # On a paired section, the highest message number granted on each recent day.
+    granted: tuple[tuple[str, int], ...] = ()
     # None of the above can be trusted until the SM has entered a recovery.
     recovering: bool = False
 

@@ -3,7 +3,7 @@
 Checks run in the order listed, and the first refusal is the answer.
 """
 
-from registers.rules import correcting, recovery, watch
+from registers.rules import codes, correcting, recovery, watch
 from registers.rules import linked_checks as linked
 from registers.rules import own_checks as own
 from registers.rules import passage_effects as passage
@@ -43,12 +43,14 @@ EXCHANGE = [
          watches=(watch.passenger_on_vhf,)),
     Step("grant", "Grant line clear", passage.grant, end="Y", stages=(Stage.REPLIED,),
          checks=(*_STILL_CLEAR, own.confirmed, own.vhf_supervised, linked.inquiry_asked,
-                 linked.train_matches, own.gates_closed, own.new_pn_given),
+                 linked.train_matches, codes.inquiry_code_fits, codes.not_granted_before,
+                 own.gates_closed, own.new_pn_given),
          watches=(watch.passenger_on_vhf,)),
     Step("replace_pn", "Replace the private number", passage.replace_pn, end="Y",
          stages=(Stage.GRANTED,), checks=(linked.inquiry_asked, own.new_pn_given)),
     Step("receive", "Receive line clear", passage.receive, end="X", stages=(Stage.ASKED,),
-         checks=(*_STILL_CLEAR, linked.granted, linked.pn_matches, own.new_pn_received)),
+         checks=(*_STILL_CLEAR, linked.granted, linked.pn_matches, codes.grant_code_fits,
+                 own.new_pn_received)),
     Step("issue", "Issue the ticket", passage.issue, end="X", stages=(Stage.RECEIVED,),
          checks=(*_TICKET, own.gates_closed)),
     Step("print_ticket", "Print the ticket", passage.nothing, end="X", stages=(Stage.ISSUED,),
@@ -64,7 +66,7 @@ EXCHANGE = [
     Step("arrive", "Enter the arrival", passage.arrive, end="Y", stages=(Stage.ENTERED,),
          checks=(own.confirmed, linked.departure_entered), watches=(watch.books_differ,)),
     Step("record_arrival", "Record the arrival", passage.arrive, end="X", stages=(Stage.DEPARTED,),
-         checks=(linked.arrival_entered,), watches=(watch.books_differ,)),
+         checks=(linked.arrival_entered, codes.arrival_code_fits), watches=(watch.books_differ,)),
 ]
 
 ON_THE_INSTRUMENT = [
@@ -87,7 +89,8 @@ TROUBLE = [
     Step("cancel_reply", "Cancel or withdraw line clear", passage.cancel_reply, end="Y",
          stages=(Stage.REPLIED, Stage.GRANTED, Stage.ENTERED), watches=(watch.stopped_too_late,)),
     Step("record_detained", "Record that the train is detained", passage.cancel, end="Y",
-         stages=(Stage.WITHDRAWN,), checks=(own.confirmed, linked.inquiry_cancelled)),
+         stages=(Stage.WITHDRAWN,),
+         checks=(own.confirmed, linked.inquiry_cancelled, codes.detention_code_fits)),
     Step("spoil", "Spoil the ticket", passage.spoil, end="X",
          stages=(Stage.ISSUED, Stage.DELIVERED), checks=(own.ticket_recovered,)),
     Step("issue_by_hand", "Write the ticket by hand", passage.issue, end="X",

@@ -94,6 +94,7 @@ CORRECTABLE = {
 }
 
 FINDINGS = {
+    "wrong-code": "Wrong check code, repeatedly",
     "declared-gap": "Records lost before a recovery",
     "pn-misheard": "Private number misheard repeatedly",
     "late-entry": "Late entry",

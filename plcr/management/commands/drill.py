@@ -38,8 +38,6 @@ class Command(BaseCommand):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
             script = reading.read(file)
-            if any(section.paired for section in script.sections):
-                self.stderr.write("Check codes are not built: a paired section runs voice only.")
             keep = _empty_folder(keep) if keep else None
             differing = self.play(script, keep, options["json"])
         except Faulty as fault:
