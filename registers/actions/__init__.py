@@ -4,6 +4,7 @@ from registers.actions import (  # noqa: F401 (importing them registers their ac
     correction,
     exchange,
     instrument,
+    late,
     recovery,
     running,
     section,

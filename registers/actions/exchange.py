@@ -17,24 +17,26 @@ def listed(trains: Iterable[PastTrain]) -> list[dict[str, Any]]:
     ]
 
 
+def form_heading(pen: Pen) -> dict[str, Any]:
+    return {
+        **pen.book_heading(),
+        "id": pen.subject,
+        "means": pen.after.means,
+        "station": pen.s.layout.here,
+        "other_master": pen.typed["other_master"],
+        "other_station": pen.s.layout.there,
+    }
+
+
 @action("open_inquiry", "open_reply")
 def open_form(pen: Pen) -> None:
     s, model = pen.after, FORMS[pen.passage.end]
     pen.open_passage()
     form = pen.add(
         model,
-        id=pen.subject,
-        book=numbers.book_of(s.line_name),
+        **form_heading(pen),
         serial=numbers.take_serial(pen.where, model),
-        section=str(pen.where.register.section),
-        railway=pen.installation.railway,
-        training=pen.installation.training,
         opened_at=pen.at,
-        means=s.means,
-        station_master=pen.staff.name,
-        station=s.layout.here,
-        other_master=pen.typed["other_master"],
-        other_station=s.layout.there,
         direction=pen.passage.direction,
     )
     pen.made["serial"] = form.serial

@@ -70,6 +70,16 @@ class Pen(Writer):
         """The passage as this entry leaves it, or as it stood if this entry closes it."""
         return self.after.line.passage or self.s.passage
 
+    def book_heading(self) -> dict[str, Any]:
+        """What every form and ticket copies, so that a change of set-up never alters it."""
+        return {
+            "book": numbers.book_of(self.s.line_name),
+            "section": str(self.where.register.section),
+            "railway": self.installation.railway,
+            "training": self.installation.training,
+            "station_master": self.staff.name,
+        }
+
     def fill_form(self, **columns: Any) -> None:
         if self.passage.working == "paper":
             self.scribe.fill(FORMS[self.passage.end], self.subject, self.subject, **columns)

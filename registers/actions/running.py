@@ -56,7 +56,7 @@ def clear_section(pen: Pen) -> None:
 @action("record_arrival")
 def record_arrival(pen: Pen) -> None:
     _close(pen)
-    if arrival_message_due(pen.s):
+    if pen.p.refers_to:
         passage, number = pen.passage, pen.p.refers_to
         text = wording.arrival_acknowledgement(passage.train, passage.description, pen.at, number)
         pen.message(f"{number}A", text)

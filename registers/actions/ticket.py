@@ -29,6 +29,16 @@ def _gate_words(gate: dict[str, Any]) -> str:
     return f" Gate {gate['gate']}: {answer}."
 
 
+def ticket_heading(pen: Pen) -> dict[str, Any]:
+    return {
+        **pen.book_heading(),
+        "register_id": pen.where.register.id,
+        "subject": pen.subject,
+        "from_station": pen.s.layout.here,
+        "to_station": pen.s.layout.there,
+    }
+
+
 @action("issue", "issue_by_hand")
 def issue_ticket(pen: Pen) -> None:
     cancel_ticket(pen, "Replaced by a ticket written by hand")
@@ -36,25 +46,17 @@ def issue_ticket(pen: Pen) -> None:
     inquiry = InquiryForm.objects.filter(id=pen.subject).first()
     printed_serial = pen.typed.get("printed_serial", "")
     ticket = model(
+        **ticket_heading(pen),
         id=UUID(passage.ticket),
-        register_id=pen.where.register.id,
-        subject=pen.subject,
-        book=numbers.book_of(pen.s.line_name),
         serial=None if printed_serial else numbers.take_serial(pen.where, model),
         printed_serial=printed_serial,
-        section=str(pen.where.register.section),
-        railway=pen.installation.railway,
-        training=pen.installation.training,
         reason=pen.p.reason,
-        from_station=pen.s.layout.here,
-        to_station=pen.s.layout.there,
         train=passage.train,
         description=passage.description,
         through_instrument=passage.working == "instrument",
         inquiry_serial=inquiry.number if inquiry else "",
         private_number=passage.pn or 0,
         signals=pen.typed["signals_passed"],
-        station_master=pen.staff.name,
         issued_at=pen.at,
     )
     pen.scribe.add(ticket)

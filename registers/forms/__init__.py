@@ -5,6 +5,7 @@ from registers.forms import (  # noqa: F401 (importing them registers their form
     correction,
     exchange,
     instrument,
+    late,
     recovery,
     running,
     section,

@@ -55,4 +55,6 @@ class RecordArrivalForm(TimedForm):
         self.add_time(f"Arrived at {self.there} at", closed.at if closed else None)
         if arrival_message_due(self.s):
             number = closed.message if closed else None
-            self.add("refers_to", Text("Number of their message", 30, initial=number))
+            self.add(
+                "refers_to", Text("Number of their message", 30, initial=number, required=False)
+            )

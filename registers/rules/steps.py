@@ -3,7 +3,7 @@
 Checks run in the order listed, and the first refusal is the answer.
 """
 
-from registers.rules import codes, correcting, recovery, watch
+from registers.rules import codes, correcting, late, recovery, watch
 from registers.rules import linked_checks as linked
 from registers.rules import own_checks as own
 from registers.rules import passage_effects as passage
@@ -123,6 +123,8 @@ THE_SECTION = [
          checks=(whole.is_suspended,), applies=_any_suspended),
     Step("bring_forward", "Bring forward the last trains", section.bring_forward,
          checks=(own.line_free, whole.runs_that_way), watches=(watch.contradicted,), applies=_idle),
+    Step("late_entry", "Enter a train late", late.enter_late, checks=(late.fits_the_line,),
+         watches=(late.entered_late,)),
     Step("recover", "Recover the register", recovery.recover,
          checks=(recovery.is_awaited, whole.runs_that_way, own.confirmed),
          applies=lambda s: s.line.recovering),

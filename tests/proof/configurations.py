@@ -47,6 +47,7 @@ NOT_EXPLORED = {
     "give_reason": "It leaves the book's state as it was.",
     "note": "It leaves the book's state as it was.",
     "recover": "It follows a restore, when the books are known to be wrong.",
+    "late_entry": "It copies trains that ran while nothing checked them.",
     "go_voice_only": "It ends the link, and the proof is of a linked section.",
     "relink": "It is only taken on a section that is not linked.",
 }

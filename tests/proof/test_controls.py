@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from registers.rules import correcting, recovery, turn
+from registers.rules import correcting, late, recovery, turn
 from registers.rules import linked_checks as linked
 from registers.rules import own_checks as own
 from registers.rules import section_checks as whole
@@ -76,6 +76,7 @@ CONTROLS = [
 
 POINTLESS = "It only refuses an entry that would have nothing to act on."
 NO_CONTROL = {
+    late.fits_the_line: "It only applies two checks of bringing forward to a late entry.",
     recovery.is_awaited: "It only refuses an entry that has nothing to act on.",
     own.vhf_permitted: "It is not about the line. The drill trouble-vhf-with-gsmr has it.",
     own.vhf_supervised: "It needs a running clock. The drill trouble-vhf has it.",

@@ -1,0 +1,93 @@
+"""One train from the printed books, with its actual times and those books' serials."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from registers.dates import DayField
+from registers.forms.base import form_for
+from registers.forms.exchange import TrainForm
+from registers.forms.fields import Number, Pick, Reason, Text, TimeOfDay, TrainNumber
+from registers.models import TrainSignalRow
+from registers.models.tsr import TRAIN_TIMES
+from registers.rules import terms, times
+from registers.rules.situation import clock_time, train_key
+from registers.rules.state import PastTrain
+
+OLDEST = timedelta(days=60)
+_TIMES = dict(zip(TRAIN_TIMES, ("asked", "line_clear", "entered", "cleared"), strict=True))
+
+
+@form_for("late_entry")
+class LateEntryForm(TrainForm):
+    advice = (
+        "One train at a time, oldest first. No ticket is printed. If a train is waiting, bring the "
+        "last trains forward instead, and enter these afterwards."
+    )
+    remember = ("other_master",)
+
+    def lay_out(self) -> None:
+        s, layout = self.s, self.s.layout
+        ways = {layout.sends: f"Sent to {self.there}"} if s.sends_on(s.line_name) else {}
+        if s.receives_on(s.line_name):
+            ways[layout.receives] = f"Received from {self.there}"
+        self.add("train", TrainNumber())
+        self.add_description()
+        self.add("direction", Pick("Which way", {"": "Choose", **ways} if len(ways) > 1 else ways))
+        self.add("pn", Number("Private number"))
+        self.add("day", DayField("Day asked", required=True, initial=f"{s.now:%d-%m-%Y}"))
+        for column, box in _TIMES.items():
+            last = box == "cleared"
+            hint = "Empty if it is still in the section" if last else ""
+            self.add(box, TimeOfDay(terms.CORRECTABLE[column], required=not last, help_text=hint))
+        hint = "Empty if it went on the instrument"
+        self.add(
+            "form_serial", Text("Printed T/A or T/B serial", 20, required=False, help_text=hint)
+        )
+        self.add("message_number", Number("Message number", required=False))
+        self.add("ticket_serial", Text("Printed ticket's serial, if sent", 20, required=False))
+        self.add("other_master", Text(f"Name of the SM at {self.there}"))
+        self.add("reason", Reason("Why it is late", initial="The computer was down"))
+
+    def _moments(self) -> dict[str, datetime]:
+        """Each time is the first such after the one before, so a passage can cross midnight."""
+        data, now = self.cleaned_data, times.booked(self.s.now)
+        moments: dict[str, datetime] = {}
+        before = datetime.combine(data["day"], data["asked"], terms.IST)
+        if before < now - OLDEST:
+            self.add_error("day", f"That is over {OLDEST.days} days ago. Check the day.")
+        for column, box in _TIMES.items():
+            if data[box] is None:
+                break
+            moment = times.nearest(data[box], before)
+            if moment < before:
+                self.add_error(box, f"That is before the previous step, at {clock_time(before)}.")
+            elif moment > now:
+                self.add_error(box, "That is in the future. Check the time and the day.")
+            moments[column] = before = moment
+        return moments
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if self.errors:
+            return data
+        data["moments"] = moments = self._moments()
+        sent = data["direction"] == self.s.layout.sends
+        if sent and data["form_serial"] and not data["ticket_serial"]:
+            self.add_error("ticket_serial", "A train sent on a T/A had a ticket. Type its serial.")
+        if not sent and data["ticket_serial"]:
+            self.add_error("ticket_serial", f"That ticket belongs in {self.there}'s books.")
+        twice = TrainSignalRow.objects.filter(
+            register=self.position.register,
+            train_key=train_key(data["train"]),
+            entered_at=moments["entered_at"],
+        )
+        if twice.exists():
+            self.add_error("train", "This train, at this time, is already in the register.")
+        return data
+
+    def particulars(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        left_at, arrived_at = data["moments"]["entered_at"], data["moments"].get("cleared_at")
+        train = PastTrain(data["train"], data["pn"], data["direction"], left_at, arrived_at)
+        where = {"trains": (train,)} if arrived_at else {"in_section": train}
+        return {**super().particulars(), **where}
