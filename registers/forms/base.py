@@ -34,6 +34,8 @@ class EntryForm(forms.Form):
     # Boxes whose values are offered again next time.
     remember: tuple[str, ...] = ()
     advice = ""
+    # Whether the entry can be given an earlier time than now.
+    may_be_earlier = True
 
     def __init__(
         self,
@@ -55,7 +57,9 @@ class EntryForm(forms.Form):
         self.fields["key"] = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4())
         self.fields["page"] = forms.CharField(widget=forms.HiddenInput, initial=position.page(step))
         self.lay_out()
-        if "time" not in self.fields:
+        if not self.may_be_earlier:
+            self.add("time", TimeOfDay(widget=forms.HiddenInput))
+        elif "time" not in self.fields:
             self.fold("time", TimeOfDay("Actual time, if earlier than now"))
 
     def lay_out(self) -> None:

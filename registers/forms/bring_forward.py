@@ -16,6 +16,7 @@ COLUMNS = ("train", "pn", "direction", "left", "arrived", "description")
 @form_for("bring_forward")
 class BringForwardForm(EntryForm):
     advice = "Copy them from your paper register. Leave a row empty if there is no such train."
+    may_be_earlier = False
     grid_headings = ("Train", "PN", "Direction", "Left", "Arrived, or description")
 
     def lay_out(self) -> None:

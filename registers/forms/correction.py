@@ -20,6 +20,7 @@ from tickets.models import TICKETS
 @form_for("correct")
 class CorrectionForm(EntryForm):
     advice = "The old value stays legible. A correction never frees a line or alters a ticket."
+    may_be_earlier = False
 
     def lay_out(self) -> None:
         passage = self.s.line.passage or self.s.line.closed

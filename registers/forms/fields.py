@@ -57,7 +57,7 @@ class Figures(forms.Field):
 
     def __init__(self, label: str, **options: Any) -> None:
         attrs = {"class": "figures short", "inputmode": "numeric", "autocomplete": "off"}
-        super().__init__(label=label, widget=forms.TextInput(attrs), **options)
+        super().__init__(label=label, **{"widget": forms.TextInput(attrs), **options})
 
 
 class Number(Figures):

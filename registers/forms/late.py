@@ -23,6 +23,7 @@ class LateEntryForm(TrainForm):
         "One train at a time, oldest first. No ticket is printed. If a train is waiting, bring the "
         "last trains forward instead, and enter these afterwards."
     )
+    may_be_earlier = False
     remember = ("other_master",)
 
     def lay_out(self) -> None:

@@ -103,7 +103,7 @@ class ResumeForm(EntryForm):
         causes = section_checks.causes_to_resume(s, names)
         conditions = terms.resumption_conditions(s.layout.instrument)
         add = self.fold if all(cause in conditions for cause in causes) else self.add
-        add("certified_by", Text("Maintainer or signal inspector who certified it", required=False))
+        add("certified_by", Text("Certified by (maintainer or inspector)", required=False))
         for cause in causes:
             if cause in conditions:
                 self.add(f"condition_{cause}", Confirmation(conditions[cause]))

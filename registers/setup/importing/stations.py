@@ -83,7 +83,7 @@ def apply(report: Report, scribe: Scribe | None) -> None:
             report.warn(
                 "renamed",
                 f"{record.where}: {code} is kept here. Its new forms will say "
-                f"{quoted(after['name'])} instead of {quoted(station.name)}.",
+                f"{quoted(str(after['name']))} instead of {quoted(station.name)}.",
             )
         if scribe and before != after:
             changes.change(scribe, station, name=after["name"])
