@@ -96,6 +96,9 @@ def not_granted_before(s: Situation, p: Particulars) -> Refusal | None:
 
 
 def with_grant(line: Line, p: Particulars) -> Line:
+    if not p.code:
+        # Voice only. A number misheard as too high would bar every inquiry up to it that day.
+        return line
     granted, day = dict(line.granted), _day(p.asked_at or p.at)
     granted[day] = max(granted.pop(day, 0), p.message_number or 0)
     return replace(line, granted=tuple(granted.items())[-DAYS_REMEMBERED:])
