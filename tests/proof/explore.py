@@ -134,7 +134,7 @@ def _can_begin(s):
     return not isinstance(step.decide(s, said(s.line_name)), Refusal)
 
 
-def check_way_out(found):
+def check_way_out(found, is_free=is_free):
     queue = [world for world in found.reached if is_free(found.config, world)]
     freed = set(queue)
     for world in queue:

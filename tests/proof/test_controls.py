@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from registers.rules import correcting, late, recovery, turn
+from registers.rules import codes, correcting, late, recovery, turn
 from registers.rules import linked_checks as linked
 from registers.rules import own_checks as own
 from registers.rules import section_checks as whole
 from registers.rules.steps import STEPS
+from tests.proof import paired
 from tests.proof import promises as that
 from tests.proof.configurations import (
     CHANGES,
@@ -74,6 +75,14 @@ CONTROLS = [
     (whole.instrument_certified, MESSAGES, "nobody certifying"),
 ]  # fmt: skip
 
+PAIRED_CONTROLS = [
+    (codes.inquiry_code_fits, paired.only_an_inquiry_that_was_made_is_granted),
+    (codes.not_granted_before, paired.no_inquiry_is_granted_twice),
+    (codes.grant_code_fits, paired.two_trains_never_hold_the_line),
+    (codes.arrival_code_fits, paired.x_holds_the_line_while_its_ticket_is_out),
+    (codes.detention_code_fits, paired.y_holds_the_line_while_a_ticket_is_out),
+]
+
 POINTLESS = "It only refuses an entry that would have nothing to act on."
 NO_CONTROL = {
     late.fits_the_line: "It only applies two checks of bringing forward to a late entry.",
@@ -122,9 +131,29 @@ def test_without_a_check_the_exploration_finds_an_unsafe_sequence(check, config,
         explore(config, STEPS, promises, lapses, depth=len(broken.value.sequence))
 
 
+@pytest.mark.parametrize(("check", "promise"), PAIRED_CONTROLS, ids=name_of)
+def test_without_a_code_check_the_paired_exploration_finds_an_unsafe_sequence(check, promise):
+    with pytest.raises(Broken) as broken:
+        paired.explore(without(check), [promise], inquiries=1)
+    assert broken.value.what == name_of(promise)
+
+
+def test_if_no_desk_showed_a_closing_code_the_paired_exploration_finds_a_dead_end(monkeypatch):
+    monkeypatch.setattr(codes, "closing_code", lambda s: "")
+    with pytest.raises(Broken, match="no true entries free the line"):
+        check_way_out(paired.explore(inquiries=1), paired.is_free)
+
+
+def test_if_a_code_left_out_the_message_number_the_paired_exploration_replays_it(monkeypatch):
+    inquiry = codes._inquiry
+    monkeypatch.setattr(codes, "_inquiry", lambda s, end, at, number: inquiry(s, end, at, 0))
+    with pytest.raises(Broken, match="received_only_with_a_pn_given_for_it"):
+        paired.explore(promises=[paired.line_clear_is_received_only_with_a_pn_given_for_it])
+
+
 def test_every_check_has_a_control_or_a_reason_to_have_none():
     checks = {check for step in STEPS.values() for check in (*step.checks, *step.unless_done)}
-    assert checks - {check for check, *_ in CONTROLS} == set(NO_CONTROL)
+    assert checks - {check for check, *_ in (*CONTROLS, *PAIRED_CONTROLS)} == set(NO_CONTROL)
 
 
 def test_without_a_way_to_record_a_detention_the_exploration_finds_a_dead_end():

@@ -4,6 +4,7 @@ import pytest
 
 from registers.rules import passage_effects
 from registers.rules.steps import STEPS
+from tests.proof import paired
 from tests.proof.configurations import CONFIGURATIONS, INSTRUMENT, NOT_EXPLORED
 from tests.proof.explore import check_turns, check_way_out, explore
 
@@ -19,6 +20,17 @@ def test_two_trains_never_hold_one_line_and_there_is_always_a_way_out(config, ca
     # Under xdist, only a worker's standard error reaches the terminal.
     with capsys.disabled():
         print(f"\nproof, {config.name}: {len(found.reached):,} states", file=sys.stderr)
+
+
+def test_paired_ends_never_send_two_trains_and_true_entries_always_free_the_line(capsys):
+    found = paired.explore()
+    check_way_out(found, paired.is_free)
+
+    assert found.accepted == set(paired.PAIRED.actions)
+    assert any(paired.both_ask(world) for world in found.reached)
+    assert max(sum("arrived" in code for code in world.shown) for world in found.reached) == 4
+    with capsys.disabled():
+        print(f"\nproof, paired: {len(found.reached):,} states", file=sys.stderr)
 
 
 def test_every_step_is_explored_or_has_a_reason_not_to_be():
