@@ -5,5 +5,6 @@ urlpatterns = [
     path("desk/", include("registers.desk.urls")),
     path("audit/", include("registers.audit.urls")),
     path("books/", include("registers.books.urls")),
+    path("pairing/", include("registers.pairing.urls")),
     path("setup/", include("registers.setup.urls")),
 ]

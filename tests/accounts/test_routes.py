@@ -21,6 +21,7 @@ AREAS = {
     "books": {SM, SUPERVISOR},
     "audit": {SUPERVISOR},
     "setup": {ADMINISTRATOR},
+    "pairing": {SM, ADMINISTRATOR},
     "password": set(Role),
 }
 

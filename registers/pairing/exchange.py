@@ -1,0 +1,116 @@
+"""The steps of pairing. Only the last one changes the keys that are in force."""
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import msgspec
+from django.core.exceptions import ValidationError
+
+from registers import position
+from registers.actions.writer import Writer
+from registers.journal.scribe import Scribe
+from registers.models import Register, Staff
+from registers.pairing import file, keys
+from registers.position import Position
+from registers.rules import duty
+from registers.setup import changes
+
+
+class _DoneBefore(Exception):
+    """Rolls back the journal entry that a repeated step would add."""
+
+
+@contextmanager
+def _step(kind: str, register: Register, by: Staff) -> Iterator[tuple[Scribe, Register]]:
+    """Gives the register as it stands once the set-up is locked."""
+    try:
+        with changes.changing(kind, by=by) as scribe:
+            fresh = position.with_sections().get(id=register.id)
+            if reason := not_pairable(fresh):
+                raise ValidationError(reason)
+            yield scribe, fresh
+    except _DoneBefore:
+        pass
+
+
+def not_pairable(register: Register) -> str:
+    if register.there.kept_here:
+        return f"The books of {register.there} are kept here too, so there is nothing to pair."
+    return ""
+
+
+def fingerprint(register: Register, pairing: dict[str, str] | None) -> str:
+    """Empty until both keys are known."""
+    if pairing and "theirs" in pairing:
+        return keys.fingerprint(str(register.section), pairing)
+    return ""
+
+
+def our_file(register: Register, *, by: Staff) -> bytes:
+    with _step("offer_pairing", register, by) as (scribe, register):
+        if register.pairing_offer:
+            raise _DoneBefore
+        changes.change(scribe, register, pairing_offer=keys.new_offer())
+    return file.write(file.ours(register, register.pairing_offer["ours"]))  # type: ignore[index]
+
+
+def take_their_file(register: Register, content: bytes, *, by: Staff) -> None:
+    theirs = file.read(content)
+    with _step("take_pairing_file", register, by) as (scribe, register):
+        file.check(register, theirs)
+        try:
+            offer = keys.agree(register.pairing_offer or keys.new_offer(), theirs.public_key)
+        except ValueError:
+            raise ValidationError("The key in that file is not usable. Ask for it again.") from None
+        # The file is kept, since the section may be changed before the pairing is confirmed.
+        offer["file"] = msgspec.json.encode(theirs).decode()
+        if offer == register.pairing_offer:
+            raise _DoneBefore
+        changes.change(scribe, register, pairing_offer=offer)
+
+
+def start_afresh(register: Register, *, by: Staff) -> None:
+    with _step("abandon_pairing", register, by) as (scribe, register):
+        if not register.pairing_offer:
+            raise _DoneBefore
+        changes.change(scribe, register, pairing_offer=None)
+
+
+def obstacle(lines: list[Position], staff: Staff) -> str:
+    """Why this person cannot confirm now. An open passage needs the keys that it began with."""
+    station = lines[0].station
+    if station.on_duty != staff.id:
+        if staff.station_id:
+            return duty.not_on_duty(station.on_duty_name).message
+        return "Only the station master on duty confirms. It is under “More for this section”."
+    if any(where.situation.line.recovering for where in lines):
+        return "This register awaits recovery. Enter that at the desk first."
+    if any(where.situation.line.passage for where in lines):
+        return "A train is being dealt with. Complete or cancel that first, and then confirm."
+    return ""
+
+
+def confirm(register: Register, read_out: str, *, by: Staff) -> None:
+    """`read_out` is the fingerprint that the SM had before him."""
+    with _step("confirm_pairing", register, by) as (scribe, register):
+        if read_out and read_out == fingerprint(register, register.pairing):
+            raise _DoneBefore
+        offer = dict(register.pairing_offer or {})
+        if not read_out or read_out != fingerprint(register, offer):
+            raise ValidationError("The files have changed since that page was drawn. Look again.")
+        journals = position.lock(position.journal_ids(register))
+        lines = [Position(register, journals, line, scribe.at) for line in register.layout.lines]
+        if reason := obstacle(lines, by):
+            raise ValidationError(reason)
+        file.check(register, file.read(offer.pop("file").encode()))
+
+        words = (
+            f"Paired {'again ' if register.pairing else ''}with {register.there.name}. "
+            f"Fingerprint {read_out} read to each other, and it matched."
+        )
+        changes.change(scribe, register, link="paired", pairing=offer, pairing_offer=None)
+        journal = journals[register.id]
+        writer = Writer(journal, kind="pair", staff=by, now=scribe.at, subject=uuid.uuid4())
+        writer.occurrence(words, red=True)
+        writer.scribe.seal(writer.subject)
