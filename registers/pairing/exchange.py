@@ -52,7 +52,7 @@ def our_file(register: Register, *, by: Staff) -> bytes:
         if register.pairing_offer:
             raise _DoneBefore
         changes.change(scribe, register, pairing_offer=keys.new_offer())
-    return file.write(file.ours(register, register.pairing_offer["ours"]))  # type: ignore[index]
+    return file.write(file.ours(register, register.pairing_offer["ours"]))
 
 
 def take_their_file(register: Register, content: bytes, *, by: Staff) -> None:
