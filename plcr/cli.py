@@ -22,6 +22,7 @@ COMMANDS = {
     "serve": "Serve the installation",
     "import": "Import stations, sections, staff or trains from a file",
     "export": "Write a station's registers to a CSV or xlsx file",
+    "bundle": "Export a station's signed bundle, or import and reconcile one",
     "verify": "Check every record against its journal",
     "backup": "Write the records and the keys to one file",
     "restore": "Put a backup into an empty PLCR_HOME",
@@ -32,7 +33,7 @@ COMMANDS = {
 SCRATCH_COMMANDS = ("demo", "drill")
 # These work on an installation at any earlier release.
 NEED_INSTALLATION = ("serve", "backup", "dbshell", "dumpdata", "showmigrations", "runserver")
-NEED_THIS_RELEASE = ("export", "verify", "reset_password", "clearsessions")
+NEED_THIS_RELEASE = ("export", "bundle", "verify", "reset_password", "clearsessions")
 ENGINES = ("django.db.backends.postgresql", "django.db.backends.sqlite3")
 
 

@@ -6,5 +6,6 @@ urlpatterns = [
     path("audit/", include("registers.audit.urls")),
     path("books/", include("registers.books.urls")),
     path("pairing/", include("registers.pairing.urls")),
+    path("bundles/", include("registers.bundles.urls")),
     path("setup/", include("registers.setup.urls")),
 ]

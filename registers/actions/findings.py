@@ -13,12 +13,13 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from registers import clock, position
-from registers.actions.inspection import inspects
+from registers.actions.inspection import supervises
 from registers.actions.writer import Writer
-from registers.models import Entry, Finding, Register, Staff
+from registers.models import Entry, Finding, Register, Review, Staff
 from registers.position import Position
 from registers.rules.situation import clock_time
 from registers.rules.state import IN_SECTION, OpenPassage
+from registers.setup import changes
 
 # Refusals that are a finding when one passage meets them this often.
 REPEATED = 2
@@ -114,10 +115,26 @@ def sweep(lines: Iterable[Position]) -> None:
             writer.scribe.seal(writer.subject, state=where.state)
 
 
+def _close_at_division(staff: Staff, finding: Finding, remark: str) -> bool:
+    if finding.closed_at:
+        return False
+    with changes.changing("close_finding", by=staff) as scribe:
+        copied = ("id", "register_id", "subject", "kind", "at", "text")
+        review = Review.objects.filter(id=finding.id).first() or scribe.add(
+            Review(**{name: getattr(finding, name) for name in copied})
+        )
+        if review.closed_at:
+            return False
+        changes.change(scribe, review, closed_at=scribe.at, closed_by=staff.name, remark=remark)
+        return True
+
+
 def close_finding(*, staff: Staff, finding: Finding, remark: str) -> bool:
     """False if somebody has already closed it."""
-    if not inspects(staff, finding.register):
+    if not supervises(staff, finding.register):
         raise PermissionDenied("Only a supervisor in charge of the station closes a finding.")
+    if finding.register.imported or Review.objects.filter(id=finding.id).exists():
+        return _close_at_division(staff, finding, remark)
     with transaction.atomic():
         journal = position.lock([finding.register_id])[finding.register_id]
         if not Finding.objects.filter(id=finding.id, closed_at=None).exists():

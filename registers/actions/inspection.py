@@ -25,6 +25,10 @@ def checks_daily(staff: Staff, register: Register) -> bool:
 
 
 def inspects(staff: Staff, register: Register) -> bool:
+    return not register.imported and supervises(staff, register)
+
+
+def supervises(staff: Staff, register: Register) -> bool:
     in_charge = access.stations_of(staff).filter(id=register.station_id)
     return staff.role == Role.SUPERVISOR and in_charge.exists()
 

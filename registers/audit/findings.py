@@ -15,7 +15,7 @@ from registers.access import SignedIn
 from registers.actions.findings import close_finding, sweep
 from registers.audit.charge import for_supervisors, registers_of
 from registers.forms.fields import Text
-from registers.models import Finding, Passage, Staff
+from registers.models import Finding, Passage, Review, Staff
 
 A_PAGE = 50
 
@@ -24,27 +24,32 @@ class RemarkForm(forms.Form):
     remark = Text("Your remark", 500)
 
 
-def findings_of(staff: Staff) -> QuerySet[Any]:
-    return (
-        Finding.objects.filter(register__in=registers_of(staff))
-        .select_related("register__section__up_from", "register__section__up_to")
-        .annotate(of_passage=Exists(Passage.objects.filter(id=OuterRef("subject"))))
-        .order_by("-at", "id")
-    )
+def findings_of(staff: Staff, **having: Any) -> QuerySet[Any]:
+    """The stations' findings and the division's own. A union takes no further filter."""
+
+    def among(rows: QuerySet[Any]) -> QuerySet[Any]:
+        return (
+            rows.filter(register__in=registers_of(staff), **having)
+            .annotate(of_passage=Exists(Passage.objects.filter(id=OuterRef("subject"))))
+            .prefetch_related("register__section__up_from", "register__section__up_to")
+        )
+
+    unreviewed = Finding.objects.exclude(id__in=Review.objects.values("id"))
+    return among(unreviewed).union(among(Review.objects.all()), all=True).order_by("-at", "id")
 
 
 @for_supervisors
 def finding_list(request: SignedIn) -> HttpResponse:
     sweep(position.read_all(registers_of(request.user)))
     closed = "closed" in request.GET
-    findings = findings_of(request.user).filter(closed_at__isnull=not closed)
+    findings = findings_of(request.user, closed_at__isnull=not closed)
     page = Paginator(findings, A_PAGE).get_page(request.GET.get("page"))
     return render(request, "audit/findings.html", {"page": page, "closed": closed})
 
 
 @for_supervisors
 def finding_page(request: SignedIn, finding_id: UUID) -> HttpResponse:
-    finding = get_object_or_404(findings_of(request.user), id=finding_id)
+    finding = get_object_or_404(findings_of(request.user, id=finding_id))
     form = RemarkForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         remark = form.cleaned_data["remark"]

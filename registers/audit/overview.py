@@ -80,7 +80,7 @@ def overview(request: SignedIn) -> HttpResponse:
     sweep(lines)
     cards = [Card(where) for where in lines]
     running = [c for c in cards if c.s.line.passage and c.s.line.passage.stage in IN_SECTION]
-    open_findings = findings_of(request.user).filter(closed_at=None)
+    open_findings = findings_of(request.user, closed_at=None)
     context = {
         "now": clock.now(),
         "on_paper": _one_per_line([card for card in cards if card.s.line.suspended]),

@@ -107,5 +107,5 @@ class Attempt:
 @for_supervisors
 def passage_page(request: SignedIn, passage_id: UUID) -> HttpResponse:
     attempt = Attempt(get_object_or_404(passages_of(request.user), id=passage_id), request.user)
-    findings = findings_of(request.user).filter(subject__in=[p.id for p in attempt.passages])
+    findings = findings_of(request.user, subject__in=[p.id for p in attempt.passages])
     return render(request, "audit/passage.html", {"attempt": attempt, "findings": findings})

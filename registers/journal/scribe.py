@@ -7,11 +7,13 @@ from datetime import datetime
 from typing import Any, TypeVar
 from uuid import UUID
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 
 from registers.journal import chain
 from registers.journal.tables import filled_columns, plain, table_name
-from registers.models import Entry, Journal, Staff
+from registers.models import Entry, Journal, Register, Staff
+from registers.models.base import SetUp
 
 Row = TypeVar("Row", bound=Model)
 
@@ -67,7 +69,8 @@ class Scribe:
         self.journal.save(force_update=True)
 
     def _list_new(self, row: Model) -> None:
-        self._list(type(row), row.pk, getattr(row, "subject", self.journal.id), filled_columns(row))
+        subject = self.journal.id if isinstance(row, SetUp) else row.subject  # type: ignore[attr-defined]
+        self._list(type(row), row.pk, subject, filled_columns(row))
 
     def _list(self, model: type[Model], pk: UUID, subject: UUID, values: dict[str, Any]) -> None:
         self._rows[subject].append({"table": table_name(model), "id": str(pk), "set": values})
@@ -115,6 +118,9 @@ class Scribe:
         tail = entries.values_list("sequence", "hash").first() or (0, "")
         if tail == (journal.sequence, journal.head) and chain.signature_fits(journal):
             return
+        # An imported head is signed with its station's key, so it always comes this way.
+        if Register.objects.filter(id=journal.id, imported=True).exists():
+            raise PermissionDenied("This register is a copy from a bundle, and is only read.")
         detail = {"head": [journal.sequence, journal.head], "last_entry": list(tail)}
         journal.sequence, journal.head = tail
         self._append(chain.BREAK, journal.id, {"rows": [], "detail": detail})

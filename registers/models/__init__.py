@@ -5,6 +5,7 @@ from registers.models.journal import Disposed, Entry, Journal, SerialGap
 from registers.models.network import Register, Section, Station, Train
 from registers.models.passage import Correction, Passage, Remark
 from registers.models.retention import Certificate, Hold
+from registers.models.review import Review, SetAside
 from registers.models.staff import Role, Staff
 from registers.models.suspension import Message, Suspension
 from registers.models.tsr import TrainSignalRow
@@ -24,9 +25,11 @@ __all__ = [
     "Register",
     "Remark",
     "ReplyForm",
+    "Review",
     "Role",
     "Section",
     "SerialGap",
+    "SetAside",
     "Staff",
     "Station",
     "Suspension",

@@ -61,6 +61,8 @@ class Register(SetUp):
     link = models.CharField(max_length=6, choices=terms.LINKS)
     opposite = models.OneToOneField("self", models.PROTECT, null=True, related_name="+")
     imported = models.BooleanField(default=False)
+    # When the latest bundle of an imported register was made.
+    copied_at = models.DateTimeField(null=True, blank=True)
     # Departure signals towards the neighbour: [{"kind", "number", "points", "gates"}].
     signals = models.JSONField(default=list)
     # The numbers of the level crossing gates that exchange private numbers with this end.

@@ -74,6 +74,8 @@ def keep_here(scribe: Scribe, station: Station) -> list[Register]:
     station.refresh_from_db(fields=["kept_here"])
     if station.kept_here:
         return []
+    if station.registers.filter(imported=True).exists():
+        raise ValidationError(f"The books of {station.name} come here in its bundles.")
     sections = list(Section.objects.filter(validation.touching(station)))
     _lock(sections)
     change(scribe, station, kept_here=True)

@@ -73,6 +73,8 @@ def _station_problems(station: Station) -> Problems:
     if stored := Station.objects.filter(id=station.id).first():
         if stored.code != station.code and Section.objects.filter(touching(station)).exists():
             yield "code", f"{stored.code} has a section, and its code is part of every serial."
+        if station.kept_here and stored.registers.filter(imported=True).exists():
+            yield "kept_here", f"The books of {stored.name} come here in its bundles."
         if stored.kept_here and not station.kept_here:
             yield "kept_here", f"The books of {stored.name} are kept here, and stay here."
 

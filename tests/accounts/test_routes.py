@@ -22,6 +22,7 @@ AREAS = {
     "audit": {SUPERVISOR},
     "setup": {ADMINISTRATOR},
     "pairing": {SM, ADMINISTRATOR},
+    "bundles": set(Role),
     "password": set(Role),
 }
 

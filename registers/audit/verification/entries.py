@@ -10,7 +10,7 @@ from registers.audit.verification import stored
 from registers.audit.verification.report import BadRecord
 from registers.audit.verification.stored import Row
 from registers.journal import chain, keys
-from registers.models import Entry, Journal
+from registers.models import Entry, Journal, Register, Station
 from registers.rules.terms import IST
 
 BATCH = 400
@@ -19,6 +19,14 @@ NO_KEY = f"The signing key, {keys.KEY_FILE} in the data folder, is missing or ca
 
 def key_for(journal: Journal) -> Ed25519PublicKey | None:
     """The key that must have signed this journal's head."""
+    clauses = (
+        f"WHERE id IN (SELECT station_id FROM {stored.table(Register)} WHERE imported AND id = %s)"
+    )
+    for station in stored.rows(Station, clauses, stored.key(journal.id)):
+        try:
+            return Ed25519PublicKey.from_public_bytes(bytes.fromhex(station["public_key"]))
+        except (TypeError, ValueError) as error:
+            raise BadRecord("The key of this imported register cannot be read.") from error
     key = keys.stored_key()
     return key.public_key() if key else None
 

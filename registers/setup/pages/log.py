@@ -18,6 +18,8 @@ from tickets.models import SIGNAL_KINDS
 
 # An import lists thousands of rows in one entry.
 ROWS_SHOWN = 12
+# An administrator does not read the books, and a set-aside entry may hold a private number.
+OF_THE_BOOKS = ("review", "setaside")
 KINDS = {
     "found": "Installation made",
     chain.BREAK: "The journal did not fit its signature. Tell a supervisor",
@@ -63,7 +65,8 @@ class Reader:
         content = msgspec.json.decode(entry.content or "{}")
         merged: dict[tuple[str, str], list[Row]] = defaultdict(list)
         for row in content.get("rows", []):
-            merged[row["table"], row["id"]].append(row["set"])
+            if row["table"] not in OF_THE_BOOKS:
+                merged[row["table"], row["id"]].append(row["set"])
         detail = content.get("detail", {})
         return {
             "at": entry.at,

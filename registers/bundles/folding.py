@@ -1,0 +1,93 @@
+"""Making an imported register's rows from its entries. It can reach no other register."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+from uuid import UUID
+
+import msgspec
+from django.db.models import Model
+
+from registers.audit.retention.serials import in_batches
+from registers.audit.verification.subjects import Content
+from registers.bundles.format import LONGEST_LINE, BundleError, Line
+from registers.journal import tables
+from registers.models import Disposed, Entry
+
+BATCH = 400
+Rows = dict[UUID, dict[str, Any]]
+_content = msgspec.json.Decoder(Content)
+
+
+def batches(lines: Iterable[Line]) -> Iterator[list[Line]]:
+    """One action's entries stay together, as one may open a passage and the next close another."""
+    batch: list[Line] = []
+    size = 0
+    for line in lines:
+        new_action = batch and (line.at, line.kind) != (batch[-1].at, batch[-1].kind)
+        if (new_action and len(batch) >= BATCH) or len(batch) >= 2 * BATCH or size > LONGEST_LINE:
+            yield batch
+            batch, size = [], 0
+        batch.append(line)
+        size += len(line.content or "")
+    if batch:
+        yield batch
+
+
+def _outside(what: str) -> BundleError:
+    return BundleError(f"This bundle writes outside its own register: {what}.")
+
+
+def _written(batch: list[Line]) -> dict[type[Model], Rows]:
+    models = {tables.table_name(model): model for model in tables.record_models()}
+    written: dict[type[Model], Rows] = defaultdict(dict)
+    for line in batch:
+        own = {"register_id": str(line.journal_id), "subject": str(line.subject)}
+        for change in _content.decode(line.content).rows if line.content is not None else ():
+            if (model := models.get(change.table)) is None:
+                raise _outside(f"entry {line.sequence} names the table {change.table!r:.40}")
+            if not change.set.keys() <= {f.attname for f in tables.journalled_fields(model)}:
+                raise BundleError(
+                    f"Entry {line.sequence} has a column that this release of PLCR does not know."
+                )
+            row = written[model].setdefault(UUID(change.id), dict(own))
+            row.update(change.set)
+            if any(row[name] != value for name, value in own.items()):
+                raise _outside(f"entry {line.sequence} names another register or subject")
+    return written
+
+
+def _require_own(register_id: UUID, subjects: Iterable[UUID]) -> None:
+    """Pages gather a passage's rows by its subject alone."""
+    if Entry.objects.filter(subject__in=set(subjects)).exclude(journal_id=register_id).exists():
+        raise _outside("it names a record of another journal")
+
+
+def add_entries(register_id: UUID, batch: list[Line]) -> None:
+    """Also carries over disposals, which must free their lines before later passages are made."""
+    _require_own(register_id, (line.subject for line in batch))
+    Entry.objects.bulk_create(Entry(**msgspec.structs.asdict(line)) for line in batch)
+    disposed = _written(batch).get(Disposed, {})
+    _write(Disposed, disposed)
+    for gone in in_batches([UUID(row["gone"]) for row in disposed.values()]):
+        _require_own(register_id, gone)
+        for model in tables.record_models():
+            model._default_manager.filter(subject__in=gone).delete()
+        Entry.objects.filter(subject__in=gone).update(content=None)
+
+
+def add_rows(batch: list[Line]) -> None:
+    for model, rows in _written(batch).items():
+        if model is not Disposed:
+            _write(model, rows)
+
+
+def _write(model: type[Model], rows: Rows) -> None:
+    manager, new = model._default_manager, dict(rows)
+    for ids in in_batches(list(rows)):
+        for pk in list(manager.filter(pk__in=ids).values_list("pk", flat=True)):
+            row = new.pop(pk)
+            own = manager.filter(pk=pk, register_id=row["register_id"], subject=row["subject"])
+            if not own.update(**row):
+                raise _outside("it names a row of another register or subject")
+    manager.bulk_create((model(pk=pk, **row) for pk, row in new.items()), batch_size=BATCH)

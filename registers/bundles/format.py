@@ -1,0 +1,99 @@
+"""A bundle is gzipped lines of JSON: a signed manifest, then each register's entries in order."""
+
+from datetime import datetime
+from typing import Annotated
+from uuid import UUID
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+from msgspec import Meta, Struct
+
+from registers.journal import keys
+
+FORMAT = "plcr-bundle"
+VERSION = 1
+LARGEST = 250 * 1024 * 1024
+LONGEST_LINE = 4 * 1024 * 1024
+# Hashes and salts do not compress, so an honest bundle unpacks to about a tenth of this.
+MOST_EXPANSION = 60
+
+Code = Annotated[str, Meta(pattern=r"^[A-Z0-9-]{1,20}\Z")]
+Name = Annotated[str, Meta(pattern=r"^[^\x00-\x1f\x7f]{1,60}\Z")]
+Count = Annotated[int, Meta(ge=0, lt=2**31)]
+Moment = Annotated[datetime, Meta(tz=True)]
+Word = Annotated[str, Meta(pattern=r"^[a-z0-9_-]{0,30}\Z")]
+
+
+class BundleError(Exception):
+    """Nothing was changed. The message says why."""
+
+
+class Place(Struct):
+    code: Code
+    name: Name
+
+
+class Head(Struct):
+    """The columns of a register's journal row."""
+
+    id: UUID
+    epoch: Count
+    sequence: Count
+    head: str
+    state: str
+    key_id: str
+    signature: str
+
+
+class Copy(Struct):
+    """One register."""
+
+    neighbour: Place
+    sends_up: bool
+    lines: Word
+    instrument: Word
+    journal: Head
+
+
+class Manifest(Struct):
+    at: Moment
+    training: bool
+    station: Place
+    registers: Annotated[list[Copy], Meta(min_length=1, max_length=50)]
+
+
+class Label(Struct):
+    format: str
+    version: int
+
+
+class Cover(Label):
+    public_key: Annotated[str, Meta(pattern=r"^[0-9a-f]{64}\Z")]
+    # As text, since the signature is over these exact characters.
+    manifest: str
+    signature: str
+
+
+class Line(Struct):
+    """The columns of an entry."""
+
+    hash: str
+    journal_id: UUID
+    epoch: Count
+    sequence: Count
+    at: Moment
+    kind: Word
+    refusal: Word
+    subject: UUID
+    key: UUID | None
+    content_hash: str
+    previous: str
+    content: str | None
+
+
+def signed_text(manifest: str) -> bytes:
+    return f"{FORMAT}-{VERSION}|{manifest}".encode()
+
+
+def fingerprint(key: Ed25519PublicKey) -> str:
+    digits = keys.key_id(key).upper()
+    return " ".join(digits[start : start + 4] for start in range(0, len(digits), 4))

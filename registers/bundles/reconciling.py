@@ -1,0 +1,187 @@
+"""Comparing the two ends' books, a week at a time. No finding quotes a private number."""
+
+import uuid
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+
+from django.db.models import Max
+
+from registers.journal.scribe import Scribe
+from registers.models import (
+    Certificate,
+    Correction,
+    Entry,
+    Passage,
+    Register,
+    Review,
+    TrainSignalRow,
+)
+from registers.models.tsr import TRAIN_TIMES
+from registers.paper.corrections import overlay
+from registers.rules.situation import train_key
+from registers.rules.terms import CORRECTABLE, IST
+from registers.rules.watch import CLOCKS_MAY_DIFFER
+
+WEEK, DAY, HOUR = timedelta(days=7), timedelta(days=1), timedelta(hours=1)
+MOST_LISTED = 200
+OUTCOMES = {
+    "arrived": "arrived",
+    "cleared": "not arrived complete",
+    "cancelled": "not run",
+    "refused": "not run",
+    "stale": "closed at a recovery",
+}
+
+
+@dataclass
+class Tally:
+    count: int = 0
+    new: int = 0
+    listed: list[str] = field(default_factory=list)
+
+
+class Run(NamedTuple):
+    """A passage's row in the Train Signal Register, as corrected."""
+
+    passage: Passage
+    code: str
+    train: str
+    pn: int | None
+    times: dict[str, datetime]
+
+    @property
+    def at(self) -> datetime:
+        return self.times.get("line_clear_at", self.passage.opened_at)
+
+    @property
+    def outcome(self) -> str:
+        return OUTCOMES.get(self.passage.outcome, self.passage.outcome)
+
+
+def _when(at: datetime) -> str:
+    return f"{at.astimezone(IST):%d/%m/%Y %H:%M}"
+
+
+def _runs(register: Register, start: datetime, end: datetime) -> list[Run]:
+    passages = Passage.objects.filter(register=register, opened_at__range=(start, end))
+    by_id, ids = {passage.id: passage for passage in passages}, passages.values("id")
+    corrections = defaultdict(list)
+    for correction in Correction.objects.filter(subject__in=ids):
+        corrections[correction.subject].append(correction)
+    runs = []
+    for row in TrainSignalRow.objects.filter(id__in=ids).order_by("position"):
+        now = {name: cell.value for name, cell in overlay(row, corrections[row.id]).items()}
+        times = {name: now[name] for name in TRAIN_TIMES if isinstance(now[name], datetime)}
+        if passage := by_id.get(row.id):
+            train, pn = now["train"] or "", now["private_number"]
+            runs.append(Run(passage, register.here.code, train, pn, times))
+    return runs
+
+
+def _pairs(ours: list[Run], theirs: list[Run]) -> Iterator[tuple[Run | None, Run | None]]:
+    """The likeliest first: the same train and PN within a day, then either within an hour."""
+    index: dict[object, list[Run]] = defaultdict(list)
+    for run in theirs:
+        index[train_key(run.train)].append(run)
+        if run.pn is not None:
+            index[run.pn].append(run)
+    likely: list[tuple[Any, Run, Run]] = []
+    for one in ours:
+        for other in index[train_key(one.train)] + index[one.pn]:
+            same_pn = one.pn is not None and one.pn == other.pn
+            both = same_pn and train_key(one.train) == train_key(other.train)
+            gap = abs(one.at - other.at)
+            if one.passage.line == other.passage.line and gap <= (DAY if both else HOUR):
+                ungranted = (one.pn is None) + (other.pn is None)
+                likely.append(((not both, ungranted, not same_pn, gap), one, other))
+    taken: set[uuid.UUID] = set()
+    for _, one, other in sorted(likely, key=lambda each: each[0]):
+        if not taken & (ids := {one.passage.id, other.passage.id}):
+            taken |= ids
+            yield one, other
+    yield from ((run, None) for run in ours if run.passage.id not in taken)
+    yield from ((None, run) for run in theirs if run.passage.id not in taken)
+
+
+def _between(one: Run, other: Run) -> Iterator[tuple[str, str]]:
+    def has(what: str, ours: str, theirs: str) -> str:
+        return f"{what} is {ours} at {one.code}, but {theirs} at {other.code}."
+
+    if not (one.passage.closed_at and other.passage.closed_at) or not (one.pn or other.pn):
+        return
+    if one.outcome != other.outcome:
+        yield "outcome", has("The outcome", f"“{one.outcome}”", f"“{other.outcome}”")
+    if one.pn is None or other.pn is None:
+        return
+    if train_key(one.train) != train_key(other.train):
+        yield "train", has("The train", one.train, other.train)
+    if one.pn != other.pn:
+        yield "pn", f"{one.code} and {other.code} have different private numbers."
+    if (ours := one.passage.direction) != (theirs := other.passage.direction):
+        yield "direction", has("The direction", ours.upper(), theirs.upper())
+    for name in TRAIN_TIMES:
+        here, there = one.times.get(name), other.times.get(name)
+        if here and there and abs(here - there) > CLOCKS_MAY_DIFFER:
+            yield name, has(CORRECTABLE[name], _when(here), _when(there))
+
+
+class Reach:
+    """The time for which a register's silence about a train means something."""
+
+    def __init__(self, register: Register, now: datetime) -> None:
+        first = Entry.objects.filter(journal_id=register.id, sequence=1).first()
+        self.code, self.until = register.here.code, register.copied_at or now
+        self.since = first.at.astimezone(IST).date() if first else date.max
+        disposed = Certificate.objects.filter(register=register).aggregate(day=Max("last_day"))
+        if disposed["day"]:
+            self.since = max(self.since, disposed["day"] + DAY)
+
+    def missing(self, run: Run) -> Iterator[tuple[str, str]]:
+        known = self.since <= run.at.astimezone(IST).date()
+        if known and run.at + CLOCKS_MAY_DIFFER < self.until and run.pn and run.passage.closed_at:
+            yield "missing", f"It is in {run.code}'s book, but not in {self.code}'s."
+
+
+def _weeks(ends: list[Register]) -> Iterator[datetime]:
+    times = Passage.objects.order_by("opened_at").values_list("opened_at", flat=True)
+    while firsts := [at for end in ends if (at := times.filter(register=end).first())]:
+        yield min(firsts)
+        times = Passage.objects.order_by("opened_at").values_list("opened_at", flat=True)
+        times = times.filter(opened_at__gte=min(firsts) + WEEK)
+
+
+def reconcile(register: Register, scribe: Scribe, tally: Tally) -> None:
+    """Counts every difference that stands, and raises those that are new."""
+    ends = sorted(register.section.registers.all(), key=lambda end: end.sends != "up")
+    if len(ends) != 2:
+        return
+    reaches = [Reach(end, scribe.at) for end in ends]
+    for start in _weeks(ends):
+        near = [_runs(end, start - 2 * DAY, start + WEEK + 2 * DAY) for end in ends]
+        for one, other in _pairs(*near):
+            runs = [run for run in (one, other) if run]
+            if not start <= runs[0].passage.opened_at < start + WEEK:
+                continue
+            lacking = reaches[1 if one else 0]
+            for what, words in _between(*runs) if one and other else lacking.missing(runs[0]):
+                _raise(scribe, tally, register, runs, what, words)
+
+
+def _raise(
+    scribe: Scribe, tally: Tally, register: Register, runs: list[Run], what: str, words: str
+) -> None:
+    text = f"Train {runs[0].train} of {_when(runs[0].at)}, {register.section}: {words}"
+    tally.count += 1
+    if len(tally.listed) < MOST_LISTED:
+        tally.listed.append(text)
+    # The same difference has the same id, whichever bundle shows it.
+    pk = uuid.uuid5(runs[0].passage.id, f"{runs[-1].passage.id} {what}")
+    if not Review.objects.filter(id=pk).exists():
+        run = next((run for run in runs if run.passage.register_id == register.id), runs[0])
+        about = {"register_id": run.passage.register_id, "subject": run.passage.id}
+        scribe.add(Review(id=pk, kind="books-disagree", at=scribe.at, text=text, **about))
+        scribe.seal(scribe.journal.id)
+        tally.new += 1

@@ -1,0 +1,310 @@
+"""One database plays the stations, is rolled back, and then plays the division with another key."""
+
+import gzip
+import io
+import json
+import uuid
+from types import SimpleNamespace
+
+import pytest
+from django.core.exceptions import PermissionDenied
+from django.core.management import CommandError, call_command
+from django.db import connection
+from django.urls import reverse
+
+from registers import clock
+from registers.actions.recovery import await_recovery
+from registers.actions.writer import Writer
+from registers.bundles import exporting, folding, format
+from registers.bundles.format import BundleError
+from registers.bundles.importing import Untrusted, import_bundle
+from registers.journal import triggers
+from registers.models import (
+    Entry,
+    Finding,
+    Journal,
+    Passage,
+    Register,
+    Remark,
+    Review,
+    Role,
+    Section,
+    SetAside,
+    Station,
+    TrainSignalRow,
+)
+from registers.setup import changes
+from tests.audit import full_books
+from tests.audit.full_books import problems, undone
+from tests.cast import Cast, Person, moment
+
+pytestmark = [pytest.mark.django_db, pytest.mark.postgres]
+
+
+def export(code="UPW", at="23:00"):
+    file = io.BytesIO()
+    with clock.set_to(moment(at)):
+        exporting.export(Station.objects.get(code=code), file)
+    return file.getvalue()
+
+
+def take(data, trust=True, **more):
+    return import_bundle(io.BytesIO(data), trust=trust, **more)
+
+
+def refused(data, why, **more):
+    before = Entry.objects.count()
+    with pytest.raises(BundleError, match=why):
+        take(data, **more)
+    assert Entry.objects.count() == before
+
+
+def trains():
+    return sorted(TrainSignalRow.objects.filter(kind="train").values_list("train", flat=True))
+
+
+def write(master, model, **columns):
+    """An entry that the station's key signs, but that no page would make."""
+    journal = Journal.objects.get(id=master.register.id)
+    writer = Writer(journal, kind="remark", staff=None, now=moment("12:00"), subject=uuid.uuid4())
+    writer.add(model, **columns)
+    writer.scribe.seal(writer.subject)
+
+
+@pytest.fixture
+def division(settings, tmp_path):
+    def found():
+        settings.PLCR_HOME = tmp_path
+        changes.found_installation(railway="South Central Railway")
+        with changes.changing("set_up") as scribe:
+
+            def person(name, role, **more):
+                return Person(
+                    changes.add_staff(scribe, username=name, name=name, role=role, **more)
+                )
+
+            return SimpleNamespace(
+                supervisor=person("Sample", Role.SUPERVISOR, charge_of_all=True),
+                outsider=person("Other", Role.SUPERVISOR, charge=["MZL"]),
+                administrator=person("Admin", Role.ADMINISTRATOR),
+            )
+
+    return found
+
+
+def test_both_ends_import_verify_and_agree_in_any_order_and_through_a_disposal(division):
+    with undone():
+        cast = Cast()
+        cast.up_to("depart", "07021", at="2024-01-09 10:00")
+        early = export(at="2024-01-09 10:00")
+        cast.up_to(None, "07021", start="depart", at="2024-01-09 10:00")
+        full_books.fill(cast)
+        x, y, expected = export(), export("KMC"), trains()
+    division()
+    for data in (early, y, x):
+        assert take(data).tally.count == 0
+        assert problems() == {}
+    assert "already imported" in take(x).registers[0]
+    assert "older" in take(early).registers[0]
+    assert trains() == expected
+    assert problems() == {}
+
+
+def test_each_difference_is_one_finding_that_closes_in_the_divisions_own_journal(division):
+    with undone():
+        cast = Cast()
+        cast.up_to("depart", at="10:00")
+        for master, step, at in [
+            (cast.x, "depart", "10:02"),
+            (cast.y, "record_departure", "10:04"),
+            (cast.y, "arrive", "10:15"),
+            (cast.x, "record_arrival", "10:18"),
+        ]:
+            master.do(step, train="17058", pn=cast.pn, at=at, time=at)
+        cast.y.do("correct", column="train", value="17085", at="10:20")
+        x, y = export(), export("KMC")
+    supervisor = division().supervisor
+    take(x)
+    tally = take(y).tally
+    assert (tally.count, tally.new) == (2, 2)
+    assert "17058 at UPW, but 17085 at KMC" in tally.listed[0]
+    assert "10:18 at UPW, but 10/03/2026 10:15 at KMC" in tally.listed[1]
+    heads = list(Journal.objects.filter(kind="register").values_list("head"))
+    ids = [row.id for model in (Review, Finding) for row in model.objects.all()]
+    assert Review.objects.count() == 2 and Finding.objects.exists()
+    for pk in ids:
+        address = reverse("finding", args=[pk])
+        assert address in supervisor.client.get(reverse("findings")).text
+        supervisor.client.post(address, {"remark": "Seen"})
+        assert address not in supervisor.client.get(reverse("findings")).text
+        assert "Closed by Sample" in supervisor.client.get(address).text
+    assert (take(x).tally.new, take(y).tally.new) == (0, 0)
+    assert list(Journal.objects.filter(kind="register").values_list("head")) == heads
+    assert problems() == {}
+
+
+@pytest.mark.parametrize(
+    ("theirs", "made", "expected"),
+    [
+        ({}, "23:00", []),
+        ({"pn": 4722}, "23:00", ["different private numbers"]),
+        ({"down": True}, "23:00", ["direction is UP"]),
+        (None, "23:00", ["in UPW's book, but not in KMC's"]),
+        (None, "09:30", []),
+    ],
+)
+def test_books_kept_apart_are_compared_as_far_as_both_reach(division, theirs, made, expected):
+    with undone():
+        Cast(voice_only=True).pass_train(pn=4721, at="10:00")
+        x = export()
+    with undone():
+        cast = Cast(voice_only=True)
+        cast.on_paper(at="09:00")
+        if theirs is not None:
+            cast.pass_train(**{"pn": 4721, "at": "10:00", **theirs})
+        file = io.BytesIO()
+        # The same books, as Kamareddi's, with the section's ends the other way about.
+        for old, new in (("UPW", "T"), ("KMC", "UPW"), ("T", "KMC")):
+            Station.objects.filter(code=old).update(code=new)
+        ends = {"up_from": cast.stations["KMC"], "up_to": cast.stations["UPW"]}
+        Section.objects.filter(id=cast.section.id).update(**ends)
+        with clock.set_to(moment(made)):
+            exporting.export(Station.objects.get(code="KMC"), file)
+    division()
+    take(x)
+    listed = take(file.getvalue()).tally.listed
+    assert len(listed) == len(expected)
+    assert all(words in line for words, line in zip(expected, listed, strict=True))
+    assert "472" not in " ".join(listed)
+
+
+def test_an_imported_register_is_only_read_and_keeps_an_open_private_number_secret(division):
+    with undone():
+        cast = Cast()
+        cast.up_to("arrive", pn=4721, at="10:00")
+        x = export()
+        for person, given in ((cast.supervisor, False), (cast.x, True), (cast.y, False)):
+            assert person.client.post("/bundles/", {"station": "UPW"}).streaming == given
+    people = division()
+    take(x)
+    passage = reverse("passage", args=[Passage.objects.get().id])
+    pages = ["/audit/", passage, "/books/UPW/KMC/?day=10-03-2026", "/audit/retention/", "/bundles/"]
+    for address in pages:
+        response = people.supervisor.client.get(address)
+        assert response.status_code == 200
+        assert ">4721" not in response.text and " 4721" not in response.text
+    for name in ("setup", "setup-log", "setup-sections", "setup-stations"):
+        assert people.administrator.client.get(reverse(name)).status_code == 200
+    with pytest.raises(PermissionDenied, match="only read"):
+        write(SimpleNamespace(register=Register.objects.get()), Remark)
+
+
+def test_a_first_key_is_trusted_deliberately_and_no_other_after_it(division, settings, tmp_path):
+    with undone():
+        Cast().pass_train()
+        x = export()
+        refused(x, "kept here")
+    with undone():
+        settings.PLCR_HOME = tmp_path / "impostor"
+        settings.PLCR_HOME.mkdir()
+        Cast().pass_train()
+        impostor = export()
+    people = division()
+    with pytest.raises(Untrusted) as asked:
+        take(x, trust=False)
+    fingerprint = str(asked.value).split("fingerprint is ")[1][:19]
+    refused(x, "not this bundle's", trust="0000")
+    refused(x, "not in your charge", by=people.outsider.staff)
+    sent = {"bundle": io.BytesIO(x), "fingerprint": fingerprint.lower()}
+    assert "Differences: 0" in people.supervisor.client.post("/bundles/", sent).text
+    take(x, trust=False)
+    refused(impostor, "not signed with the key")
+
+
+def test_an_altered_cut_or_foreign_file_is_refused_with_the_reason(division, tmp_path):
+    with undone():
+        Cast().pass_train()
+        x = export()
+    division()
+    text = gzip.decompress(x)
+    lines = text.splitlines(keepends=True)
+    emptied = json.dumps(json.loads(lines[4]) | {"content": None}).encode() + b"\n"
+    for changed, why in [
+        (text.replace(b"Uppalavai", b"Elsewhere", 1), "manifest was altered"),
+        (lines[0] + b"".join(lines[1:]).replace(b"17058", b"17059"), "was altered"),
+        (b"".join([*lines[:4], emptied, *lines[5:]]), "does not verify|clash"),
+        (b"".join(lines[:-1]), "cut short"),
+        (text + lines[-1], "added at its end"),
+        (text.replace(b'"version":1', b'"version":2', 1), "version 2"),
+        (b"0" * 2 * format.LONGEST_LINE, "unpacks"),
+        (b"[" * 9999, "not a PLCR bundle"),
+    ]:
+        refused(gzip.compress(changed), why)
+    for data in (b"", b"PK\x03\x04", x[:40], x[:-200], x[:-1]):
+        refused(data, "damaged")
+    with pytest.raises(CommandError, match="Cannot use"):
+        call_command("bundle", "import", str(tmp_path / "absent"))
+    assert not Station.objects.exists()
+
+
+def test_a_signed_entry_cannot_write_outside_its_register(division):
+    with undone():
+        cast = Cast()
+        cast.pass_train()
+        y, remark = export("KMC"), {"position": 1, "at": moment("12:00"), "text": "Planted"}
+        bundles = []
+        for reach in (
+            {"register_id": cast.y.register.id},
+            {"subject": cast.y.rows(Passage).get().id},
+        ):
+            with undone():
+                write(cast.x, Remark, **remark, **reach)
+                bundles.append(export())
+    division()
+    take(y)
+    for data in bundles:
+        refused(data, "outside its own register")
+
+
+def test_a_section_that_is_set_up_differently_is_refused(division):
+    with undone():
+        Cast()
+        x = export()
+    with undone():
+        Cast(lines="double")
+        y = export("KMC")
+    division()
+    take(x)
+    refused(y, "double line in this bundle, but a single line here")
+
+
+def test_only_a_declared_recovery_may_contradict_and_what_was_lost_is_kept(division, monkeypatch):
+    monkeypatch.setattr(folding, "BATCH", 3)
+    with undone():
+        cast = Cast(voice_only=True)
+        cast.pass_train("11111", at="10:00")
+        with undone():
+            cast.pass_train("22222", at="11:00")
+            before = export()
+            cast.pass_train("33333", at="12:00")
+            delayed = export()
+        with undone():
+            cast.pass_train("44444", at="11:00")
+            rewritten = export()
+        await_recovery()
+        waiting = export()
+        cast.x.do("recover", at="13:00")
+        recovered = export()
+    people = division()
+    take(before)
+    refused(rewritten, "No recovery is declared")
+    refused(waiting, "must enter the recovery")
+    assert "set aside" in take(recovered).registers[0]
+    assert "from before a recovery" in take(delayed).registers[0]
+    assert trains() == ["11111"]
+    for train in ("22222", "33333"):
+        assert SetAside.objects.filter(entry__contains=train).exists()
+    assert Review.objects.get().kind == "declared-gap"
+    assert "loco_pilot" not in people.administrator.client.get(reverse("setup-log")).text
+    assert problems() == {}
+    assert triggers.missing(connection) == []
