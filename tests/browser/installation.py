@@ -35,6 +35,9 @@ class Installation:
         self.password = re.search(r"One-time password: (\S+)", self.run("init", "--no-input"))[1]
         return self
 
+    def shell(self, script):
+        return self.run("shell", "--no-imports", "-c", script)
+
     def serve(self):
         with self.log.open("w") as log:
             command = [*MANAGE, "serve", "--port", "0"]
