@@ -35,7 +35,8 @@ class Command(BaseCommand):
         except BundleError as error:
             raise CommandError(_printable(str(error))) from error
         except OSError as error:
-            raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from error
+            name = error.filename or "the file"
+            raise CommandError(f"Cannot use {name}: {error.strerror}.") from error
 
     def _export(self, code: str, target: Path) -> None:
         station = Station.objects.filter(code=code).first()
