@@ -92,7 +92,7 @@ def keep_here(scribe: Scribe, station: Station) -> list[Register]:
 
 
 def can_be_linked(section: Section) -> bool:
-    return section.registers.filter(link="voice", imported=False).count() == 2
+    return section.registers.filter(link__in=("voice", "paired"), imported=False).count() == 2
 
 
 def link(scribe: Scribe, section: Section) -> None:
@@ -104,7 +104,8 @@ def link(scribe: Scribe, section: Section) -> None:
         raise ValidationError(f"The two ends cannot be linked while {going_on} on {section}.")
     registers = list(section.registers.all())
     for register, opposite in (registers, registers[::-1]):
-        change(scribe, register, link="linked", opposite_id=opposite.id)
+        unpaired = {"pairing": None, "pairing_offer": None}
+        change(scribe, register, link="linked", opposite_id=opposite.id, **unpaired)
 
 
 def update_section(scribe: Scribe, section: Section, **values: Any) -> None:

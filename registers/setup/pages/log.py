@@ -105,6 +105,8 @@ def _words(name: str, value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, list):
         return ", ".join(_words(name, each) for each in value) or "none"
+    if name in ("pairing", "pairing_offer") and value:
+        return ", ".join(f"{end} {value[end][:8]}" for end in ("ours", "theirs") if end in value)
     if name == "signals":
         extras = [f"{part} {value[part]}" for part in ("points", "gates") if value[part]]
         return " ".join([SIGNAL_KINDS[value["kind"]], value["number"], *extras])
