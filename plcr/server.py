@@ -2,6 +2,7 @@
 
 import errno
 import ipaddress
+import select
 import signal
 import socket
 import sys
@@ -51,6 +52,7 @@ def serve(
             sockets=[listener],
             threads=THREADS,
             ident="PLCR",
+            **_many_desks(),
             max_request_body_size=LARGEST_REQUEST,
             **_proxy(bound),
         )
@@ -72,6 +74,14 @@ def serve(
                 file=sys.stderr,
             )
         server.run()
+
+
+def _many_desks() -> dict[str, Any]:
+    """Each desk keeps a connection or two open, and waitress allows only 100 unless told."""
+    if hasattr(select, "poll"):
+        return {"connection_limit": 2000, "asyncore_use_poll": True}
+    # Windows has only select, which takes 512 sockets.
+    return {"connection_limit": 480}
 
 
 def _proxy(bound: str) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 from uuid import UUID
 
@@ -11,7 +11,7 @@ import msgspec
 from django.db.models import QuerySet
 
 from registers import clock
-from registers.journal import chain
+from registers.journal import chain, quick
 from registers.models import Journal, Register
 from registers.pairing import keys
 from registers.rules import recovery, terms
@@ -140,6 +140,17 @@ def with_sections() -> QuerySet[Register]:
     return Register.objects.select_related("section__up_from", "section__up_to")
 
 
+def registers_of_station(station: UUID) -> tuple[Register, ...]:
+    """Kept until the set-up next changes, and shared between threads, so never change one."""
+    return _registers_of_station(station, quick.set_up_version())
+
+
+@lru_cache(maxsize=2048)
+def _registers_of_station(station: UUID, version: str) -> tuple[Register, ...]:
+    registers = with_sections().filter(station_id=station)
+    return tuple(sorted(registers, key=lambda register: register.there.code))
+
+
 def journal_ids(register: Register) -> set[UUID]:
     ids = {register.id, register.station_id}
     if register.opposite_id:
@@ -149,14 +160,13 @@ def journal_ids(register: Register) -> set[UUID]:
 
 def lock(ids: Iterable[UUID]) -> dict[UUID, Journal]:
     """The one kind of lock: journal rows, in order of id, inside a transaction."""
-    journals = Journal.objects.select_for_update().filter(id__in=ids).order_by("id")
-    return {journal.id: journal for journal in journals}
+    return quick.journals(set(ids), lock=True)
 
 
 def read_all(registers: Iterable[Register]) -> list[Position]:
     """Every line of these registers, without a lock."""
     registers = list(registers)
-    journals = Journal.objects.in_bulk({each for r in registers for each in journal_ids(r)})
+    journals = quick.journals({each for r in registers for each in journal_ids(r)}, lock=False)
     now = clock.now()
     return [Position(r, journals, line, now) for r in registers for line in r.layout.lines]
 

@@ -41,23 +41,3 @@ document.addEventListener("htmx:oobAfterSwap", ({ target }) => {
 document.addEventListener("click", ({ target }) => {
   if (target.id === "print") focusFirstBox();
 });
-
-// A desk that has stopped following the other end must say so. What is typed is left alone.
-document.addEventListener("htmx:afterRequest", ({ detail }) => {
-  const bar = $("offline");
-  const status = detail.xhr.status;
-  const signedOut = [401, 403, 404].includes(status);
-  const trouble = status === 200 || status === 204 ? "" : signedOut ? "signed-out" : "no-answer";
-  if (trouble === (bar.dataset.trouble ?? "")) return;
-  bar.dataset.trouble = trouble;
-  bar.hidden = !trouble;
-  if (signedOut) {
-    const link = document.createElement("a");
-    link.href = `/sign-in/?next=${encodeURIComponent(location.pathname)}`;
-    link.target = "_blank";
-    link.textContent = "Sign in again, in a new tab";
-    bar.replaceChildren("You are signed out, so this page is out of date. What you type is kept. ", link);
-  } else {
-    bar.textContent = trouble && "PLCR is not answering, so this page may be out of date. It keeps trying.";
-  }
-});

@@ -89,8 +89,11 @@ def _obstacle(where: Position, step: Step, staff: Staff, data: Mapping[str, Any]
         return OLD_PAGE
     if step.end and not step.stages:
         # The set-up was read before the lock, and it may change until a passage is open.
-        fresh = position.with_sections().get(id=where.register.id)
-        return None if fresh.layout == where.register.layout else OLD_PAGE
+        fresh = position.registers_of_station(where.register.station_id)
+        same = any(
+            each == where.register and each.layout == where.situation.layout for each in fresh
+        )
+        return None if same else OLD_PAGE
     return None
 
 

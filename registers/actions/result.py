@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 from django.forms import Form
 
-from registers.models import Entry
+from registers.journal import quick
 from registers.rules.situation import Refusal
 
 OK = "ok"
@@ -38,14 +38,15 @@ class Result:
 
 def first_result(journal: uuid.UUID, key: Any) -> Result | None:
     try:
-        spent = Entry.objects.filter(key=uuid.UUID(str(key)))
+        spent = quick.entry_with_key(uuid.UUID(str(key)))
     except ValueError:
         return None
-    for journal_id, content in spent.values_list("journal_id", "content"):
-        if journal_id != journal or content is None:
-            return Result(OLD_PAGE.code, OLD_PAGE.message)
-        return Result(OK, made=msgspec.json.decode(content)["detail"]["made"], repeated=True)
-    return None
+    if spent is None:
+        return None
+    spent_in, content = spent
+    if spent_in != journal or content is None:
+        return Result(OLD_PAGE.code, OLD_PAGE.message)
+    return Result(OK, made=msgspec.json.decode(content)["detail"]["made"], repeated=True)
 
 
 def invalid(form: Form) -> Result:

@@ -5,22 +5,29 @@ from typing import Any
 from django.http import Http404
 
 from registers import access, actions, position
-from registers.desk import comparison, notices, offers, onward, progress, words
+from registers.desk import comparison, notices, offers, onward, progress, pulse, words
 from registers.desk.card import Card
 from registers.desk.work import Work
 from registers.journal import chain
-from registers.models import Staff
+from registers.models import Register, Staff
 from registers.rules import terms
 from registers.rules.state import Stage
 from tickets.models import TICKETS
 from tickets.paper import ticket_wording
 
 
+def own_registers(staff: Staff, here: str) -> list[Register]:
+    registers = position.registers_of_station(staff.station_id) if staff.station_id else ()
+    # With none, the slower way tells an empty station from somebody else's.
+    return [each for each in registers if each.here.code == here] or access.registers_at(
+        staff, here
+    )
+
+
 class Desk:
     def __init__(self, staff: Staff, here: str) -> None:
         self.staff = staff
-        registers = access.registers_at(staff, here)
-        self.cards = [Card(where) for where in position.read_all(registers)]
+        self.cards = [Card(where) for where in position.read_all(own_registers(staff, here))]
 
     def card(self, there: str, line: str) -> Card:
         for card in self.cards:
@@ -34,6 +41,16 @@ class Desk:
         where = self.cards[0].where
         heads = sorted(journal.head for journal in where.journals.values())
         return chain.digest(f"{heads} {where.now:%H%M}")[:16]
+
+    @property
+    def pulse(self) -> str:
+        return pulse.address(self.cards[0].where.journals.values())
+
+    @property
+    def interval(self) -> int:
+        """In milliseconds."""
+        busy = any(card.holds or card.s.line.messages_pending for card in self.cards)
+        return round(1000 * (pulse.BUSY_INTERVAL if busy else pulse.QUIET_INTERVAL))
 
     def context(self, card: Card, work: Work | None = None) -> dict[str, Any]:
         ticket = self._ticket(card)

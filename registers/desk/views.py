@@ -13,7 +13,7 @@ from registers.accounts import kept
 from registers.actions.result import first_result
 from registers.desk import resumed
 from registers.desk.card import Card
-from registers.desk.page import Desk
+from registers.desk.page import Desk, own_registers
 from registers.desk.work import Work, typed_values
 from registers.models import Role
 from registers.rules.situation import clock_time
@@ -52,10 +52,10 @@ def step_page(request: SignedIn, here: str, there: str, line: str, action: str) 
     # A ticket is printed by opening its PDF, so that the log shows only real prints.
     if action not in STEPS or action == "print_ticket":
         raise Http404
+    if request.method == "POST":
+        return _submit(request, here, there, line, action)
     desk = Desk(request.user, here)
     card = desk.card(there, line)
-    if request.method == "POST":
-        return _submit(request, card, action)
     if typed := kept.find(request):
         return _resume(request, desk, card, action, typed)
     form = actions.draw(card.where, action, request.GET)
@@ -78,18 +78,20 @@ def _resume(
     return render(request, "desk/desk.html", context)
 
 
-def _submit(request: SignedIn, card: Card, action: str) -> HttpResponse:
-    here, there, line = card.route
+def _submit(request: SignedIn, here: str, there: str, line: str, action: str) -> HttpResponse:
+    register = next((r for r in own_registers(request.user, here) if r.there.code == there), None)
+    if register is None or line not in register.layout.lines:
+        raise Http404
     result = actions.enter(
         staff=request.user,
-        register=card.where.register,
+        register=register,
         line=line,
         action=action,
         data=request.POST,
     )
     if result.accepted:
         _announce(request, action, result)
-        return redirect(card.url)
+        return redirect("line", here, there, line)
     desk = Desk(request.user, here)
     work = Work(result.form, result, pinned=True) if result.form else None
     context = desk.context(desk.card(there, line), work)

@@ -110,11 +110,12 @@ class TrainForm(GivingForm):
 
     def known_description(self, train: str) -> str:
         key = train_key(train)
+        for listed in Train.objects.filter(number=key).values_list("name", flat=True):
+            return listed
         seen = TrainSignalRow.objects.filter(
             train_key=key, register__station_id=self.position.register.station_id
         )
-        listed = Train.objects.filter(number=key).values_list("name", flat=True).first()
-        return listed or seen.order_by("-at").values_list("description", flat=True).first() or ""
+        return seen.order_by("-at").values_list("description", flat=True).first() or ""
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data

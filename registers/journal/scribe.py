@@ -10,7 +10,7 @@ from uuid import UUID
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 
-from registers.journal import chain
+from registers.journal import chain, quick
 from registers.journal.tables import filled_columns, plain, table_name
 from registers.models import Entry, Journal, Register, Staff
 from registers.models.base import SetUp
@@ -114,8 +114,7 @@ class Scribe:
     def _note_any_break(self) -> None:
         """An honest entry must not sign over tampering, nor may tampering stop a train."""
         journal = self.journal
-        entries = Entry.objects.filter(journal_id=journal.id).order_by("-sequence")
-        tail = entries.values_list("sequence", "hash").first() or (0, "")
+        tail = quick.last_entry(journal.id)
         if tail == (journal.sequence, journal.head) and chain.signature_fits(journal):
             return
         # An imported head is signed with its station's key, so it always comes this way.

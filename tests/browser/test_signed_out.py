@@ -11,6 +11,7 @@ def test_an_sm_signed_out_while_typing_is_told_and_loses_nothing(seat):
     x.page.fill("#work [name=train]", "17058")
     x.page.fill("#work [name=description]", "Express")
     Session.objects.all().delete()
+    cast.y.do("note")
     x.sees("You are signed out", "#offline")
     assert x.page.input_value("#work [name=train]") == "17058"
     x.enter()

@@ -1,0 +1,64 @@
+"""The few queries that every entry and every desk makes, written out.
+
+Building one with the ORM takes several times as long as running it.
+"""
+
+from collections.abc import Collection
+from typing import Any
+from uuid import UUID
+
+from django.db import connection
+
+from registers.models import Entry, Installation, Journal
+
+_JOURNALS, _ENTRIES = Journal._meta.db_table, Entry._meta.db_table
+_COLUMNS = [field.attname for field in Journal._meta.concrete_fields]
+
+
+def _rows(sql: str, *values: Any) -> list[tuple[Any, ...]]:
+    native = connection.features.has_native_uuid_field
+    with connection.cursor() as cursor:
+        cursor.execute(sql, [v.hex if isinstance(v, UUID) and not native else v for v in values])
+        return cursor.fetchall()
+
+
+def _uuid(stored: UUID | str) -> UUID:
+    return stored if isinstance(stored, UUID) else UUID(stored)
+
+
+def journals(ids: Collection[UUID], *, lock: bool) -> dict[UUID, Journal]:
+    if not ids:
+        return {}
+    # SQLite has no row locks. Its transactions all start IMMEDIATE instead.
+    locking = " FOR UPDATE" if lock and connection.features.has_select_for_update else ""
+    marks = ", ".join(["%s"] * len(ids))
+    sql = f"SELECT {', '.join(_COLUMNS)} FROM {_JOURNALS} WHERE id IN ({marks}) ORDER BY id"
+    rows = ((_uuid(pk), *rest) for pk, *rest in _rows(sql + locking, *ids))
+    return {row[0]: Journal.from_db(connection.alias, _COLUMNS, row) for row in rows}
+
+
+def last_entry(journal: UUID) -> tuple[int, str]:
+    sql = f"SELECT sequence, hash FROM {_ENTRIES} WHERE journal_id = %s ORDER BY sequence DESC"
+    return next(iter(_rows(f"{sql} LIMIT 1", journal)), (0, ""))
+
+
+def entry_with_key(key: UUID) -> tuple[UUID, str | None] | None:
+    """Its journal and its content."""
+    for journal, content in _rows(
+        f'SELECT journal_id, content FROM {_ENTRIES} WHERE "key" = %s', key
+    ):
+        return _uuid(journal), content
+    return None
+
+
+def set_up_version() -> str:
+    installation = f"SELECT id FROM {Installation._meta.db_table}"
+    return "".join(
+        head for (head,) in _rows(f"SELECT head FROM {_JOURNALS} WHERE id IN ({installation})")
+    )
+
+
+def sequences() -> dict[str, int]:
+    """How many entries each journal has, by its id in hex."""
+    rows = _rows(f"SELECT CAST(id AS text), sequence FROM {_JOURNALS}")
+    return {pk.replace("-", ""): sequence for pk, sequence in rows}
