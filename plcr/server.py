@@ -77,7 +77,7 @@ def serve(
 
 
 def _many_desks() -> dict[str, Any]:
-    """Each desk keeps a connection or two open, and waitress allows only 100 unless told."""
+    """A browser keeps a connection open for a while, and waitress allows only 100 unless told."""
     if hasattr(select, "poll"):
         return {"connection_limit": 2000, "asyncore_use_poll": True}
     # Windows has only select, which takes 512 sockets.

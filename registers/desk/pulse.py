@@ -20,7 +20,6 @@ PATH = "/pulse/"
 BUSY_INTERVAL, QUIET_INTERVAL = 1.0, 1.5
 READING_LASTS = 0.25
 LONGEST_WAIT = 3
-_UNCACHED = {"Cache-Control": "no-store"}
 
 
 def address(journals: Iterable[Journal]) -> str:
@@ -46,8 +45,9 @@ class Pulse:
         else:
             grown = sum(self.sequences.get(each, 0) for each in journals) > int(seen)
             status = 200 if grown else 204
-        # Without a length, the server would close the connection after each answer.
-        return HttpResponse(status=status, headers={**_UNCACHED, "Content-Length": "0"})
+        # With no length, waitress closes the connection. That is wanted: it looks at every open
+        # one on each turn of its loop, which for a zone's desks costs more than connecting again.
+        return HttpResponse(status=status, headers={"Cache-Control": "no-store"})
 
     def _is_fresh(self) -> bool:
         return time.monotonic() - self.read_at < READING_LASTS

@@ -58,8 +58,8 @@ QUERIES = {
     "suspend": 16,
     "acknowledge_suspension": 13,
     "record_acknowledgement": 9,
-    "late_entry": 13,
-    "recover": 14,
+    "late_entry": 15,
+    "recover": 21,
     "print_ticket": 12,
 }
 HISTORY = re.compile("trainsignalrow|passage|inquiryform|replyform|registers_entry|remark")
