@@ -1,0 +1,1 @@
+"""Ratios measured within one run, in scratch installations. See docs/performance.md."""

@@ -1,0 +1,70 @@
+"""What is measured, its goal, and how two things are timed against each other."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+
+class LeftOut(Exception):
+    """This machine lacks something that a measurement needs."""
+
+
+class Goal(NamedTuple):
+    limit: float
+    words: str
+    at_least: bool = False
+
+    def verdict(self, ratio: float) -> str:
+        met = ratio >= self.limit if self.at_least else ratio <= self.limit
+        return f"{self.words}: {'met' if met else 'MISSED'}"
+
+
+GOALS = {
+    "entry": Goal(5, "5 or less"),
+    "ticket": Goal(1, "1.0 or less"),
+    "first_ticket": Goal(2, "2 or less"),
+    "history": Goal(1.2, "1.2 or less"),
+    "verify": Goal(1 / 10, "1/10 or more", at_least=True),
+    "zone": Goal(1 / 6, "1/6 or more", at_least=True),
+}
+
+
+@dataclass
+class Figure:
+    """One of `GOALS` by name, or a detail of the one before it."""
+
+    name: str
+    ours: float
+    baseline: float | None = None
+    unit: str = "ms"
+    note: str = ""
+
+    @property
+    def ratio(self) -> float | None:
+        return self.ours / self.baseline if self.baseline else None
+
+
+def milliseconds(work: Callable[..., object], *arguments: object) -> float:
+    began = time.perf_counter()
+    work(*arguments)
+    return (time.perf_counter() - began) * 1000
+
+
+def in_turn(
+    ours: Callable[[], float], baseline: Callable[[], float], rounds: int, warm_up: int = 1
+) -> tuple[float, float]:
+    """The median of each. They alternate, so that other load on the machine falls on both."""
+    pairs = [(ours(), baseline()) for _ in range(warm_up + rounds)][warm_up:]
+    return median(pair[0] for pair in pairs), median(pair[1] for pair in pairs)
+
+
+def peak_megabytes(pid: int) -> float | None:
+    """Known on Linux only. `ru_maxrss` would count the memory of the process's parent."""
+    status = Path(f"/proc/{pid}/status")
+    for line in status.read_text().splitlines() if status.exists() else ():
+        if line.startswith("VmHWM:"):
+            return int(line.split()[1]) / 1024
+    return None
