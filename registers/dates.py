@@ -21,9 +21,10 @@ def parse_date(typed: str) -> date:
     elif match := _YEAR_FIRST.fullmatch(text):
         year, month, day = map(int, match.groups())
     else:
-        raise ValueError(f"“{typed[:40]}” is not a date. Type the day first, such as 10/03/2026.")
+        shown = "".join(c if c.isprintable() else "?" for c in typed[:40])
+        raise ValueError(f"“{shown}” is not a date. Type the day first, such as 10/03/2026.")
     if not 1900 <= year <= 2999:
-        raise ValueError(f"“{typed}” has a year that cannot be right.")
+        raise ValueError(f"“{text}” has a year that cannot be right.")
     try:
         return date(year, month, day)
     except ValueError:

@@ -17,6 +17,16 @@ from registers.models import Installation, Journal, Register, Role, Section, Sta
 from registers.setup import changes, validation
 
 KIND = "import_bundle"
+# A signature says who wrote an entry, and not that its values are of the right kinds.
+_UNREADABLE = (
+    msgspec.MsgspecError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    LookupError,
+    OverflowError,
+    RecursionError,
+)
 
 
 class Untrusted(BundleError):
@@ -58,7 +68,7 @@ def import_bundle(
         raise BundleError(f"This bundle cannot be used. {' '.join(error.messages)}") from error
     except (IntegrityError, DataError) as error:
         raise BundleError("This bundle's rows clash with each other or with rows here.") from error
-    except (msgspec.MsgspecError, ValueError, TypeError, LookupError, OverflowError) as error:
+    except _UNREADABLE as error:
         raise BundleError("This bundle is signed, but holds an unreadable entry.") from error
     return outcome
 

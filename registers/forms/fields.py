@@ -134,13 +134,15 @@ class Confirmation(Tick):
 
 
 class Pick(forms.ChoiceField):
+    default_error_messages = {"invalid_choice": "Select a valid choice from the list."}
+
     def __init__(self, label: str, choices: dict[str, str], **options: Any) -> None:
         super().__init__(label=label, choices=list(choices.items()), **options)
 
 
 class PickSeveral(forms.MultipleChoiceField):
     widget: Any = forms.CheckboxSelectMultiple
-    default_error_messages = {"required": "Tick at least one."}
+    default_error_messages = {**Pick.default_error_messages, "required": "Tick at least one."}
 
     def __init__(self, label: str, choices: dict[str, str], **options: Any) -> None:
         super().__init__(label=label, choices=list(choices.items()), **options)

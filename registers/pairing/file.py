@@ -1,6 +1,6 @@
 """The file that each end gives the other. It holds nothing secret."""
 
-import codecs
+import json
 from typing import Annotated, Literal
 
 import msgspec
@@ -51,9 +51,9 @@ def read(content: bytes) -> PairingFile:
             f"That file is too large. A pairing file is at most {MAX_BYTES:,} bytes."
         )
     try:
-        # Notepad may have saved it again, with a byte order mark.
-        found = msgspec.json.decode(content.removeprefix(codecs.BOM_UTF8))
-    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+        # Notepad may have saved it again, with a byte order mark or as UTF-16.
+        found = msgspec.json.decode(content.decode(json.detect_encoding(content)))
+    except (msgspec.DecodeError, UnicodeError, RecursionError):
         found = None
     if not isinstance(found, dict) or found.get("format") != FORMAT:
         raise ValidationError("That is not a pairing file, or it is damaged. Ask for it again.")

@@ -1,5 +1,6 @@
 """A signed note of where each journal stood, to be kept away from the server."""
 
+import json
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Annotated
@@ -69,17 +70,17 @@ def make(names: Mapping[str, str]) -> bytes:
 def read(data: bytes) -> Checkpoint:
     if len(data) > LARGEST:
         raise CheckpointError(f"This is not a checkpoint: it is over {LARGEST >> 20} MB.")
-    # Notepad may add a byte order mark.
-    data = data.removeprefix(b"\xef\xbb\xbf")
     try:
-        label = msgspec.json.decode(data, type=Label)
+        # Notepad may have saved it again, with a byte order mark or as UTF-16.
+        text = data.decode(json.detect_encoding(data))
+        label = msgspec.json.decode(text, type=Label)
         if label.format != FORMAT:
             raise CheckpointError("This file is not a PLCR checkpoint.")
         if label.version != VERSION:
             raise CheckpointError(
                 f"This checkpoint is of version {label.version}. PLCR reads version {VERSION}."
             )
-        checkpoint = msgspec.json.decode(data, type=Checkpoint)
+        checkpoint = msgspec.json.decode(text, type=Checkpoint)
     except (msgspec.MsgspecError, UnicodeError, RecursionError) as error:
         raise CheckpointError("This file is not a PLCR checkpoint, or it is damaged.") from error
     key = keys.stored_key()
