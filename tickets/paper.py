@@ -1,9 +1,11 @@
 """Forms T/C and T/D 1425 on paper: one PDF of two pages, with one serial."""
 
 from enum import StrEnum
+from functools import partial
 
 from django.template.loader import render_to_string
 
+from tickets.duplicate import duplicate
 from tickets.models import SIGNAL_KINDS, Ticket
 from tickets.pdf import render_pdf
 from tickets.times import ddmmyyyy, hhmm
@@ -59,7 +61,7 @@ def _length(ticket: Ticket, mark: Mark) -> int:
     return sum(map(len, entries)) + 3 * sum(rows)
 
 
-def ticket_html(ticket: Ticket, mark: Mark) -> str:
+def _html(ticket: Ticket, mark: Mark, *copies: str) -> str:
     mark = _true_mark(ticket, mark)
     return render_to_string(
         "paper/ticket.html",
@@ -68,13 +70,20 @@ def ticket_html(ticket: Ticket, mark: Mark) -> str:
             "mark": "" if mark == Mark.AUTHORITY else mark.value,
             "signals": _signal_rows(ticket),
             "tight": _length(ticket, mark) > ROOMY,
-            "copies": ("loco pilot", "station"),
+            "copies": copies,
         },
     )
 
 
+def ticket_html(ticket: Ticket, mark: Mark) -> str:
+    """Both copies in full, a page each."""
+    return _html(ticket, mark, "loco pilot", "station")
+
+
 def ticket_pdf(ticket: Ticket, mark: Mark) -> bytes:
-    return render_pdf(ticket_html(ticket, mark), STYLESHEET, fit_pages=2)
+    """What `ticket_html` prints, from one layout for both copies."""
+    both = partial(duplicate, strike=("station-record", "pilot-copy"))
+    return render_pdf(_html(ticket, mark, "either"), STYLESHEET, fit_pages=1, finisher=both)
 
 
 def ticket_wording(ticket: Ticket) -> list[tuple[str, str]]:

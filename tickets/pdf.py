@@ -1,5 +1,6 @@
 """The one way to a PDF. WeasyPrint is imported late: it is slow to load, and needs Pango."""
 
+import gc
 import mimetypes
 import threading
 from functools import cache
@@ -117,4 +118,8 @@ def warm() -> None:
     from tickets.paper import Mark, ticket_pdf
     from tickets.sample import sample_ticket
 
-    ticket_pdf(sample_ticket(), Mark.RECORD)
+    ticket_pdf(sample_ticket(from_station="निज़ामाबाद", to_station="కామారెడ్డి"), Mark.RECORD)
+    # What is loaded by now stays for good. Left in the collector's sight, it would all be
+    # searched again every few tickets, while the SM waits.
+    gc.collect()
+    gc.freeze()

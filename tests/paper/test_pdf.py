@@ -1,10 +1,12 @@
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
 from tests.paper.reading import pages, text
 from tickets import pdf
+from tickets.duplicate import duplicate
 from tickets.pdf import RenderError, render_pdf
 
 STYLESHEET = "paper/forms-pdf.css"
@@ -42,6 +44,20 @@ def test_missing_pango_is_named(monkeypatch):
 def test_any_other_failure_is_a_render_error():
     with pytest.raises(RenderError, match="ZeroDivisionError"):
         render_pdf("<p>One", STYLESHEET, finisher=lambda *_: 1 / 0)
+
+
+def test_a_form_that_overruns_is_whole_in_every_copy():
+    html = "<p class=paper><b id=a>A</b> <b id=b>B</b><p class=paper>C"
+    printed = pages(render_pdf(html, STYLESHEET, finisher=partial(duplicate, strike="ab")))
+    assert [text(page).text for page in printed] == ["AB", "C", "AB", "C"]
+    assert [len(page.lines) for page in printed] == [1, 0, 1, 0]
+
+
+def test_the_mark_of_a_red_entry_prints_in_the_shipped_font():
+    (page,) = pages(render_pdf("<p>◆<b>◆</b>", "paper/book-pdf.css"))
+    marks = [char for char in page.chars if char["text"] == "◆"]
+    assert len(marks) == 2
+    assert all("Paper-Sans" in char["fontname"] for char in marks)
 
 
 def test_papers_printed_at_once_are_not_mixed():
