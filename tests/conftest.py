@@ -48,6 +48,25 @@ def _flush_past_the_triggers():
         yield
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run the tests marked slow")
+
+
+def _leaves_out_slow(config):
+    return not config.getoption("--all") and not config.getoption("file_or_dir")
+
+
+def pytest_collection_modifyitems(config, items):
+    if _leaves_out_slow(config):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if _leaves_out_slow(config):
+        terminalreporter.write_line("The tests that start real installations need --all.")
+
+
 def _forbid_skip(report):
     if os.environ.get("PLCR_NO_SKIPS") == "1" and report.skipped:
         reason = str(report.longrepr[-1] if isinstance(report.longrepr, tuple) else "")

@@ -47,6 +47,8 @@ from registers.audit.verification import verify_all
 from registers.journal import triggers
 from registers.models import Staff
 from tests.cast import PASSWORD, Master
+
+pytestmark = pytest.mark.slow
 assert not triggers.missing(connection)
 x = Master(Staff.objects.get(username="upw"))
 assert x.staff.check_password(PASSWORD)

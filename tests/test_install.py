@@ -22,6 +22,8 @@ from registers.journal import keys, triggers
 from registers.setup import changes
 from tickets import pdf
 
+pytestmark = pytest.mark.slow
+
 MANAGE = Path(__file__).parent.parent / "manage.py"
 
 

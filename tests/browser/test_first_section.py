@@ -1,9 +1,10 @@
 """From `plcr init` to a printed ticket, through the pages alone."""
 
-from tests.browser import installation
+import pytest
+
 from tests.browser.installation import first_sign_in
 
-installations = installation.installations
+pytestmark = pytest.mark.slow
 
 
 def fill(seat, boxes):
