@@ -109,7 +109,9 @@ def test_only_a_supervisor_searches(cast):
             assert person.client.get(reverse(route)).status_code == 403
 
 
-def test_paging_gives_each_passage_once_across_ties_and_gaps(cast, monkeypatch):
+@pytest.mark.parametrize("few_runs", [0, paging.FEW_RUNS])
+def test_paging_gives_each_passage_once_across_ties_and_gaps(cast, monkeypatch, few_runs):
+    monkeypatch.setattr(paging, "FEW_RUNS", few_runs)
     for at in ("2024-01-05 10:00", "2026-03-10 10:00", "2026-03-10 10:00", "2026-03-10 10:15"):
         cast.pass_train(at=at)
     monkeypatch.setattr(views, "PAGE", 3)

@@ -13,7 +13,8 @@ from django.db.models import Max, OuterRef, Subquery
 
 from registers import dates
 from registers.audit.search.query import passages, registers_of
-from registers.models import Passage, Staff
+from registers.models import Passage, Staff, TrainSignalRow
+from registers.rules.situation import train_key
 
 # The opening time and id of the last passage read.
 Place = tuple[datetime, UUID]
@@ -21,6 +22,7 @@ FIRST_STRETCH = timedelta(minutes=15)
 LONGEST_STRETCH = timedelta(days=366)
 # The next stretch is longer only if this one was read within these seconds.
 QUICK = 0.1
+FEW_RUNS = 50
 _TICK = timedelta(microseconds=1)
 
 
@@ -37,6 +39,11 @@ def _latest(staff: Staff, asked: dict[str, Any], until: datetime | None) -> date
     return latest
 
 
+def _seldom_ran(train: str) -> bool:
+    key = train_key(train)
+    return bool(key) and not TrainSignalRow.objects.filter(train_key=key)[FEW_RUNS:].exists()
+
+
 def batches(
     staff: Staff, asked: dict[str, Any], size: int, after: Place | None = None
 ) -> Iterator[list[Passage]]:
@@ -46,11 +53,12 @@ def batches(
     if last := asked.pop("last_day", None):
         end = dates.span(last, last)[1]
         until = min(until, end) if until else end
+    # A serial, or a train that seldom ran, is found through its own index, whatever its age.
+    at_once = bool(asked.get("serial")) or _seldom_ran(asked.get("train", ""))
     stretch = FIRST_STRETCH
     while until := _latest(staff, asked, until):
         began = time.monotonic()
-        # A serial is found through its own index, whatever its age.
-        since = None if asked.get("serial") else until - stretch
+        since = None if at_once else until - stretch
         found = passages(staff, **asked, since=since).filter(opened_at__lte=until)
         if after:
             found = found.exclude(opened_at=after[0], id__gte=after[1])
