@@ -1,5 +1,6 @@
 """What is measured, its goal, and how two things are timed against each other."""
 
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -68,3 +69,12 @@ def peak_megabytes(pid: int) -> float | None:
         if line.startswith("VmHWM:"):
             return int(line.split()[1]) / 1024
     return None
+
+
+def processor_seconds(pid: int) -> float:
+    """Zero where there is no /proc."""
+    stat = Path(f"/proc/{pid}/stat")
+    if not stat.exists():
+        return 0
+    user, system = stat.read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")

@@ -24,7 +24,7 @@ def _partial_indexes() -> list[str]:
 
 
 def scans(sql: str, values: Any) -> list[str]:
-    history = {model._meta.db_table for model in (Entry, *record_models())}
+    history = {model._meta.db_table for model in record_models()} | {Entry._meta.db_table}
     # Django uses an alias again in each subquery, so it counts if it ever names the history.
     history |= {
         alias for table, alias in re.findall(r'"(\w+)" ([A-Z]\d+)', sql) if table in history

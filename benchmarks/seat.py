@@ -56,7 +56,7 @@ class Seat:
             request = RequestFactory().generic(
                 method, url, body, FORM_TYPE, headers={"Cookie": self.cookie, "Host": HOST}
             )
-            response: Any = _application()(request.environ, lambda *_: None)
+            response: Any = _application()(request.environ, lambda *_: len)
             status, content, to = response.status_code, b"".join(response), response.get("Location")
             response.close()
         if status != expect or "sign-in" in (to or ""):

@@ -24,7 +24,7 @@ def _read_and_hash(database: Path) -> int:
     rows = 0
     # The driver alone: Django's converters would slow the baseline.
     with closing(sqlite3.connect(database)) as plain:
-        for model in (Entry, *record_models(), *set_up_models()):
+        for model in record_models() + set_up_models() + [Entry]:
             for row in plain.execute(f'SELECT * FROM "{model._meta.db_table}"'):
                 hashlib.sha256(repr(row).encode()).digest()
                 rows += 1

@@ -1,9 +1,11 @@
 """Entries a second on PostgreSQL while a zone's desks poll, over the bare POST with no polling."""
 
 import json
+import os
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -15,7 +17,7 @@ from statistics import median, quantiles
 from django.db import connection
 
 from benchmarks import bare, railway
-from benchmarks.figures import Figure, in_turn, peak_megabytes
+from benchmarks.figures import Figure, in_turn, peak_megabytes, processor_seconds
 from benchmarks.poller import Desk, Tally
 from benchmarks.railway import End
 from benchmarks.scratch import ROOT, Run, serving
@@ -56,13 +58,20 @@ def _a_second(pool: ThreadPoolExecutor, clients: Sequence[Callable[[], None]]) -
 
 
 @contextmanager
-def _polling(job: Path, tallies: list[Tally]) -> Iterator[None]:
+def _polling(job: Path, tallies: list[Tally]) -> Iterator[int]:
     command = [sys.executable, "-m", "benchmarks.poller", str(job)]
     with subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as p:
         if p.stdout is None or not p.stdout.readline():
             raise RuntimeError("The desks did not begin to poll.")
-        yield
+        yield p.pid
         tallies.append(Tally(**json.loads(p.communicate()[0])))
+
+
+@contextmanager
+def _busy(cores: list[float], pids: list[int]) -> Iterator[None]:
+    began, before = time.monotonic(), sum(map(processor_seconds, pids))
+    yield
+    cores.append((sum(map(processor_seconds, pids)) - before) / (time.monotonic() - began))
 
 
 def _open_desk(end: End, port: int) -> Desk:
@@ -80,9 +89,10 @@ def measure(run: Run) -> Iterator[Figure]:
     connection.cursor().execute("ANALYZE")
     job = run.folder / "desks.json"
     tallies: list[Tally] = []
+    cores: dict[str, list[float]] = defaultdict(list)
     with ExitStack() as stack:
         servers = [stack.enter_context(serving()) for _ in range(SERVERS)]
-        ports = [server.port for server in servers]
+        ports, pids = [server.port for server in servers], [server.pid for server in servers]
         pairs = [Pair(sections[1 + 10 * index], ports) for index in range(PAIRS)]
         ends = [near for near, _ in sections] + [sections[-1][1]]
         desks = [_open_desk(end, ports[index % SERVERS]) for index, end in enumerate(ends)]
@@ -92,15 +102,26 @@ def measure(run: Run) -> Iterator[Figure]:
         bare_posts = [partial(seat.post, bare.URL, bare.FORM) for seat in seats]
 
         def entries() -> float:
-            with _polling(job, tallies):
+            with (
+                _polling(job, tallies) as poller,
+                _busy(cores["the servers"], pids),
+                _busy(cores["the load generators"], [poller, os.getpid()]),
+            ):
                 return _a_second(pool, [pair.enter for pair in pairs])
 
         ours, baseline = in_turn(entries, partial(_a_second, pool, bare_posts), ROUNDS)
-        peak = max(peak_megabytes(server.pid) or 0 for server in servers)
+        peak = max(peak_megabytes(pid) or 0 for pid in pids)
+        with _busy(cores["the servers, for entries alone"], pids):
+            unpolled = _a_second(pool, [pair.enter for pair in pairs])
+        with _polling(job, []), _busy(cores["the servers, for polling alone"], pids):
+            time.sleep(SECONDS)
 
     yield Figure("zone", ours, baseline, unit="/s")
     yield from _served(tallies[-ROUNDS:], wanted=sum(1 / desk.every for desk in desks))
+    yield Figure("entries with no polling", unpolled, baseline, unit="/s")
     if peak:
+        for user, used in cores.items():
+            yield Figure(f"processor used by {user}", median(used), unit="cores")
         yield Figure("a zone server's peak memory", peak, unit="MB", note="under 300 MB")
 
 
