@@ -12,6 +12,7 @@ from tickets.times import ddmmyyyy, hhmm
 from tickets.words import in_words
 
 STYLESHEET = "paper/ticket.css"
+DEFAULTS = "paper/ticket-defaults.css"
 TRAINING = "For training only. No authority to proceed."
 # With more characters than this, entries are set smaller, so that each copy keeps to its page.
 ROOMY = 450
@@ -83,7 +84,8 @@ def ticket_html(ticket: Ticket, mark: Mark) -> str:
 def ticket_pdf(ticket: Ticket, mark: Mark) -> bytes:
     """What `ticket_html` prints, from one layout for both copies."""
     both = partial(duplicate, strike=("station-record", "pilot-copy"))
-    return render_pdf(_html(ticket, mark, "either"), STYLESHEET, fit_pages=1, finisher=both)
+    html = _html(ticket, mark, "either")
+    return render_pdf(html, STYLESHEET, fit_pages=1, defaults=DEFAULTS, finisher=both)
 
 
 def ticket_wording(ticket: Ticket) -> list[tuple[str, str]]:

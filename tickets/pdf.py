@@ -69,12 +69,20 @@ class _Press:
         return self.stylesheets[name]
 
     def print(
-        self, html: str, stylesheet: str, fit_pages: int | None, options: dict[str, Any]
+        self,
+        html: str,
+        stylesheet: str,
+        fit_pages: int | None,
+        defaults: str | None,
+        options: dict[str, Any],
     ) -> bytes:
         layout = {key: options[key] for key in options.keys() & self.weasyprint.DEFAULT_OPTIONS}
 
         def lay_out(*names: str) -> Any:
             page = self.weasyprint.HTML(string=html, base_url=STATIC, url_fetcher=self.fetcher)
+            if defaults:
+                # Not public. Should WeasyPrint drop it, its own defaults apply, only more slowly.
+                page._ua_stylesheets = lambda *_, **__: [self.stylesheet(defaults)]
             sheets = [self.stylesheet(name) for name in names]
             return page.render(stylesheets=sheets, font_config=self.fonts, **layout)
 
@@ -94,22 +102,35 @@ def _press() -> _Press:
 
 
 def render_pdf(
-    html: str, stylesheet: str, *, fit_pages: int | None = None, **write_pdf_options: Any
+    html: str,
+    stylesheet: str,
+    *,
+    fit_pages: int | None = None,
+    defaults: str | None = None,
+    **write_pdf_options: Any,
 ) -> bytes:
     """`stylesheet` names a static file, such as `paper/ticket.css`.
 
     A paper that overruns `fit_pages` is set again in the smallest type. It is never cut.
+    `defaults` names a stylesheet to use in place of WeasyPrint's built-in one.
     Call it outside any transaction, since it may wait for another document.
     """
     with _lock:
+        # A short paper needs nearly all it allocates until the end, so collecting is wasted.
+        pause = bool(fit_pages) and gc.isenabled()
+        if pause:
+            gc.disable()
         try:
-            return _press().print(html, stylesheet, fit_pages, write_pdf_options)
+            return _press().print(html, stylesheet, fit_pages, defaults, write_pdf_options)
         except RenderError:
             raise
         except Exception as error:
             # The fonts live in a temporary folder, which may have been cleaned. Start afresh.
             _press.cache_clear()
             raise RenderError(f"The PDF could not be made: {error!r}.") from error
+        finally:
+            if pause:
+                gc.enable()
 
 
 def warm() -> None:

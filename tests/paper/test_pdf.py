@@ -1,3 +1,4 @@
+import gc
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -44,6 +45,12 @@ def test_missing_pango_is_named(monkeypatch):
 def test_any_other_failure_is_a_render_error():
     with pytest.raises(RenderError, match="ZeroDivisionError"):
         render_pdf("<p>One", STYLESHEET, finisher=lambda *_: 1 / 0)
+
+
+def test_a_failed_paper_leaves_the_garbage_collector_running():
+    with pytest.raises(RenderError):
+        render_pdf("<p>One", "paper/absent.css", fit_pages=1)
+    assert gc.isenabled()
 
 
 def test_a_form_that_overruns_is_whole_in_every_copy():
