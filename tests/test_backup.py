@@ -18,6 +18,8 @@ import pytest
 
 from plcr.backup import BackupError, archive, files, last_backup, snapshot
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parent.parent
 POSTGRES = os.environ.get("PLCR_TEST_DATABASE_URL")
 ENTRIES, TSR = "tables/registers.entry.jsonl", "tables/registers.trainsignalrow.jsonl"
@@ -47,8 +49,6 @@ from registers.audit.verification import verify_all
 from registers.journal import triggers
 from registers.models import Staff
 from tests.cast import PASSWORD, Master
-
-pytestmark = pytest.mark.slow
 assert not triggers.missing(connection)
 x = Master(Staff.objects.get(username="upw"))
 assert x.staff.check_password(PASSWORD)

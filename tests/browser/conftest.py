@@ -4,6 +4,7 @@ import pytest
 from django.conf import settings
 from playwright.sync_api import sync_playwright
 
+from tests.browser.installation import installations  # noqa: F401 (a fixture)
 from tests.browser.seat import Seat
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]

@@ -3,16 +3,18 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from tests.browser.installation import OWN_PASSWORD
+
+pytestmark = pytest.mark.slow
+
 
 STATION = """
 from django.core.management import call_command
 from registers.actions.duty import start_duty
 from registers.models import Role, Section
 from registers.setup import changes
-import pytest
-
-pytestmark = pytest.mark.slow
 
 call_command("init", no_input=True)
 with changes.changing("set_up") as scribe:
