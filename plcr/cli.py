@@ -7,13 +7,12 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-import dj_database_url
 import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, execute_from_command_line
 from django.db import DatabaseError
 
-from plcr import __version__, home
+from plcr import __version__, database_url, home
 
 COMMANDS = {
     "demo": "Serve a training installation, which is gone when it stops",
@@ -100,7 +99,7 @@ def _check_database_url() -> None:
     if not (url := os.environ.get("DATABASE_URL")):
         return
     try:
-        parsed = dj_database_url.parse(url)
+        parsed = database_url.parse(url)
         usable = parsed["ENGINE"] in ENGINES and bool(parsed["NAME"])
     except ValueError:
         usable = False

@@ -7,10 +7,9 @@ import sqlite3
 from pathlib import Path
 from typing import Any
 
-import dj_database_url
 import django_stubs_ext
 
-from plcr import home
+from plcr import database_url, home
 
 django_stubs_ext.monkeypatch()
 
@@ -36,6 +35,8 @@ PLCR_HTTPS = os.environ.get("PLCR_HTTPS") == "1"
 if PLCR_HTTPS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    # A checker on this machine does not come through the proxy.
+    SECURE_REDIRECT_EXEMPT = [r"^health/$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     CSRF_TRUSTED_ORIGINS = [f"https://{'*' * name.startswith('.')}{name}" for name in _HOSTS]
@@ -60,6 +61,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "registers.accounts.policy.ContentPolicy",
+    "plcr.outage.Outage",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -122,7 +124,7 @@ def sqlite_database(path: Path) -> dict[str, Any]:
 def database() -> dict[str, Any]:
     if not os.environ.get("DATABASE_URL"):
         return sqlite_database(PLCR_HOME / home.DATABASE_FILE)
-    named = dict(dj_database_url.config(conn_max_age=600, conn_health_checks=True))
+    named = database_url.parse(os.environ["DATABASE_URL"])
     is_sqlite = named["ENGINE"] == "django.db.backends.sqlite3"
     return sqlite_database(Path(str(named["NAME"]))) if is_sqlite else named
 

@@ -1,6 +1,9 @@
 from django.urls import include, path
 
+from plcr.health import health
+
 urlpatterns = [
+    path("health/", health, name="health"),
     path("", include("registers.accounts.urls")),
     path("desk/", include("registers.desk.urls")),
     path("audit/", include("registers.audit.urls")),

@@ -11,6 +11,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -74,12 +75,18 @@ class Server:
     def url(self) -> str:
         return f"postgres://{USER}:{self.password}@{HOST}:{self.port}/postgres"
 
-    def run(self, program: str, *arguments: str | Path) -> None:
+    @property
+    def address(self) -> str:
+        """Without the password, which other users could read on a command line."""
+        return f"postgres://{USER}@{HOST}:{self.port}/postgres"
+
+    def run(self, program: str, *arguments: str | Path) -> str:
         """Runs one of PostgreSQL's programs as the owner of the server's files."""
         done = subprocess.run(
             [self.programs / program, *arguments],
             user=_owner(),
             cwd=self.folder,
+            env={**os.environ, "PGPASSWORD": self.password},
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
@@ -88,6 +95,7 @@ class Server:
             log = self.folder / "log"
             logged = log.read_text(errors="replace") if log.exists() else ""
             raise PostgresError(f"PostgreSQL's {program} failed.\n{done.stderr}{logged}")
+        return done.stdout.strip()
 
     def create(self) -> None:
         password = self.folder / "password"
@@ -107,6 +115,9 @@ class Server:
             conf.writelines(f"{name} = '{value}'\n" for name, value in (place | settings).items())
         self.run("pg_ctl", "start", "--wait", "--pgdata", self.data, "--log", self.folder / "log")
 
+    def ask(self, sql: str) -> str:
+        return self.run("psql", "--no-psqlrc", "-At", "--dbname", self.address, "--command", sql)
+
     def stop(self) -> None:
         if (self.data / "postmaster.pid").exists():
             self.run("pg_ctl", "stop", "--wait", "--mode=immediate", "--pgdata", self.data)
@@ -123,6 +134,45 @@ def throw_away(programs: Path) -> Iterator[Server]:
             yield server
         finally:
             server.stop()
+
+
+@dataclass
+class Pair:
+    primary: Server
+    standby: Server
+
+    @property
+    def url(self) -> str:
+        hosts = f"{HOST}:{self.primary.port},{HOST}:{self.standby.port}"
+        return f"postgres://{USER}:{self.primary.password}@{hosts}/postgres"
+
+    def promote(self) -> None:
+        self.standby.run("pg_ctl", "promote", "--wait", "--pgdata", self.standby.data)
+
+
+@contextmanager
+def replicated(programs: Path, **settings: str) -> Iterator[Pair]:
+    """A running primary, whose every commit waits for a running standby."""
+    with throw_away(programs) as primary, throw_away(programs) as standby:
+        primary.create()
+        primary.start(**settings)
+        standby.password = primary.password
+        standby.run(
+            "pg_basebackup",
+            *("--dbname", f"{primary.address}?application_name=standby", "--pgdata", standby.data),
+            *("--write-recovery-conf", "--checkpoint=fast", "--create-slot", "--slot=standby"),
+            "--no-sync",
+        )
+        standby.start()
+        # Set after the copy, or the standby, once promoted, would wait for a standby of its own.
+        primary.ask("ALTER SYSTEM SET synchronous_standby_names = 'standby'")
+        primary.ask("SELECT pg_reload_conf()")
+        deadline = time.monotonic() + 30
+        while primary.ask("SELECT sync_state FROM pg_stat_replication") != "sync":
+            if time.monotonic() > deadline:
+                raise PostgresError("The standby did not become synchronous in 30 seconds.")
+            time.sleep(0.1)
+        yield Pair(primary, standby)
 
 
 def main(command: list[str]) -> int:

@@ -12,7 +12,7 @@ from registers.setup import changes
 from tests.audit import full_books
 from tickets.models import TICKETS
 
-PUBLIC_ROUTES = {"home", "sign-in", "sign-out", "training", "play"}
+PUBLIC_ROUTES = {"home", "sign-in", "sign-out", "training", "play", "health"}
 INSPECTION_BY_SM = (Role.STATION_MASTER, "/books/UPW/KMC/", "POST")
 SM, SUPERVISOR, ADMINISTRATOR = Role.STATION_MASTER, Role.SUPERVISOR, Role.ADMINISTRATOR
 # Stated here a second time, so that a wrong decorator fails too.

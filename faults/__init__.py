@@ -1,0 +1,1 @@
+"""Breaks a working installation on purpose, then checks its books. It needs Linux."""

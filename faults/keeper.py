@@ -1,0 +1,118 @@
+"""The process that has one installation's settings. It answers a line of JSON with another.
+
+It loads Django once and forks the real server, so that a restart costs little.
+"""
+
+import gc
+import io
+import json
+import os
+import signal
+import sys
+import traceback
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
+import django
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.db import connection
+from django.template.loader import get_template
+from django.test import Client
+from django.urls import reverse
+
+
+def set_up(codes: list[str]) -> dict[str, str]:
+    """A row of stations, with a linked single line between neighbours."""
+    from plcr import home
+    from registers.drill import stage
+    from registers.drill.script import Script, SectionTable
+
+    home.make(settings.PLCR_HOME, settings.SECRET_KEY)
+    call_command("migrate", verbosity=0)
+    sections = [
+        SectionTable(up_from=a, up_to=b, lines="single", instrument="none")
+        for a, b in pairwise(codes)
+    ]
+    names = {code: f"Sample {code}" for code in codes}
+    stage.set_up(Script("Faults", names, codes, [], sections, []))
+    # Loaded here once, and not by each server in turn.
+    call_command("check", stdout=io.StringIO())
+    folder = settings.ASSETS / "templates"
+    for path in folder.rglob("*.html"):
+        get_template(str(path.relative_to(folder)))
+    _rehearse(codes)
+    return {name: reverse(name) for name in ("training", "play")}
+
+
+def _rehearse(codes: list[str]) -> None:
+    """Draws a desk, which fills the caches that a server's first request would have to fill."""
+    from registers.models import Staff
+
+    client = Client(headers={"host": "localhost"})
+    client.force_login(Staff.objects.get(username=codes[0].lower()))
+    client.get(reverse("desk", args=[codes[0]]), follow=True)
+    # Or each server's first collection would copy all of this process's memory.
+    gc.freeze()
+
+
+def start(port: int) -> int:
+    from tickets import pdf
+
+    connection.close()
+    if pid := os.fork():
+        return pid
+    try:
+        # No PDF is asked for, and warming the renderer takes seconds.
+        pdf.warm = lambda: None
+        call_command("serve", port=port, skip_checks=True)
+    except BaseException:
+        traceback.print_exc()
+    os._exit(1)
+
+
+def kill(pid: int) -> None:
+    os.kill(pid, signal.SIGKILL)
+    os.waitpid(pid, 0)
+
+
+def books() -> dict[str, Any]:
+    from registers import position
+    from registers.models import Entry
+    from registers.models.forms import FORMS
+    from tickets.models import TICKETS
+
+    ends = {r.id: f"{r.here.code}/{r.there.code}" for r in position.with_sections()}
+    made = Entry.objects.filter(journal_id__in=ends, key__isnull=False).order_by("sequence")
+    entries = [
+        [ends[e.journal_id], e.kind, str(e.key), str(e.subject), e.at.timestamp()] for e in made
+    ]
+    serials = defaultdict(list)
+    models: list[Any] = [*FORMS.values(), *TICKETS.values()]
+    for model in models:
+        for register, serial in model.objects.values_list("register_id", "serial"):
+            serials[f"{ends[register]} {model.form_name}"].append(serial)
+    report = io.StringIO()
+    try:
+        call_command("verify", stdout=report)
+        unverified = ""
+    except CommandError as error:
+        unverified = f"{error}\n{report.getvalue()}"
+    return {"entries": entries, "serials": serials, "unverified": unverified}
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(2, 1)
+    django.setup()
+    orders: dict[str, Any] = {each.__name__: each for each in (set_up, start, kill, books)}
+    for line in sys.stdin:
+        name, *arguments = json.loads(line)
+        answer = orders[name](*arguments)
+        connection.close()
+        print(json.dumps(answer), file=answers)
+
+
+if __name__ == "__main__":
+    main()
