@@ -115,6 +115,9 @@ def _pages(run: Run, short: Books, long: Books) -> Iterator[Figure]:
     yield Figure("history", worst.ours, worst.baseline)
     yield from figures
     yield Figure("scans of the history", len(set(scans)), unit="", note="none")
+    grown = (long.home / DATABASE_FILE).stat().st_size - (short.home / DATABASE_FILE).stat().st_size
+    each = grown / 1000 / (long.traffic.trains - short.traffic.trains)
+    yield Figure("database for a train, at one end", each, unit="kB")
     for scan in sorted(set(scans)):
         print(f"A query scans the history: {scan}", file=sys.stderr)
 
