@@ -2,6 +2,7 @@
 
 import errno
 import ipaddress
+import re
 import select
 import signal
 import socket
@@ -17,6 +18,7 @@ from django.db import connection
 from waitress.channel import HTTPChannel
 from waitress.server import create_server
 
+from registers.desk import pulse
 from registers.journal import triggers
 from tickets import pdf
 
@@ -24,6 +26,9 @@ from tickets import pdf
 THREADS = 8
 # Room for a 200 MB bundle. waitress keeps a large body on disk, and answers 413 to a larger one.
 LARGEST_REQUEST = 256 * 1024 * 1024
+_PULSE = re.compile(
+    rf"GET {pulse.PATH}\?([0-9a-f.]+) HTTP/1\.[01]\r\n(?:[^\r\n]+\r\n)*\r\n".encode()
+)
 INSTALL_PANGO = (
     "Until PDFs work, tickets can be written by hand. To install Pango:\n"
     "  Debian, Ubuntu  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0\n"
@@ -56,6 +61,7 @@ def serve(
             max_request_body_size=LARGEST_REQUEST,
             **_proxy(bound),
         )
+        server.channel_class = _Channel
         if ipaddress.ip_address(bound).is_unspecified:
             server.channel_class = _AnyOwnAddress
             host = socket.gethostname()
@@ -106,7 +112,24 @@ def _allow(host: str) -> None:
         settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, name]
 
 
-class _AnyOwnAddress(HTTPChannel):
+class _Channel(HTTPChannel):
+    """Answers a desk's pulse in the server's own loop, at a fraction of a thread's cost.
+
+    It then closes, since waitress looks at every open connection on each turn of that loop.
+    """
+
+    def received(self, data: bytes) -> bool:
+        asked = None if self.request or self.requests else _PULSE.fullmatch(data)
+        status = pulse.reading.answer_at_once(asked[1].decode()) if asked else None
+        if status is None or self.total_outbufs_len:
+            return super().received(data)
+        headers = "Cache-Control: no-store\r\nConnection: close"
+        self.send(f"HTTP/1.1 {status.value} {status.phrase}\r\n{headers}\r\n\r\n".encode())
+        self.handle_close()
+        return True
+
+
+class _AnyOwnAddress(_Channel):
     """Allows, as a host, each address of this machine at which a desk arrives.
 
     There is no portable way to list them, and DHCP may change them while the server runs.

@@ -5,9 +5,11 @@ share one reading of the database. It needs no sign-in: a desk names its journal
 ids, and learns only that one of them has grown.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterable
+from http import HTTPStatus
 
 from django.db import Error
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -18,7 +20,7 @@ from registers.models import Journal
 PATH = "/pulse/"
 # In seconds. With the slower interval and one reading's age, news arrives within two.
 BUSY_INTERVAL, QUIET_INTERVAL = 1.0, 1.5
-READING_LASTS = 0.25
+READING_LASTS = 0.3
 LONGEST_WAIT = 3
 
 
@@ -27,41 +29,59 @@ def address(journals: Iterable[Journal]) -> str:
     return f"{PATH}?{sum(each.sequence for each in seen)}.{'.'.join(each.id.hex for each in seen)}"
 
 
-class Pulse:
-    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
-        self.get_response = get_response
+class Reading:
+    """How many entries every journal had, a moment ago."""
+
+    def __init__(self) -> None:
         self.sequences: dict[str, int] = {}
-        self.read_at = -READING_LASTS
-        self.reading = threading.Lock()
+        self.taken_at = -math.inf
+        self.renewing = threading.Lock()
 
-    def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        if request.path != PATH:
-            return self.get_response(request)
-        seen, *journals = request.META.get("QUERY_STRING", "").split(".")
-        if not (seen.isascii() and seen.isdecimal() and len(seen) < 20):
-            status = 400
-        elif not self._read():
-            status = 503
-        else:
-            grown = sum(self.sequences.get(each, 0) for each in journals) > int(seen)
-            status = 200 if grown else 204
-        # With no length, waitress closes the connection. That is wanted: it looks at every open
-        # one on each turn of its loop, which for a zone's desks costs more than connecting again.
-        return HttpResponse(status=status, headers={"Cache-Control": "no-store"})
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self.taken_at
 
-    def _is_fresh(self) -> bool:
-        return time.monotonic() - self.read_at < READING_LASTS
+    @property
+    def is_due(self) -> bool:
+        """It is renewed early, so that the other desks can use it meanwhile."""
+        return self.age > READING_LASTS * 2 / 3
 
-    def _read(self) -> bool:
-        if self._is_fresh():
-            return True
-        if not self.reading.acquire(timeout=LONGEST_WAIT):
+    def renew(self) -> bool:
+        if not self.renewing.acquire(timeout=LONGEST_WAIT):
             return False
         try:
-            if not self._is_fresh():
-                self.sequences, self.read_at = quick.sequences(), time.monotonic()
+            if self.is_due:
+                self.sequences, self.taken_at = quick.sequences(), time.monotonic()
         except Error:
             return False
         finally:
-            self.reading.release()
+            self.renewing.release()
         return True
+
+    def answer(self, query: str) -> HTTPStatus:
+        seen, *journals = query.split(".")
+        if not (seen.isascii() and seen.isdecimal() and len(seen) < 20):
+            return HTTPStatus.BAD_REQUEST
+        grown = sum(self.sequences.get(each, 0) for each in journals) > int(seen)
+        return HTTPStatus.OK if grown else HTTPStatus.NO_CONTENT
+
+    def answer_at_once(self, query: str) -> HTTPStatus | None:
+        """Without touching the database, or None if this request should renew the reading."""
+        usable = not self.is_due or (self.renewing.locked() and self.age < READING_LASTS)
+        return self.answer(query) if usable else None
+
+
+reading = Reading()
+
+
+def middleware(
+    get_response: Callable[[HttpRequest], HttpResponseBase],
+) -> Callable[[HttpRequest], HttpResponseBase]:
+    def respond(request: HttpRequest) -> HttpResponseBase:
+        if request.path != PATH:
+            return get_response(request)
+        query = request.META.get("QUERY_STRING", "")
+        status = reading.answer(query) if reading.renew() else HTTPStatus.SERVICE_UNAVAILABLE
+        return HttpResponse(status=status, headers={"Cache-Control": "no-store"})
+
+    return respond

@@ -140,9 +140,11 @@ def test_the_desk_reads_no_history_however_many_sections_it_has(cast, sections):
 def test_all_desks_share_one_reading_of_the_pulse(cast, monkeypatch):
     address = cast.y.client.get(Y_DESK).context["desk"].pulse
     monkeypatch.setattr(pulse, "READING_LASTS", 3600)
+    monkeypatch.setattr(pulse, "reading", pulse.Reading())
     client = Client()
     assert len(counted(lambda: [client.get(address) for _ in range(20)][-1])) == 1
     monkeypatch.setattr(pulse, "READING_LASTS", 0)
+    assert pulse.reading.answer_at_once(address.partition("?")[2]) is None
     cast.elsewhere.do("note")
     assert client.get(address).status_code == 204
     cast.x.do("suspend")
