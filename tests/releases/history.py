@@ -1,0 +1,122 @@
+"""What happens in the stored installation. `make` runs each part in a home of its own.
+
+Akanapet has its own installation. It loses a train in a restore, and sends its bundles to the
+division's, which keeps Uppalavai, Kamareddi and Mirzapalli.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import django
+
+django.setup()
+
+from django.apps import apps  # noqa: E402
+from django.conf import settings  # noqa: E402
+from django.core.management import call_command  # noqa: E402
+
+from plcr import home  # noqa: E402
+from registers import clock  # noqa: E402
+from registers.actions import retention  # noqa: E402
+from registers.drill import reading, stage  # noqa: E402
+from registers.models import Staff, Train  # noqa: E402
+from registers.pairing import exchange  # noqa: E402
+from registers.rules import codes  # noqa: E402
+from registers.setup import changes  # noqa: E402
+from tests.audit.full_books import dispose  # noqa: E402
+from tests.cast import PASSAGE, PASSWORD, Cast, Master, moment  # noqa: E402
+
+NEIGHBOUR = """
+title = "Akanapet"
+stations = { AKE = "Akanapet", MZL = "Mirzapalli" }
+kept_here = ["AKE"]
+sections = [{ up_from = "AKE", up_to = "MZL", lines = "single", instrument = "daido" }]
+steps = [{ by = "AKE", do = "suspend" }]
+"""
+
+
+def found():
+    home.make(settings.PLCR_HOME, settings.SECRET_KEY)
+    call_command("migrate", verbosity=0)
+
+
+def neighbour_begins(post, stored):
+    found()
+    (post / "akanapet.toml").write_text(NEIGHBOUR)
+    with clock.set_to(moment("08:00")):
+        stage.set_up(reading.read(post / "akanapet.toml"))
+        master = Master(Staff.objects.get())
+        (stored / "pairing.json").write_bytes(exchange.our_file(master.register, by=master.staff))
+        master.do("suspend")
+        master.do("record_acknowledgement")
+        call_command("backup", post / "backup.zip")
+    for step in (step for step, end in PASSAGE.items() if end == "X"):
+        master.do(step, train="57601", pn=31, at="08:30")
+    with clock.set_to(moment("08:45")):
+        call_command("bundle", "export", "--station=AKE", f"--output={post / 'first'}")
+
+
+def neighbour_recovers(post, stored):
+    with clock.set_to(moment("09:00")):
+        call_command("restore", post / "backup.zip")
+        Master(Staff.objects.get()).do("recover", last_inquiry=1, last_ticket=1)
+        call_command("bundle", "export", "--station=AKE", f"--output={post / 'second'}")
+
+
+def pair_and_ask(master, theirs):
+    """Returns the check code that the desk then shows."""
+    exchange.take_their_file(master.register, theirs, by=master.staff)
+    master = Master(master.staff)
+    fingerprint = exchange.fingerprint(master.register, master.register.pairing_offer)
+    exchange.confirm(master.register, fingerprint, by=master.staff)
+    master = Master(master.staff)
+    for step in ("suspend", "record_acknowledgement", "open_inquiry", "ask"):
+        master.do(step, train="57602")
+    return codes.open_code(master.where().situation)
+
+
+def division(post, stored):
+    found()
+    with clock.set_to(moment("2024-01-10 09:00")):
+        cast = Cast(training=True, gates={"KMC": ["214"]})
+        with changes.changing("set_up") as scribe:
+            scribe.add(Train(number="17058", name="Devagiri Express"))
+    cast.pass_train("07022", at="2024-01-10 10:00")
+    cast.pass_train("17057", down=True, at="10:00")
+    cast.pass_train("11402", 25, at="11:00", loco_pilot="नमूना నమూనా")
+    cast.x.do("correct", column="description", value="Nandigram Express", at="11:30")
+    cast.x.do("depart", expect="out-of-order", at="11:30")
+    cast.pass_train("17063", down=True, at="12:00")
+    for master in (cast.x, cast.y):
+        master.do("correct", column="train", value="17036", at="12:30")
+    with clock.set_to(moment("13:00")):
+        dispose(cast)
+        hold = {"staff": cast.supervisor.staff, "station": cast.stations["UPW"], "reference": "E/1"}
+        assert retention.place_hold(**hold).accepted
+        for bundle in ("first", "second"):
+            call_command("bundle", "import", str(post / bundle), "--trust")
+        code = pair_and_ask(cast.elsewhere, (stored / "pairing.json").read_bytes())
+        call_command("verify", save_checkpoint=stored / "checkpoint.json")
+    cast.up_to("deliver", "17058", 407, at="14:00")
+    with clock.set_to(moment("14:05")):
+        call_command("backup", stored / "backup.zip")
+        call_command("bundle", "export", "--station=UPW", f"--output={stored / 'UPW.plcr-bundle'}")
+    for app in ("registers", "tickets"):
+        for model in apps.get_app_config(app).get_models():
+            assert model.objects.exists(), f"{model.__name__} has no row"
+    known = {
+        "password": PASSWORD,
+        "ticket": {"train": "11402", "words": ["UPW-KMC UP 000002", "11402", "Twenty-five (25)"]},
+        "loco_pilot": "नमूना నమూనా",
+        "open": {"train": "17058", "pn": 407, "stages": ["issued", "granted"]},
+        "next_ticket": "UPW-KMC UP 000004",
+        "check_code": code,
+    }
+    text = json.dumps(known, indent=2, ensure_ascii=False) + "\n"
+    (stored / "known.json").write_bytes(text.encode())
+
+
+if __name__ == "__main__":
+    part, *folders = sys.argv[1:]
+    globals()[part](*map(Path, folders))
