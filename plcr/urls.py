@@ -6,6 +6,7 @@ urlpatterns = [
     path("health/", health, name="health"),
     path("", include("registers.accounts.urls")),
     path("desk/", include("registers.desk.urls")),
+    path("practice/", include("registers.practice.urls")),
     path("audit/", include("registers.audit.urls")),
     path("books/", include("registers.books.urls")),
     path("pairing/", include("registers.pairing.urls")),

@@ -5,6 +5,7 @@ from datetime import datetime
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.datastructures import MultiValueDict
 
 from registers import actions
@@ -16,6 +17,7 @@ from registers.desk.card import Card
 from registers.desk.page import Desk, own_registers
 from registers.desk.work import Work, typed_values
 from registers.models import Role
+from registers.practice import play
 from registers.rules.situation import clock_time
 from registers.rules.steps import STEPS
 
@@ -91,7 +93,7 @@ def _submit(request: SignedIn, here: str, there: str, line: str, action: str) ->
     )
     if result.accepted:
         _announce(request, action, result)
-        return redirect("line", here, there, line)
+        return redirect(play.answer(request) or reverse("line", args=(here, there, line)))
     desk = Desk(request.user, here)
     work = Work(result.form, result, pinned=True) if result.form else None
     context = desk.context(desk.card(there, line), work)

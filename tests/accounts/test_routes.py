@@ -12,12 +12,13 @@ from registers.setup import changes
 from tests.audit import full_books
 from tickets.models import TICKETS
 
-PUBLIC_ROUTES = {"home", "sign-in", "sign-out", "training", "play", "health"}
+PUBLIC_ROUTES = {"home", "sign-in", "sign-out", "training", "play", "practice-anywhere", "health"}
 INSPECTION_BY_SM = (Role.STATION_MASTER, "/books/UPW/KMC/", "POST")
 SM, SUPERVISOR, ADMINISTRATOR = Role.STATION_MASTER, Role.SUPERVISOR, Role.ADMINISTRATOR
 # Stated here a second time, so that a wrong decorator fails too.
 AREAS = {
     "desk": {SM},
+    "practice": {SM},
     "books": {SM, SUPERVISOR},
     "audit": {SUPERVISOR},
     "setup": {ADMINISTRATOR},
@@ -138,6 +139,9 @@ def test_each_route_opens_only_for_those_it_is_meant_for(cast, addresses):
             # The only POST to a register is a supervisor's signature of inspection.
             if (staff.role, address, response.request["REQUEST_METHOD"]) == INSPECTION_BY_SM:
                 expected = {403}
+            # This is not a training installation.
+            if staff.role in roles and address.startswith("/practice/"):
+                expected = {404}
             assert response.status_code in expected, (staff, address)
 
     Staff.objects.update(must_change_password=True)
@@ -153,6 +157,6 @@ def test_public_routes_give_nothing_away_outside_training(cast, client):
             response = send(reverse(name), {"station": "UPW"})
             assert b"Uppalavai" not in response.content
             assert response.status_code in (
-                (404, 405) if name in ("training", "play") else (200, 302, 405)
+                (404, 405) if name in ("training", "play", "practice-anywhere") else (200, 302, 405)
             )
     assert "_auth_user_id" not in client.session

@@ -1,0 +1,61 @@
+"""One rehearsal. It is kept in the session, and all else is read from the two registers."""
+
+from datetime import datetime
+
+import msgspec
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from registers import position
+from registers.models import Entry
+from registers.position import Position
+from registers.practice.scenarios import SCENARIOS, Scenario
+
+KEY = "rehearsal"
+
+
+class Rehearsal(msgspec.Struct):
+    name: str
+    register: str
+    line: str
+    began: datetime
+    # His register's journal, and its last closed passage, as they stood at the start.
+    first_sequence: int
+    closed_before: str
+    # Whether the engine has failed, or the counter inquiry has been made.
+    turned: bool = False
+    # Why the other end's last entry was refused.
+    hitch: str = ""
+    ended: datetime | None = None
+    last_sequence: int = 0
+    verdict: str = ""
+
+    @property
+    def scenario(self) -> Scenario:
+        return SCENARIOS[self.name]
+
+    @property
+    def he_sends(self) -> bool:
+        return self.scenario.sends and not (self.scenario.receives and self.turned)
+
+    def ours(self) -> Position:
+        return position.read(position.with_sections().get(id=self.register), self.line)
+
+    def refusals(self) -> QuerySet[Entry]:
+        entries = Entry.objects.filter(journal_id=self.register, sequence__gt=self.first_sequence)
+        if self.ended:
+            entries = entries.filter(sequence__lte=self.last_sequence)
+        return entries.exclude(refusal="").order_by("sequence")
+
+    def keep(self, request: HttpRequest) -> None:
+        request.session[KEY] = msgspec.to_builtins(self)
+
+
+def latest(request: HttpRequest) -> Rehearsal | None:
+    kept = request.session.get(KEY)
+    return msgspec.convert(kept, Rehearsal) if kept else None
+
+
+def running(request: HttpRequest) -> Rehearsal | None:
+    rehearsal = latest(request)
+    return rehearsal if rehearsal and not rehearsal.ended else None

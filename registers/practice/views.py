@@ -1,0 +1,156 @@
+"""Choosing, starting and stopping a rehearsal, and its result. Training installations only."""
+
+from functools import wraps
+from typing import Any
+
+import msgspec
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import login
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from registers import position
+from registers.access import SignedIn, View, allow, public
+from registers.desk.card import Card
+from registers.models import Entry, Role, Staff
+from registers.position import Position
+from registers.practice import line, play, stand_in
+from registers.practice.rehearsal import latest, running
+from registers.practice.scenarios import SCENARIOS
+from registers.rules.steps import STEPS
+
+for_station_masters = allow(Role.STATION_MASTER)
+STOPPED = "You stopped before the end."
+
+
+def in_training(view: View) -> View:
+    @wraps(view)
+    def guarded(request: HttpRequest) -> HttpResponseBase:
+        if not stand_in.in_training():
+            raise Http404
+        return view(request)
+
+    return guarded
+
+
+def _own_lines(staff: Staff) -> list[Position]:
+    registers = position.registers_of_station(staff.station_id) if staff.station_id else ()
+    return position.read_all(registers) if registers else []
+
+
+def _choices(request: SignedIn) -> list[dict[str, Any]]:
+    rehearsal = running(request)
+    in_use = rehearsal and (rehearsal.register, rehearsal.line)
+    choices = [
+        {
+            "card": Card(where),
+            # Starting another frees the line of the one in hand.
+            "obstacle": ""
+            if (str(where.register.id), where.line) == in_use
+            else line.obstacle(where, request.user),
+            "scenarios": {
+                name: each for name, each in SCENARIOS.items() if line.runs_that_way(where, each)
+            },
+        }
+        for where in _own_lines(request.user)
+    ]
+    return sorted(choices, key=lambda each: bool(each["obstacle"]))
+
+
+@for_station_masters
+@in_training
+def choose(request: SignedIn) -> HttpResponse:
+    return render(request, "practice/choose.html", {"choices": _choices(request)})
+
+
+def _stop(request: HttpRequest) -> None:
+    if rehearsal := running(request):
+        play.end(rehearsal, STOPPED)
+        rehearsal.keep(request)
+
+
+def _start(request: HttpRequest, staff: Staff, where: Position, name: str) -> HttpResponse:
+    try:
+        play.begin(where, staff, name).keep(request)
+    except stand_in.CannotPlay as why:
+        messages.warning(request, f"Practice with {where.register.there.name} cannot start. {why}")
+        return redirect("practice")
+    return redirect(Card(where).url)
+
+
+@for_station_masters
+@in_training
+@require_POST
+def start(request: SignedIn) -> HttpResponse:
+    name = request.POST.get("scenario", "")
+    wanted = request.POST.get("there"), request.POST.get("line")
+    for where in _own_lines(request.user):
+        if (where.register.there.code, where.line) == wanted and name in SCENARIOS:
+            _stop(request)
+            return _start(request, request.user, where, name)
+    messages.warning(request, "There is no such practice at this station. Choose one below.")
+    return redirect("practice")
+
+
+@public
+@in_training
+@require_POST
+def start_anywhere(request: HttpRequest) -> HttpResponse:
+    """Seats him at a free line, and for choice at one that is already on paper."""
+    _stop(request)
+    lines = position.read_all(position.with_sections().filter(imported=False))
+    fit = [w for w in lines if not line.obstacle(w) and line.runs_that_way(w, SCENARIOS["send"])]
+    if not fit:
+        messages.warning(request, "Practice needs a free, linked line with both ends on duty.")
+        return redirect("training")
+    where = min(
+        fit, key=lambda w: (not w.situation.on_paper, w.line != "single", w.register.sends != "up")
+    )
+    staff = Staff.objects.get(id=str(where.station.on_duty))
+    login(request, staff, backend=settings.AUTHENTICATION_BACKENDS[-1])
+    return _start(request, staff, where, "send")
+
+
+@for_station_masters
+@in_training
+@require_POST
+def ring_again(request: SignedIn) -> HttpResponse:
+    rehearsal = running(request)
+    if rehearsal is None:
+        return redirect("practice")
+    return redirect(play.answer(request) or Card(rehearsal.ours()).url)
+
+
+@for_station_masters
+@in_training
+@require_POST
+def stop(request: SignedIn) -> HttpResponse:
+    _stop(request)
+    return redirect("practice-result")
+
+
+def _refusal(entry: Entry) -> dict[str, Any]:
+    detail = msgspec.json.decode(entry.content)["detail"] if entry.content else {}
+    step = STEPS[entry.kind].title if entry.kind in STEPS else entry.kind
+    return {"step": step, "message": detail.get("message", entry.refusal)}
+
+
+@for_station_masters
+@in_training
+def result(request: SignedIn) -> HttpResponse:
+    rehearsal = latest(request)
+    if rehearsal is None or rehearsal.ended is None:
+        return redirect("practice")
+    minutes, seconds = divmod(
+        max(0, round((rehearsal.ended - rehearsal.began).total_seconds())), 60
+    )
+    context = {
+        "rehearsal": rehearsal,
+        "card": Card(rehearsal.ours()),
+        "time": f"{minutes} min {seconds} s" if minutes else f"{seconds} s",
+        "refusals": [_refusal(entry) for entry in rehearsal.refusals()],
+        "choices": _choices(request),
+    }
+    return render(request, "practice/result.html", context)
