@@ -25,7 +25,7 @@
       link.textContent = "Sign in again, in a new tab";
       bar.replaceChildren("You are signed out, so this page is out of date. What you type is kept. ", link);
     } else {
-      bar.textContent = trouble && "PLCR is not answering, so this page is out of date. It keeps trying. " +
+      bar.textContent = trouble && "PLCR or its database is not answering, so this page is out of date. It keeps trying. " +
         "If a train is waiting, use the printed books.";
     }
     document.dispatchEvent(new Event("desk:changed"));

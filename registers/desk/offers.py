@@ -11,11 +11,19 @@ from registers.rules.steps import STEPS
 
 # These begin a passage, or are the usual way off the instrument, so they are kept in sight.
 _IN_SIGHT = ("open_inquiry", "open_reply", "ask_on_instrument", "grant_on_instrument")
+# With Alt. They are the entries wanted in a hurry, and letters that no browser keeps for itself.
+_KEYS = {
+    "suspend": "s",
+    "acknowledge_suspension": "a",
+    "open_reply": "r",
+    "grant_on_instrument": "r",
+}
 
 
 class Offer(NamedTuple):
     title: str
     url: str
+    key: str = ""
 
 
 def _in_sight(card: Card, step: Step) -> bool:
@@ -42,7 +50,7 @@ def offers(card: Card, shown: str) -> tuple[list[Offer], list[Offer]]:
     far: list[Offer] = []
     for step in STEPS.values():
         if step.name != shown and step.offered(s) and (step.name != "gate_silent" or gates):
-            offer = Offer(_title(card, step), card.step_url(step.name))
+            offer = Offer(_title(card, step), card.step_url(step.name), _KEYS.get(step.name, ""))
             (near if _in_sight(card, step) else far).append(offer)
     passage = s.line.passage
     answering = passage is not None and passage.stage in (Stage.REPLIED, Stage.GRANTED)

@@ -23,7 +23,7 @@ class Stage:
     calls: dict[UUID, Call] = field(default_factory=dict)
 
 
-def _pair(scribe: Scribe, registers: list[Register]) -> None:
+def pair(scribe: Scribe, registers: list[Register]) -> None:
     """Both ends are in one database, but neither can read the other's book."""
     offers = [keys.new_offer(), keys.new_offer()]
     for register, ours, theirs in zip(registers, offers, offers[::-1], strict=False):
@@ -52,7 +52,7 @@ def set_up(script: Script) -> Stage:
             )
             registers = changes.add_section(scribe, section)
             if table.paired:
-                _pair(scribe, registers)
+                pair(scribe, registers)
             for register in registers:
                 gates = [str(gate) for gate in table.gates.get(register.here.code, [])]
                 changes.change(scribe, register, gates=gates)

@@ -161,16 +161,18 @@ class GrantForm(TrainForm, GatesForm):
             # In the order in which they are said.
             self.add("message_number", Number("Their message number"))
             self.add("train", TrainNumber("Train number, as you heard it"))
-            self.add_description()
-            # The code covers the day asked, which only the time can settle around midnight.
-            doubtful = codes.needed(self.s) and self.s.now.hour in (23, 0)
-            hint = "" if doubtful else "Empty means now"
-            self.add("time_asked", TimeOfDay("Time asked", required=doubtful, help_text=hint))
             self.add_code()
         self.add_paper_checks()
         self.add("line_is_clear", Confirmation("The line is clear"))
         self.add_gates()
         self.add_private_number()
+        if self.s.other is None:
+            # Last, since both are usually left empty.
+            self.add_description()
+            # The code covers the day asked, which only the time can settle around midnight.
+            doubtful = codes.needed(self.s) and self.s.now.hour in (23, 0)
+            hint = "" if doubtful else "Empty means now"
+            self.add("time_asked", TimeOfDay("Time asked", required=doubtful, help_text=hint))
 
     def known_description(self, train: str) -> str:
         if self.s.other is None:

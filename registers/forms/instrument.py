@@ -45,6 +45,6 @@ class AskOnInstrumentForm(InstrumentForm):
 class GrantOnInstrumentForm(InstrumentForm):
     def lay_out(self) -> None:
         self.add("train", TrainNumber("Train number, as you heard it"))
-        self.add_description()
         self.add_precautions()
         self.add_private_number()
+        self.add_description()

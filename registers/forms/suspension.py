@@ -7,6 +7,7 @@ from typing import Any
 from registers.forms.base import EntryForm, form_for
 from registers.forms.fields import Confirmation, Number, Pick, PickSeveral, Text
 from registers.rules import section_checks, terms
+from registers.rules.situation import western_digits
 from registers.wording import last_train
 
 
@@ -42,7 +43,8 @@ class AcknowledgeForm(MeansForm):
     def lay_out(self) -> None:
         s = self.s
         if s.other is None:
-            example = f"Such as {self.position.register.there.code}/{s.now:%m}/1"
+            self.this_month = f"{self.position.register.there.code}/{s.now:%m}/"
+            example = f"Such as {self.this_month}1. This month, the last figure alone will do"
             self.add("refers_to", Text("Number of their message", 30, help_text=example))
             self.add_cause_and_means()
             self.add_lines()
@@ -60,7 +62,11 @@ class AcknowledgeForm(MeansForm):
     def particulars(self) -> dict[str, Any]:
         given = super().particulars()
         if self.s.other is None:
-            return {**given, "refers_to": given["refers_to"].upper()}
+            number = western_digits(given["refers_to"]).upper()
+            return {
+                **given,
+                "refers_to": self.this_month + number if number.isdecimal() else number,
+            }
         sent = self.sent
         theirs = (
             {"refers_to": sent.number, "cause": sent.cause, "means": sent.means} if sent else {}

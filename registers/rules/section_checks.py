@@ -29,7 +29,11 @@ def to_suspend(s: Situation, p: Particulars) -> list[str]:
 
 def to_acknowledge(s: Situation, p: Particulars) -> list[str]:
     if s.other is None:
-        return [name for name in p.lines if s.book.line(name).acknowledged != p.refers_to]
+        # A number comes round again each year, so it is a repeat only within one suspension.
+        lines = [s.book.line(name) for name in p.lines]
+        return [
+            line.name for line in lines if line.acknowledged != p.refers_to or not line.suspended
+        ]
     waiting = [(name, sent.id) for name in p.lines if (sent := unanswered(s.on(name)))]
     # One entry answers one message.
     return [name for name, message in waiting if message == waiting[0][1]]

@@ -35,7 +35,7 @@ class Seat:
     def keys(self, typed):
         """Type at the cursor: a space ticks a box, and a tab moves on."""
         for key in typed:
-            self.page.keyboard.press({"\t": "Tab", " ": "Space"}.get(key, key))
+            self.page.keyboard.press({"\t": "Tab", " ": "Space", "\n": "Enter"}.get(key, key))
         self.keystrokes += len(typed)
         return self
 
@@ -45,6 +45,19 @@ class Seat:
             self.page.keyboard.press("Enter")
         self.keystrokes += 1
         self.submissions += 1
+
+    def chord(self, key):
+        """Alt and a key, which is two keystrokes."""
+        with self.page.expect_navigation():
+            self.page.keyboard.press(f"Alt+{key}")
+        self.keystrokes += 2
+        return self
+
+    def count(self):
+        """Submissions and keystrokes since the last count."""
+        counted = self.submissions, self.keystrokes
+        self.submissions = self.keystrokes = 0
+        return counted
 
     def follow(self, name):
         link = self.page.get_by_role("link", name=name, include_hidden=True).first

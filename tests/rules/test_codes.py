@@ -6,8 +6,8 @@ import pytest
 
 from registers import clock, position
 from registers.actions import findings
+from registers.drill import stage
 from registers.models import Finding
-from registers.pairing import keys
 from registers.rules.situation import clock_time
 from registers.setup import changes
 from tests.cast import moment
@@ -18,13 +18,8 @@ WRONG = "wrong-code"
 
 
 def pair(cast):
-    offers = [keys.new_offer(), keys.new_offer()]
     with changes.changing("set_up") as scribe:
-        for master, ours, theirs in zip((cast.x, cast.y), offers, offers[::-1], strict=True):
-            pairing = keys.agree(ours, theirs["ours"])
-            changes.change(
-                scribe, master.register, link="paired", opposite_id=None, pairing=pairing
-            )
+        stage.pair(scribe, [cast.x.register, cast.y.register])
     for master in (cast.x, cast.y):
         master.register = position.with_sections().get(id=master.register.id)
     return cast

@@ -198,3 +198,14 @@ def test_a_number_misheard_while_voice_only_stops_the_relinking_until_it_is_mend
     assert findings(cast.y) == ["voice-only"]
     cast.up_to("receive", "17060", pn=30)
     cast.x.do("receive", pn=31, expect="pn-mismatch")
+
+
+def test_a_message_number_from_an_earlier_year_can_be_acknowledged_again(make_cast):
+    x = make_cast(voice_only=True).x
+    x.do("acknowledge_suspension", refers_to="KMC/03/1", at="2025-03-10 10:00")
+    x.do("acknowledge_suspension", refers_to="1", at="2025-03-10 10:01", expect="out-of-order")
+    x.do("resume", certified_by="Sample Inspector", at="2025-03-10 11:00")
+    assert (
+        x.do("acknowledge_suspension", refers_to="1", at="10:00").made["message"]["number"]
+        == "KMC/03/1A"
+    )

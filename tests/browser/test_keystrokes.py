@@ -1,0 +1,107 @@
+"""Counts what the SMs press, with no mouse. docs/station-master.md gives the same figures."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from registers import clock
+from registers.drill.stage import pair
+from registers.setup import changes
+from tests.cast import Master, moment
+
+SIGNALS = [{"kind": "advanced_starter", "number": "S6", "points": "", "gates": ""}]
+MANUAL = Path(__file__).parents[2] / "docs" / "station-master.md"
+
+
+@pytest.fixture
+def cast(make_cast, monkeypatch):
+    """After an earlier failure, so that the train, the names and the signals are known."""
+    # Around midnight a paired section also asks for the time.
+    monkeypatch.setattr(clock, "now", lambda: moment("10:00"))
+    cast = make_cast(signals={"UPW": SIGNALS})
+    cast.pass_train("17058")
+    for master in (cast.x, cast.y):
+        master.do("resume", certified_by="Sample Inspector")
+    return cast
+
+
+def documented(link):
+    rows = re.findall(r"^\| (?:From|Of) .*", MANUAL.read_text(), re.MULTILINE)
+    pairs = [[(int(a), int(b)) for a, b in re.findall(r"(\d+), (\d+)", row)] for row in rows]
+    return [row[:2] if link == "linked" else row[2:] for row in pairs]
+
+
+def total(*counts):
+    return tuple(map(sum, zip(*counts, strict=True)))
+
+
+def code_from(speaker):
+    speaker.sees("Check code", ".say")
+    words = speaker.page.locator(".say").inner_text()
+    return "".join(re.search(r"Check code (\d{3})\s(\d{3})", words).groups())
+
+
+def issue_and_print(x):
+    x.at("Issue the ticket").enter(" ")
+    x.at("Deliver the ticket")
+    with x.page.context.expect_event("request", lambda request: "/tickets/" in request.url):
+        x.keys("\n")
+
+
+def deliver_and_depart(x, y):
+    x.at("Deliver the ticket").enter("Pilot\t \t \t \t ")
+    x.at("Enter the departure").enter(" ")
+    y.at("Record the departure").enter()
+    y.at("Enter the arrival").enter(" \t ")
+
+
+def test_keystrokes_on_a_linked_section(cast, seat):
+    x, y = seat(cast.x), seat(cast.y)
+    x.chord("s").at("Suspend block working").enter()
+    y.at("Acknowledge their message").enter()
+    x.at("Record their acknowledgement").enter()
+    going_on_paper = x.count(), y.count()
+
+    x.at("Open the inquiry").enter(" \t \t ")
+    y.at("Open the reply").enter(" \t ")
+    x.at("Ask line clear").enter("17058\t\t ")
+    y.at("Grant line clear").enter("17058\t \t \t25")
+    x.at("Receive line clear").enter("25")
+    issue_and_print(x)
+    at_x, at_y = x.count(), y.count()
+    assert at_x[0] <= 4
+    assert at_x[1] <= 40
+    assert at_y[0] <= 2
+    assert at_y[1] <= 25
+
+    deliver_and_depart(x, y)
+    x.at("Record the arrival").enter()
+    x.sees("Line free")
+    from_failure = [total(going_on_paper[0], at_x), total(going_on_paper[1], at_y)]
+    assert [[at_x, at_y], from_failure, [x.count(), y.count()]] == documented("linked")
+
+
+def test_keystrokes_on_a_paired_section(cast, seat):
+    with changes.changing("pair") as scribe:
+        pair(scribe, [cast.x.register, cast.y.register])
+    x, y = seat(Master(cast.x.staff)), seat(Master(cast.y.staff))
+    x.chord("s").at("Suspend block working").enter()
+    y.chord("a").at("Acknowledge their message").enter("3")
+    y.sees("UPW/03/3A")
+    x.at("Record their acknowledgement").enter()
+    going_on_paper = x.count(), y.count()
+
+    x.at("Open the inquiry").enter(" \t \t ")
+    y.chord("r").at("Open the reply").enter(" \t ")
+    x.at("Ask line clear").enter("17058\t\t ")
+    y.at("Grant line clear").enter(f"2\t17058\t{code_from(x)}\t \t \t25")
+    x.at("Receive line clear").enter(f"25\t{code_from(y)}")
+    issue_and_print(x)
+    at_x, at_y = x.count(), y.count()
+
+    deliver_and_depart(x, y)
+    x.at("Record the arrival").enter(code_from(y))
+    x.sees("Line free")
+    from_failure = [total(going_on_paper[0], at_x), total(going_on_paper[1], at_y)]
+    assert [[at_x, at_y], from_failure, [x.count(), y.count()]] == documented("paired")
