@@ -50,7 +50,7 @@ def _show_register(
     request: SignedIn, register: Register, refused: Result | None = None, problem: str = ""
 ) -> HttpResponseBase:
     staff, form, today = request.user, DaysForm(request.GET), clock.today()
-    form.fields["to"].label = "Print up to"
+    form.fields["to"].label = "Last day to print"
     day, _ = form.days()
     signing = refused.form if refused else None
     if refused and refused.outcome != INVALID:
