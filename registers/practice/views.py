@@ -77,6 +77,7 @@ def _start(request: HttpRequest, staff: Staff, where: Position, name: str) -> Ht
     except stand_in.CannotPlay as why:
         messages.warning(request, f"Practice with {where.register.there.name} cannot start. {why}")
         return redirect("practice")
+    messages.info(request, "Make up what else you need: names, and your own and any gate's PNs.")
     return redirect(Card(where).url)
 
 

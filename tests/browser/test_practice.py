@@ -1,0 +1,40 @@
+"""One station master, alone at his browser."""
+
+from tests.browser.test_accessibility import faults
+from tests.test_practice import NUMBERS
+
+
+def number_heard(sm):
+    said = sm.page.locator("#heard q").inner_text()
+    return NUMBERS[said.split("Private number ")[1].rstrip(".")]
+
+
+def test_he_rehearses_a_misheard_number_alone(make_cast, seat):
+    cast = make_cast(training=True)
+    sm = seat(cast.x, "/training/").press("Practise alone")
+    sm.sees("Send train 17058", "#practice")
+    sm.follow("Practice")
+    assert faults(sm.page) == []
+    sm.press("A misheard private number")
+    sm.submit("Open the inquiry")
+    sm.submit("Ask line clear", train="17058", description="Express")
+    wrong = number_heard(sm)
+
+    sm.at("Receive line clear").keys(str(wrong))
+    with sm.page.expect_response(lambda each: "/refresh/" in each.url and each.status == 200):
+        cast.y.do("note", text="Sample note")
+    assert number_heard(sm) == wrong
+    sm.enter()
+    sm.sees("I say again", "#practice")
+    sm.shot("practice")
+    assert faults(sm.page) == []
+
+    sm.submit("Receive line clear", pn=str(number_heard(sm)))
+    sm.submit("Issue the ticket", starter_number="S3")
+    sm.submit("Deliver the ticket", loco_pilot="Sample Loco Pilot")
+    sm.submit("Enter the departure")
+    sm.submit("Record the arrival")
+    sm.sees("Done. Train 17058 has arrived.")
+    sm.sees("Receive line clear.", "ol")
+    assert faults(sm.page) == []
+    sm.press("Again").at("Open the inquiry")
