@@ -1,0 +1,213 @@
+"""Every page passes axe at WCAG 2.2 AA, and fits a desk's screen, a phone and 200% zoom."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from django import db
+from django.test import Client
+from django.urls import reverse
+
+from registers import position
+from registers.models import Role
+from tests.accounts.test_routes import PUBLIC_ROUTES, addresses  # noqa: F401 (a fixture)
+from tests.cast import PASSAGE
+from tests.pages import X_DESK, Y_DESK
+
+pytestmark = pytest.mark.slow
+
+AXE = Axe()
+OPTIONS = {
+    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
+    "resultTypes": ["violations"],
+    "preload": False,
+}
+DESK, ZOOMED, PHONE = (1366, 768), (683, 384), (360, 740)
+# What axe cannot see, or would need a second run at each size to see.
+MISFITS = """() => {
+  const found = [], root = document.documentElement;
+  const name = (each) => `<${each.localName} class="${each.className}">`;
+  if (root.scrollWidth > root.clientWidth) found.push("the page scrolls sideways");
+  for (const each of document.querySelectorAll("body :not(input, select, textarea, svg, svg *)")) {
+    if (each.clientWidth <= 1 || each.scrollWidth <= each.clientWidth + 1) continue;
+    const overflow = getComputedStyle(each).overflowX;
+    if (["hidden", "clip"].includes(overflow)) found.push(`${name(each)} is clipped`);
+    const reached = each.tabIndex >= 0 || each.querySelector("input, select");
+    if (overflow === "auto" && !reached) found.push(`${name(each)} cannot be scrolled by keyboard`);
+  }
+  return found;
+}"""
+
+
+def resize(page, size):
+    page.set_viewport_size({"width": size[0], "height": size[1]})
+
+
+def faults(page):
+    found = []
+    for size in (PHONE, ZOOMED, DESK):
+        resize(page, size)
+        found += [f"at {size}, {misfit}" for misfit in page.evaluate(MISFITS)]
+    for rule in AXE.run(page, options=OPTIONS).response["violations"]:
+        found.append(f"{rule['id']}: {[node['html'][:120] for node in rule['nodes'][:3]]}")
+    return found
+
+
+@pytest.fixture
+def look():
+    """Checks the page that a seat has open. The test fails at its end, with every fault."""
+    found = []
+
+    def at(seat, showing=""):
+        seat.sees(showing)
+        found.extend(f"{seat.page.url} {showing}: {fault}" for fault in faults(seat.page))
+
+    yield at
+    assert not found, "\n".join(found)
+
+
+def is_a_page(response):
+    return response.status_code == 200 and b"<!doctype html>" in response.getvalue()[:100].lower()
+
+
+def test_the_checks_find_a_bad_page(chromium):
+    page = chromium.new_page()
+    page.set_content(
+        '<input><p style="width: 500px">Wide</p>'
+        '<pre style="overflow: auto; width: 20px">Out of reach</pre>'
+        '<pre style="overflow: hidden; width: 20px">Cut short</pre>'
+    )
+    found = " ".join(faults(page))
+    page.close()
+    for fault in ("label:", "scrolls sideways", "by keyboard", "is clipped"):
+        assert fault in found
+
+
+def test_every_route_that_draws_a_page(cast, addresses, seat, look):  # noqa: F811
+    people = {
+        Role.STATION_MASTER: cast.x,
+        Role.SUPERVISOR: cast.supervisor,
+        Role.ADMINISTRATOR: cast.administrator,
+    }
+    marked = {}
+    for role, person in people.items():
+        mine = [address for address, (roles, _) in addresses.items() if role in roles]
+        pages = [address for address in mine if is_a_page(person.client.get(address))]
+        assert len(pages) > 5
+        if role == Role.SUPERVISOR:
+            pages.append(reverse("search") + "?train=17058")
+        each = seat(person)
+        for address in pages:
+            each.page.goto(address)
+            look(each)
+            marked[address, role] = each.page.locator("header nav [aria-current]").count()
+    unmarked = {address for (address, _), count in marked.items() if count != 1}
+    assert unmarked == {reverse("change-password")}, "The menu marks the current page"
+
+
+def test_the_pages_that_answer_a_form(cast, seat, look):
+    cast.pass_train(at="10:00")
+    supervisor = seat(cast.supervisor, reverse("verify"))
+    look(supervisor.press("Verify now"), "records verify")
+    supervisor.page.goto(reverse("dossier") + "?station=UPW&first_day=10/03/2026&reference=E1")
+    look(supervisor, "Hold these records")
+
+    administrator = seat(cast.administrator, reverse("setup-new-person"))
+    administrator.page.locator("main [name=name]").focus()
+    administrator.enter()
+    assert administrator.page.locator(".wrong").count()
+    look(administrator)
+    administrator.page.goto(reverse("import"))
+    sheet = {"name": "stations.csv", "mimeType": "text/csv", "buffer": b"code,name\nTMD,Talmadla"}
+    administrator.page.set_input_files("#file", sheet)
+    look(administrator.press("Preview"), "Talmadla")
+
+
+def test_the_public_pages_and_the_error_pages(make_cast, seat, browsers, live_server, look):
+    cast = make_cast(training=True)
+    visitor = browsers(live_server.url)
+    for name in sorted(PUBLIC_ROUTES):
+        if is_a_page(Client().get(reverse(name))):
+            visitor.page.goto(reverse(name))
+            look(visitor)
+    x = seat(cast.x)
+    for address, says in [("/setup/", "not for your role"), ("/nowhere/", "no such page")]:
+        x.page.goto(address)
+        look(x, says)
+    x.page.goto(X_DESK)
+    x.page.evaluate("document.querySelector('header [name=csrfmiddlewaretoken]').value = ''")
+    look(x.press("Sign out"), "Open the page afresh")
+
+
+@pytest.mark.parametrize(
+    ("error", "says"),
+    [(db.OperationalError, "database is not answering"), (RuntimeError, "could not finish")],
+)
+def test_the_pages_of_a_server_in_trouble(cast, seat, look, monkeypatch, error, says):
+    def fail(*_, **__):
+        raise error
+
+    cast.up_to("ask")
+    x = seat(cast.x, X_DESK)
+    monkeypatch.setattr(position, "read", fail)
+    monkeypatch.setattr(position, "read_all", fail)
+    x.enter("17058")
+    look(x, says)
+    x.page.goto(X_DESK)
+    look(x, says)
+    if error is db.OperationalError:
+        monkeypatch.undo()
+        x.at("Ask line clear")
+
+
+def test_the_desk_at_each_step_of_a_passage(make_cast, seat, look):
+    cast = make_cast(gates={"UPW": ["228"]}).on_paper()
+    cast.pn = 4721
+    seats = {"X": (cast.x, seat(cast.x), X_DESK), "Y": (cast.y, seat(cast.y), Y_DESK)}
+    for step, end in PASSAGE.items():
+        master, each, address = seats[end]
+        each.page.goto(address)
+        assert each.page.locator(f"#work form[action$='/{step}/']").count() == 1
+        look(each)
+        master.do(step, train="17058", pn=cast.pn)
+
+
+def test_the_desk_in_trouble(cast, seat, look):
+    cast.up_to("receive")
+    look(seat(cast.y, Y_DESK), "Waiting for")
+    x = seat(cast.x, X_DESK)
+    x.enter("no figures")
+    assert x.page.locator("#work .wrong").count()
+    look(x)
+    x.page.fill("#work [name=pn]", str(cast.pn + 1))
+    for tick in x.page.locator("#work .boxes > .tick input:visible").all():
+        tick.check()
+    x.enter()
+    look(x, "Not entered")
+    cast.up_to("depart", start="receive", pn=cast.pn)
+    seat(cast.y, Y_DESK).press("Withdraw line clear now")
+    x.page.goto(X_DESK)
+    look(x, "ALARM")
+    look(seat(cast.relief(cast.x), X_DESK), "You are not on duty")
+
+
+def test_the_desk_when_trains_are_brought_forward_and_the_books_disagree(cast, seat, look):
+    x = seat(cast.on_paper().x, f"{X_DESK}bring_forward/")
+    assert x.page.locator("#work .grid").count()
+    look(x)
+    cast.x.do("bring_forward", trains=[{"train": "17405", "pn": "37"}])
+    cast.y.do("bring_forward", trains=[{"train": "17405", "pn": "73"}])
+    x.page.goto(X_DESK)
+    look(x, "The two books disagree")
+
+
+def test_on_a_phone_a_junctions_form_starts_on_the_first_screen(cast, seat, look):
+    for code, name in [("TMD", "Talmadla"), ("BKU", "Bhiknur")]:
+        cast.beyond(code, name)
+    other, _ = cast.beyond("DHP", "Dichpalli")
+    other.do("obstruct")
+    cast.up_to("grant")
+    y = seat(cast.y, Y_DESK)
+    look(y, "Dichpalli")
+    resize(y.page, PHONE)
+    assert "obstructed" in y.page.locator(".card", has_text="Dichpalli").inner_text().lower()
+    top = y.page.locator("#work h2").evaluate("each => each.getBoundingClientRect().top + scrollY")
+    assert top < PHONE[1] - 100
