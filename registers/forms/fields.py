@@ -27,7 +27,8 @@ class Text(forms.CharField):
         self.widget.attrs["autocomplete"] = "off"
 
     def to_python(self, value: Any) -> str:
-        return one_line(super().to_python(value) or "")
+        # Serials, signals and gates are typed as text, and must match in whichever script.
+        return western_digits(one_line(super().to_python(value) or ""))
 
 
 class Reason(Text):
@@ -41,7 +42,7 @@ class TrainNumber(Text):
         self.widget.attrs["class"] = "figures"
 
     def to_python(self, value: Any) -> str:
-        number = western_digits(super().to_python(value)).upper()
+        number = super().to_python(value).upper()
         if len(number) > 0 and not any(c.isalnum() for c in number):
             raise forms.ValidationError("Type the train's number, such as 07022 or BOXN 4412.")
         return number

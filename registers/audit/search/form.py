@@ -50,13 +50,13 @@ class SearchForm(forms.Form):
         self.staff = staff
 
     def clean_station(self) -> str:
-        code: str = self.cleaned_data["station"].upper()
+        code = western_digits(self.cleaned_data["station"]).upper()
         if code and not access.stations_of(self.staff).filter(code=code).exists():
             raise forms.ValidationError("No station in your charge has this code.")
         return code
 
     def clean_section(self) -> str:
-        typed: str = self.cleaned_data["section"]
+        typed = western_digits(self.cleaned_data["section"])
         if typed and len(section_ends(typed)) != 2:
             raise forms.ValidationError("Type the codes of both ends, such as UPW-KMC.")
         if typed and not registers_of(self.staff, section=typed).exists():

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import date
 
 from registers.dates import parse_date
+from registers.rules.situation import western_digits
 
 _SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -40,7 +41,7 @@ def up_to(most: int) -> Callable[[str], str]:
 def code(text: str) -> str:
     if not any(c.isalpha() for c in text):
         raise ValueError("has no letter, so it is not a station's code.")
-    return up_to(20)(unicodedata.normalize("NFKC", text).upper())
+    return up_to(20)(unicodedata.normalize("NFKC", western_digits(text)).upper())
 
 
 def one_of(choices: dict[str, str]) -> Callable[[str], str]:
@@ -78,7 +79,7 @@ def minutes(text: str) -> int:
 
 
 def channel(text: str) -> str:
-    return up_to(20)(re.sub(r"^(\d+)[.,]0$", r"\1", text))
+    return up_to(20)(re.sub(r"^(\d+)[.,]0$", r"\1", western_digits(text)))
 
 
 def day(text: str) -> date:
