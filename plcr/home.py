@@ -2,10 +2,11 @@
 
 import os
 import secrets
-import tempfile
 from pathlib import Path
 
 import platformdirs
+
+from registers import files
 
 SECRET_KEY_FILE = "secret.key"
 DATABASE_FILE = "plcr.sqlite3"
@@ -53,8 +54,4 @@ def secret_key(home: Path) -> str:
 def make(home: Path, key: str) -> None:
     home.mkdir(mode=0o700, parents=True, exist_ok=True)
     if not stored_secret_key(home):
-        # A temporary file is private from the start, and takes the key's name only when whole.
-        descriptor, draft = tempfile.mkstemp(dir=home)
-        with os.fdopen(descriptor, "w") as file:
-            file.write(key)
-        Path(draft).replace(home / SECRET_KEY_FILE)
+        files.write_private(home / SECRET_KEY_FILE, key.encode(), replace=True)

@@ -16,7 +16,8 @@ from urllib.parse import urlsplit
 import psycopg
 import pytest
 
-from plcr.backup import BackupError, archive, files, last_backup, snapshot
+from plcr.backup import BackupError, archive, last_backup, snapshot
+from registers import files
 
 pytestmark = pytest.mark.slow
 

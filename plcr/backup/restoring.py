@@ -23,9 +23,10 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 
 from plcr import home
-from plcr.backup import archive, files, tables
+from plcr.backup import archive, tables
 from plcr.backup.archive import MB, Archive, BackupError, Manifest
 from plcr.management.commands import migrate
+from registers import files
 from registers.actions.recovery import await_recovery
 from registers.audit.verification import verify_all
 
@@ -178,7 +179,6 @@ def _unpack_keys(backup: Archive, workshop: Path) -> None:
             folder /= part
             folder.mkdir(mode=0o700, exist_ok=True)
         files.write_private(folder / leaf, content)
-        files.sync_folder(folder)
     settings.SECRET_KEY = home.secret_key(workshop)
 
 

@@ -3,7 +3,6 @@
 import logging
 import os
 import sqlite3
-import tempfile
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
@@ -15,8 +14,9 @@ from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db.migrations.loader import MigrationLoader
 
-from plcr.backup import archive, files, snapshot, tables
+from plcr.backup import archive, snapshot, tables
 from plcr.backup.archive import BackupError
+from registers import files
 
 LAST_BACKUP_FILE = "last-backup.txt"
 
@@ -63,23 +63,12 @@ def _check_place(path: Path, replace: bool) -> None:
 
 
 def _write(path: Path, replace: bool) -> datetime:
-    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".plcr-", suffix=".partial")
-    draft = Path(name)
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            taken_at = _pack(file)
-            file.flush()
-            os.fsync(descriptor)
+    with files.written_whole(path, private=True, replace=replace) as file:
+        taken_at = _pack(file)
+        file.flush()
         # The day to learn that a restore would refuse this file is today.
-        with archive.opened(draft):
+        with archive.opened(Path(file.name)):
             pass
-        if replace:
-            draft.replace(path)
-        else:
-            files.rename_to_new(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)
-    files.sync_folder(path.parent)
     return taken_at
 
 

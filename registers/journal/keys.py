@@ -1,13 +1,14 @@
 """The installation's signing key, which is kept outside the database."""
 
 import hashlib
-import os
-import tempfile
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 from django.conf import settings
+
+from registers import files
 
 KEY_FILE = "signing.key"
 
@@ -37,12 +38,9 @@ def _read(path: Path) -> Ed25519PrivateKey:
 
 
 def _create(path: Path) -> None:
-    descriptor, draft = tempfile.mkstemp(dir=path.parent)
-    with os.fdopen(descriptor, "w") as file:
-        file.write(Ed25519PrivateKey.generate().private_bytes_raw().hex())
-        file.flush()
-        os.fsync(descriptor)
-    Path(draft).replace(path)
+    # Of two servers that miss the key at once, the second must use the first one's.
+    with suppress(FileExistsError):
+        files.write_private(path, Ed25519PrivateKey.generate().private_bytes_raw().hex().encode())
 
 
 def key_id(key: Ed25519PublicKey) -> str:

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
+from registers import files
 from registers.bundles.exporting import export
 from registers.bundles.format import BundleError
 from registers.bundles.importing import Untrusted, import_bundle
@@ -42,13 +43,8 @@ class Command(BaseCommand):
         station = Station.objects.filter(code=code).first()
         if station is None:
             raise CommandError(f"No station is listed with the code {code}.")
-        draft = target.parent / f"{target.name}.part"
-        try:
-            with draft.open("w+b") as file:
-                fingerprint = export(station, file)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        with files.written_whole(target) as file:
+            fingerprint = export(station, file)
         self.stdout.write(f"Wrote the bundle of {station} to {target}.\nFingerprint: {fingerprint}")
 
     def _import(self, source: Path, trust: bool) -> None:

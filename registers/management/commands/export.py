@@ -1,4 +1,3 @@
-import tempfile
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
@@ -8,6 +7,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError
 
+from registers import files
 from registers.audit.search import sheets, tables
 from registers.dates import parse_date
 from registers.installed import is_installed
@@ -62,7 +62,6 @@ def _station(code: str) -> Station:
 
 
 def _write(output: Path, rows: Iterator[sheets.Row]) -> int:
-    """The file takes its name only when whole, so a failure leaves any older one as it was."""
     count = 0
 
     def counted() -> Iterator[sheets.Row]:
@@ -71,9 +70,6 @@ def _write(output: Path, rows: Iterator[sheets.Row]) -> int:
             count += 1
             yield row
 
-    with tempfile.TemporaryDirectory(prefix=".export-", dir=output.parent) as folder:
-        part = Path(folder, "part")
-        with part.open("wb") as file:
-            sheets.WRITERS[output.suffix.lower()](file, tables.REGISTER_COLUMNS, counted())
-        part.replace(output)
+    with files.written_whole(output) as file:
+        sheets.WRITERS[output.suffix.lower()](file, tables.REGISTER_COLUMNS, counted())
     return count
