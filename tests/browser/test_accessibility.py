@@ -208,6 +208,6 @@ def test_on_a_phone_a_junctions_form_starts_on_the_first_screen(cast, seat, look
     y = seat(cast.y, Y_DESK)
     look(y, "Dichpalli")
     resize(y.page, PHONE)
-    assert "obstructed" in y.page.locator(".card", has_text="Dichpalli").inner_text().lower()
+    assert "obstruction at" in y.page.locator(".card", has_text="Dichpalli").inner_text()
     top = y.page.locator("#work h2").evaluate("each => each.getBoundingClientRect().top + scrollY")
     assert top < PHONE[1] - 100
