@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
+from uuid import UUID
 
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
@@ -43,6 +44,9 @@ def allow(*roles: Role, with_one_time_password: bool = False) -> Callable[[View]
     return decorate
 
 
+for_supervisors = allow(Role.SUPERVISOR)
+
+
 def _by_way_of(page: str, request: HttpRequest) -> HttpResponse:
     match = request.resolver_match
     # The desk's poll would follow a redirect unseen, and take the sign-in page for the desk.
@@ -64,6 +68,14 @@ def stations_of(staff: Staff) -> QuerySet[Station]:
         stations = Station.objects.all()
         return stations if staff.charge_of_all else stations.filter(code__in=staff.charge)
     return Station.objects.none()
+
+
+def supervises(staff: Staff, station_id: UUID) -> bool:
+    return staff.role == Role.SUPERVISOR and stations_of(staff).filter(id=station_id).exists()
+
+
+def registers_of(staff: Staff) -> QuerySet[Register]:
+    return position.with_sections().filter(station__in=stations_of(staff))
 
 
 def registers_at(staff: Staff, code: str) -> list[Register]:

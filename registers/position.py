@@ -163,6 +163,10 @@ def lock(ids: Iterable[UUID]) -> dict[UUID, Journal]:
     return quick.journals(set(ids), lock=True)
 
 
+def lock_one(journal_id: UUID) -> Journal:
+    return lock([journal_id])[journal_id]
+
+
 def read_all(registers: Iterable[Register]) -> list[Position]:
     """Every line of these registers, without a lock."""
     registers = list(registers)

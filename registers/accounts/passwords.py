@@ -27,8 +27,7 @@ def reset_password(*, by: Staff | None, staff: Staff) -> str:
     staff.set_password(password)
     staff.must_change_password = True
     with transaction.atomic():
-        installation_id = Installation.objects.get().id
-        journal = position.lock([installation_id])[installation_id]
+        journal = position.lock_one(Installation.objects.get().id)
         staff.save(update_fields=["password", "must_change_password"])
         scribe = Scribe(journal, kind="reset_password", by=by, at=clock.now())
         scribe.seal(journal.id, detail={"username": staff.username, "name": staff.name})

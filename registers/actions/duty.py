@@ -1,6 +1,5 @@
 """Who is on duty at a station, and the handover."""
 
-import uuid
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
@@ -29,7 +28,7 @@ def _put_on_duty(state: StationState, staff: Staff, now: datetime) -> None:
 def start_duty(staff: Staff) -> None:
     """Put an SM on duty with no handover, as a drill or a demo begins."""
     assert staff.station_id is not None
-    journal = position.lock([staff.station_id])[staff.station_id]
+    journal = position.lock_one(staff.station_id)
     state, now = position.station_state(journal), clock.now()
     _put_on_duty(state, staff, now)
     Scribe(journal, kind="start_duty", by=staff, at=now).seal(journal.id, state=state)
@@ -86,9 +85,7 @@ def hand_over(
 
 def _rule_off(lines: list[Position], form: HandoverForm, state: StationState) -> None:
     where, typed = lines[0], form.cleaned_data
-    writer = Writer(
-        where.journal, kind="hand_over", staff=form.incoming, now=where.now, subject=uuid.uuid4()
-    )
+    writer = Writer(where.journal, kind="hand_over", staff=form.incoming, now=where.now)
     for s in (each.situation for each in lines):
         if s.line.passage and s.line.passage.stage in IN_SECTION:
             writer.occurrence(

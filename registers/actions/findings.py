@@ -4,7 +4,6 @@ A refusal changes only the journal. What follows from refusals is raised by the 
 accepted entry, or when a supervisor next looks, whichever comes first.
 """
 
-import uuid
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from uuid import UUID
@@ -12,8 +11,7 @@ from uuid import UUID
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from registers import clock, position
-from registers.actions.inspection import supervises
+from registers import access, clock, position
 from registers.actions.writer import Writer
 from registers.models import Entry, Finding, Register, Review, Staff
 from registers.position import Position
@@ -102,13 +100,7 @@ def sweep(lines: Iterable[Position]) -> None:
         with transaction.atomic():
             journals = position.lock(position.journal_ids(seen.register))
             where = Position(seen.register, journals, seen.line, clock.now())
-            writer = Writer(
-                where.journal,
-                kind="raise_findings",
-                staff=None,
-                now=where.now,
-                subject=uuid.uuid4(),
-            )
+            writer = Writer(where.journal, kind="raise_findings", staff=None, now=where.now)
             review_refusals(writer, where)
             for passage in _overdue(where):
                 note_overdue(writer, where.register, passage)
@@ -131,17 +123,15 @@ def _close_at_division(staff: Staff, finding: Finding, remark: str) -> bool:
 
 def close_finding(*, staff: Staff, finding: Finding, remark: str) -> bool:
     """False if somebody has already closed it."""
-    if not supervises(staff, finding.register):
+    if not access.supervises(staff, finding.register.station_id):
         raise PermissionDenied("Only a supervisor in charge of the station closes a finding.")
     if finding.register.imported or Review.objects.filter(id=finding.id).exists():
         return _close_at_division(staff, finding, remark)
     with transaction.atomic():
-        journal = position.lock([finding.register_id])[finding.register_id]
+        journal = position.lock_one(finding.register_id)
         if not Finding.objects.filter(id=finding.id, closed_at=None).exists():
             return False
-        writer = Writer(
-            journal, kind="close_finding", staff=staff, now=clock.now(), subject=finding.subject
-        )
+        writer = Writer(journal, kind="close_finding", staff=staff, subject=finding.subject)
         closed = {"closed_at": writer.at, "closed_by": staff.name, "remark": remark}
         writer.scribe.fill(Finding, finding.id, finding.subject, **closed)
         writer.scribe.seal(finding.subject)

@@ -1,6 +1,5 @@
 """The superintendent's daily check and an inspector's remarks (BWM 2.8). Neither needs duty."""
 
-import uuid
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -25,12 +24,7 @@ def checks_daily(staff: Staff, register: Register) -> bool:
 
 
 def inspects(staff: Staff, register: Register) -> bool:
-    return not register.imported and supervises(staff, register)
-
-
-def supervises(staff: Staff, register: Register) -> bool:
-    in_charge = access.stations_of(staff).filter(id=register.station_id)
-    return staff.role == Role.SUPERVISOR and in_charge.exists()
+    return not register.imported and access.supervises(staff, register.station_id)
 
 
 def check_obstacle(register: Register, day: date) -> Refusal | None:
@@ -48,7 +42,7 @@ def sign_day(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Re
     if not checks_daily(staff, register):
         raise PermissionDenied("Only the station superintendent signs the daily check.")
     with transaction.atomic():
-        writer = _writer(register, DAILY_CHECK, staff)
+        writer = Writer(position.lock_one(register.id), kind=DAILY_CHECK, staff=staff)
         if first := first_result(register.id, data.get("key")):
             return first
         form = DailyCheckForm(data)
@@ -68,7 +62,7 @@ def inspect(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Res
     if not inspects(staff, register):
         raise PermissionDenied("Only a supervisor in charge of the station signs an inspection.")
     with transaction.atomic():
-        writer = _writer(register, INSPECTION, staff)
+        writer = Writer(position.lock_one(register.id), kind=INSPECTION, staff=staff)
         if first := first_result(register.id, data.get("key")):
             return first
         form = InspectionForm(data)
@@ -77,11 +71,6 @@ def inspect(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Res
         words = f"Register examined and signed by {staff.name}, inspecting."
         writer.occurrence(f"{words} Remarks: {form.cleaned_data['remarks']}", red=False)
         return _seal(writer, form)
-
-
-def _writer(register: Register, kind: str, staff: Staff) -> Writer:
-    journal = position.lock([register.id])[register.id]
-    return Writer(journal, kind=kind, staff=staff, now=clock.now(), subject=uuid.uuid4())
 
 
 def _seal(writer: Writer, form: DailyCheckForm | InspectionForm) -> Result:

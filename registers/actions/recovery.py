@@ -26,12 +26,10 @@ def await_recovery(
         registers = position.with_sections().filter(imported=False)
     for register in list(registers):
         with transaction.atomic():
-            journal = position.lock([register.id])[register.id]
+            journal = position.lock_one(register.id)
             state = position.register_state(journal)
             state.book = recovery.distrust(state.book, register.layout.lines)
-            writer = Writer(
-                journal, kind=RESTORED, staff=None, now=clock.now(), subject=uuid.uuid4()
-            )
+            writer = Writer(journal, kind=RESTORED, staff=None)
             # From the clock, so that two restores of one backup do not share an epoch.
             journal.epoch = max(journal.epoch + 1, int(clock.now().timestamp()) - EPOCHS_FROM)
             writer.occurrence(f"This register was {why}. It waits for the SM's recovery entry.")

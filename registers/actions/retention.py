@@ -16,7 +16,7 @@ from registers.actions.writer import Writer
 from registers.audit.retention import due, holds
 from registers.audit.retention.forms import HoldForm
 from registers.audit.retention.serials import in_batches, serials_of
-from registers.models import Hold, Journal, Register, Role, Staff, Station
+from registers.models import Hold, Journal, Register, Staff, Station
 from registers.rules.situation import Refusal
 from registers.rules.times import booked
 from registers.setup.succession import answers_for
@@ -73,7 +73,7 @@ def place_hold(
         placing, key = uuid.uuid4(), form.cleaned_data["key"]
         made = _made(hold=str(placing))
         for register in registers:
-            writer = _writer(journals[register.id], "hold", staff)
+            writer = Writer(journals[register.id], kind="hold", staff=staff)
             signed = {"official": staff.id, "placed_by": staff.name, "placed_at": writer.at}
             writer.add(
                 Hold, id=writer.subject, placing=placing, **signed, **typed, **cover[register.id]
@@ -97,7 +97,7 @@ def release_hold(*, staff: Staff, station: Station, reference: str) -> Result:
             return _refuse(registers, "release_hold", staff, refusal, {"reference": reference})
         made = _made()
         for hold in own:
-            writer = _writer(journals[hold.register_id], "release_hold", staff)
+            writer = Writer(journals[hold.register_id], kind="release_hold", staff=staff)
             writer.scribe.fill(
                 Hold, hold.id, hold.subject, released_at=writer.at, released_by=staff.name
             )
@@ -139,7 +139,7 @@ def dispose(
                 # A hold, a finding or a correction may have come since the survey.
                 part = due.assess(register, journals, batch, limit)
                 if unchanged := len(part.due) == len(batch):
-                    writer = _writer(journals[register.id], "dispose", staff)
+                    writer = Writer(journals[register.id], kind="dispose", staff=staff)
                     state = remove(writer, part, disposal=disposal, previewed=preview.due)
                     spent = None if removed else _key(key)
                     writer.scribe.seal(
@@ -170,15 +170,11 @@ def _not_disposable(station: Station, preview: due.Preview, previewed: str) -> R
 
 
 def _registers(staff: Staff, station: Station) -> list[Register]:
-    if staff.role != Role.SUPERVISOR or not access.stations_of(staff).filter(id=station.id):
+    if not access.supervises(staff, station.id):
         raise PermissionDenied("Only a supervisor in charge of the station holds or disposes.")
     if registers := due.own_registers(station):
         return registers
     raise PermissionDenied(f"{station.name} has no register that is written on this installation.")
-
-
-def _writer(journal: Journal, kind: str, staff: Staff) -> Writer:
-    return Writer(journal, kind=kind, staff=staff, now=clock.now(), subject=uuid.uuid4())
 
 
 def _made(**more: str) -> dict[str, Any]:
@@ -209,6 +205,6 @@ def _refuse(
 ) -> Result:
     detail = {"message": refusal.message, "typed": typed or {}}
     for journal in position.lock(register.id for register in registers).values():
-        writer = _writer(journal, kind, staff)
+        writer = Writer(journal, kind=kind, staff=staff)
         writer.scribe.seal(writer.subject, refusal=refusal.code, detail=detail)
     return Result(refusal.code, refusal.message, form)

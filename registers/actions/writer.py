@@ -2,8 +2,9 @@
 
 from datetime import datetime
 from typing import Any, TypeVar
-from uuid import UUID
+from uuid import UUID, uuid4
 
+from registers import clock
 from registers.journal.scribe import Scribe
 from registers.journal.tables import plain
 from registers.models import Correction, Finding, Journal, Remark, Staff, TrainSignalRow
@@ -18,14 +19,21 @@ class Writer:
     """Finish with `scribe.seal(subject)`. With no `staff`, it is PLCR itself that writes."""
 
     def __init__(
-        self, journal: Journal, *, kind: str, staff: Staff | None, now: datetime, subject: UUID
+        self,
+        journal: Journal,
+        *,
+        kind: str,
+        staff: Staff | None,
+        now: datetime | None = None,
+        subject: UUID | None = None,
     ) -> None:
+        now = now or clock.now()
         self.scribe = Scribe(journal, kind=kind, by=staff, at=now)
         self.by = staff.name if staff else "PLCR"
         # The time as booked, and the line, if the entry is about one.
         self.at, self.line = booked(now), ""
         # What the entry is about. An action may name an earlier record instead.
-        self.subject = subject
+        self.subject = subject or uuid4()
         self._rows_written = 0
 
     def add(self, model: type[Row], **columns: Any) -> Row:

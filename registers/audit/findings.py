@@ -11,9 +11,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from registers import position
-from registers.access import SignedIn
+from registers.access import SignedIn, for_supervisors, registers_of
 from registers.actions.findings import close_finding, sweep
-from registers.audit.charge import for_supervisors, registers_of
 from registers.forms.fields import Text
 from registers.models import Finding, Passage, Review, Staff
 

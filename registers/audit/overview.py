@@ -10,9 +10,8 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from registers import clock, position
-from registers.access import SignedIn
+from registers.access import SignedIn, for_supervisors, registers_of
 from registers.actions.findings import is_overdue, sweep
-from registers.audit.charge import for_supervisors, registers_of
 from registers.audit.findings import findings_of
 from registers.dates import span
 from registers.desk.card import Card

@@ -10,8 +10,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from registers.access import SignedIn
-from registers.audit.charge import for_supervisors, registers_of
+from registers.access import SignedIn, for_supervisors, registers_of
 from registers.audit.findings import findings_of
 from registers.audit.timeline import Event, timeline
 from registers.books import tsr

@@ -1,6 +1,5 @@
 """The steps of pairing. Only the last one changes the keys that are in force."""
 
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -111,6 +110,6 @@ def confirm(register: Register, read_out: str, *, by: Staff) -> None:
         )
         changes.change(scribe, register, link="paired", pairing=offer, pairing_offer=None)
         journal = journals[register.id]
-        writer = Writer(journal, kind="pair", staff=by, now=scribe.at, subject=uuid.uuid4())
+        writer = Writer(journal, kind="pair", staff=by, now=scribe.at)
         writer.occurrence(words, red=True)
         writer.scribe.seal(writer.subject)

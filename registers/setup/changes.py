@@ -33,8 +33,7 @@ def found_installation(*, railway: str, training: bool = False) -> Installation:
 def changing(kind: str, *, by: Staff | None = None, key: UUID | None = None) -> Iterator[Scribe]:
     """One transaction and one journal entry for all that is changed inside."""
     with transaction.atomic():
-        installation_id = Installation.objects.get().id
-        journal = position.lock([installation_id])[installation_id]
+        journal = position.lock_one(Installation.objects.get().id)
         scribe = Scribe(journal, kind=kind, by=by, at=clock.now())
         yield scribe
         scribe.seal(journal.id, key=key)

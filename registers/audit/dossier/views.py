@@ -5,8 +5,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
 from registers import access
-from registers.access import SignedIn
-from registers.audit.charge import for_supervisors
+from registers.access import SignedIn, for_supervisors
 from registers.audit.dossier.document import MOST_PASSAGES, Dossier
 from registers.books.printing import pdf_response
 from registers.dates import DayField

@@ -8,17 +8,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from registers import access, position
-from registers.access import SignedIn, allow
+from registers import access
+from registers.access import SignedIn, for_supervisors
 from registers.actions import retention
 from registers.audit.retention import due, listing
 from registers.audit.retention.forms import HoldForm
 from registers.books.printing import pdf_response
-from registers.models import Register, Role, Station
+from registers.models import Register, Station
 from registers.setup.succession import answers_for
 from tickets.pdf import render_pdf
 
-officials = allow(Role.SUPERVISOR)
 drawn_and_posted = require_http_methods(["GET", "HEAD", "POST"])
 HOLD_BOXES = ("reference", "first_day", "last_day", "train")
 
@@ -37,10 +36,10 @@ def _summary(registers: list[Register]) -> dict[str, Any]:
     }
 
 
-@officials
+@for_supervisors
 @require_safe
 def overview(request: SignedIn) -> HttpResponseBase:
-    registers = position.with_sections().filter(station__in=access.stations_of(request.user))
+    registers = access.registers_of(request.user)
     stations = [
         {"station": station, **_summary(list(its))}
         for station, its in groupby(registers.order_by("station__code"), lambda each: each.here)
@@ -49,7 +48,7 @@ def overview(request: SignedIn) -> HttpResponseBase:
     return render(request, "audit/retention.html", context)
 
 
-@officials
+@for_supervisors
 @drawn_and_posted
 def station_page(request: SignedIn, code: str) -> HttpResponseBase:
     station, refusal = _station(request, code), ""
@@ -76,7 +75,7 @@ def station_page(request: SignedIn, code: str) -> HttpResponseBase:
     return render(request, "audit/retention_station.html", context)
 
 
-@officials
+@for_supervisors
 @require_POST
 def release(request: SignedIn, code: str) -> HttpResponseBase:
     station, reference = _station(request, code), request.POST.get("reference", "")
@@ -88,7 +87,7 @@ def release(request: SignedIn, code: str) -> HttpResponseBase:
     return redirect("station-retention", code)
 
 
-@officials
+@for_supervisors
 @drawn_and_posted
 def disposal(request: SignedIn, code: str) -> HttpResponseBase:
     station, refusal = _station(request, code), ""
@@ -111,7 +110,7 @@ def disposal(request: SignedIn, code: str) -> HttpResponseBase:
     return render(request, "audit/retention_preview.html", context)
 
 
-@officials
+@for_supervisors
 @require_safe
 def certificate(
     request: SignedIn, code: str, disposal: uuid.UUID, printed: bool = False

@@ -6,7 +6,7 @@ from django import forms
 
 from registers import access
 from registers.audit.search.paging import Place
-from registers.audit.search.query import registers_of, section_ends
+from registers.audit.search.query import registers_searched, section_ends
 from registers.dates import DayField
 from registers.models import Passage, Staff
 from registers.rules.situation import western_digits
@@ -59,7 +59,7 @@ class SearchForm(forms.Form):
         typed = western_digits(self.cleaned_data["section"])
         if typed and len(section_ends(typed)) != 2:
             raise forms.ValidationError("Type the codes of both ends, such as UPW-KMC.")
-        if typed and not registers_of(self.staff, section=typed).exists():
+        if typed and not registers_searched(self.staff, section=typed).exists():
             raise forms.ValidationError("No section in your charge joins these stations.")
         return typed
 

@@ -12,7 +12,7 @@ from uuid import UUID
 from django.db.models import Max, OuterRef, Subquery
 
 from registers import dates
-from registers.audit.search.query import passages, registers_of
+from registers.audit.search.query import passages, registers_searched
 from registers.models import Passage, Staff, TrainSignalRow
 from registers.rules.situation import train_key
 
@@ -34,7 +34,7 @@ def _latest(staff: Staff, asked: dict[str, Any], until: datetime | None) -> date
     if first := asked.get("first_day"):
         own = own.filter(opened_at__gte=dates.span(first, first)[0])
     last = Subquery(own.order_by("-opened_at").values("opened_at")[:1])
-    registers = registers_of(staff, asked.get("station"), asked.get("section"))
+    registers = registers_searched(staff, asked.get("station"), asked.get("section"))
     latest: datetime | None = registers.aggregate(at=Max(last))["at"]
     return latest
 

@@ -32,7 +32,7 @@ def section_ends(typed: str) -> list[str]:
     return re.findall(r"[^\s/,\u2013\u2014-]+", typed.upper())
 
 
-def registers_of(
+def registers_searched(
     staff: Staff, station: Station | str | None = None, section: Section | str | None = None
 ) -> QuerySet[Register]:
     """A station or section outside one's charge has none, like one that does not exist."""
@@ -68,7 +68,7 @@ def passages(
 
     This is one query over the whole period. For a long one, read through `paging.newest`.
     """
-    registers = registers_of(staff, station, section)
+    registers = registers_searched(staff, station, section)
     found = Passage.objects.filter(register__in=registers.values("id"))
     if first_day:
         start = dates.span(first_day, first_day)[0]

@@ -6,10 +6,9 @@ from django.shortcuts import render
 from django.utils.http import content_disposition_header, urlencode
 
 from registers import access, clock
-from registers.access import SignedIn, allow
+from registers.access import SignedIn, for_supervisors
 from registers.audit.search import paging, results, sheets, tables
 from registers.audit.search.form import SearchForm, mark, place
-from registers.models import Role
 
 PAGE = 50
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -33,12 +32,12 @@ def _page(request: SignedIn, form: SearchForm, status: int = 200) -> HttpRespons
     return render(request, "audit/search.html", context, status=status)
 
 
-@allow(Role.SUPERVISOR)
+@for_supervisors
 def search(request: SignedIn) -> HttpResponseBase:
     return _page(request, SearchForm(request.user, request.GET))
 
 
-@allow(Role.SUPERVISOR)
+@for_supervisors
 def export(request: SignedIn, kind: str) -> HttpResponseBase:
     form = SearchForm(request.user, request.GET)
     if not form.is_valid():

@@ -4,7 +4,7 @@ from django.views.decorators.http import require_http_methods
 
 from registers import access, clock
 from registers.audit.verification import books, checkpoints
-from registers.models import Role, Staff
+from registers.models import Staff
 from registers.rules.terms import IST
 
 
@@ -23,7 +23,7 @@ def _download(codes: set[str] | None) -> HttpResponse:
     )
 
 
-@access.allow(Role.SUPERVISOR)
+@access.for_supervisors
 @require_http_methods(["GET", "HEAD", "POST"])
 def verify(request: access.SignedIn) -> HttpResponse:
     context: dict[str, object] = {"largest": checkpoints.LARGEST >> 20}
