@@ -18,8 +18,8 @@ from plcr import __version__, backup, database, home, server
 from registers import clock
 from registers.journal import chain, keys, triggers
 from registers.models import Entry, Journal
-from registers.rules.terms import IST
 from tickets import pdf
+from tickets.times import day_and_time
 
 OK, WARNING, BROKEN, SKIPPED = "ok", "warning", "BROKEN", "skipped"
 # A time service may step the clock back by a little.
@@ -77,7 +77,7 @@ def _ask(query: str) -> Any:
 
 
 def _when(moment: datetime) -> str:
-    return f"{moment.astimezone(IST):%d-%m-%Y %H:%M} IST"
+    return f"{day_and_time(moment)} IST"
 
 
 def _database() -> Result:

@@ -6,8 +6,10 @@ from typing import Any
 
 from django import forms
 
+from registers.printable import printable
 from registers.rules.situation import western_digits
 from registers.rules.terms import IST
+from tickets.times import ddmmyyyy
 
 _DAY_FIRST = re.compile(r"([0-9]{1,2})[-/. ]([0-9]{1,2})[-/. ]([0-9]{4}|[0-9]{2})")
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})")
@@ -21,7 +23,7 @@ def parse_date(typed: str) -> date:
     elif match := _YEAR_FIRST.fullmatch(text):
         year, month, day = map(int, match.groups())
     else:
-        shown = "".join(c if c.isprintable() else "?" for c in typed[:40])
+        shown = printable(typed[:40])
         raise ValueError(f"“{shown}” is not a date. Type the day first, such as 10/03/2026.")
     if not 1900 <= year <= 2999:
         raise ValueError(f"“{text}” has a year that cannot be right.")
@@ -43,7 +45,7 @@ class DayField(forms.Field):
         super().__init__(label=label, widget=widget, **{"required": False, **options})
 
     def prepare_value(self, value: Any) -> Any:
-        return f"{value:%d-%m-%Y}" if isinstance(value, date) else value
+        return ddmmyyyy(value) if isinstance(value, date) else value
 
     def to_python(self, value: Any) -> date | None:
         if isinstance(value, date):

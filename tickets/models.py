@@ -1,6 +1,7 @@
 """Paper line clear tickets. A ticket holds a copy of everything that it prints."""
 
 import uuid
+from collections.abc import Iterable
 from typing import ClassVar
 
 from django.db import models
@@ -71,6 +72,11 @@ class DownTicket(Ticket):
 
 
 TICKETS: dict[str, type[UpTicket] | type[DownTicket]] = {"up": UpTicket, "dn": DownTicket}
+
+
+def in_order_of_issue(tickets: Iterable[Ticket]) -> list[Ticket]:
+    return sorted(tickets, key=lambda ticket: (ticket.issued_at, ticket.serial or 0))
+
 
 SIGNAL_KINDS = {
     "starter": "Starter",

@@ -1,9 +1,8 @@
 """Times and dates as the books write them, in Indian Standard Time."""
 
-from datetime import date, datetime
-from zoneinfo import ZoneInfo
+from datetime import date, datetime, timedelta, timezone
 
-IST = ZoneInfo("Asia/Kolkata")
+IST = timezone(timedelta(hours=5, minutes=30), "IST")
 
 
 def _in_india(moment: datetime) -> datetime:
@@ -21,3 +20,8 @@ def ddmmyyyy(day: date | None) -> str:
     if isinstance(day, datetime):
         day = _in_india(day)
     return f"{day:%d-%m-%Y}" if day else ""
+
+
+def day_and_time(moment: datetime, separator: str = "-") -> str:
+    """Such as `10-03-2026 14:10`, for reports and spreadsheets."""
+    return f"{ddmmyyyy(moment).replace('-', separator)} {_in_india(moment):%H:%M}"

@@ -17,6 +17,7 @@ from registers.models import Role, Staff
 from registers.position import Position, StationState
 from registers.rules import duty, holding, times
 from registers.rules.state import IN_SECTION
+from tickets.times import ddmmyyyy
 
 
 def _put_on_duty(state: StationState, staff: Staff, now: datetime) -> None:
@@ -40,7 +41,7 @@ def note_expired_certificate(writer: Writer, staff: Staff, state: StationState) 
     writer.finding(
         "certificate-expired",
         f"{staff.name} is on duty with a competency certificate that expired on "
-        f"{staff.certificate_expires:%d-%m-%Y}.",
+        f"{ddmmyyyy(staff.certificate_expires)}.",
     )
     state.expiry_noted = True
     return True

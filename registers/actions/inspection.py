@@ -13,6 +13,7 @@ from registers.actions.writer import Writer
 from registers.forms.inspection import DailyCheckForm, InspectionForm
 from registers.models import Register, Role, Staff, TrainSignalRow
 from registers.rules.situation import Refusal
+from tickets.times import ddmmyyyy
 
 DAILY_CHECK = "daily_check"
 INSPECTION = "inspection"
@@ -30,11 +31,11 @@ def inspects(staff: Staff, register: Register) -> bool:
 def check_obstacle(register: Register, day: date) -> Refusal | None:
     rows = TrainSignalRow.objects.filter(register=register, day=day)
     if day >= clock.today():
-        return Refusal("day-not-over", f"{day:%d-%m-%Y} is not over. Sign it after midnight.")
+        return Refusal("day-not-over", f"{ddmmyyyy(day)} is not over. Sign it after midnight.")
     if signed := rows.filter(kind=DAILY_CHECK).first():
-        return Refusal("already-signed", f"{signed.by} has already signed {day:%d-%m-%Y}.")
+        return Refusal("already-signed", f"{signed.by} has already signed {ddmmyyyy(day)}.")
     if not rows.exists():
-        return Refusal("nothing-entered", f"Nothing was entered on {day:%d-%m-%Y}.")
+        return Refusal("nothing-entered", f"Nothing was entered on {ddmmyyyy(day)}.")
     return None
 
 

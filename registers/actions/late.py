@@ -10,6 +10,7 @@ from registers.models.forms import FORMS
 from registers.rules.situation import clock_time, train_key
 from registers.rules.terms import IST
 from tickets.models import TICKETS
+from tickets.times import ddmmyyyy
 
 
 def _copy_papers(pen: Pen, end: str, train: dict[str, Any]) -> list[str]:
@@ -66,7 +67,7 @@ def enter_late(pen: Pen) -> None:
         outcome="arrived" if "cleared_at" in moments else "",
     )
     train = {"train": pen.p.train, "description": pen.p.description, "private_number": pen.p.pn}
-    late = f"Entered late, on {pen.at:%d-%m-%Y} at {clock_time(pen.at)}: {pen.p.reason}."
+    late = f"Entered late, on {ddmmyyyy(pen.at)} at {clock_time(pen.at)}: {pen.p.reason}."
     pen.occurrence(
         " ".join([late, *_copy_papers(pen, end, train)]),
         id=pen.subject,

@@ -9,10 +9,9 @@ from registers import clock, numbers, position
 from registers.actions.pen import Pen, action
 from registers.actions.section import bring_forward
 from registers.actions.writer import Writer
-from registers.models import InquiryForm, Passage, Register, ReplyForm, SerialGap
-from registers.models.forms import LineClearForm
+from registers.forms.recovery import serial_boxes
+from registers.models import Passage, Register, SerialGap
 from registers.rules import recovery
-from tickets.models import TICKETS, Ticket
 
 RESTORED = "restored"
 EPOCHS_FROM = 1_700_000_000
@@ -38,12 +37,7 @@ def await_recovery(
 
 def _declare_serials(pen: Pen) -> list[str]:
     where, skipped = pen.where, []
-    models: dict[str, type[LineClearForm] | type[Ticket]] = {
-        "last_inquiry": InquiryForm,
-        "last_reply": ReplyForm,
-        "last_ticket": TICKETS[pen.s.layout.sends],
-    }
-    for box, model in models.items():
+    for box, model in serial_boxes(pen.s.layout.sends).items():
         name = numbers.series(numbers.book_of(where.line), model.form_name)
         first, last = numbers.last_serial(where, model) + 1, pen.typed[box]
         if last >= first:

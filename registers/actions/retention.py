@@ -15,11 +15,13 @@ from registers.actions.result import OK, Result, first_result, invalid
 from registers.actions.writer import Writer
 from registers.audit.retention import due, holds
 from registers.audit.retention.forms import HoldForm
-from registers.audit.retention.serials import in_batches, serials_of
+from registers.audit.retention.serials import serials_of
+from registers.batches import in_batches
 from registers.models import Hold, Journal, Register, Staff, Station
 from registers.rules.situation import Refusal
 from registers.rules.times import booked
 from registers.setup.succession import answers_for
+from tickets.times import ddmmyyyy
 
 SUBJECTS_AT_A_TIME = 100
 # SQLite has no queue for its lock. A waiting writer tries again at least every 0.1 s.
@@ -67,7 +69,7 @@ def place_hold(
             refusal = Refusal(
                 "nothing-to-hold",
                 f"{station.name} has no record {f'of train {train} ' if train else ''}from "
-                f"{first:%d-%m-%Y} to {last:%d-%m-%Y}. Check what was typed.",
+                f"{ddmmyyyy(first)} to {ddmmyyyy(last)}. Check what was typed.",
             )
             return _refuse(registers, "hold", staff, refusal, typed, form)
         placing, key = uuid.uuid4(), form.cleaned_data["key"]
@@ -165,7 +167,7 @@ def _not_disposable(station: Station, preview: due.Preview, previewed: str) -> R
     return Refusal(
         "nothing-due",
         f"Nothing is due at {station.name}. What is still open, and what was completed on or "
-        f"after {due.kept_from():%d-%m-%Y}, must be kept (BWM 2.9).",
+        f"after {ddmmyyyy(due.kept_from())}, must be kept (BWM 2.9).",
     )
 
 

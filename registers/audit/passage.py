@@ -18,7 +18,7 @@ from registers.books.secrecy import secret_from, veiled
 from registers.models import Correction, Passage, Staff, TrainSignalRow
 from registers.models.forms import FORMS
 from registers.paper.forms import Sheet, form_sheets
-from tickets.models import TICKETS, Ticket
+from tickets.models import TICKETS, Ticket, in_order_of_issue
 
 # Where nothing links the two ends' records, the same train at about the same time does.
 SAME_ATTEMPT = timedelta(hours=1)
@@ -71,7 +71,7 @@ class End:
     @cached_property
     def tickets(self) -> list[Ticket]:
         tickets = self._own(TICKETS[self.passage.direction])
-        return sorted(tickets, key=lambda ticket: (ticket.issued_at, ticket.serial or 0))
+        return in_order_of_issue(tickets)
 
     @cached_property
     def written(self) -> list[tsr.Written]:

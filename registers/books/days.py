@@ -5,6 +5,7 @@ from django import forms
 
 from registers import clock
 from registers.dates import DayField
+from tickets.times import ddmmyyyy
 
 
 class DaysForm(forms.Form):
@@ -27,5 +28,5 @@ class DaysForm(forms.Form):
         return first, (self.cleaned_data["to"] if self.is_valid() else None) or first
 
     def in_words(self) -> str:
-        first, last = (f"{day:%d-%m-%Y}" for day in self.days())
+        first, last = (ddmmyyyy(day) for day in self.days())
         return f"on {first}" if first == last else f"from {first} to {last}"

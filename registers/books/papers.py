@@ -18,6 +18,7 @@ from registers.paper.forms import forms_pdf, forms_pieces
 from registers.paper.messages import message_pdf
 from tickets.models import TICKETS, Ticket
 from tickets.paper import Mark, ticket_pdf
+from tickets.times import ddmmyyyy
 from tickets.worker import render_apart
 
 # More forms than this would keep a ticket waiting, so they are rendered apart.
@@ -79,7 +80,7 @@ def closed_forms(request: SignedIn, here: str, there: str) -> HttpResponseBase:
     """A day's or a shift's closed T/A and T/B forms together, for signing."""
     register = access.register_between(request.user, here, there)
     day, _ = DaysForm(request.GET).days()
-    period, words = span(day, day), f"on {day:%d-%m-%Y}"
+    period, words = span(day, day), f"on {ddmmyyyy(day)}"
     where = position.read(register, register.layout.lines[0])
     if "shift" in request.GET and (since := where.station.on_duty_since):
         period, words = (since, period[1]), "in this shift"

@@ -16,7 +16,7 @@ from registers.books.secrecy import secret_from, veiled
 from registers.models import Correction, Message, Passage, Register, Remark, Staff, TrainSignalRow
 from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import Cell, overlay
-from tickets.models import TICKETS, Ticket
+from tickets.models import TICKETS, Ticket, in_order_of_issue
 from tickets.worker import Piece
 
 # A piece of the printed book ends with the day that reaches either.
@@ -70,7 +70,7 @@ def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
         if carrier[row.subject] == row.id:
             entry.remarks, entry.passage = remarks[row.subject], passages.get(row.subject)
             entry.corrections = corrections[row.subject]
-            entry.tickets = sorted(tickets[row.subject], key=lambda t: (t.issued_at, t.serial or 0))
+            entry.tickets = in_order_of_issue(tickets[row.subject])
         written.append(entry)
     return written
 

@@ -8,8 +8,8 @@ from uuid import UUID
 import msgspec
 from django.db.models import Model
 
-from registers.audit.retention.serials import in_batches
 from registers.audit.verification.subjects import Content
+from registers.batches import in_batches
 from registers.bundles.format import LONGEST_LINE, BundleError, Line
 from registers.journal import tables
 from registers.models import Disposed, Entry

@@ -24,6 +24,7 @@ from registers.paper.corrections import overlay
 from registers.rules.situation import train_key
 from registers.rules.terms import CORRECTABLE, IST
 from registers.rules.watch import CLOCKS_MAY_DIFFER
+from tickets.times import day_and_time
 
 WEEK, DAY, HOUR = timedelta(days=7), timedelta(days=1), timedelta(hours=1)
 MOST_LISTED = 200
@@ -62,7 +63,7 @@ class Run(NamedTuple):
 
 
 def _when(at: datetime) -> str:
-    return f"{at.astimezone(IST):%d/%m/%Y %H:%M}"
+    return day_and_time(at, "/")
 
 
 def _runs(register: Register, start: datetime, end: datetime) -> list[Run]:

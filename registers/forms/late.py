@@ -12,6 +12,7 @@ from registers.models.tsr import TRAIN_TIMES
 from registers.rules import terms, times
 from registers.rules.situation import clock_time, train_key
 from registers.rules.state import PastTrain
+from tickets.times import ddmmyyyy
 
 OLDEST = timedelta(days=60)
 _TIMES = dict(zip(TRAIN_TIMES, ("asked", "line_clear", "entered", "cleared"), strict=True))
@@ -35,7 +36,7 @@ class LateEntryForm(TrainForm):
         self.add_description()
         self.add("direction", Pick("Which way", {"": "Choose", **ways} if len(ways) > 1 else ways))
         self.add("pn", Number("Private number"))
-        self.add("day", DayField("Day asked", required=True, initial=f"{s.now:%d-%m-%Y}"))
+        self.add("day", DayField("Day asked", required=True, initial=ddmmyyyy(s.now)))
         for column, box in _TIMES.items():
             last = box == "cleared"
             hint = "Empty if it is still in the section" if last else ""

@@ -7,11 +7,16 @@ from registers.forms.base import form_for
 from registers.forms.bring_forward import BringForwardForm
 from registers.forms.fields import Confirmation, Count, Tick
 from registers.models import InquiryForm, ReplyForm
+from registers.models.forms import LineClearForm
 from registers.rules import holding, times
-from tickets.models import TICKETS
+from tickets.models import TICKETS, Ticket
 
 # More than a station can use between two backups, so it is a slip of the finger.
 LARGEST_GAP = 20_000
+
+
+def serial_boxes(sends: str) -> dict[str, type[LineClearForm] | type[Ticket]]:
+    return {"last_inquiry": InquiryForm, "last_reply": ReplyForm, "last_ticket": TICKETS[sends]}
 
 
 @form_for("recover")
@@ -27,9 +32,7 @@ class RecoverForm(BringForwardForm):
         where, at = self.position, times.booked(self.s.now)
         if self.s.line.passage:
             self.facts.append(("Will be closed", holding.by_passage(self.s)[0].capitalize()))
-        ticket = TICKETS[self.s.layout.sends]
-        self.series = {"last_inquiry": InquiryForm, "last_reply": ReplyForm, "last_ticket": ticket}
-        for name, model in self.series.items():
+        for name, model in serial_boxes(self.s.layout.sends).items():
             used = numbers.last_serial(where, model)
             self.add(name, Count(f"Last {model.form_name} serial used", initial=str(used)))
         today = numbers.next_message_number(where, at) - 1

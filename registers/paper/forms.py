@@ -112,16 +112,6 @@ def form_sheets(
     return [_sheet(form, by_subject[form.subject]) for form in forms]
 
 
-def _html(sheets: list[Sheet]) -> str:
-    return render_to_string("paper/forms.html", {"sheets": sheets})
-
-
-def forms_html(
-    forms: Sequence[InquiryForm | ReplyForm], corrections: Iterable[Correction] = ()
-) -> str:
-    return _html(form_sheets(forms, corrections))
-
-
 def forms_pdf(
     forms: Sequence[InquiryForm | ReplyForm], corrections: Iterable[Correction] = ()
 ) -> bytes:
@@ -142,4 +132,4 @@ def forms_pieces(
 def _piece(sheets: list[Sheet]) -> Piece:
     # Corrections have no limit, so a form that has some may run on to another page.
     fit_pages = None if any(sheet.strikes for sheet in sheets) else len(sheets)
-    return Piece(_html(sheets), STYLESHEET, fit_pages)
+    return Piece(render_to_string("paper/forms.html", {"sheets": sheets}), STYLESHEET, fit_pages)

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from registers.rules import terms
 from registers.rules.state import Book, Layout, Line, OpenPassage, PastTrain, Stage
+from tickets.times import hhmm
 
 
 def western_digits(text: str) -> str:
@@ -26,7 +27,7 @@ def same_train(one: str, other: str) -> bool:
 
 
 def clock_time(moment: datetime) -> str:
-    return moment.astimezone(terms.IST).strftime("%H %M")
+    return hhmm(moment)
 
 
 class Particulars(Struct, frozen=True, kw_only=True):

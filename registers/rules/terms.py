@@ -1,8 +1,6 @@
 """The railway's fixed lists, with the words that pages and papers use for them."""
 
-from datetime import timedelta, timezone
-
-IST = timezone(timedelta(hours=5, minutes=30), "IST")
+from tickets.times import IST as IST
 
 # In order of priority (BWM 8.2a).
 MEANS = {

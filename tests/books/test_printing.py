@@ -1,7 +1,7 @@
 from registers import clock
 from registers.books import tsr
 from registers.models import InquiryForm
-from registers.paper.forms import forms_html
+from registers.paper.forms import forms_pieces
 from tests.cast import moment
 from tests.pages import page, pdf_pages
 
@@ -43,8 +43,8 @@ def test_not_affected_is_printed_once(cast):
     form = InquiryForm.objects.get()
     reasons = ["not affected", "Not affected: shut"]
     form.gates = [{"gate": "7", "pn": None, "reason": reason} for reason in reasons]
-    assert "<td>Not affected</td>" in forms_html([form])
-    assert "<td>Not affected: shut</td>" in forms_html([form])
+    assert "<td>Not affected</td>" in next(forms_pieces([form])).html
+    assert "<td>Not affected: shut</td>" in next(forms_pieces([form])).html
 
 
 def test_the_failure_register_is_made_from_what_was_entered(cast):

@@ -1,7 +1,5 @@
-import io
 import json
 import shutil
-import sys
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -33,9 +31,6 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, keep: Path | None, **options: Any) -> None:
         if not home.is_scratch(settings.PLCR_HOME, settings.DATABASES["default"]["NAME"]):
             raise _stop("A drill runs only in a scratch installation: `python manage.py drill`.")
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            # A station's name must not stop the story on a console that cannot show it.
-            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             script = reading.read(file)
             keep = _empty_folder(keep) if keep else None

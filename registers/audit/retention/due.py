@@ -11,7 +11,8 @@ from django.db.models import Max
 
 from registers import clock, position
 from registers.audit.retention import holds
-from registers.audit.retention.serials import Serials, in_batches, serials_of
+from registers.audit.retention.serials import Serials, serials_of
+from registers.batches import in_batches
 from registers.dates import span
 from registers.journal import chain
 from registers.models import (

@@ -8,7 +8,8 @@ from uuid import UUID
 import msgspec
 from django.db.models import Q, QuerySet
 
-from registers.audit.retention.serials import NUMBERED, in_batches
+from registers.audit.retention.serials import NUMBERED
+from registers.batches import in_batches
 from registers.dates import span
 from registers.models import (
     Correction,

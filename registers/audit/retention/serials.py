@@ -1,21 +1,16 @@
 """The serials that a hold or a certificate lists, so that the signed originals can be found."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from typing import Any
 from uuid import UUID
 
+from registers.batches import in_batches
 from registers.models import InquiryForm, ReplyForm
 from registers.numbers import series
 from tickets.models import DownTicket, UpTicket
 
 Serials = dict[str, dict[str, list[Any]]]
 NUMBERED: tuple[Any, ...] = (InquiryForm, ReplyForm, UpTicket, DownTicket)
-
-
-def in_batches(subjects: Iterable[UUID], size: int = 500) -> Iterator[list[UUID]]:
-    listed = list(subjects)
-    for start in range(0, len(listed), size):
-        yield listed[start : start + size]
 
 
 def merged(lists: Iterable[Serials]) -> Serials:

@@ -10,6 +10,7 @@ from registers.audit.search.query import registers_searched, section_ends
 from registers.dates import DayField
 from registers.models import Passage, Staff
 from registers.rules.situation import western_digits
+from tickets.times import ddmmyyyy
 
 
 def _box(label: str, length: int, example: str = "", **attrs: str) -> forms.CharField:
@@ -72,4 +73,4 @@ class SearchForm(forms.Form):
     def clean(self) -> None:
         first, last = self.cleaned_data.get("first_day"), self.cleaned_data.get("last_day")
         if first and last and last < first:
-            self.add_error("last_day", f"This is before the first day, {first:%d-%m-%Y}.")
+            self.add_error("last_day", f"This is before the first day, {ddmmyyyy(first)}.")

@@ -9,7 +9,7 @@ from registers.books.secrecy import secret_from, veiled
 from registers.models import Correction, Passage, Register, Staff, TrainSignalRow
 from registers.models.forms import FORMS, LineClearForm
 from registers.paper.corrections import Cell, overlay
-from tickets.models import TICKETS, Ticket
+from tickets.models import TICKETS, Ticket, in_order_of_issue
 
 
 @dataclass
@@ -57,7 +57,7 @@ def read(passages: list[Passage], reader: Staff) -> list[Result]:
             registers[each.register_id],
             overlay(rows[each.id][0], corrections[each.id]) if rows[each.id] else {},
             next(iter(forms[each.id]), None),
-            sorted(tickets[each.id], key=lambda ticket: (ticket.issued_at, ticket.serial or 0)),
+            in_order_of_issue(tickets[each.id]),
         )
         for each in passages
     ]

@@ -15,6 +15,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from registers.rules.terms import IST
+from tickets.times import day_and_time, ddmmyyyy
 
 Value = str | date | datetime | None
 Row = Sequence[Value]
@@ -29,9 +30,9 @@ _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 
 def as_text(value: Value) -> str:
     if isinstance(value, datetime):
-        return f"{value.astimezone(IST):%d-%m-%Y %H:%M}"
+        return day_and_time(value)
     if isinstance(value, date):
-        return f"{value:%d-%m-%Y}"
+        return ddmmyyyy(value)
     return _UNWRITABLE.sub("\ufffd", value or "")
 
 
@@ -94,4 +95,8 @@ def write_xlsx(file: IO[bytes], columns: Row, rows: Iterable[Row]) -> None:
         book.save(file)
 
 
+CONTENT_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 WRITERS = {".csv": write_csv, ".xlsx": write_xlsx}

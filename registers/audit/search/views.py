@@ -11,7 +11,6 @@ from registers.audit.search import paging, results, sheets, tables
 from registers.audit.search.form import SearchForm, mark, place
 
 PAGE = 50
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def _page(request: SignedIn, form: SearchForm, status: int = 200) -> HttpResponseBase:
@@ -47,7 +46,7 @@ def export(request: SignedIn, kind: str) -> HttpResponseBase:
     if kind == "csv":
         return StreamingHttpResponse(
             sheets.csv_chunks(tables.SEARCH_COLUMNS, rows),
-            content_type="text/csv; charset=utf-8",
+            content_type=sheets.CONTENT_TYPES[kind],
             headers={"Content-Disposition": content_disposition_header(True, name)},
         )
     with ExitStack() as on_failure:
@@ -56,4 +55,6 @@ def export(request: SignedIn, kind: str) -> HttpResponseBase:
         file.seek(0)
         # The response closes the file once it is sent, and that deletes it.
         on_failure.pop_all()
-    return FileResponse(file, as_attachment=True, filename=name, content_type=XLSX)
+    return FileResponse(
+        file, as_attachment=True, filename=name, content_type=sheets.CONTENT_TYPES[kind]
+    )

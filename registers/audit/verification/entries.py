@@ -11,7 +11,7 @@ from registers.audit.verification.report import BadRecord
 from registers.audit.verification.stored import Row
 from registers.journal import chain, keys
 from registers.models import Entry, Journal, Register, Station
-from registers.rules.terms import IST
+from tickets.times import day_and_time
 
 BATCH = 400
 NO_KEY = f"The signing key, {keys.KEY_FILE} in the data folder, is missing or cannot be read."
@@ -33,7 +33,7 @@ def key_for(journal: Journal) -> Ed25519PublicKey | None:
 
 def when(at: Any) -> str:
     try:
-        return f"{datetime.fromisoformat(at).astimezone(IST):%d/%m/%Y %H:%M}"
+        return day_and_time(datetime.fromisoformat(at), "/")
     except (TypeError, ValueError, OverflowError):
         return "an unreadable time"
 

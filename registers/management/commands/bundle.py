@@ -9,6 +9,7 @@ from registers.bundles.exporting import export
 from registers.bundles.format import BundleError
 from registers.bundles.importing import Untrusted, import_bundle
 from registers.models import Station
+from registers.printable import printable
 
 
 class Command(BaseCommand):
@@ -34,7 +35,7 @@ class Command(BaseCommand):
         except Untrusted as error:
             raise CommandError(f"{error} If they agree, import it again with --trust.") from error
         except BundleError as error:
-            raise CommandError(_printable(str(error))) from error
+            raise CommandError(printable(str(error))) from error
         except OSError as error:
             name = error.filename or "the file"
             raise CommandError(f"Cannot use {name}: {error.strerror}.") from error
@@ -52,9 +53,5 @@ class Command(BaseCommand):
             outcome = import_bundle(file, trust=trust)
         tally = outcome.tally
         for line in (f"Fingerprint: {outcome.fingerprint}", *outcome.registers, *tally.listed):
-            self.stdout.write(_printable(line))
+            self.stdout.write(printable(line))
         self.stdout.write(f"New findings: {tally.new}\nDifferences: {tally.count}")
-
-
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else "?" for c in text)

@@ -12,6 +12,7 @@ from registers.audit.search import sheets, tables
 from registers.dates import parse_date
 from registers.installed import is_installed
 from registers.models import Station
+from tickets.times import ddmmyyyy
 
 
 class Command(BaseCommand):
@@ -30,7 +31,7 @@ class Command(BaseCommand):
             raise CommandError(f"--output must end in .csv or .xlsx, and {output} does not.")
         first, last = _day("--from", options["first"]), _day("--to", options["last"])
         if first and last and last < first:
-            raise CommandError(f"--to {last:%d-%m-%Y} is before --from {first:%d-%m-%Y}.")
+            raise CommandError(f"--to {ddmmyyyy(last)} is before --from {ddmmyyyy(first)}.")
         try:
             station = _station(options["station"])
             count = _write(output, tables.register_rows(station, first, last))

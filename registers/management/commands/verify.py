@@ -6,6 +6,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from registers.audit.verification import books, checkpoints, verify_all
 from registers.installed import is_installed
+from registers.printable import printable
 
 
 class Command(BaseCommand):
@@ -46,8 +47,7 @@ class Command(BaseCommand):
             records += report.records
             self.stdout.write(f"{'ok' if report.ok else 'FAILED':6} {report.name}")
             for problem in report.problems:
-                # A tampered row must not move the cursor, or hide the line that names it.
-                self.stdout.write(" " * 7 + "".join(c if c.isprintable() else "?" for c in problem))
+                self.stdout.write(" " * 7 + printable(problem))
             if not report.ok:
                 failed.append(report.name)
         if not failed:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from registers.printable import printable
+
 Values = dict[str, Any]
 
 
@@ -91,5 +93,5 @@ def shown(value: Any) -> str:
 
 def quoted(text: str) -> str:
     """Text from a file must not flood a message, or move a terminal's cursor."""
-    visible = "".join(c if c.isprintable() else "?" for c in text[:60])
+    visible = printable(text[:60])
     return f"“{visible}{'…' if len(text) > 60 else ''}”"

@@ -6,7 +6,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from registers.access import SignedIn, allow
-from registers.audit.search.sheets import WRITERS
+from registers.audit.search.sheets import CONTENT_TYPES, WRITERS
 from registers.models import Role
 from registers.setup.importing import kinds, sheets, uploads
 from registers.setup.importing.report import Refused, Report, first
@@ -15,10 +15,6 @@ MOST_ERRORS = 30
 MOST_NEW = 50
 # Changes overwrite something, so far more of them are shown.
 MOST_CHANGED = 1000
-_TYPES = {
-    "csv": "text/csv; charset=utf-8",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 
 
 @allow(Role.ADMINISTRATOR)
@@ -83,10 +79,10 @@ def _outcome(request: SignedIn, kind: str, name: str, report: Report, **more: An
 @require_safe
 def template(request: SignedIn) -> HttpResponse:
     kind, ending = request.GET.get("kind", "stations"), request.GET.get("as", "csv")
-    if kind not in kinds.KINDS or ending not in _TYPES:
+    if kind not in kinds.KINDS or ending not in CONTENT_TYPES:
         raise Http404
     file, chosen = io.BytesIO(), kinds.KINDS[kind]
     WRITERS[f".{ending}"](file, [column.heading for column in chosen.columns], chosen.sample)
-    response = HttpResponse(file.getvalue(), content_type=_TYPES[ending])
+    response = HttpResponse(file.getvalue(), content_type=CONTENT_TYPES[ending])
     response["Content-Disposition"] = f'attachment; filename="{kind}.{ending}"'
     return response

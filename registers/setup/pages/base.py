@@ -1,4 +1,4 @@
-"""What every set-up form shares: its boxes, and saving it once."""
+"""What every set-up form shares: who may use it, and saving it once."""
 
 import uuid
 from collections.abc import Iterator
@@ -7,13 +7,10 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.core.paginator import Page, Paginator
-from django.db.models import QuerySet
 
 from registers.access import SignedIn, allow
-from registers.forms.fields import Pick, Text
 from registers.journal.scribe import Scribe
-from registers.models import Entry, Role, Station
+from registers.models import Entry, Role
 from registers.setup import changes
 
 administrator = allow(Role.ADMINISTRATOR)
@@ -72,41 +69,3 @@ def errors_under(prefix: str) -> Iterator[None]:
         raise ValidationError(
             {name if name == NON_FIELD_ERRORS else prefix + name: each for name, each in found}
         ) from error
-
-
-class Choose(Pick):
-    widget: Any = forms.RadioSelect
-    default_error_messages = {"required": "Choose one."}
-
-
-class Code(Text):
-    def __init__(self, label: str, **options: Any) -> None:
-        super().__init__(label, 20, **options)
-        self.widget.attrs["class"] = "figures"
-
-    def to_python(self, value: Any) -> str:
-        return super().to_python(value).upper()
-
-
-class ListedStation(Code):
-    """Typed as a code, since thousands may be listed."""
-
-    def prepare_value(self, value: Any) -> Any:
-        return value.code if isinstance(value, Station) else value
-
-    def clean(self, value: Any) -> Station | None:
-        if not (code := super().clean(value)):
-            return None
-        if station := Station.objects.filter(code=code).first():
-            return station
-        named = ", ".join(map(str, Station.objects.filter(name__istartswith=code)[:5]))
-        advice = f"Type the code, as in {named}." if named else "Add it under Stations first."
-        raise ValidationError(f"No station is listed with the code {code}. {advice}")
-
-
-def searched(request: SignedIn) -> str:
-    return Text("").to_python(request.GET.get("q"))
-
-
-def page_of(request: SignedIn, rows: QuerySet[Any], size: int = 50) -> Page[Any]:
-    return Paginator(rows, size).get_page(request.GET.get("page"))

@@ -13,7 +13,8 @@ from registers.journal.scribe import Scribe
 from registers.models import Installation, Role, Section, Staff, Station
 from registers.setup import changes, validation
 from registers.setup.pages import slips
-from registers.setup.pages.base import Choose, Code, SetUpForm, errors_under
+from registers.setup.pages.base import SetUpForm, errors_under
+from registers.setup.pages.fields import Choose, Code
 from registers.setup.pages.sections import LINES, UP_ADVICE, instrument_field
 from registers.setup.pages.staff import USERNAME_ADVICE, hire
 from registers.setup.pages.stations import KEPT_HERE, NOT_PLAIN

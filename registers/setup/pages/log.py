@@ -12,9 +12,11 @@ from registers.access import SignedIn
 from registers.journal import chain, tables
 from registers.models import Entry, Installation, Role, Train
 from registers.rules import terms
-from registers.setup.pages.base import administrator, page_of
+from registers.setup.pages.base import administrator
+from registers.setup.pages.paging import page_of
 from registers.setup.pages.railway import HALF_YEARS
 from tickets.models import SIGNAL_KINDS
+from tickets.times import ddmmyyyy
 
 # An import lists thousands of rows in one entry.
 ROWS_SHOWN = 12
@@ -93,7 +95,7 @@ class Reader:
             if value and field.is_relation:
                 value = self.name(field.related_model, value)
             elif value and field.get_internal_type() == "DateField":
-                value = f"{date.fromisoformat(value):%d-%m-%Y}"
+                value = ddmmyyyy(date.fromisoformat(value))
             said.append(f"{LABELS.get(name, field.verbose_name)}: {_words(name, value)}")
         noun = "" if table in ("register", "staff") else table
         heading = f"{'Added' if added else 'Changed'} {noun} {self.name(model, pk)}"

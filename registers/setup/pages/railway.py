@@ -9,7 +9,8 @@ from registers.forms.fields import Text
 from registers.journal.scribe import Scribe
 from registers.models import Installation, Role, Section, Staff, Station
 from registers.setup import changes
-from registers.setup.pages.base import Choose, SetUpForm, administrator
+from registers.setup.pages.base import SetUpForm, administrator
+from registers.setup.pages.fields import Choose
 from registers.setup.pages.first_section import first_section
 
 HALF_YEARS = {"6": "30 June and 31 December", "3": "30 September and 31 March"}

@@ -18,14 +18,9 @@ from registers.journal.scribe import Scribe
 from registers.models import Section
 from registers.rules import terms
 from registers.setup import changes, validation
-from registers.setup.pages.base import (
-    Choose,
-    ListedStation,
-    SetUpForm,
-    administrator,
-    page_of,
-    searched,
-)
+from registers.setup.pages.base import SetUpForm, administrator
+from registers.setup.pages.fields import Choose, ListedStation
+from registers.setup.pages.paging import page_of, searched
 
 LINES = {
     "single": "Single: one line, used both ways",

@@ -22,14 +22,9 @@ from registers.journal.scribe import Scribe
 from registers.models import Role, Staff
 from registers.setup import changes, succession, validation
 from registers.setup.pages import slips
-from registers.setup.pages.base import (
-    Choose,
-    ListedStation,
-    SetUpForm,
-    administrator,
-    page_of,
-    searched,
-)
+from registers.setup.pages.base import SetUpForm, administrator
+from registers.setup.pages.fields import Choose, ListedStation
+from registers.setup.pages.paging import page_of, searched
 
 ROLES: dict[str, str] = {
     Role.STATION_MASTER: "Station master: writes one station's registers",

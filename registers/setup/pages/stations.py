@@ -14,7 +14,9 @@ from registers.forms.fields import Text, Tick
 from registers.journal.scribe import Scribe
 from registers.models import Section, Station
 from registers.setup import changes, validation
-from registers.setup.pages.base import Code, SetUpForm, administrator, page_of, searched
+from registers.setup.pages.base import SetUpForm, administrator
+from registers.setup.pages.fields import Code
+from registers.setup.pages.paging import page_of, searched
 
 KEPT_HERE = "Kept here: its station masters use this PLCR"
 NOT_PLAIN = "A code has only the letters A to Z, figures and hyphens, such as KMC."
