@@ -5,7 +5,7 @@ from typing import Any
 
 from registers.forms import EntryForm
 from registers.forms.exchange import TrainForm
-from registers.forms.fields import Confirmation, Gate
+from registers.forms.fields import Confirmation, Gate, Text
 
 _WORDS = {
     "controller": "Sample Controller",
@@ -24,7 +24,8 @@ def description(train: str) -> str:
 
 def boxes(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """What the register has filled in stays, except for the drill's own cause and means."""
-    offers = _WORDS | _names_and_numbers(form) | _confirmations(form) | _signals(form, given)
+    offers = _any_words(form) | _WORDS | _names_and_numbers(form)
+    offers |= _confirmations(form) | _signals(form, given)
     train = str(given.get("train") or "")
     if isinstance(form, TrainForm) and train and not form.known_description(train):
         offers["description"] = description(train)
@@ -35,6 +36,12 @@ def boxes(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) -
     if form.step.name in _CHOOSING_MEANS:
         values |= {"cause": "instrument_failure", "means": form.s.layout.means[0]}
     return values
+
+
+def _any_words(form: EntryForm) -> dict[str, Any]:
+    """So that a new step's box needs no line here. A train's number is never made up."""
+    plain = {name: field for name, field in form.fields.items() if type(field) is Text}
+    return {name: "Sample" for name, field in plain.items() if field.required}
 
 
 def _names_and_numbers(form: EntryForm) -> dict[str, Any]:

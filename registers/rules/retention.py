@@ -10,10 +10,6 @@ def _half_year(day: date, half_year_month: int, later: int = 0) -> date:
     return date(months // 12, months % 12 + 1, 1)
 
 
-def due_on(completed: date, half_year_month: int) -> date:
-    return _half_year(completed, half_year_month, 3)
-
-
 def kept_from(today: date, half_year_month: int, later: int = 0) -> date:
     """What was completed before this day is due today, or that many half years on."""
     return _half_year(today, half_year_month, later - 2)

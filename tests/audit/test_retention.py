@@ -14,7 +14,7 @@ from registers.audit.retention import due, listing
 from registers.books.secrecy import may_see_private_number
 from registers.journal.tables import record_models
 from registers.models import Disposed, Entry, Hold, InquiryForm, Passage, Role, Suspension
-from registers.rules.retention import due_on, kept_from
+from registers.rules.retention import kept_from
 from registers.setup import changes
 from registers.setup.succession import name_successor
 from tests.cast import Person, moment
@@ -76,7 +76,6 @@ def assert_verifies():
 )
 def test_a_record_is_due_a_year_after_its_half_year(completed, month, falls_due):
     completed, falls_due = date.fromisoformat(completed), date.fromisoformat(falls_due)
-    assert due_on(completed, month) == falls_due
     eve = date.fromordinal(falls_due.toordinal() - 1)
     assert kept_from(eve, month) <= completed < kept_from(falls_due, month)
 
