@@ -21,11 +21,11 @@ COMMANDS = {
     "serve": "Serve the installation",
     "import": "Import stations, sections, staff or trains from a file",
     "export": "Write a station's registers to a CSV or xlsx file",
-    "bundle": "Export a station's signed bundle, or import and reconcile one",
     "verify": "Check every record against its journal",
     "backup": "Write the records and the keys to one file",
     "restore": "Put a backup into an empty PLCR_HOME",
     "doctor": "Check the installation, and write a test page",
+    "bundle": "Export a station's signed bundle, or import and reconcile one",
     "reset_password": "Give an account a one-time password",
 }
 # These get a folder of their own before the settings load, so they cannot open a real one.

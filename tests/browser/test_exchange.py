@@ -20,7 +20,8 @@ def sent(monkeypatch):
 
     def keep(handler, request):
         response = respond(handler, request)
-        if response.get("Content-Type", "").startswith("text/html"):
+        # The pulse has no user, and no body.
+        if response.get("Content-Type", "").startswith("text/html") and response.content:
             bodies[request.user.username].append(response.text)
         return response
 
