@@ -10,6 +10,7 @@ from registers.journal import triggers
 pytest.register_assert_rewrite("tests.cast")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+ALWAYS_ON_POSTGRES = ("test_race.py", "test_journal.py", "test_drills.py", "test_outage.py")
 
 
 @pytest.fixture
@@ -56,15 +57,21 @@ def _leaves_out_slow(config):
     return not config.getoption("--all") and not config.getoption("file_or_dir")
 
 
+def _is_slow(item):
+    """A second run on PostgreSQL repeats by default only what depends most on the database."""
+    again = os.environ.get("PLCR_TEST_DATABASE_URL") and item.path.name not in ALWAYS_ON_POSTGRES
+    return bool(again or item.get_closest_marker("slow"))
+
+
 def pytest_collection_modifyitems(config, items):
     if _leaves_out_slow(config):
-        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
-        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+        config.hook.pytest_deselected(items=list(filter(_is_slow, items)))
+        items[:] = [item for item in items if not _is_slow(item)]
 
 
 def pytest_terminal_summary(terminalreporter, config):
     if _leaves_out_slow(config):
-        terminalreporter.write_line("The tests that start real installations need --all.")
+        terminalreporter.write_line("The slow tests were left out. --all runs them.")
 
 
 def _forbid_skip(report):

@@ -41,6 +41,7 @@ def test_every_step_of_a_drill_goes_as_expected(db, path):
     assert Installation.objects.get().training
 
 
+@pytest.mark.slow
 def test_a_real_days_timetable_passes(db, shared):
     assert differences(shared / "drills" / "exchange-timetable-day.toml") == []
 

@@ -107,6 +107,7 @@ def walk(addresses, staff=None):
             yield address, roles, names_a_record, send(address)
 
 
+@pytest.mark.slow
 def test_each_route_opens_only_for_those_it_is_meant_for(cast, addresses):
     with changes.changing("add_staff") as scribe:
         other_charge = changes.add_staff(

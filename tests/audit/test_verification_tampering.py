@@ -96,6 +96,7 @@ def test_a_row_removed_from_or_added_to_any_table_is_caught(books):
     assert missed == []
 
 
+@pytest.mark.slow
 def test_garbage_is_reported_and_never_raises(books):
     if connection.vendor == "postgresql":
         set_raw(a_row(UpTicket), "issued_at", "infinity")

@@ -95,4 +95,4 @@ class Seat:
     def shot(self, name, **options):
         """PLCR_SCREENSHOTS=1 renews the pictures in the docs."""
         if os.environ.get("PLCR_SCREENSHOTS"):
-            self.page.screenshot(path=IMAGES / f"{name}.png", **options)
+            self.page.screenshot(path=IMAGES / f"{name}.png", caret="initial", **options)

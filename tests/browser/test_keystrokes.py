@@ -82,6 +82,7 @@ def test_keystrokes_on_a_linked_section(cast, seat):
     assert [[at_x, at_y], from_failure, [x.count(), y.count()]] == documented("linked")
 
 
+@pytest.mark.slow
 def test_keystrokes_on_a_paired_section(cast, seat):
     with changes.changing("pair") as scribe:
         pair(scribe, [cast.x.register, cast.y.register])

@@ -63,6 +63,7 @@ def embedded(pdf):
     return {font.get_object()["/BaseFont"].partition("+")[2] for each in fonts for font in each}
 
 
+@pytest.mark.slow
 def test_every_paper_prints_both_scripts_in_the_shipped_fonts_alone(cast):
     for name, pdf in papers(cast).items():
         assert {font.split("-")[0] for font in embedded(pdf)} == {"Paper"}, name
