@@ -1,4 +1,4 @@
-"""Tells a load balancer or a monitor whether this server could take an entry now."""
+"""Tells a load balancer or a monitor whether this server could take and sign an entry now."""
 
 import secrets
 import threading
@@ -13,6 +13,7 @@ from django.views.decorators.http import require_safe
 
 from plcr import outage
 from registers.access import public
+from registers.journal import keys
 
 # Anyone may ask, so a verdict is reused: askers must not keep the write lock from the desks.
 FRESH_FOR = 1.0
@@ -36,6 +37,9 @@ _last = (float("-inf"), "")
 def health(request: HttpRequest) -> HttpResponse:
     if trouble := _verdict():
         return HttpResponse(f"The database {trouble}.\n", "text/plain", status=outage.UNAVAILABLE)
+    if keys.stored_key() is None:
+        words = f"The signing key, {keys.KEY_FILE}, is missing or damaged. Run `plcr doctor`.\n"
+        return HttpResponse(words, "text/plain", status=outage.UNAVAILABLE)
     return HttpResponse("ok\n", "text/plain")
 
 

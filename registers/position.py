@@ -109,7 +109,7 @@ class Position:
     def situation(self) -> Situation:
         opposite = self.register.opposite_id
         book = register_state(self.journals[opposite]).book if opposite else None
-        pairing = self.register.pairing if self.register.link == "paired" else None
+        pairing = self.register.pairing if self.register.paired else None
         signer = keys.signer(str(self.register.section), pairing) if pairing else None
         return Situation(self.register.layout, self.state.book, book, self.line, self.now, signer)
 

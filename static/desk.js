@@ -58,37 +58,8 @@ document.addEventListener("keydown", (event) => {
   link.click();
 });
 
-// The SM may be at the panel or in another tab when his turn comes.
-const CHIME = "plcr-chime";
-const dueNow = () => $("seen").dataset.due.split(" ").filter(Boolean);
-let wasDue = dueNow();
-
-function chime() {
-  const audio = new AudioContext();
-  [880, 1175].forEach((pitch, beat) => {
-    const tone = new OscillatorNode(audio, { frequency: pitch });
-    const loudness = new GainNode(audio, { gain: 0.3 });
-    const start = audio.currentTime + beat / 4;
-    loudness.gain.setTargetAtTime(0, start, 0.15);
-    tone.connect(loudness).connect(audio.destination);
-    tone.start(start);
-    tone.stop(start + 0.7);
-  });
-  setTimeout(() => audio.close(), 1500);
-}
-
 document.addEventListener("desk:changed", () => {
   const stale = document.body.classList.contains("stale");
   const product = document.title.slice(document.title.lastIndexOf(" · "));
   document.title = (stale ? "OUT OF DATE" : $("seen").dataset.title.trim()) + product;
-  const due = dueNow();
-  if ($("chime").checked && due.some((turn) => !wasDue.includes(turn))) chime();
-  wasDue = due;
-});
-
-$("chime").parentElement.hidden = false;
-$("chime").checked = localStorage.getItem(CHIME) === "on";
-$("chime").addEventListener("change", ({ target }) => {
-  localStorage.setItem(CHIME, target.checked ? "on" : "off");
-  if (target.checked) chime();
 });

@@ -9,7 +9,7 @@ from django.test import Client
 
 from registers import actions, clock, position
 from registers.actions.duty import start_duty
-from registers.drill import filling
+from registers.drill import filling, stage
 from registers.models import Entry, Role, Section
 from registers.rules.terms import IST
 from registers.setup import changes
@@ -206,5 +206,24 @@ class Cast:
             if ends[PASSAGE[name]]
         }
 
+    def on_instrument(self, step, train="17058", pn=25, **given):
+        """As `up_to`, for a train from X on the instrument's own signal."""
+        names = [
+            name
+            for name in PASSAGE
+            if name not in ("open_inquiry", "open_reply", "issue", "deliver")
+        ]
+        for name in names[: names.index(step) if step else None]:
+            (self.x if PASSAGE[name] == "X" else self.y).do(name, train=train, pn=pn, **given)
+
     def pass_train(self, train="17058", pn=None, **given):
         return self.up_to(None, train, pn, **given)
+
+
+def pair(cast, version=2):
+    """Makes the two ends as if each had its own installation."""
+    with changes.changing("set_up") as scribe:
+        stage.pair(scribe, [cast.x.register, cast.y.register], version)
+    for master in (cast.x, cast.y):
+        master.register = position.with_sections().get(id=master.register.id)
+    return cast

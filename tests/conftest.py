@@ -28,6 +28,16 @@ def cast(make_cast):
 
 
 @pytest.fixture
+def at_ten():
+    """Stops the clock at 10 00 on the cast's usual day."""
+    from registers import clock
+    from tests.cast import moment
+
+    with clock.set_to(moment("10:00")):
+        yield
+
+
+@pytest.fixture
 def shared():
     """The reference material that may lie beside the repository."""
     if not SHARED.is_dir():

@@ -1,6 +1,7 @@
 """Reading what the server sent."""
 
 import io
+import re
 from html import unescape
 
 import pdfplumber
@@ -24,3 +25,21 @@ def pdf_pages(response):
     assert response["Content-Type"] == "application/pdf"
     with pdfplumber.open(io.BytesIO(response.getvalue())) as pdf:
         return [" ".join(each.extract_text().split()) for each in pdf.pages]
+
+
+def desk(member, line="single"):
+    return f"/desk/{member.register.here.code}/{member.register.there.code}/{line}/"
+
+
+def say_box(member, line="single"):
+    return " ".join(member.client.get(desk(member, line)).context["to_say"])
+
+
+def alarms(member, line="single"):
+    return " ".join(member.client.get(desk(member, line)).context["card"].alarms)
+
+
+def spoken(member, line="single"):
+    """The one check code on his desk."""
+    (code,) = set(re.findall(r"Check code (\d{3} \d{3})\.", page(member, desk(member, line))))
+    return code

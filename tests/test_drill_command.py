@@ -47,10 +47,11 @@ def test_a_kept_drill_leaves_its_papers_and_an_installation_that_opens(manage, t
     assert (done.returncode, done.stderr) == (0, "")
     lines = [json.loads(line) for line in done.stdout.splitlines()]
     assert [line["step"] for line in lines] == list(range(1, 26))
-    assert lines[5] == {"step": 6, "outcome": "ok", "time": "2026-03-10 10:03", "message_no": 1}
+    asked = {"step": 6, "outcome": "ok", "time": "2026-03-10 10:03", "message_no": 1}
+    assert lines[5] == {**asked, "alarm": False}
     ticket = text_of(lines[8].pop("pdf"))
     issued = {"time": "2026-03-10 10:05", "form": "T/C 1425", "serial": 1}
-    assert lines[8] == {"step": 9, "outcome": "ok", **issued}
+    assert lines[8] == {"step": 9, "outcome": "ok", "alarm": False, **issued}
     assert len(ticket) == 2
     assert all("UPW-KMC UP 000001" in page and "training" in page.lower() for page in ticket)
     # The inquiry was opened before its train was named.

@@ -120,4 +120,23 @@ def test_an_action_outside_the_table_of_steps_needs_only_listing(db, monkeypatch
     monkeypatch.setitem(OTHER_ACTIONS, "sample", hold)
     script = reading.parse(drill('by = "TI1", do = "sample", reference = "ENQ-7"'))
     *_, last = runner.run(script)
-    assert last.as_json() == {"step": 2, "outcome": "on-hold", "message": "supervisor ENQ-7"}
+    refused = {"step": 2, "outcome": "on-hold", "message": "supervisor ENQ-7"}
+    assert last.as_json() == {**refused, "alarm": False}
+
+
+@pytest.mark.parametrize(
+    ("name", "alarmed_from", "findings"),
+    [
+        ("alarm-block-over-ticket", 11, {14: ["too-late"]}),
+        ("alarm-opposing-on-the-instrument", 4, {2: ["books-disagree"], 4: ["conflict"]}),
+        ("alarm-voice-only-on-one-server", 11, {13: ["voice-only"], 17: ["conflict"]}),
+        ("true-arrival-after-wrong-cancellation", None, {14: ["books-disagree"]}),
+        ("true-hand-ticket-entered-afterwards", 10, {n: ["too-late"] for n in (10, 11, 12)}),
+        ("exchange-one-train-each-way", None, {}),
+    ],
+)
+def test_the_json_gives_each_steps_alarm_and_findings(db, name, alarmed_from, findings):
+    lines = [each.as_json() for each in runner.run(reading.read(DRILLS / f"{name}.toml"))]
+    alarmed = [line["step"] for line in lines if line["alarm"]]
+    assert alarmed == list(range(alarmed_from, len(lines) + 1) if alarmed_from else ())
+    assert {line["step"]: line["findings"] for line in lines if "findings" in line} == findings

@@ -62,6 +62,8 @@ def check_agreement(books, unchecked):
     corrections = sorted(books[models.Correction].values(), key=lambda row: row["position"])
     replaced = {c["subject"]: int(c["new"]) for c in corrections if c["field"] == "private_number"}
     disputed = {f["subject"] for f in books[models.Finding].values() if "disagree" in f["kind"]}
+    remarks = books[models.Remark].values()
+    written_first = {row["subject"] for row in remarks if "Written before" in row["text"]}
     answered = {row["answers"]: row for row in passages.values() if row["answers"]}
     for key, inquiry in books[models.InquiryForm].items():
         x, y = passages[key], answered.get(key)
@@ -73,7 +75,8 @@ def check_agreement(books, unchecked):
         reply = books[models.ReplyForm][y["id"]]
         if reply["private_number"]:
             assert same_train(inquiry["train"], reply["train"]), "the books name two trains"
-        if inquiry["private_number"]:
+        # A ticket that was written first is entered with whatever number it bears.
+        if inquiry["private_number"] and key not in written_first:
             given = replaced.get(y["id"], reply["private_number"])
             assert inquiry["private_number"] == given, "the books hold two private numbers"
         if x["outcome"] in ("arrived", "refused"):

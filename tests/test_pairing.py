@@ -24,7 +24,7 @@ def cast(make_cast):
 def their_file(**changed):
     return {
         "format": "plcr-pairing",
-        "version": 1,
+        "version": 2,
         "from": "KMC",
         "to": "UPW",
         "up_from": "UPW",
@@ -119,7 +119,7 @@ def test_a_wrong_file_is_refused_with_the_reason_and_changes_nothing(cast):
         (their_file(has_instrument=False), "no block instrument at KMC"),
         (their_file(training=True), "is for training, and this one keeps real books"),
         (in_force, "already in force"),
-        (their_file(version=2), "of version 2"),
+        (their_file(version=3), "of version 3"),
         (their_file(public_key="00" * 32), "not usable"),
         (their_file(public_key="abc"), "damaged"),
         (their_file(to="<b>"), "damaged"),
@@ -201,3 +201,20 @@ def test_two_ends_kept_here_are_not_paired(make_cast):
     assert PAGE not in cast.x.client.get("/", follow=True).text
     assert refused(download(cast.x), "nothing to pair")
     assert register(cast).pairing_offer is None
+
+
+def test_a_version_1_file_is_made_on_request_and_gives_a_pairing_of_version_1(cast):
+    ours = cast.x.client.post(PAGE, {"step": "download-1"}).json()
+    assert ours == their_file(**{"from": "UPW"}, to="KMC", version=1, public_key=ours["public_key"])
+    pair(cast)
+    assert register(cast).layout.pairing_version == 1
+
+
+def test_a_file_from_release_1_0_gives_its_fingerprint_and_is_answered_in_kind(cast):
+    as_1_0_stores_it = {name: keys.new_offer()[name] for name in ("nonce", "ours")}
+    upload(cast.x, their_file(version=1, public_key=as_1_0_stores_it["ours"]))
+    ours = download(cast.x).json()
+    assert ours["version"] == 1
+    theirs = {**as_1_0_stores_it, "theirs": ours["public_key"]}
+    assert shown(cast.x) == keys.fingerprint("UPW-KMC", theirs)
+    assert shown(cast.x) != keys.fingerprint("UPW-KMC", {**theirs, "version": "2"})

@@ -1,3 +1,5 @@
+"""Writing a correction. The row itself never changes."""
+
 from uuid import UUID
 
 from registers.actions.pen import Pen, action

@@ -77,14 +77,20 @@ def hand_over(
             scribe.seal(journal.id, refusal=refusal.code, detail={"message": refusal.message})
             return Result(refusal.code, refusal.message, form)
         _put_on_duty(state, form.incoming, now)
+        raised: list[str] = []
         for register in registers:
-            _rule_off([where for where in lines if where.register == register], form, state)
-        made = {"time": times.booked(now).isoformat(), "incoming": form.incoming.username}
+            raised += _rule_off([each for each in lines if each.register == register], form, state)
+        made: dict[str, Any] = {
+            "time": times.booked(now).isoformat(),
+            "incoming": form.incoming.username,
+        }
+        made |= {"findings": sorted(set(raised))} if raised else {}
         scribe.seal(journal.id, state=state, key=typed["key"], detail={"made": made})
         return Result(OK, form=form, made=made)
 
 
-def _rule_off(lines: list[Position], form: HandoverForm, state: StationState) -> None:
+def _rule_off(lines: list[Position], form: HandoverForm, state: StationState) -> list[str]:
+    """Writes the handover in one register, and returns the kinds of finding raised."""
     where, typed = lines[0], form.cleaned_data
     writer = Writer(where.journal, kind="hand_over", staff=form.incoming, now=where.now)
     for s in (each.situation for each in lines):
@@ -115,3 +121,4 @@ def _rule_off(lines: list[Position], form: HandoverForm, state: StationState) ->
         writer.occurrence(words, kind="instrument_test")
     note_expired_certificate(writer, form.incoming, state)
     writer.scribe.seal(writer.subject, state=where.state)
+    return writer.raised

@@ -62,7 +62,7 @@ def _enter(
         form = FORMS[step.name](step, where, data)
         if not form.is_valid():
             return invalid(form)
-        at = times.settle(form.cleaned_data["time"], where.now, form.previous())
+        at = times.settle(form.cleaned_data["time"], where.now, form.bounds())
         if isinstance(at, Refusal):
             return _refuse(where, step, staff, at, form)
         particulars = _particulars(where, form, at)

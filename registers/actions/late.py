@@ -69,7 +69,7 @@ def enter_late(pen: Pen) -> None:
     train = {"train": pen.p.train, "description": pen.p.description, "private_number": pen.p.pn}
     late = f"Entered late, on {ddmmyyyy(pen.at)} at {clock_time(pen.at)}: {pen.p.reason}."
     pen.occurrence(
-        " ".join([late, *_copy_papers(pen, end, train)]),
+        " ".join([late, *_copy_papers(pen, end, train), *pen.p.clashes]),
         id=pen.subject,
         kind="train",
         day=asked_at.astimezone(IST).date(),

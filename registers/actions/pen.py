@@ -100,12 +100,16 @@ class Pen(Writer):
             opened_at=passage.at,
         )
 
+    def closing_code(self) -> str:
+        """For the register, since the other end may ask for it after the desk has moved on."""
+        code = codes.closing_code(self.after)
+        return f"Check code to free the other end: {wording.spoken(code)}." if code else ""
+
     def close_passage(self) -> None:
         closed = self.after.line.closed
         assert closed is not None
-        if code := codes.closing_code(self.after):
-            # The other end may ask for it after the desk has moved on.
-            self.remark(f"Check code to free the other end: {wording.spoken(code)}.")
+        if words := self.closing_code():
+            self.remark(words)
         findings.note_overdue(self, self.where.register, self.s.passage)
         self.scribe.fill(
             Passage, self.subject, self.subject, closed_at=self.at, outcome=closed.outcome
@@ -167,6 +171,8 @@ class Pen(Writer):
             self.finding(noted.kind, noted.text)
         if self.decision.findings:
             self.made["warnings"] = [noted.text for noted in self.decision.findings]
+        if self.raised:
+            self.made["findings"] = list(dict.fromkeys(self.raised))
         self.made |= {"time": self.at.astimezone(IST).isoformat(), "subject": str(self.subject)}
         where = self.where
         where.state.book, where.state.last_entry_at = self.decision.book, where.now

@@ -1,7 +1,10 @@
 """The train's departure and arrival."""
 
+from uuid import UUID
+
 from registers import wording
 from registers.actions.pen import Pen, action
+from registers.rules import codes
 from registers.rules.passage_effects import arrival_message_due
 from registers.rules.state import Stage
 
@@ -19,8 +22,17 @@ def depart(pen: Pen) -> None:
     _note_controller(pen, "departure")
 
 
+def _note_unfit_code(pen: Pen) -> None:
+    if pen.p.code and codes.departure_pn(pen.s, pen.p.code) is None:
+        pen.made["advice"] = (
+            f"That check code did not fit. Ask {pen.s.layout.there} for it again: your code for "
+            "the arrival waits for it."
+        )
+
+
 @action("record_departure")
 def record_departure(pen: Pen) -> None:
+    _note_unfit_code(pen)
     if pen.s.passage.stage == Stage.WITHDRAWN:
         # An earlier departure may stand struck through in the column, so this is written above.
         pen.strike("entered_at", None, pen.at, "Left although line clear was withdrawn")
@@ -37,6 +49,7 @@ def _close(pen: Pen) -> None:
 def arrive(pen: Pen) -> None:
     _close(pen)
     _note_controller(pen, "arrival")
+    _note_unfit_code(pen)
     if arrival_message_due(pen.s):
         text = wording.arrival_message(pen.passage.train, pen.passage.description, pen.at)
         pen.message(pen.take_message(), text)
@@ -60,3 +73,11 @@ def record_arrival(pen: Pen) -> None:
         passage, number = pen.passage, pen.p.refers_to
         text = wording.arrival_acknowledgement(passage.train, passage.description, pen.at, number)
         pen.message(f"{number}A", text)
+
+
+@action("confirm_arrival")
+def confirm_arrival(pen: Pen) -> None:
+    last = pen.s.line.recent[-1]
+    if last.passage:
+        pen.subject = UUID(last.passage)
+    pen.occurrence(f"Train {last.train} confirmed as here complete. {pen.closing_code()}")

@@ -5,7 +5,7 @@ from uuid import UUID
 from registers import wording
 from registers.actions.exchange import listed
 from registers.actions.pen import Pen, action
-from registers.rules import section_checks, terms
+from registers.rules import section_checks, terms, two_books
 
 
 @action("bring_forward")
@@ -31,11 +31,13 @@ def obstruct(pen: Pen) -> None:
 @action("remove_obstruction")
 def remove_obstruction(pen: Pen) -> None:
     names = section_checks.obstructed_lines(pen.s, pen.p)
-    for name in names:
-        for obstruction in pen.s.book.line(name).obstructions:
-            if obstruction.retracted:
-                subject = UUID(obstruction.retracted)
-                pen.strike("cleared_at", None, pen.at, "True arrival", subject=subject)
+    for line in map(pen.s.book.line, names):
+        for passage in filter(None, (each.retracted for each in line.obstructions)):
+            if pen.p.never_ran and two_books.may_never_have_come(pen.s, line) == passage:
+                stated = f"It never came. {pen.s.layout.there} stated that it is detained."
+                pen.remark(stated, subject=UUID(passage))
+            else:
+                pen.strike("cleared_at", None, pen.at, "True arrival", subject=UUID(passage))
     pen.occurrence(f"Obstruction removed{wording.on_lines(pen.s, names)}.")
 
 

@@ -5,7 +5,7 @@ from uuid import UUID, uuid5
 from registers import wording
 from registers.actions.pen import Pen, action
 from registers.models import Suspension
-from registers.rules import section_checks, terms
+from registers.rules import no_exchange, section_checks, terms
 from registers.rules.state import Line
 
 
@@ -35,7 +35,15 @@ def _begin(pen: Pen, names: list[str], number: str) -> None:
             )
             pen.where.state.advised = []
     cause = terms.CAUSES[pen.p.cause]
-    pen.occurrence(f"Block working suspended{wording.on_lines(pen.s, names)}: {cause}.")
+    words = [f"Block working suspended{wording.on_lines(pen.s, names)}: {cause}."]
+    before, after = (
+        {each for name in names for each in no_exchange.standing(s.book.line(name))}
+        for s in (pen.s, pen.after)
+    )
+    if pen.p.certified_by and before - after:
+        words.append(f"Line certified safe by {pen.p.certified_by}.")
+    words += [f"{terms.CAUSES[each]} still stands." for each in sorted(after - {pen.p.cause})]
+    pen.occurrence(" ".join(words))
 
 
 def _note_failed_means(pen: Pen) -> None:

@@ -5,9 +5,11 @@ from uuid import UUID
 
 from registers import numbers
 from registers.actions import findings
+from registers.actions.exchange import receive_line_clear
 from registers.actions.pen import Pen, action
 from registers.models import InquiryForm
 from registers.rules.situation import clock_time
+from registers.rules.state import Stage
 from tickets.models import TICKETS
 
 
@@ -21,7 +23,8 @@ def cancel_ticket(pen: Pen, reason: str) -> None:
     if passage.ticket:
         _fill_ticket(pen, cancelled_at=pen.at, cancel_reason=reason)
         number = TICKETS[passage.direction].objects.get(id=passage.ticket).number
-        pen.remark(f"Ticket {number} cancelled at {clock_time(pen.at)}, copies in hand: {reason}.")
+        copies = "copies in hand" if pen.p.ticket_recovered else "copies not recovered"
+        pen.remark(f"Ticket {number} cancelled at {clock_time(pen.at)}, {copies}: {reason}.")
 
 
 def _gate_words(gate: dict[str, Any]) -> str:
@@ -41,6 +44,8 @@ def ticket_heading(pen: Pen) -> dict[str, Any]:
 
 @action("issue", "issue_by_hand")
 def issue_ticket(pen: Pen) -> None:
+    if pen.s.passage.stage == Stage.ASKED:
+        receive_line_clear(pen)
     cancel_ticket(pen, "Replaced by a ticket written by hand")
     passage, model = pen.passage, TICKETS[pen.passage.direction]
     inquiry = InquiryForm.objects.filter(id=pen.subject).first()
@@ -61,8 +66,12 @@ def issue_ticket(pen: Pen) -> None:
     )
     pen.scribe.add(ticket)
     pen.where.state.prints.pop(pen.s.line_name, None)
-    gates = pen.typed["gates"]
+    gates = list(filter(None, pen.typed["gates"]))
     words = f"{model.form_name} No. {ticket.number}{', by hand' if printed_serial else ''}."
+    if pen.p.already_done:
+        words += " Written before it was entered."
+    if pen.p.clashes and pen.p.serial_reason:
+        words += f" Serial used again: {pen.p.serial_reason}."
     if inquiry and inquiry.gates is None:
         pen.fill_form(gates=gates)
     else:

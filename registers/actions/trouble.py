@@ -57,6 +57,12 @@ def record_detained(pen: Pen) -> None:
     pen.close_passage()
 
 
+@action("state_detained")
+def state_detained(pen: Pen) -> None:
+    stated = f"Stated to {pen.s.layout.there} that train {pen.p.train}, PN {pen.p.pn}, {DETAINED}."
+    pen.occurrence(f"{stated} {pen.closing_code()}")
+
+
 @action("gate_silent")
 def gate_silent(pen: Pen) -> None:
     pen.remark(f"Gate {pen.p.gate} did not answer at {clock_time(pen.at)}. The train waits.")

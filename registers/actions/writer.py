@@ -35,6 +35,8 @@ class Writer:
         # What the entry is about. An action may name an earlier record instead.
         self.subject = subject or uuid4()
         self._rows_written = 0
+        # The kind of each finding that the entry has raised.
+        self.raised: list[str] = []
 
     def add(self, model: type[Row], **columns: Any) -> Row:
         columns = {"register_id": self.scribe.journal.id, "subject": self.subject, **columns}
@@ -73,3 +75,4 @@ class Writer:
 
     def finding(self, kind: str, text: str, **columns: Any) -> None:
         self.add(Finding, kind=kind, at=self.at, text=text.strip(), **columns)
+        self.raised.append(kind)

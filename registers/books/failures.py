@@ -10,8 +10,17 @@ from registers import clock, position
 from registers.books import tsr
 from registers.books.printing import book_piece
 from registers.dates import span
-from registers.models import Message, Passage, Register, Staff, Suspension, TrainSignalRow
+from registers.models import (
+    Correction,
+    Message,
+    Passage,
+    Register,
+    Staff,
+    Suspension,
+    TrainSignalRow,
+)
 from registers.models.forms import FORMS
+from registers.paper.corrections import occurrence_time
 from registers.rules import terms
 from tickets.worker import Piece
 
@@ -82,6 +91,26 @@ def _messages(suspension: Suspension) -> list[Message]:
     return list(sent.order_by("at", "number"))
 
 
+def _correct_times(suspension: Suspension, messages: list[Message]) -> None:
+    """Each of these times was copied from a row of the register, which is where it is corrected."""
+    subjects = {suspension.subject, *(message.subject for message in messages)}
+    corrections = list(Correction.objects.filter(subject__in=subjects))
+    rows = (
+        TrainSignalRow.objects.filter(subject__in=subjects).order_by("-position")
+        if corrections
+        else ()
+    )
+    booked = suspension.began_at, suspension.resumed_at
+    for row in rows:
+        standing = occurrence_time(row, corrections).value
+        if row.kind in ("suspend", "acknowledge_suspension") and row.at == booked[0]:
+            suspension.began_at = standing
+        if row.kind == "resume" and row.at == booked[1]:
+            suspension.resumed_at = standing
+        for message in messages:
+            message.at = standing if message.id == row.id else message.at
+
+
 def read(suspension: Suspension, registers: list[Register], reader: Staff) -> Failure:
     register = next(each for each in registers if each.id == suspension.register_id)
     passages = Passage.objects.filter(
@@ -96,12 +125,14 @@ def read(suspension: Suspension, registers: list[Register], reader: Staff) -> Fa
     for entry in tsr.read_rows(list(rows), reader):
         form = forms.get(entry.row.id)
         trains.append((entry, f"{form.form_name} {form.number}" if form else ""))
+    messages = _messages(suspension)
+    _correct_times(suspension, messages)
     return Failure(
         suspension,
         register,
         causes=_causes(suspension, register),
         means=[terms.MEANS[each] for each in dict.fromkeys([suspension.means, *used]) if each],
-        messages=_messages(suspension),
+        messages=messages,
         trains=trains,
     )
 

@@ -15,7 +15,7 @@ from registers.books.printing import book_piece
 from registers.books.secrecy import secret_from, veiled
 from registers.models import Correction, Message, Passage, Register, Remark, Staff, TrainSignalRow
 from registers.models.tsr import TRAIN_TIMES
-from registers.paper.corrections import Cell, overlay
+from registers.paper.corrections import Cell, occurrence_time, overlay
 from tickets.models import TICKETS, Ticket, in_order_of_issue
 from tickets.worker import Piece
 
@@ -27,7 +27,9 @@ ROWS_A_PIECE = 200
 @dataclass
 class Written:
     row: TrainSignalRow
+    # A train's columns. An occurrence has only its time.
     cells: dict[str, Cell]
+    time: Cell
     remarks: list[Remark] = field(default_factory=list)
     corrections: list[Correction] = field(default_factory=list)
     tickets: list[Ticket] = field(default_factory=list)
@@ -65,11 +67,12 @@ def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
     carrier |= {row.subject: row.id for row in rows if row.kind == "train"}
     written = []
     for row in rows:
-        cells = overlay(row, corrections[row.subject]) if row.kind == "train" else {}
-        entry = Written(row, cells, is_message=row.id in messages)
+        own = corrections[row.subject]
+        cells = overlay(row, own) if row.kind == "train" else {}
+        entry = Written(row, cells, occurrence_time(row, own), is_message=row.id in messages)
         if carrier[row.subject] == row.id:
             entry.remarks, entry.passage = remarks[row.subject], passages.get(row.subject)
-            entry.corrections = corrections[row.subject]
+            entry.corrections = [each for each in own if not each.of_occurrence]
             entry.tickets = in_order_of_issue(tickets[row.subject])
         written.append(entry)
     return written

@@ -23,7 +23,7 @@ from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import overlay
 from registers.rules.situation import train_key
 from registers.rules.terms import CORRECTABLE, IST
-from registers.rules.watch import CLOCKS_MAY_DIFFER
+from registers.rules.times import CLOCKS_MAY_DIFFER
 from tickets.times import day_and_time
 
 WEEK, DAY, HOUR = timedelta(days=7), timedelta(days=1), timedelta(hours=1)

@@ -6,7 +6,7 @@ from functools import cached_property
 from django.urls import reverse
 
 from registers.position import Position
-from registers.rules import holding, terms, watch
+from registers.rules import alarms, holding, no_exchange, terms
 from registers.rules.situation import Situation
 from registers.rules.state import IN_SECTION, Stage
 from registers.rules.steps import STEPS
@@ -43,7 +43,7 @@ class Card:
 
     @cached_property
     def alarms(self) -> list[str]:
-        return list(watch.alarms(self.s))
+        return list(alarms.alarms(self.s))
 
     @property
     def working(self) -> str:
@@ -75,10 +75,9 @@ class Card:
         for book, station in ((s.book, here), (s.other, there)):
             if book and book.interrupted:
                 holds.append(("all communication has failed", f"{station} enters the restoration"))
-        cause = s.line.suspended.causes[-1] if s.line.suspended else ""
-        if cause in terms.NO_EXCHANGE:
+        if cause := no_exchange.cause(s):
             way = f"Use {terms.NO_EXCHANGE[cause]}, then resume block working"
-            holds.append(("no line clear is exchanged", way))
+            holds.append((f"no line clear is exchanged ({terms.CAUSES[cause].lower()})", way))
         return holds
 
     @property

@@ -1,11 +1,13 @@
-"""Both ends' last three trains side by side, when the books disagree."""
+"""What the other end's book shows that this one does not."""
 
+from collections.abc import Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
+from registers.rules import two_books
 from registers.rules.linked_checks import last_trains
-from registers.rules.situation import Situation, same_train
-from registers.rules.state import PastTrain
+from registers.rules.situation import Situation, clock_time, same_train
+from registers.rules.state import PastTrain, Stage
 
 
 class Pair(NamedTuple):
@@ -29,3 +31,19 @@ def disagreement(s: Situation) -> list[Pair]:
     if last_trains(s.line) == last_trains(theirs) or (s.other and not s.on_paper):
         return []
     return [Pair(*pair) for pair in zip_longest(s.line.recent[::-1], theirs.recent[::-1])]
+
+
+def news(s: Situation) -> Iterator[str]:
+    """Warnings about the open passage, which belong above the words to say."""
+    ours, there = s.line.passage, s.layout.there
+    if difference := two_books.difference(s):
+        yield f"The books differ: {difference}. Check on the phone, and put the wrong one right."
+    closed = two_books.ending(s.line, s.opposite_line)
+    if ours is None or closed is None:
+        return
+    what = "refused line clear" if closed.outcome == "refused" else "cancelled"
+    why = f": {closed.reason}" if closed.reason else ""
+    told = f"{there} has {what}, at {clock_time(closed.at)}{why}."
+    if ours.stage == Stage.ENTERED:
+        told += " Ask where the train is. If it does come in, enter its arrival."
+    yield told

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import NamedTuple
 
+from django.urls import reverse
+
 from registers.desk.card import Card
 from registers.forms.trouble import COUNTER_INQUIRY
+from registers.journal import keys
 from registers.models import Staff
-from registers.rules import terms
-from registers.rules.own_checks import VHF_UNSUPERVISED
+from registers.rules import code_checks, codes, terms, vhf
 from registers.rules.situation import clock_time
 from tickets.times import ddmmyyyy
 
@@ -25,9 +27,10 @@ class Notice(NamedTuple):
 
 def _vhf(card: Card) -> Iterator[Notice]:
     s, channel = card.s, card.where.register.section.vhf_channel
-    if s.book.vhf_since is None:
+    since = vhf.since(s)
+    if since is None:
         return
-    limit = s.book.vhf_since + VHF_UNSUPERVISED
+    limit = since + vhf.UNSUPERVISED
     minutes = int((limit - s.now).total_seconds() // 60)
     rule = (
         f"{minutes // 60} h {minutes % 60:02d} min left before a supervisor must be present, "
@@ -52,6 +55,38 @@ def _counter_inquiry(card: Card) -> Iterator[Notice]:
         yield Notice("Counter inquiry: now open a fresh T/A for your train.")
 
 
+def _pairing(card: Card) -> Iterator[Notice]:
+    s, there = card.s, card.s.layout.there
+    if not s.layout.pairing_version:
+        return
+    page = reverse("pairing", args=card.route[:2])
+    if s.signer is None:
+        yield Notice(
+            f"{code_checks.KEY_LOST} Until then, both ends go voice only.",
+            "Pairing",
+            page,
+            warning=True,
+        )
+    elif not codes.covers_trains(s):
+        yield Notice(
+            "This pairing is of version 1. It does not check a ticket on the instrument, a train "
+            "that was not begun on paper, or an arrival entered before the departure. "
+            f"Pair again once {there} has upgraded.",
+            "Pair again",
+            page,
+            warning=s.line.passage is not None and s.line.passage.working != "paper",
+        )
+    if (
+        s.on_paper
+        and s.line.passage is None
+        and codes.arrival_code_owed(s)
+        and card.turn.step != "confirm_arrival"
+    ):
+        train = s.line.recent[-1].train
+        text = f"If {there} still shows train {train} in the section, they need a code."
+        yield Notice(text, "Give the code", card.step_url("confirm_arrival"))
+
+
 def notices(card: Card, staff: Staff) -> Iterator[Notice]:
     s, state = card.s, card.where.state
     if staff.certificate_expired(s.now.date()):
@@ -71,8 +106,13 @@ def notices(card: Card, staff: Staff) -> Iterator[Notice]:
         yield Notice(text, "Give the reason", card.step_url("give_reason"), warning=True)
     if s.link == "voice":
         yield Notice(f"Voice only: nothing is checked against {s.layout.there}'s book.")
-    if s.link == "paired" and s.line.passage and s.line.passage.working != "paper":
-        yield Notice("This passage was not begun on paper, so it carries no check codes.")
+    if keys.is_standing_in():
+        yield Notice(
+            "This computer's signing key is damaged. You can go on, but tell the administrator "
+            "now: the registers will not verify.",
+            warning=True,
+        )
+    yield from _pairing(card)
     yield from _vhf(card)
     yield from _counter_inquiry(card)
     unadvised = [

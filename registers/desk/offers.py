@@ -5,15 +5,16 @@ from typing import NamedTuple
 from registers import actions
 from registers.desk.card import Card
 from registers.forms import EntryForm
+from registers.rules import alarms
 from registers.rules.state import Stage
 from registers.rules.step import Step
 from registers.rules.steps import STEPS
 
 # These begin a passage, or are the usual way off the instrument, so they are kept in sight.
 _IN_SIGHT = ("open_inquiry", "open_reply", "ask_on_instrument", "grant_on_instrument")
-# With Alt. They are the entries wanted in a hurry, and letters that no browser keeps for itself.
+# With Alt. They are the entries wanted in a hurry. Browsers keep B, D, E, F, H, S, T and V.
 _KEYS = {
-    "suspend": "s",
+    "suspend": "p",
     "acknowledge_suspension": "a",
     "open_reply": "r",
     "grant_on_instrument": "r",
@@ -40,6 +41,8 @@ def _title(card: Card, step: Step) -> str:
         return "Change the cause"
     if step.name == "issue" and card.s.passage.working == "instrument":
         return "Last stop signal failed: issue a ticket"
+    if step.name == "issue_by_hand" and alarms.stopped(card.s):
+        return "A ticket was already written by hand"
     return step.title
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from registers.desk.card import Card
+from registers.rules.situation import Situation
 from registers.rules.state import Stage
 
 # Each with the end that takes it, the stage that it leads to, and its actions.
@@ -27,6 +28,20 @@ class Mark(NamedTuple):
     state: str
 
 
+def _known_of_them(s: Situation) -> int:
+    """How far the other end is known to have come: from its book, or from a code that fitted."""
+    passage, theirs = s.line.passage, s.counterpart
+    if passage is None:
+        return _DONE[Stage.OPENED] if s.their_passage else 0
+    if s.other:
+        # Y's stage shows nothing of what X has done since, and X's own book is at hand.
+        return len(_WAY) if passage.end == "X" else _DONE.get(theirs.stage, 0) if theirs else 0
+    if passage.departure_pn:
+        return _DONE[Stage.DEPARTED]
+    coded = s.link == "paired" and passage.pn is not None
+    return _DONE[Stage.GRANTED] if coded else 0
+
+
 def progress(card: Card) -> list[Mark]:
     s, passage = card.s, card.s.line.passage
     if card.alarms:
@@ -41,11 +56,12 @@ def progress(card: Card) -> list[Mark]:
     else:
         return []
     our_end = passage.end if passage else _WAY[current][1]
-    return [
-        Mark(
-            label,
-            "You" if end == our_end else card.where.register.there.code,
-            "done" if index < current else "current" if index == current else "later",
+    known = _known_of_them(s)
+    marks = []
+    for index, (label, end, _, _) in enumerate(_WAY):
+        done = "done" if end == our_end or index < known else "unknown"
+        state = done if index < current else "current" if index == current else "later"
+        marks.append(
+            Mark(label, "You" if end == our_end else card.where.register.there.code, state)
         )
-        for index, (label, end, _, _) in enumerate(_WAY)
-    ]
+    return marks

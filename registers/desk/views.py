@@ -111,6 +111,8 @@ def _announce(request: SignedIn, action: str, result: actions.Result) -> None:
         messages.success(request, f"{STEPS[action].title}: entered at {at}.")
     for warning in made.get("warnings", ()):
         messages.warning(request, f"{warning} A supervisor will see this.")
+    if advice := made.get("advice"):
+        messages.warning(request, advice)
     # A suspension message stays among the words to say until it is acknowledged.
     if (message := made.get("message")) and action not in ("suspend", "change_means", "arrive"):
         messages.info(request, f"Say: “Message number {message['number']}. {message['text']}”")

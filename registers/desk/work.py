@@ -23,6 +23,7 @@ _MENDED_IN = {
     "certificate-needed": "certified_by",
     "ticket-not-recovered": "ticket_recovered",
     "train-in-section": "train_returned",
+    "serial-used": "serial_reason",
 }
 _USUALLY_FILLED = ("signals", "starter_number", "certified_by", "t1_train", "code")
 
@@ -63,7 +64,9 @@ class Work:
 
     @property
     def unfold(self) -> bool:
-        return self.result is not None and any(box.errors or box.data for box in self.folded)
+        if self.result is None:
+            return False
+        return any(box.errors or box.data or box is self.mend for box in self.folded)
 
     @property
     def turn(self) -> str:

@@ -6,44 +6,80 @@ from typing import Any
 
 from registers import position
 from registers.models import Register
-from registers.rules import codes, terms
-from registers.rules.situation import clock_time
-from registers.rules.state import ClosedPassage, OpenPassage, Stage
+from registers.rules import codes
+from registers.rules.situation import Situation, clock_time
+from registers.rules.state import Stage
 
-_NEEDED_FOR = {Stage.ASKED: "grant", Stage.GRANTED: "receive"}
+# The message whose code each action takes.
+_TAKES = {
+    "receive": "granted",
+    "issue": "clear",
+    "issue_by_hand": "clear",
+    "record_departure": "left",
+    "arrive": "left",
+    "clear_section": "left",
+    "confirm_arrival": "left",
+    "record_arrival": "arrived",
+    "record_detained": "detained",
+    "remove_obstruction": "detained",
+}
 
 
-def _inquiry(passage: OpenPassage | ClosedPassage) -> tuple[Any, ...]:
-    day = passage.asked_at and passage.asked_at.astimezone(terms.IST).date()
-    return day, passage.message_number
+def _showing(s: Situation) -> dict[str, str]:
+    """The codes on this desk now, by their message."""
+    shown, passage, said = {}, s.line.passage, codes.statement(s)
+    if passage and (code := codes.open_code(s)):
+        granted = "granted" if passage.working == "paper" else "clear"
+        shown[{Stage.ASKED: "asked", Stage.GRANTED: granted}.get(passage.stage, "left")] = code
+    if said:
+        shown[said.kind] = codes.closing_code(s)
+    return shown
 
 
 @dataclass
 class Call:
-    # Codes, by who needs them, the line, the action that they are for, and the inquiry.
-    said: dict[tuple[Any, ...], str] = field(default_factory=dict)
+    # By station code, once that end has made an entry.
+    ends: dict[str, Register] = field(default_factory=dict)
+    # Codes that a desk showed while the other end had a passage open: by that passage and message.
+    said: dict[tuple[str, str], str] = field(default_factory=dict)
     # The time and message number of the inquiry that is open, by who is asked and the line.
-    asking: dict[tuple[str, str], tuple[datetime, int | None]] = field(default_factory=dict)
+    asking: dict[tuple[str, str], tuple[datetime, int | None, str | None]] = field(
+        default_factory=dict
+    )
+
+    def _desk(self, code: str, line: str) -> Situation | None:
+        return position.read(self.ends[code], line).situation if code in self.ends else None
 
     def listen(self, speaker: Register, line: str) -> None:
+        self.ends[speaker.here.code] = speaker
         s, to = position.read(speaker, line).situation, (speaker.there.code, line)
-        passage, closed = s.line.passage, s.line.closed
-        self.asking.pop(to, None)
+        passage, shown, before = s.line.passage, _showing(s), self.asking.pop(to, None)
         if passage and passage.end == "X" and passage.asked_at:
-            self.asking[to] = passage.asked_at, passage.message_number
-        if passage and (code := codes.open_code(s)):
-            self.said[*to, _NEEDED_FOR[passage.stage], *_inquiry(passage)] = code
-        if closed and (code := codes.closing_code(s)):
-            action = "record_detained" if closed.end == "X" else "record_arrival"
-            self.said[*to, action, *_inquiry(closed)] = code
+            code = shown.get("asked") or (before[2] if before else None)
+            self.asking[to] = passage.coded_at or passage.asked_at, passage.message_number, code
+        listener = self._desk(*to)
+        if listener and listener.line.passage:
+            self.said |= {(listener.line.passage.id, kind): code for kind, code in shown.items()}
 
     def heard(self, listener: Register, line: str, action: str) -> dict[str, Any]:
-        to = (listener.here.code, line)
-        if action == "grant" and to in self.asking:
-            asked_at, number = self.asking[to]
-            code = self.said.get((*to, action, asked_at.astimezone(terms.IST).date(), number))
-            return {"message_number": number, "time_asked": clock_time(asked_at), "code": code}
+        s, speaker = position.read(listener, line).situation, self._desk(listener.there.code, line)
+        theirs = speaker.line.passage if speaker else None
         if action == "grant":
-            return {"time_asked": clock_time(position.read(listener, line).now)}
-        passage = position.read(listener, line).situation.line.passage
-        return {"code": self.said.get((*to, action, *_inquiry(passage)))} if passage else {}
+            asked_at, number, code = self.asking.get(
+                (listener.here.code, line), (s.now, None, None)
+            )
+            heard: dict[str, Any] = {"time_asked": clock_time(asked_at), "code": code}
+            return heard | ({"message_number": number} if number else {})
+        if action == "cancel_inquiry" and theirs and theirs.end == "Y":
+            return {"pn": theirs.pn}
+        if action == "acknowledge_suspension" and speaker and speaker.line.sent:
+            return {"certified_by": speaker.line.sent.certified_by}
+        kind, ours = _TAKES.get(action, ""), s.line.passage
+        code = _showing(speaker).get(kind) if speaker else None
+        heard = {"code": code or (self.said.get((ours.id, kind)) if ours else None)}
+        if action == "confirm_arrival" and theirs and theirs.asked_at:
+            heard |= {
+                "message_number": theirs.message_number,
+                "time_asked": clock_time(theirs.asked_at),
+            }
+        return heard

@@ -6,6 +6,7 @@ from typing import Any
 from registers.forms import EntryForm
 from registers.forms.exchange import TrainForm
 from registers.forms.fields import Confirmation, Gate, Text
+from registers.forms.recovery import RecoverForm
 
 _WORDS = {
     "controller": "Sample Controller",
@@ -29,6 +30,8 @@ def boxes(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) -
     train = str(given.get("train") or "")
     if isinstance(form, TrainForm) and train and not form.known_description(train):
         offers["description"] = description(train)
+    if isinstance(form, RecoverForm):
+        offers |= {name: str(known) for name, known in form.known.items()}
     if form.step.name == "correct":
         wrong = ("train", train) if train else ("description", f"Special {form.s.now:%H%M%S}")
         offers |= dict(zip(("column", "value"), wrong, strict=True))

@@ -6,13 +6,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from registers import clock
+from registers import clock, position
 from registers.actions import Result
 from registers.drill import filling
 from registers.drill.others import OTHER_ACTIONS
 from registers.drill.papers import Papers
 from registers.drill.script import DrillStep, Script
 from registers.drill.stage import Stage, set_up
+from registers.rules import alarms
 from registers.rules.times import booked
 
 
@@ -21,6 +22,9 @@ class Played:
     step: DrillStep
     result: Result
     pdf: Path | None = None
+    # Whether the desk of whoever took the step then shows an alarm, on any of its lines.
+    alarm: bool = False
+    findings: tuple[str, ...] = ()
 
     @property
     def as_expected(self) -> bool:
@@ -33,6 +37,10 @@ class Played:
 
     def as_json(self) -> dict[str, Any]:
         line: dict[str, Any] = {"step": self.step.number, "outcome": self.result.outcome}
+        line |= {
+            "alarm": self.alarm,
+            **({"findings": list(self.findings)} if self.findings else {}),
+        }
         if not self.result.accepted:
             return line | {"message": self.result.message}
         line["time"] = f"{self.time:%Y-%m-%d %H:%M}"
@@ -48,12 +56,22 @@ def run(script: Script, pdf_folder: Path | None = None) -> Iterator[Played]:
     papers = Papers(pdf_folder) if pdf_folder else None
     for step in script.steps:
         with clock.set_to(step.at):
-            played = Played(step, _enter(stage, step))
+            result = _enter(stage, step)
+            played = Played(step, result, alarm=_alarm(stage, step), findings=_findings(result))
             if papers and played.result.accepted:
                 played.pdf = papers.file_for(stage, step, played.result)
         yield played
     if papers:
         papers.write_forms()
+
+
+def _alarm(stage: Stage, step: DrillStep) -> bool:
+    registers = (each for (here, _), each in stage.registers.items() if here == step.by)
+    return any(any(alarms.alarms(where.situation)) for where in position.read_all(registers))
+
+
+def _findings(result: Result) -> tuple[str, ...]:
+    return tuple(result.made.get("findings", ()))
 
 
 def _enter(stage: Stage, step: DrillStep) -> Result:

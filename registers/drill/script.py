@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from msgspec import Struct, field
+from msgspec import Meta, Struct, field
 
 # TOML lets a number go without its quotes.
 Figures = str | int
@@ -25,6 +25,8 @@ class SectionTable(Table):
     instrument: str
     gsmr: bool = False
     paired: bool = False
+    pairing_version: Literal[1, 2] = 2
+    running_minutes: Annotated[int, Meta(ge=1, le=600)] | None = None
     gates: dict[str, list[Figures]] = {}
 
     @property
@@ -74,6 +76,9 @@ class StepTable(Table):
     trains: list[TrainTable] | None = None
     in_section: TrainTable | None = None
     code: str | None = None
+    printed_serial: Figures | None = None
+    serial_reason: str | None = None
+    time: str | None = None
     station: str | None = None
     reference: str | None = None
 

@@ -23,11 +23,11 @@ class Stage:
     calls: dict[UUID, Call] = field(default_factory=dict)
 
 
-def pair(scribe: Scribe, registers: list[Register]) -> None:
+def pair(scribe: Scribe, registers: list[Register], version: int = keys.VERSION) -> None:
     """Both ends are in one database, but neither can read the other's book."""
     offers = [keys.new_offer(), keys.new_offer()]
     for register, ours, theirs in zip(registers, offers, offers[::-1], strict=False):
-        pairing = keys.agree(ours, theirs["ours"])
+        pairing = keys.agree(ours, theirs["ours"]) | {"version": str(version)}
         changes.change(scribe, register, link="paired", opposite_id=None, pairing=pairing)
 
 
@@ -49,10 +49,11 @@ def set_up(script: Script) -> Stage:
                 lines=table.lines,
                 instrument=table.instrument,
                 gsmr=table.gsmr,
+                running_minutes=table.running_minutes,
             )
             registers = changes.add_section(scribe, section)
             if table.paired:
-                pair(scribe, registers)
+                pair(scribe, registers, table.pairing_version)
             for register in registers:
                 gates = [str(gate) for gate in table.gates.get(register.here.code, [])]
                 changes.change(scribe, register, gates=gates)

@@ -35,6 +35,8 @@ def tell(script: Script, played: Played) -> str:
     if not result.accepted:
         lines.append(f"Refused ({result.outcome}). {result.message}")
     lines += [f"Finding: {warning}" for warning in result.made.get("warnings", [])]
+    if played.alarm:
+        lines.append("The desk shows an alarm.")
     if played.pdf:
         lines.append(str(played.pdf))
     if not played.as_expected:

@@ -2,15 +2,14 @@
 
 import uuid
 from collections.abc import Callable, Iterator, Mapping
-from datetime import datetime
 from typing import Any, TypeVar
 
 from django import forms
 
 from registers.forms.fields import CheckCode, Confirmation, PickSeveral, TimeOfDay
 from registers.position import Position
-from registers.rules import codes, terms
-from registers.rules.situation import Particulars
+from registers.rules import terms, times
+from registers.rules.situation import Particulars, Situation
 from registers.rules.step import Step
 
 FORMS: dict[str, type["EntryForm"]] = {}
@@ -83,17 +82,18 @@ class EntryForm(forms.Form):
             field.widget = forms.MultipleHiddenInput()
         self.add("lines", field)
 
-    def add_code(self) -> None:
-        if codes.needed(self.s):
+    def add_code(self, needed: Callable[[Situation], bool]) -> None:
+        if needed(self.s):
             self.add("code", CheckCode())
 
     def in_grid(self, name: str) -> bool:
         """Whether the page shows this box in a table, rather than on a line of its own."""
         return False
 
-    def previous(self) -> datetime | None:
-        """The time before which this entry cannot have happened."""
-        return self.s.passage.at if self.step.stages else None
+    def bounds(self) -> Iterator[times.Bound]:
+        """The times before which this entry cannot have happened."""
+        lines = self.s.layout.lines if self.step.scope == "section" else (self.s.line_name,)
+        return self.step.bounds(self.s, self.cleaned_data.get("lines", lines))
 
     def withheld(self) -> Iterator[str]:
         for name, field in self.fields.items():

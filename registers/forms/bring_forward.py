@@ -1,6 +1,6 @@
 """The last three trains, and any train in the section, from the paper register."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from registers.forms.base import EntryForm, form_for
@@ -11,6 +11,14 @@ from registers.rules.state import PastTrain
 
 ROWS = {"t1": "Third last", "t2": "Second last", "t3": "Last", "now": "In the section now"}
 COLUMNS = ("train", "pn", "direction", "left", "arrived", "description")
+# A longer run is taken for a slip in its times.
+LONGEST_RUN = timedelta(hours=20)
+
+
+def _within(moment: datetime, train: PastTrain) -> bool:
+    """Whether the train was running at this time of day."""
+    left, arrived = train.left_at, train.arrived_at
+    return bool(left and arrived and (moment - left) % times.DAY < arrived - left)
 
 
 @form_for("bring_forward")
@@ -63,7 +71,32 @@ class BringForwardForm(EntryForm):
                 for column in ("train", "pn", "direction"):
                     if f"{row}_{column}" in data and not data[f"{row}_{column}"]:
                         self.add_error(f"{row}_{column}", "Fill this in, or empty the whole row.")
+        if not self.errors:
+            self._check_times()
         return data
+
+    def _trains(self) -> dict[str, PastTrain]:
+        """Newest first, since each train's day follows from the train after it."""
+        limit, trains = times.booked(self.s.now), {}
+        for row in reversed(ROWS):
+            if train := self._train(row, limit):
+                trains[row] = train
+                limit = min(limit, train.left_at or train.arrived_at or limit)
+        return trains
+
+    def _check_times(self) -> None:
+        """A time of day that is out of order would otherwise pass as the day before."""
+        limit, after = times.booked(self.s.now), None
+        for row, train in self._trains().items():
+            left, arrived = train.left_at, train.arrived_at
+            if left and row == "now" and limit - left > LONGEST_RUN:
+                self.add_error("now_left", f"That is in the future: it is now {clock_time(limit)}.")
+            elif left and arrived and not timedelta() <= arrived - left <= LONGEST_RUN:
+                self.add_error(f"{row}_arrived", f"That is before it left, at {clock_time(left)}.")
+            elif after and after.left_at and _within(after.left_at, train):
+                overlap = f"Train {after.train} left at {clock_time(after.left_at)}, before this."
+                self.add_error(f"{row}_arrived", f"{overlap} Check the times and the order.")
+            after = train
 
     def _train(self, row: str, limit: datetime) -> PastTrain | None:
         data = self.cleaned_data
@@ -75,7 +108,7 @@ class BringForwardForm(EntryForm):
             for past in self.s.line.recent
             if same_train(past.train, train) and past.pn == pn
             for moment in (past.left_at, past.arrived_at)
-            if moment
+            if moment and times.binds(moment, self.s.now)
         ]
 
         def settle(column: str, before: datetime) -> datetime | None:
@@ -92,8 +125,8 @@ class BringForwardForm(EntryForm):
         )
 
     def particulars(self) -> dict[str, Any]:
-        limit = times.booked(self.s.now)
-        *past, in_section = (self._train(row, limit) for row in ROWS)
+        trains = self._trains()
+        *past, in_section = (trains.get(row) for row in ROWS)
         return {
             **super().particulars(),
             "trains": tuple(filter(None, past)),

@@ -1,20 +1,25 @@
-"""Striking through a time, a name, a description or the number of a train that has left."""
+"""Striking through a time, a name, a description or a number in a row of the register."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 from uuid import UUID
 
 from django import forms
 
+from registers.dates import DayField
+from registers.forms import clashes
 from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import Pick, Reason, Text, TimeOfDay, TrainNumber
-from registers.models import Correction, TrainSignalRow
+from registers.forms.fields import Number, Pick, Reason, Text, TimeOfDay, TrainNumber
+from registers.models import Correction, Passage, TrainSignalRow
 from registers.models.forms import FORMS
 from registers.models.tsr import TRAIN_TIMES
-from registers.paper.corrections import overlay
+from registers.paper.corrections import occurrence_time, overlay
 from registers.rules import terms, times
 from registers.rules.situation import clock_time
 from tickets.models import TICKETS
+from tickets.times import ddmmyyyy
+
+_TIMES = (*TRAIN_TIMES, "at")
 
 
 @form_for("correct")
@@ -25,51 +30,76 @@ class CorrectionForm(EntryForm):
     def lay_out(self) -> None:
         passage = self.s.line.passage or self.s.line.closed
         about = self.preset.get("about") or (passage.id if passage else "")
-        self.standing = self._standing(about)
         self.add("about", forms.CharField(widget=forms.HiddenInput, initial=about, required=False))
-        if not self.standing:
-            self.advice = "Choose “Correct” beside a train in the Train Signal Register."
+        self.row = row = self._row(about)
+        if row is None:
+            self.advice = "Choose “Correct” beside a row of the Train Signal Register."
             return
-        self.facts.append(("Train", self.standing["train"]))
+        self.standing = self._standing(row)
+        self.facts.append(("Train", self.standing["train"]) if row.train else ("Entry", row.text))
         choices = {
-            column: f"{words}, now {clock_time(value) if column in TRAIN_TIMES else value}"
+            column: f"{words}, now {self._in_words(value)}"
             for column, words in terms.CORRECTABLE.items()
             if (value := self.standing.get(column))
         }
-        self.add("column", Pick("What is wrong", {"": "Choose", **choices}))
+        self.add(
+            "column", Pick("What is wrong", {"": "Choose", **choices} if row.train else choices)
+        )
         self.add("value", Text("What it should be"))
         self.add("reason", Reason())
+        self.fold("day", DayField("Its true day, if the clock was a day out"))
 
-    def _standing(self, about: str) -> dict[str, Any]:
-        """Each column as it reads now, after any earlier correction."""
+    def _in_words(self, value: Any) -> str:
+        if not isinstance(value, datetime):
+            return str(value)
+        today = ddmmyyyy(value) == ddmmyyyy(self.s.now)
+        return clock_time(value) if today else f"{clock_time(value)} on {ddmmyyyy(value)}"
+
+    def _row(self, about: str) -> TrainSignalRow | None:
         try:
             rows = TrainSignalRow.objects.filter(id=UUID(about), register=self.position.register)
         except ValueError:
-            return {}
-        row = rows.filter(kind="train").first()
-        if row is None:
-            return {}
+            return None
+        return rows.first()
+
+    def _standing(self, row: TrainSignalRow) -> dict[str, Any]:
+        """Each column that may be corrected, as it reads after any earlier correction."""
         corrections = list(Correction.objects.filter(subject=row.subject).order_by("position"))
+        if row.kind != "train":
+            return {"at": occurrence_time(row, corrections).value}
         standing = {name: cell.value for name, cell in overlay(row, corrections).items()}
+        del standing["at"]
         if form := FORMS[row.end].objects.filter(id=row.id).first():
             standing["other_master"] = form.other_master
-        if (
-            ticket := TICKETS[row.direction]
-            .objects.filter(subject=row.id, cancelled_at=None)
-            .first()
-        ):
+        ticket = TICKETS[row.direction].objects.filter(subject=row.id, cancelled_at=None).first()
+        if ticket:
             standing["loco_pilot"] = ticket.loco_pilot
+        if ticket or Passage.objects.filter(id=row.id, working="paper").exists():
+            # It was read back or printed, and is the other end's proof of consent.
+            del standing["private_number"]
         names = ("other_master", "loco_pilot")
         return standing | {each.field: each.new for each in corrections if each.field in names}
 
-    def _time(self, column: str, typed: str) -> datetime:
-        moment = times.nearest(TimeOfDay().clean(typed), self.standing[column])
-        if moment > max(times.booked(self.s.now), self.standing[column]):
+    def _time(self, column: str, typed: str, day: date | None) -> datetime:
+        now, standing, time = (
+            times.booked(self.s.now),
+            self.standing[column],
+            TimeOfDay().clean(typed),
+        )
+        if day:
+            moment = datetime.combine(day, time, terms.IST)
+        else:
+            moment = times.nearest(time, standing if times.binds(standing, now) else now)
+        if not times.binds(moment, now):
             raise forms.ValidationError(f"{clock_time(moment)} is in the future.")
+        if column not in TRAIN_TIMES:
+            return moment
         place = TRAIN_TIMES.index(column)
         for index, other in enumerate(TRAIN_TIMES):
             known = self.standing[other]
-            if known and index != place and (known > moment if index < place else known < moment):
+            if index == place or not times.binds(known, now):
+                continue
+            if known > moment if index < place else known < moment:
                 side = "before" if index < place else "after"
                 raise forms.ValidationError(
                     f"That is {side} “{terms.CORRECTABLE[other]}”, which is {clock_time(known)}. "
@@ -77,27 +107,45 @@ class CorrectionForm(EntryForm):
                 )
         return moment
 
-    def clean_value(self) -> str | datetime:
-        column, typed = self.cleaned_data.get("column"), self.cleaned_data["value"]
-        if not column:
-            return typed
-        if column in TRAIN_TIMES:
-            value = self._time(column, typed)
+    def _value(self, column: str, typed: str) -> Any:
+        value: Any
+        if column in _TIMES:
+            value = self._time(column, typed, self.cleaned_data.get("day"))
         else:
-            value = TrainNumber().clean(typed) if column == "train" else typed
+            field = {"train": TrainNumber(), "private_number": Number("")}.get(column)
+            value = field.clean(typed) if field else typed
         if value == self.standing[column]:
             raise forms.ValidationError("That is what the register already says.")
         return value
 
     def clean(self) -> dict[str, Any]:
-        if not self.standing:
-            raise forms.ValidationError("That train is not in this register.")
-        return self.cleaned_data
+        data = self.cleaned_data
+        if self.row is None:
+            raise forms.ValidationError("That row is not in this register.")
+        if not self.errors:
+            try:
+                data["value"] = self._value(data["column"], data["value"])
+            except forms.ValidationError as error:
+                self.add_error("value", error)
+        return data
+
+    def _overlaps(self, row: TrainSignalRow, column: str, value: datetime) -> tuple[str, ...]:
+        run = {**self.standing, column: value}
+        if column == "asked_at" or not run["entered_at"]:
+            return ()
+        began, ended = run["line_clear_at"] or run["entered_at"], run["cleared_at"] or self.s.now
+        register = self.position.register
+        return tuple(clashes.overlaps(register, row.line, run["train"], began, ended, but=row.id))
 
     def particulars(self) -> dict[str, Any]:
-        column, value = self.cleaned_data["column"], self.cleaned_data["value"]
-        self.cleaned_data["old"] = self.standing[column]
-        given = {**super().particulars(), "about": str(self.standing["id"])}
+        row, column, value = self.row, self.cleaned_data["column"], self.cleaned_data["value"]
+        assert row is not None
+        old = self.cleaned_data["old"] = self.standing[column]
+        given = {**super().particulars(), "about": str(row.subject)}
+        if column == "at":
+            wrong = {"column": row.time_column, "corrects": row.kind, "wrong_time": old}
+            return {**given, **wrong, "corrected_time": value}
         if column in TRAIN_TIMES:
-            return {**given, "corrected_time": value}
-        return {**given, column: value} if column in ("train", "description") else given
+            return {**given, "corrected_time": value, "clashes": self._overlaps(row, column, value)}
+        name = {"train": "train", "description": "description", "private_number": "pn"}.get(column)
+        return {**given, name: value} if name else given

@@ -18,7 +18,7 @@ from registers.forms.fields import (
     TrainNumber,
 )
 from registers.models import Train, TrainSignalRow
-from registers.rules import codes, terms, times
+from registers.rules import code_checks, terms, times
 from registers.rules.situation import train_key
 from registers.wording import last_train, past_train
 
@@ -161,7 +161,7 @@ class GrantForm(TrainForm, GatesForm):
             # In the order in which they are said.
             self.add("message_number", Number("Their message number"))
             self.add("train", TrainNumber("Train number, as you heard it"))
-            self.add_code()
+            self.add_code(code_checks.in_exchange)
         self.add_paper_checks()
         self.add("line_is_clear", Confirmation("The line is clear"))
         self.add_gates()
@@ -170,7 +170,7 @@ class GrantForm(TrainForm, GatesForm):
             # Last, since both are usually left empty.
             self.add_description()
             # The code covers the day asked, which only the time can settle around midnight.
-            doubtful = codes.needed(self.s) and self.s.now.hour in (23, 0)
+            doubtful = code_checks.in_exchange(self.s) and self.s.now.hour in (23, 0)
             hint = "" if doubtful else "Empty means now"
             self.add("time_asked", TimeOfDay("Time asked", required=doubtful, help_text=hint))
 
@@ -201,4 +201,4 @@ class ReplacePnForm(GivingForm):
 class ReceiveForm(EntryForm):
     def lay_out(self) -> None:
         self.add("pn", Number("Private number, as you heard it"))
-        self.add_code()
+        self.add_code(code_checks.in_exchange)

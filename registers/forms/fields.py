@@ -75,16 +75,16 @@ class Count(Figures):
     """A serial or a counter, which is 0 before its first use."""
 
     def to_python(self, value: Any) -> int | None:
-        typed = western_digits(str(value or "")).strip()
+        typed = western_digits("" if value is None else str(value)).strip()
         if typed and not re.fullmatch("[0-9]{1,9}", typed):
             raise forms.ValidationError("Type the number in figures, or 0 if none was used.")
         return int(typed) if typed else None
 
 
 class CheckCode(Figures):
-    def __init__(self) -> None:
+    def __init__(self, label: str = "Check code, as you heard it", help_text: str = "") -> None:
         # The rules refuse a missing code, and say what to do.
-        super().__init__("Check code, as you heard it", required=False)
+        super().__init__(label, required=False, help_text=help_text)
         self.widget.attrs["class"] = "figures"
 
     def to_python(self, value: Any) -> str:

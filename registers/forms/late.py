@@ -1,17 +1,21 @@
 """One train from the printed books, with its actual times and those books' serials."""
 
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
 from registers.dates import DayField
+from registers.forms import clashes
 from registers.forms.base import form_for
 from registers.forms.exchange import TrainForm
 from registers.forms.fields import Number, Pick, Reason, Text, TimeOfDay, TrainNumber
 from registers.models import TrainSignalRow
+from registers.models.forms import FORMS
 from registers.models.tsr import TRAIN_TIMES
 from registers.rules import terms, times
 from registers.rules.situation import clock_time, train_key
 from registers.rules.state import PastTrain
+from tickets.models import TICKETS
 from tickets.times import ddmmyyyy
 
 OLDEST = timedelta(days=60)
@@ -87,9 +91,18 @@ class LateEntryForm(TrainForm):
             self.add_error("train", "This train, at this time, is already in the register.")
         return data
 
+    def _clashes(self) -> Iterator[str]:
+        data, register = self.cleaned_data, self.position.register
+        began = data["moments"]["line_clear_at"]
+        ended = data["moments"].get("cleared_at") or times.booked(self.s.now)
+        yield from clashes.overlaps(register, self.s.line_name, data["train"], began, ended)
+        form = FORMS["X" if data["direction"] == register.sends else "Y"]
+        yield from clashes.serial_used(register, form, data["form_serial"])
+        yield from clashes.serial_used(register, TICKETS[data["direction"]], data["ticket_serial"])
+
     def particulars(self) -> dict[str, Any]:
         data = self.cleaned_data
         left_at, arrived_at = data["moments"]["entered_at"], data["moments"].get("cleared_at")
         train = PastTrain(data["train"], data["pn"], data["direction"], left_at, arrived_at)
         where = {"trains": (train,)} if arrived_at else {"in_section": train}
-        return {**super().particulars(), **where}
+        return {**super().particulars(), **where, "clashes": tuple(self._clashes())}

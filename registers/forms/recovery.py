@@ -32,23 +32,31 @@ class RecoverForm(BringForwardForm):
         where, at = self.position, times.booked(self.s.now)
         if self.s.line.passage:
             self.facts.append(("Will be closed", holding.by_passage(self.s)[0].capitalize()))
+        # The highest number in each box that this register knows to have been used.
+        self.known: dict[str, int] = {}
         for name, model in serial_boxes(self.s.layout.sends).items():
-            used = numbers.last_serial(where, model)
-            self.add(name, Count(f"Last {model.form_name} serial used", initial=str(used)))
+            self._add_count(
+                name, f"Last {model.form_name} serial used", numbers.last_serial(where, model)
+            )
         today = numbers.next_message_number(where, at) - 1
-        self.add("last_message_number", Count("Last T/A message number today", initial=str(today)))
+        self._add_count("last_message_number", "Last T/A message number today", today)
         month = numbers.messages_this_month(where, at)
-        self.add("last_message", Count("Last numbered message this month", initial=str(month)))
+        self._add_count("last_message", "Last numbered message this month", month)
         self.add("obstructed", Tick("The line is obstructed"))
         nothing_out = f"{self.there} agrees: no ticket or line clear is out, but for a train above"
         self.add("nothing_out", Confirmation(nothing_out))
 
+    def _add_count(self, name: str, label: str, known: int) -> None:
+        """A box that starts empty: a backup's number is stale, and Enter would reuse the next."""
+        self.known[name] = known
+        hint = "From the papers. 0 if none"
+        self.add(name, Count(label, help_text=f"{hint}. At least {known}" if known else hint))
+
     def clean(self) -> dict[str, Any]:
-        for name, field in self.fields.items():
-            if isinstance(field, Count) and name in self.cleaned_data:
-                known, declared = int(field.initial), self.cleaned_data[name]
-                if declared < known:
-                    self.add_error(name, f"The register itself has used {known}. None is reused.")
-                elif declared > known + LARGEST_GAP:
-                    self.add_error(name, f"That is over {LARGEST_GAP} more than {known}. Check it.")
+        for name, known in self.known.items():
+            declared = self.cleaned_data.get(name, known)
+            if declared < known:
+                self.add_error(name, f"The register itself has used {known}. None is reused.")
+            elif declared > known + LARGEST_GAP:
+                self.add_error(name, f"That is over {LARGEST_GAP} more than {known}. Check it.")
         return super().clean()

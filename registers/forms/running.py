@@ -1,19 +1,34 @@
 """The train's departure and arrival."""
 
 from datetime import datetime
+from typing import Any
 
 from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import Confirmation, Text, Tick, TimeOfDay
-from registers.rules import times
+from registers.forms.fields import CheckCode, Confirmation, Number, Text, Tick, TimeOfDay
+from registers.rules import code_checks, codes, linked_checks, times, two_books
 from registers.rules.passage_effects import arrival_message_due
 from registers.rules.situation import clock_time
+from registers.wording import past_train
+
+DEPARTURE_CODE = "Check code for the departure"
 
 
 class TimedForm(EntryForm):
     def add_time(self, label: str, known: datetime | None = None) -> None:
-        fits = known is not None and self.s.passage.at <= known <= times.booked(self.s.now)
-        initial = clock_time(known) if known and fits else None
+        previous, now = self.s.passage.at, self.s.now
+        initial = None
+        if known and known <= times.booked(now):
+            initial = None if times.binds(previous, now) and known < previous else clock_time(known)
         self.add("time", TimeOfDay(label, initial=initial, help_text="Empty means now"))
+
+    def add_departure_code(self) -> None:
+        """It is never insisted on here, since the truth must be entered with or without it."""
+        if not codes.covers_trains(self.s) or self.s.passage.departure_pn:
+            return
+        if linked_checks.freed_as_on_paper(self.s):
+            self.add("code", CheckCode(DEPARTURE_CODE, "Your code for the arrival waits for it"))
+        else:
+            self.fold("code", CheckCode(DEPARTURE_CODE, "Only if the train left on a ticket"))
 
     def add_controller_told(self) -> None:
         if self.section.controlled and self.s.on_paper:
@@ -33,13 +48,16 @@ class DepartForm(TimedForm):
 class RecordDepartureForm(TimedForm):
     def lay_out(self) -> None:
         theirs = self.s.counterpart
-        self.add_time(f"Left {self.there} at", theirs.left_at if theirs else None)
+        same = theirs is not None and two_books.same_attempt(self.s.passage, theirs)
+        self.add_departure_code()
+        self.add_time(f"Left {self.there} at", theirs.left_at if theirs and same else None)
 
 
 @form_for("arrive")
 class ArriveForm(TimedForm):
     def lay_out(self) -> None:
         self.add("complete", Confirmation("The train has arrived complete"))
+        self.add_departure_code()
         self.add_controller_told()
         self.add_time("Arrived at")
 
@@ -47,14 +65,37 @@ class ArriveForm(TimedForm):
 @form_for("record_arrival")
 class RecordArrivalForm(TimedForm):
     def lay_out(self) -> None:
-        theirs = self.s.other_line
-        closed = theirs.closed if theirs and theirs.passage is None else None
-        if closed and closed.outcome not in ("arrived", "cleared"):
-            closed = None
-        self.add_code()
-        self.add_time(f"Arrived at {self.there} at", closed.at if closed else None)
+        far = self.s.other_line
+        last = two_books.arrival_shown(self.s.line, far) if far else None
+        self.add_code(code_checks.for_arrival)
+        self.add_time(f"Arrived at {self.there} at", last.arrived_at if last else None)
         if arrival_message_due(self.s):
-            number = closed.message if closed else None
+            closed = far.closed if far else None
+            number = closed.message if closed and last and closed.id == last.passage else None
             self.add(
                 "refers_to", Text("Number of their message", 30, initial=number, required=False)
             )
+
+
+@form_for("confirm_arrival")
+class ConfirmArrivalForm(EntryForm):
+    may_be_earlier = False
+
+    def lay_out(self) -> None:
+        self.advice = (
+            f"{self.there} needs your code to record the arrival. If the train is not here, "
+            "choose “The last arrival was entered wrongly” instead."
+        )
+        self.facts += [("Last train", past_train(past)) for past in self.s.line.recent[-1:]]
+        if codes.covers_trains(self.s):
+            self.add("code", CheckCode(DEPARTURE_CODE, f"Ask {self.there} for it"))
+        else:
+            hint = f"From {self.there}'s T/A for this train"
+            self.add("message_number", Number("Their message number", help_text=hint))
+            self.add("time_asked", TimeOfDay("Time asked", required=True, help_text=hint))
+        self.add("complete", Confirmation("I have made sure that this train is here, complete"))
+
+    def particulars(self) -> dict[str, Any]:
+        heard = self.cleaned_data.get("time_asked")
+        asked_at = times.latest(heard, times.booked(self.s.now)) if heard else None
+        return {**super().particulars(), "asked_at": asked_at}

@@ -1,12 +1,11 @@
 """Obstruction, total interruption and the link."""
 
 from collections.abc import Iterator
-from datetime import datetime
 
 from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import Confirmation, Reason, Text, TimeOfDay
+from registers.forms.fields import CheckCode, Confirmation, Reason, Text, Tick, TimeOfDay
 from registers.forms.trouble import MAY_FOLLOW
-from registers.rules import holding, terms
+from registers.rules import codes, holding, terms, two_books
 from registers.rules.state import Line
 
 
@@ -32,21 +31,17 @@ class RemoveObstructionForm(EntryForm):
         if any(each.retracted for _, each in held):
             self.add("complete", Confirmation("The train has now arrived complete"))
             self.add("time", TimeOfDay("Its true arrival", help_text="Empty means now"))
+        if any(two_books.may_never_have_come(s, line) for line in s.lines):
+            self.fold("never_ran", Tick(f"It never came: {self.there} says that it is detained"))
+            if s.link == "paired" and codes.covers_trains(s):
+                self.fold("code", CheckCode("Their check code for that"))
         self.add_lines(list(dict.fromkeys(name for name, _ in held)), ticked=[s.line_name])
 
     def awaiting_arrival(self) -> list[Line]:
         ticked = [line for line in self.s.lines if line.name in self.cleaned_data["lines"]]
+        if self.cleaned_data.get("never_ran"):
+            ticked = [line for line in ticked if not two_books.may_never_have_come(self.s, line)]
         return [line for line in ticked if any(each.retracted for each in line.obstructions)]
-
-    def previous(self) -> datetime | None:
-        departures = (
-            past.left_at
-            for line in self.awaiting_arrival()
-            for past in line.recent
-            if past.left_at and past.passage in {each.retracted for each in line.obstructions}
-            if past.passage
-        )
-        return max(departures, default=None)
 
     def withheld(self) -> Iterator[str]:
         # The missing train may be on a line that stays obstructed.

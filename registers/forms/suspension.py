@@ -1,12 +1,11 @@
 """Going on paper, the numbered messages, and going back to the instrument."""
 
 from collections.abc import Iterator
-from datetime import datetime
 from typing import Any
 
 from registers.forms.base import EntryForm, form_for
 from registers.forms.fields import Confirmation, Number, Pick, PickSeveral, Text
-from registers.rules import section_checks, terms
+from registers.rules import no_exchange, section_checks, terms
 from registers.rules.situation import western_digits
 from registers.wording import last_train
 
@@ -27,8 +26,13 @@ class MeansForm(EntryForm):
     def add_cause_and_means(self) -> None:
         suspended = self.s.line.suspended
         cause = suspended.causes[-1] if suspended else "instrument_failure"
-        self.add("cause", Pick("Cause", terms.CAUSES, initial=cause))
+        causes = terms.causes_for(self.section.lines, self.section.instrument)
+        self.add("cause", Pick("Cause", causes, initial=cause))
         self.add_means()
+        if standing := [each for line in self.s.lines for each in no_exchange.standing(line)]:
+            hint = f"{terms.CAUSES[standing[0]]} stands until someone is named, whatever the cause"
+            who = Text("Who certified the line safe", required=False, help_text=hint)
+            self.add("certified_by", who)
 
 
 @form_for("suspend")
@@ -58,6 +62,8 @@ class AcknowledgeForm(MeansForm):
                 ("Cause", terms.CAUSES[self.sent.cause]),
                 ("Means", terms.MEANS[self.sent.means]),
             ]
+            if self.sent.certified_by:
+                self.facts.append(("Line certified safe by", self.sent.certified_by))
 
     def particulars(self) -> dict[str, Any]:
         given = super().particulars()
@@ -68,10 +74,10 @@ class AcknowledgeForm(MeansForm):
                 "refers_to": self.this_month + number if number.isdecimal() else number,
             }
         sent = self.sent
-        theirs = (
-            {"refers_to": sent.number, "cause": sent.cause, "means": sent.means} if sent else {}
-        )
-        return {**given, **theirs}
+        if sent is None:
+            return given
+        said = {"cause": sent.cause, "means": sent.means, "certified_by": sent.certified_by}
+        return {**given, **said, "refers_to": sent.number}
 
 
 @form_for("record_acknowledgement")
@@ -120,15 +126,14 @@ class ResumeForm(EntryForm):
             self.add("pn_received", Number("Private number received"))
         self.add("advised", PickSeveral("Advised of the resumption", terms.ADVISED, required=False))
 
-    def previous(self) -> datetime | None:
-        lines = [line for line in self.s.lines if line.name in self.cleaned_data["lines"]]
-        return max((line.suspended.since for line in lines if line.suspended), default=None)
-
     def withheld(self) -> Iterator[str]:
         data = self.cleaned_data
         causes = section_checks.causes_to_resume(self.s, data["lines"])
-        # A certificate stands in for a condition, and a line left suspended needs neither.
+        lines = [self.s.book.line(name) for name in data["lines"]]
+        standing = [cause for line in lines for cause in no_exchange.standing(line)]
+        # The instrument's certificate stands in for a condition, but says nothing of the track.
+        # A line left suspended needs neither.
         for cause in terms.CAUSES:
-            if data["certified_by"] or cause not in causes:
+            if (data["certified_by"] and cause not in standing) or cause not in causes:
                 data[f"condition_{cause}"] = True
         return super().withheld()

@@ -2,11 +2,15 @@
 
 from typing import Any
 
+from registers.forms import clashes
 from registers.forms.base import EntryForm, form_for
 from registers.forms.exchange import GatesForm
-from registers.forms.fields import Confirmation, PickSeveral, Reason, Text, Tick
-from registers.rules import terms
-from tickets.models import SIGNAL_KINDS
+from registers.forms.fields import CheckCode, Confirmation, Number, PickSeveral, Reason, Text, Tick
+from registers.rules import alarms, code_checks, terms
+from registers.rules.state import Stage
+from tickets.models import SIGNAL_KINDS, TICKETS
+
+ALREADY_GIVEN = "The pilot already has it: record that, whatever else holds"
 
 
 def _signal_id(signal: dict[str, str]) -> str:
@@ -23,6 +27,9 @@ class IssueForm(GatesForm):
     remember = ("signals",)
 
     def lay_out(self) -> None:
+        if code_checks.for_ticket(self.s):
+            hint = f"Tell {self.there} that you are issuing a ticket, and ask for the code"
+            self.add("code", CheckCode(help_text=hint))
         self.listed = {_signal_id(signal): signal for signal in self.position.register.signals}
         if self.listed:
             choices = {key: _signal_words(signal) for key, signal in self.listed.items()}
@@ -74,7 +81,17 @@ class IssueByHandForm(IssueForm):
         if self.s.passage.ticket:
             recovered = "Nothing was printed, or every printed copy is in my hand"
             self.add("ticket_recovered", Tick(recovered))
+        if self.s.passage.stage == Stage.ASKED:
+            self.add("pn", Number("Private number written on it"))
         super().lay_out()
+        add = self.add if alarms.stopped(self.s) else self.fold
+        add("already_done", Tick(ALREADY_GIVEN))
+        self.fold("serial_reason", Reason("Why that serial is used again", required=False))
+
+    def particulars(self) -> dict[str, Any]:
+        register, serial = self.position.register, self.cleaned_data["printed_serial"]
+        used = clashes.serial_used(register, TICKETS[register.sends], serial)
+        return {**super().particulars(), "clashes": tuple(used)}
 
 
 @form_for("print_ticket")
@@ -93,6 +110,5 @@ class DeliverForm(EntryForm):
         self.add("leading_engine", Confirmation("This is the leading engine"))
         self.add("ticket_signed", Confirmation("I signed and stamped it, and the pilot signed"))
         self.add("delivered_by", Text("Delivered by", required=False, help_text="Empty means you"))
-        self.fold(
-            "already_done", Tick("The pilot already has it: record that, whatever else holds")
-        )
+        add = self.add if alarms.stopped(self.s) else self.fold
+        add("already_done", Tick(ALREADY_GIVEN))

@@ -3,7 +3,8 @@
 from django import forms
 
 from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import Confirmation, Pick, Reason, Text, Tick, TrainNumber
+from registers.forms.fields import Confirmation, Number, Pick, Reason, Text, Tick, TrainNumber
+from registers.rules import code_checks, codes, no_exchange, terms, two_books
 from registers.rules.situation import clock_time
 from registers.rules.state import Stage
 
@@ -18,20 +19,21 @@ class ClosingForm(EntryForm):
         ours, theirs, line = self.s.passage, self.s.counterpart, self.s.other_line
         if ours.silent_gate:
             return f"Gate {ours.silent_gate} does not answer"
-        if theirs:
-            withdrawn = theirs.stage == Stage.WITHDRAWN
-            return theirs.reason or (f"Line clear withdrawn by {self.there}" if withdrawn else "")
-        closed = line.closed if line else None
-        if closed and (closed.answers == ours.id or closed.id == ours.answers):
+        if theirs and theirs.stage == Stage.WITHDRAWN:
+            return theirs.reason or f"Line clear withdrawn by {self.there}"
+        if closed := two_books.ending(self.s.line, line):
             return closed.reason
+        if any(each and each.obstructions for each in (self.s.line, line)):
+            return "The line is obstructed"
+        if cause := no_exchange.cause(self.s):
+            return terms.CAUSES[cause]
         return "Block working suspended" if ours.working != "paper" and self.s.on_paper else ""
 
 
 @form_for("refuse")
 class RefuseForm(ClosingForm):
     def lay_out(self) -> None:
-        obstructed = "The line is obstructed" if self.s.line.obstructions else ""
-        self.add("reason", Reason(initial=self.known_reason() or obstructed))
+        self.add("reason", Reason(initial=self.known_reason()))
         self.add("train", TrainNumber("Train number, as you heard it", required=False))
 
 
@@ -51,6 +53,10 @@ class CancelInquiryForm(ClosingForm):
         if self.s.passage.ticket:
             self.add("ticket_recovered", Tick(COPIES_IN_HAND))
         self.add("reason", Reason(initial=self.known_reason()))
+        passage = self.s.passage
+        if codes.covers_trains(self.s) and passage.working == "instrument" and not passage.pn:
+            hint = f"If {self.there} had already given one. Their line is freed by a code for it"
+            self.add("pn", Number("Private number", required=False, help_text=hint))
 
 
 @form_for("cancel_reply")
@@ -67,7 +73,20 @@ class RecordDetainedForm(EntryForm):
     def lay_out(self) -> None:
         statement = f"{self.there} says that train {self.s.passage.train} is and shall be detained"
         self.add("detained", Confirmation(statement))
-        self.add_code()
+        self.add_code(code_checks.for_detention)
+
+
+@form_for("state_detained")
+class StateDetainedForm(EntryForm):
+    def lay_out(self) -> None:
+        self.advice = (
+            f"For a line clear that {self.there} has withdrawn, and that your register does not "
+            "have under the same numbers. It gives the code that frees their end."
+        )
+        self.add("train", TrainNumber(f"Train number, as {self.there} has it"))
+        self.add("pn", Number(f"Private number, as {self.there} has it"))
+        standing = "It has not left, holds no ticket, and is and shall be detained"
+        self.add("detained", Confirmation(standing))
 
 
 @form_for("spoil")

@@ -1,6 +1,7 @@
 """The installation's signing key, which is kept outside the database."""
 
 import hashlib
+import json
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -11,36 +12,66 @@ from django.conf import settings
 from registers import files
 
 KEY_FILE = "signing.key"
+# Signs while the key is damaged. That file is left as it is, since it may yet be mended.
+STAND_IN_FILE = "stand-in.key"
 
 
 def signing_key() -> Ed25519PrivateKey:
-    return _load(settings.PLCR_HOME / KEY_FILE)
+    """The key that signs. A lost or damaged one must not stop a train, so another then does."""
+    try:
+        return _load(settings.PLCR_HOME / KEY_FILE)
+    except (OSError, ValueError):
+        return _stand_in(settings.PLCR_HOME / STAND_IN_FILE)
 
 
 def stored_key() -> Ed25519PrivateKey | None:
     """The key that is on the disk now, if one can be read. Unlike `signing_key`, it makes none."""
+    return _read_if_sound(settings.PLCR_HOME / KEY_FILE)
+
+
+def is_standing_in() -> bool:
     try:
-        return _read(settings.PLCR_HOME / KEY_FILE)
+        _load(settings.PLCR_HOME / KEY_FILE)
     except (OSError, ValueError):
-        return None
+        return True
+    return False
 
 
 @cache
 def _load(path: Path) -> Ed25519PrivateKey:
-    # A lost key must not stop a train. A new one is made, and each journal records a break.
     if not path.exists():
-        _create(path)
+        # What a stand-in has signed stays good once the damaged key is moved away.
+        _create(path, _read_if_sound(path.with_name(STAND_IN_FILE)))
     return _read(path)
 
 
+@cache
+def _stand_in(path: Path) -> Ed25519PrivateKey:
+    with suppress(OSError):
+        _create(path)
+    return _read_if_sound(path) or Ed25519PrivateKey.generate()
+
+
 def _read(path: Path) -> Ed25519PrivateKey:
-    return Ed25519PrivateKey.from_private_bytes(bytes.fromhex(path.read_text().strip()))
+    # Notepad may have saved it again, with a byte order mark or as UTF-16.
+    content = path.read_bytes()
+    text = content.decode(json.detect_encoding(content))
+    return Ed25519PrivateKey.from_private_bytes(bytes.fromhex(text.strip()))
 
 
-def _create(path: Path) -> None:
+def _read_if_sound(path: Path) -> Ed25519PrivateKey | None:
+    try:
+        return _read(path)
+    except (OSError, ValueError):
+        return None
+
+
+def _create(path: Path, key: Ed25519PrivateKey | None = None) -> None:
     # Of two servers that miss the key at once, the second must use the first one's.
     with suppress(FileExistsError):
-        files.write_private(path, Ed25519PrivateKey.generate().private_bytes_raw().hex().encode())
+        files.write_private(
+            path, (key or Ed25519PrivateKey.generate()).private_bytes_raw().hex().encode()
+        )
 
 
 def key_id(key: Ed25519PublicKey) -> str:

@@ -93,6 +93,10 @@ class Register(SetUp):
         return self.section.up_to if self.sends == "up" else self.section.up_from
 
     @property
+    def paired(self) -> bool:
+        return self.link == "paired"
+
+    @property
     def layout(self) -> Layout:
         section = self.section
         return Layout(
@@ -104,6 +108,9 @@ class Register(SetUp):
             link=self.link,
             means=tuple(means for means in terms.MEANS if means in section.means),
             gsmr=section.gsmr,
+            pairing_version=int(self.pairing.get("version", 1))
+            if self.paired and self.pairing
+            else 0,
         )
 
 

@@ -63,5 +63,10 @@ class Correction(Annotation):
         indexes = [models.Index(fields=["field", "new"], name="correction_by_value")]
 
     @property
+    def of_occurrence(self) -> bool:
+        return self.field.startswith("at ")
+
+    @property
     def title(self) -> str:
-        return terms.CORRECTABLE.get(self.field, self.field.replace("_", " ").capitalize())
+        column = self.field.partition(" ")[0]
+        return terms.CORRECTABLE.get(column, column.replace("_", " ").capitalize())

@@ -46,3 +46,8 @@ class TrainSignalRow(Record):
             models.Index(fields=["train_key", "at"], name="tsr_by_train"),
             models.Index(fields=["private_number", "at"], name="tsr_by_pn"),
         ]
+
+    @property
+    def time_column(self) -> str:
+        """What a correction of an occurrence's time names, since a subject has many such rows."""
+        return f"at {self.position}"

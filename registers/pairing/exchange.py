@@ -46,12 +46,25 @@ def fingerprint(register: Register, pairing: dict[str, str] | None) -> str:
     return ""
 
 
-def our_file(register: Register, *, by: Staff) -> bytes:
+def _offer(register: Register) -> dict[str, str]:
+    offer = register.pairing_offer
+    return offer if offer and keys.is_ours(offer) else keys.new_offer()
+
+
+def _with_version(offer: dict[str, str], offered: int) -> dict[str, str]:
+    """A pairing takes the lower of the two files' versions."""
+    theirs = file.read(offer["file"].encode()).version if "file" in offer else offered
+    return {**offer, "offered": str(offered), "version": str(min(offered, theirs))}
+
+
+def our_file(register: Register, *, by: Staff, version: int = keys.VERSION) -> bytes:
+    """Version 1 is for a neighbour that has not upgraded."""
     with _step("offer_pairing", register, by) as (scribe, register):
-        if register.pairing_offer:
+        offer = _with_version(_offer(register), version)
+        if offer == register.pairing_offer:
             raise _DoneBefore
-        changes.change(scribe, register, pairing_offer=keys.new_offer())
-    return file.write(file.ours(register, register.pairing_offer["ours"]))
+        changes.change(scribe, register, pairing_offer=offer)
+    return file.write(file.ours(register, offer["ours"], keys.version(offer)))
 
 
 def take_their_file(register: Register, content: bytes, *, by: Staff) -> None:
@@ -59,11 +72,12 @@ def take_their_file(register: Register, content: bytes, *, by: Staff) -> None:
     with _step("take_pairing_file", register, by) as (scribe, register):
         file.check(register, theirs)
         try:
-            offer = keys.agree(register.pairing_offer or keys.new_offer(), theirs.public_key)
+            offer = keys.agree(_offer(register), theirs.public_key)
         except ValueError:
             raise ValidationError("The key in that file is not usable. Ask for it again.") from None
         # The file is kept, since the section may be changed before the pairing is confirmed.
         offer["file"] = msgspec.json.encode(theirs).decode()
+        offer = _with_version(offer, int(offer.get("offered") or keys.version(offer)))
         if offer == register.pairing_offer:
             raise _DoneBefore
         changes.change(scribe, register, pairing_offer=offer)
@@ -102,7 +116,10 @@ def confirm(register: Register, read_out: str, *, by: Staff) -> None:
         lines = [Position(register, journals, line, scribe.at) for line in register.layout.lines]
         if reason := obstacle(lines, by):
             raise ValidationError(reason)
+        if not keys.is_ours(offer):
+            raise ValidationError("This computer's signing key has changed. Start afresh.")
         file.check(register, file.read(offer.pop("file").encode()))
+        offer.pop("offered", None)
 
         words = (
             f"Paired {'again ' if register.pairing else ''}with {register.there.name}. "

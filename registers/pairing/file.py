@@ -7,9 +7,9 @@ import msgspec
 from django.core.exceptions import ValidationError
 
 from registers.models import Installation, Register
+from registers.pairing.keys import VERSION
 
 FORMAT = "plcr-pairing"
-VERSION = 1
 MAX_BYTES = 4096
 
 Code = Annotated[str, msgspec.Meta(pattern=r"\A[A-Z0-9-]{1,20}\Z")]
@@ -17,7 +17,7 @@ Code = Annotated[str, msgspec.Meta(pattern=r"\A[A-Z0-9-]{1,20}\Z")]
 
 class PairingFile(msgspec.Struct, forbid_unknown_fields=True, rename={"sender": "from"}):
     format: str
-    version: int
+    version: Annotated[int, msgspec.Meta(ge=1)]
     sender: Code
     to: Code
     up_from: Code
@@ -27,10 +27,10 @@ class PairingFile(msgspec.Struct, forbid_unknown_fields=True, rename={"sender": 
     public_key: Annotated[str, msgspec.Meta(pattern=r"\A[0-9a-f]{64}\Z")]
 
 
-def ours(register: Register, public_key: str) -> PairingFile:
+def ours(register: Register, public_key: str, version: int = VERSION) -> PairingFile:
     return PairingFile(
         format=FORMAT,
-        version=VERSION,
+        version=version,
         sender=register.here.code,
         to=register.there.code,
         up_from=register.section.up_from.code,
@@ -57,9 +57,9 @@ def read(content: bytes) -> PairingFile:
         found = None
     if not isinstance(found, dict) or found.get("format") != FORMAT:
         raise ValidationError("That is not a pairing file, or it is damaged. Ask for it again.")
-    if isinstance(version := found.get("version"), int) and version != VERSION:
+    if isinstance(version := found.get("version"), int) and not 1 <= version <= VERSION:
         raise ValidationError(
-            f"That pairing file is of version {version}, and this PLCR reads version {VERSION}. "
+            f"That pairing file is of version {version}, and this PLCR reads 1 to {VERSION}. "
             "Install the same release at both ends."
         )
     try:

@@ -16,6 +16,8 @@ from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 from registers.journal import keys
 
 DIGITS = 6
+# Version 2 adds the codes that cover a train. A pairing that names no version is of version 1.
+VERSION = 2
 
 
 def _derive(secret: bytes, purpose: str) -> bytes:
@@ -30,12 +32,23 @@ def _private_key(seed: bytes, nonce: str) -> X25519PrivateKey:
     return X25519PrivateKey.from_private_bytes(_derive(seed, f"pairing key {nonce}"))
 
 
+@lru_cache(maxsize=256)
+def _public_key(seed: bytes, nonce: str) -> str:
+    return _private_key(seed, nonce).public_key().public_bytes_raw().hex()
+
+
 def new_offer() -> dict[str, str]:
     nonce = secrets.token_hex(16)
-    return {
-        "nonce": nonce,
-        "ours": _private_key(_seed(), nonce).public_key().public_bytes_raw().hex(),
-    }
+    return {"nonce": nonce, "ours": _public_key(_seed(), nonce), "version": str(VERSION)}
+
+
+def version(pairing: dict[str, str]) -> int:
+    return int(pairing.get("version", 1))
+
+
+def is_ours(pairing: dict[str, str]) -> bool:
+    """False if it was made with another signing key than this installation now has."""
+    return _public_key(_seed(), pairing["nonce"]) == pairing["ours"]
 
 
 def agree(offer: dict[str, str], theirs: str) -> dict[str, str]:
@@ -56,14 +69,17 @@ def _both(section: str, pairing: dict[str, str]) -> str:
 
 
 def fingerprint(section: str, pairing: dict[str, str]) -> str:
-    """The same at both ends only if each has the other's true file."""
-    digest = hashlib.sha256(f"plcr-1 fingerprint {_both(section, pairing)}".encode()).digest()
+    """The same at both ends only if each has the other's true file, and both take one version."""
+    text = f"plcr-{version(pairing)} fingerprint {_both(section, pairing)}"
+    digest = hashlib.sha256(text.encode()).digest()
     digits = f"{int.from_bytes(digest) % 10**24:024d}"
     return " ".join(digits[start : start + 4] for start in range(0, 24, 4))
 
 
-def signer(section: str, pairing: dict[str, str]) -> Callable[[bool, str], str]:
+def signer(section: str, pairing: dict[str, str]) -> Callable[[bool, str], str] | None:
     """Gives the code for a message spoken by this end (True) or by the other (False)."""
+    if not is_ours(pairing):
+        return None
 
     def code(ours: bool, message: str) -> str:
         shared = _shared(_seed(), pairing["nonce"], pairing["theirs"])

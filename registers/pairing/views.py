@@ -9,7 +9,7 @@ from django.utils.http import content_disposition_header
 from registers import access, position
 from registers.access import SignedIn, allow
 from registers.models import Register, Role
-from registers.pairing import exchange, file
+from registers.pairing import exchange, file, keys
 
 
 def _register(request: SignedIn, here: str, there: str) -> Register:
@@ -25,9 +25,11 @@ def _register(request: SignedIn, here: str, there: str) -> Register:
 def _act(request: SignedIn, register: Register) -> HttpResponse:
     here, there, by = register.here.code, register.there.code, request.user
     match request.POST.get("step"):
-        case "download":
+        case "download" | "download-1" as step:
             named = content_disposition_header(True, f"pairing-{here}-to-{there}.json") or ""
-            content = exchange.our_file(register, by=by)
+            content = exchange.our_file(
+                register, by=by, version=keys.VERSION if step == "download" else 1
+            )
             return HttpResponse(content, "application/json", headers={"Content-Disposition": named})
         case "upload":
             if not (upload := request.FILES.get("file")):
@@ -61,6 +63,9 @@ def page(request: SignedIn, here: str, there: str) -> HttpResponse:
         "refusal": refusal,
         "not_pairable": exchange.not_pairable(register),
         "in_force": exchange.fingerprint(register, register.pairing),
+        "key_lost": register.pairing and not keys.is_ours(register.pairing),
+        "version": register.pairing and keys.version(register.pairing),
+        "pending_version": register.pairing_offer and keys.version(register.pairing_offer),
         "pending": exchange.fingerprint(register, register.pairing_offer),
         "obstacle": exchange.obstacle(lines, request.user),
         "link": lines[0].situation.link,

@@ -10,6 +10,7 @@ from django.db import models
 
 from registers.models.base import Record
 from registers.models.passage import Correction
+from registers.models.tsr import TrainSignalRow
 
 
 @dataclass(frozen=True)
@@ -54,3 +55,13 @@ def overlay(row: Record, corrections: Iterable[Correction]) -> dict[str, Cell]:
         cell.strikes.append(Strike(cell.value, correction))
         cell.value = _typed(columns[correction.field], correction.new)
     return cells
+
+
+def occurrence_time(row: TrainSignalRow, corrections: Iterable[Correction]) -> Cell:
+    """The time of a row that is written across the register."""
+    cell = Cell(row.at)
+    own = (each for each in corrections if each.field == row.time_column)
+    for correction in sorted(own, key=lambda each: each.position):
+        cell.strikes.append(Strike(cell.value, correction))
+        cell.value = datetime.fromisoformat(correction.new)
+    return cell

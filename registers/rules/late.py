@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from registers.rules import own_checks, section_checks, section_effects
-from registers.rules.passage_effects import with_line
 from registers.rules.situation import Noted, Particulars, Refusal, Situation, same_train
 from registers.rules.state import Book, PastTrain
 
@@ -38,7 +37,7 @@ def enter_late(s: Situation, p: Particulars) -> Book:
         return section_effects.bring_forward(s, replace(p, trains=s.line.recent))
     ours = replace(p.trains[0], passage=p.id)
     recent = _in_its_place(s.line.recent, ours)
-    book = with_line(s.book, replace(s.line, recent=recent))
+    book = s.book.with_line(replace(s.line, recent=recent))
     if recent[-1] != ours or s.line.passage:
         return book
     if ours.direction == s.layout.sends:

@@ -3,6 +3,7 @@
 The read-back is blind, so no message here names the other end's train or private number.
 """
 
+from registers.rules import two_books
 from registers.rules.situation import Particulars, Refusal, Situation, same_train, train_key
 from registers.rules.state import Line, Stage
 
@@ -17,8 +18,17 @@ def _stage_there(s: Situation) -> Stage | None:
 
 
 def _checked(s: Situation) -> bool:
-    """On the instrument, which is the interlock, each end answers to its own book alone."""
+    """The exchange itself is checked only on paper. Otherwise the instrument is the interlock."""
     return s.other is not None and s.passage.working == "paper"
+
+
+def freed_as_on_paper(s: Situation) -> bool:
+    """False only while the instrument is in use and the train is to leave on its signal."""
+    ours, far = s.passage, s.other_line
+    if ours.working != "instrument" or ours.ticket or s.on_paper:
+        return True
+    theirs = s.counterpart
+    return far is not None and bool(far.suspended or (theirs and theirs.grant == ours.id))
 
 
 def how_reply_ended(s: Situation) -> str:
@@ -162,13 +172,32 @@ def grant_stands(s: Situation, p: Particulars) -> Refusal | None:
     return None
 
 
+def last_train_arrived(s: Situation, p: Particulars) -> Refusal | None:
+    """On the instrument X frees its end on hearsay, which is not enough for the next ticket."""
+    if s.other_line is None or s.passage.working == "paper":
+        return None
+    layout = s.layout
+    for sender, receiver, direction, name in (
+        (s.line, s.other_line, layout.sends, layout.there),
+        (s.other_line, s.line, layout.receives, layout.here),
+    ):
+        if last := two_books.last_sent_unreported(sender, receiver, direction):
+            return Refusal(
+                "books-disagree",
+                f"{name}'s register does not show the arrival of train {last.train}, so it may "
+                f"still be in the section. If it has arrived, {name} enters it late, or the end "
+                "that has its number wrong corrects it.",
+            )
+    return None
+
+
 def departure_entered(s: Situation, p: Particulars) -> Refusal | None:
-    stage = _stage_there(s)
-    if _checked(s):
-        missing = stage != Stage.DEPARTED
-    else:
-        missing = s.passage.working == "brought_forward" and stage not in (None, Stage.DEPARTED)
-    if not missing:
+    """If X has closed the passage, even wrongly, a train that does arrive must still be entered."""
+    theirs = s.counterpart
+    waiting = theirs is not None and theirs.stage != Stage.DEPARTED
+    if not (
+        theirs and waiting and freed_as_on_paper(s) and two_books.same_attempt(s.passage, theirs)
+    ):
         return None
     return _not_yet(
         s,
@@ -179,23 +208,15 @@ def departure_entered(s: Situation, p: Particulars) -> Refusal | None:
 
 def arrival_awaited(s: Situation) -> bool:
     """At X, whether Y's book has yet to show an arrival that X may not take on hearsay."""
-    ours, theirs = s.passage, s.counterpart
-    if s.other_line is None:
+    ours, far, held = s.passage, s.other_line, s.their_passage
+    if far is None or not freed_as_on_paper(s):
         return False
-    if ours.working == "paper":
-        return how_reply_ended(s) not in ("arrived", "cleared")
-    if ours.working == "instrument":
-        # The instrument is no interlock for a train that passed the signal on a ticket.
-        return theirs is not None and theirs.id == ours.grant
-    held = s.their_passage
-    if held and held.end == "X" and held.working == "brought_forward":
+    both_brought_forward = held is not None and ours.working == held.working == "brought_forward"
+    if held and held.end == "X" and both_brought_forward:
         # Each end shows a train of its own, so neither can enter the other's. One must give way,
         # and the other still holds the line.
         return False
-    listed = any(same_train(past.train, ours.train) for past in s.other_line.recent[-1:])
-    # Y may since have given line clear on the instrument for the next train.
-    closed = theirs is None or (theirs.working == "instrument" and theirs.stage != Stage.ENTERED)
-    return not (listed and closed)
+    return not two_books.arrival_shown(s.line, far)
 
 
 def arrival_entered(s: Situation, p: Particulars) -> Refusal | None:
@@ -214,19 +235,43 @@ def refusal_entered(s: Situation, p: Particulars) -> Refusal | None:
     return _not_yet(s, "has not entered a refusal", "Ask them to, or cancel your inquiry.")
 
 
-def inquiry_cancelled(s: Situation, p: Particulars) -> Refusal | None:
+def detention_awaited(s: Situation) -> bool:
+    """At Y, whether X's book still has the train whose line clear is withdrawn."""
     theirs = s.counterpart
     if theirs is None:
-        return None
-    if s.passage.working == "instrument":
-        # A train that X brought forward holds X's own end, and is not the one to be detained.
-        another = theirs.working == "brought_forward" and not same_train(
-            theirs.train, s.passage.train
+        return False
+    # Another train in the section holds X's own end, and is not the one to be detained.
+    return theirs.stage != Stage.DEPARTED or two_books.same_attempt(s.passage, theirs)
+
+
+def inquiry_cancelled(s: Situation, p: Particulars) -> Refusal | None:
+    if s.other_line and two_books.shown_as_sent(s.line, s.other_line):
+        return _not_yet(
+            s,
+            f"shows that train {s.passage.train} has left, so it is not detained",
+            "Record its departure, and enter its arrival when it comes.",
         )
-        if another or not (theirs.ticket or s.on_paper):
-            return None
+    if not detention_awaited(s):
+        return None
     return _not_yet(
         s,
-        "has not cancelled, so the train may still hold a ticket (GR 14.22)",
-        "Ask them to recover it, cancel, and state that the train is and shall be detained.",
+        "has not cancelled, so the train may still hold a ticket or its signal (GR 14.22)",
+        "Ask them to recover any ticket, cancel, and say that it is and shall be detained.",
     )
+
+
+def never_sent(s: Situation, p: Particulars) -> Refusal | None:
+    """For a retracted arrival of a train that is said never to have come."""
+    for name in p.lines if p.never_ran and s.other else ():
+        line, far = s.on(name).line, s.on(name).other_line
+        if not (far and two_books.may_never_have_come(s, line)):
+            continue
+        last = line.recent[-1]
+        open_there = far.passage is not None and same_train(far.passage.train, last.train)
+        if open_there or two_books.lists_last(far, last, line.recent[:-1]):
+            return _not_yet(
+                s,
+                f"has not cancelled train {last.train}, so it may be in the section",
+                "Ask them where it is.",
+            )
+    return None

@@ -1,12 +1,8 @@
 """Checks on a passage that hold on every link. Each answers with a refusal, or None."""
 
-from datetime import timedelta
-
-from registers.rules import holding, terms
+from registers.rules import holding, no_exchange, terms, times, two_books, vhf
 from registers.rules.situation import Particulars, Refusal, Situation, clock_time
 from registers.rules.state import Stage
-
-VHF_UNSUPERVISED = timedelta(hours=3)
 
 
 def may_send(s: Situation, p: Particulars) -> Refusal | None:
@@ -68,14 +64,13 @@ def communication_stands(s: Situation, p: Particulars) -> Refusal | None:
 
 
 def exchange_allowed(s: Situation, p: Particulars) -> Refusal | None:
-    for line in (s.line, s.other_line):
-        cause = line.suspended.causes[-1] if line and line.suspended else ""
-        if cause in terms.NO_EXCHANGE:
-            return Refusal(
-                "no-exchange",
-                f"{terms.CAUSES[cause]}: no line clear is exchanged by any means. "
-                f"Use {terms.NO_EXCHANGE[cause]}, and resume block working afterwards.",
-            )
+    if cause := no_exchange.cause(s):
+        return Refusal(
+            "no-exchange",
+            f"{terms.CAUSES[cause]}: no line clear is exchanged by any means. Use "
+            f"{terms.NO_EXCHANGE[cause]}. Afterwards resume block working, or change the cause "
+            "and name who certified the line safe.",
+        )
     return communication_stands(s, p)
 
 
@@ -169,7 +164,7 @@ def vhf_permitted(s: Situation, p: Particulars) -> Refusal | None:
 def vhf_supervised(s: Situation, p: Particulars) -> Refusal | None:
     since = s.book.vhf_since
     # By the clock too, so that typing an earlier time does not get round the rule.
-    if since is None or p.supervisor or max(p.at, s.now) - since < VHF_UNSUPERVISED:
+    if since is None or p.supervisor or max(p.at, s.now) - since < vhf.UNSUPERVISED:
         return None
     return Refusal(
         "vhf-supervisor",
@@ -198,6 +193,39 @@ def ticket_recovered(s: Situation, p: Particulars) -> Refusal | None:
     )
 
 
+def line_clear_received(s: Situation, p: Particulars) -> Refusal | None:
+    if s.passage.stage != Stage.ASKED:
+        return None
+    return Refusal(
+        "out-of-order",
+        f"No line clear is received for train {s.passage.train} (GR 14.24). Receive it before a "
+        "ticket is written.",
+    )
+
+
+def serial_unused(s: Situation, p: Particulars) -> Refusal | None:
+    if not p.clashes or p.serial_reason:
+        return None
+    return Refusal(
+        "serial-used",
+        f"{p.clashes[0]} Check the number on the form. If it is right, as in a new book, say why.",
+    )
+
+
+def asked_before_granted(s: Situation, p: Particulars) -> Refusal | None:
+    """For a time asked that was heard, and not read from the other book."""
+    if s.other or p.asked_at is None or p.asked_at <= p.at + times.CLOCKS_MAY_DIFFER:
+        return None
+    # Their clock may have passed midnight before ours, and the check code covers their day.
+    if p.asked_at.date() > p.at.date() == times.booked(s.now).date() and p.at.hour == 23:
+        return None
+    return Refusal(
+        "bad-time",
+        f"Line clear at {clock_time(p.at)} would be before it was asked, at "
+        f"{clock_time(p.asked_at)}. Type the actual times by your own clock.",
+    )
+
+
 def ticket_delivered(s: Situation, p: Particulars) -> Refusal | None:
     if s.passage.stage == Stage.DELIVERED:
         return None
@@ -222,7 +250,7 @@ def clearance_certified(s: Situation, p: Particulars) -> Refusal | None:
 
 def retractable(s: Situation) -> bool:
     last = s.line.recent[-1].passage if s.line.recent else ""
-    return bool(last) and all(each.retracted != last for each in s.line.obstructions)
+    return bool(last) and not two_books.is_retracted(s.line)
 
 
 def has_arrival(s: Situation, p: Particulars) -> Refusal | None:

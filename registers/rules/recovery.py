@@ -3,14 +3,13 @@
 from msgspec.structs import replace
 
 from registers.rules import section_effects
-from registers.rules.passage_effects import with_line
-from registers.rules.situation import Particulars, Refusal, Situation
+from registers.rules.situation import Particulars, Refusal, Situation, same_train
 from registers.rules.state import Book, Obstruction
 
 
 def distrust(book: Book, lines: tuple[str, ...]) -> Book:
     for name in lines:
-        book = with_line(book, replace(book.line(name), recovering=True))
+        book = book.with_line(replace(book.line(name), recovering=True))
     return book
 
 
@@ -29,8 +28,20 @@ def is_awaited(s: Situation, p: Particulars) -> Refusal | None:
 
 
 def recover(s: Situation, p: Particulars) -> Book:
-    line = replace(s.line, recovering=False, passage=None, closed=None, answered=None)
+    line = replace(
+        s.line, recovering=False, passage=None, closed=None, answered=None, statement=None
+    )
     if p.obstructed:
         obstruction = Obstruction(p.id, p.at, "Declared at recovery")
         line = replace(line, obstructions=(*line.obstructions, obstruction))
-    return section_effects.bring_forward(s.after(with_line(s.book, line)), p)
+    book = section_effects.bring_forward(s.after(s.book.with_line(line)), p)
+    line, stale = book.line(s.line_name), s.line.passage
+    passage = line.passage
+    if passage and stale and same_train(passage.train, stale.train) and passage.pn == stale.pn:
+        # A pairing of version 1 knows the train only by its inquiry.
+        inquiry = {
+            "message_number": stale.message_number,
+            "asked_at": stale.coded_at or stale.asked_at,
+        }
+        book = book.with_line(replace(line, passage=replace(passage, **inquiry)))
+    return book

@@ -1,8 +1,8 @@
 """Checks on the entries that concern a line or the section rather than one passage."""
 
-from registers.rules import linked_checks, own_checks, terms
+from registers.rules import linked_checks, no_exchange, own_checks, terms
 from registers.rules.situation import Particulars, Refusal, Situation
-from registers.rules.state import Sent
+from registers.rules.state import Line, Sent
 
 
 def _out_of_order(message: str) -> Refusal:
@@ -15,6 +15,11 @@ def unanswered(s: Situation) -> Sent | None:
     return sent if sent and sent.id != s.line.acknowledged else None
 
 
+def lifted_by(line: Line, p: Particulars) -> tuple[str, ...]:
+    """The causes that stop line clear here, and that this change of cause certifies as over."""
+    return tuple(each for each in no_exchange.standing(line) if p.certified_by and each != p.cause)
+
+
 def to_suspend(s: Situation, p: Particulars) -> list[str]:
     """A line that is already suspended for this cause needs no new message."""
     names = []
@@ -22,7 +27,8 @@ def to_suspend(s: Situation, p: Particulars) -> list[str]:
         line, theirs = s.book.line(name), s.on(name).other_line
         # Unless the other end has resumed, and needs a message to come back on paper.
         resumed_there = theirs is not None and not (theirs.suspended or line.messages_pending)
-        if line.suspended is None or line.suspended.causes[-1] != p.cause or resumed_there:
+        changed = line.suspended is None or line.suspended.causes[-1] != p.cause
+        if changed or resumed_there or lifted_by(line, p):
             names.append(name)
     return names
 

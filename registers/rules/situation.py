@@ -7,7 +7,7 @@ from datetime import datetime
 from msgspec import Struct
 
 from registers.rules import terms
-from registers.rules.state import Book, Layout, Line, OpenPassage, PastTrain, Stage
+from registers.rules.state import Book, Layout, Line, OpenPassage, PastTrain
 from tickets.times import hhmm
 
 
@@ -64,6 +64,13 @@ class Particulars(Struct, frozen=True, kw_only=True):
     about: str = ""
     column: str = ""
     corrected_time: datetime | None = None
+    # For an occurrence whose time is corrected: the step that wrote it, and the time that it has.
+    corrects: str = ""
+    wrong_time: datetime | None = None
+    # How the entry clashes with earlier records, in sentences. Only the form can look those up.
+    clashes: tuple[str, ...] = ()
+    serial_reason: str = ""
+    never_ran: bool = False
 
 
 class Refusal(Struct, frozen=True):
@@ -86,6 +93,7 @@ class Situation(Struct, frozen=True):
     line_name: str
     now: datetime
     # On a paired section, gives the code of a message said by this end (True) or the other.
+    # None there means that this computer has lost the key that the pairing was made with.
     signer: Callable[[bool, str], str] | None = None
 
     @property
@@ -113,6 +121,11 @@ class Situation(Struct, frozen=True):
     def other_line(self) -> Line | None:
         other = self.other
         return other.line(self.line_name) if other else None
+
+    @property
+    def opposite_line(self) -> Line | None:
+        """Also while voice only, when it may raise an alarm but refuses nothing."""
+        return self.opposite.line(self.line_name) if self.opposite else None
 
     @property
     def passage(self) -> OpenPassage:
@@ -148,17 +161,6 @@ class Situation(Struct, frozen=True):
     @property
     def line_words(self) -> str:
         return terms.LINES[self.line_name]
-
-    @property
-    def train_left(self) -> bool:
-        """Whether either book shows that a train has entered this line."""
-        theirs = self.their_passage
-        if theirs and theirs.stage == Stage.DEPARTED:
-            return True
-        ours = self.line.passage
-        # When linked, X's own book is believed over what Y heard of it.
-        heard = ours is not None and ours.stage == Stage.ENTERED and self.other is None
-        return heard or (ours is not None and ours.stage == Stage.DEPARTED)
 
     def sends_on(self, name: str) -> bool:
         return name != self.layout.receives

@@ -4,6 +4,7 @@ from datetime import datetime
 from enum import StrEnum
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 
 class Value(Struct, frozen=True, omit_defaults=True, cache_hash=True):
@@ -26,6 +27,8 @@ class Stage(StrEnum):
 
 
 IN_SECTION = (Stage.DEPARTED, Stage.ENTERED)
+# The outcomes of a passage whose train ran.
+RAN = ("arrived", "cleared")
 
 
 class Layout(Value, frozen=True):
@@ -39,6 +42,8 @@ class Layout(Value, frozen=True):
     link: str
     means: tuple[str, ...]
     gsmr: bool = False
+    # Of the pairing in force, which decides the check codes. 0 if there is none.
+    pairing_version: int = 0
 
     @property
     def receives(self) -> str:
@@ -67,6 +72,12 @@ class OpenPassage(Value, frozen=True):
     too_late: bool = False
     reason: str = ""
     silent_gate: str = ""
+    # The time asked as the check codes know it, where `asked_at` has since come to differ.
+    coded_at: datetime | None = None
+    # At Y, private numbers since replaced. A paired X may already have received one of them.
+    earlier_pns: tuple[int, ...] = ()
+    # At a paired Y, the private number that X's code for the departure was found to cover.
+    departure_pn: int | None = None
 
 
 class ClosedPassage(Value, frozen=True):
@@ -75,6 +86,7 @@ class ClosedPassage(Value, frozen=True):
     outcome: str
     working: str
     at: datetime
+    # The other end's passage for the same attempt.
     answers: str = ""
     train: str = ""
     description: str = ""
@@ -83,6 +95,20 @@ class ClosedPassage(Value, frozen=True):
     asked_at: datetime | None = None
     # The number of the "arrived here complete" message, where one was due.
     message: str = ""
+    pn: int | None = None
+    coded_at: datetime | None = None
+
+
+class Statement(Value, frozen=True):
+    """What a paired end last vouched for, with a check code, to free the other end."""
+
+    # "arrived" or "detained".
+    kind: str
+    train: str
+    # What the code is made from.
+    message: str
+    # The closed passage that it is about, if this book has one.
+    passage: str = ""
 
 
 class PastTrain(Value, frozen=True):
@@ -93,6 +119,7 @@ class PastTrain(Value, frozen=True):
     arrived_at: datetime | None = None
     # Empty for a train that this register only knows from a bringing forward.
     passage: str = ""
+    earlier_pns: tuple[int, ...] = ()
 
 
 class Obstruction(Value, frozen=True):
@@ -111,6 +138,8 @@ class Sent(Value, frozen=True):
     cause: str
     means: str
     acknowledged: bool = False
+    at: datetime | None = None
+    certified_by: str = ""
 
 
 class Suspended(Value, frozen=True):
@@ -118,6 +147,8 @@ class Suspended(Value, frozen=True):
     since: datetime
     # Every cause since the instrument last worked, the present one last.
     causes: tuple[str, ...]
+    # Those of them that stopped line clear, and after which the line was certified safe.
+    certified: tuple[str, ...] = ()
 
 
 class Line(Value, frozen=True):
@@ -129,12 +160,22 @@ class Line(Value, frozen=True):
     messages_pending: bool = False
     passage: OpenPassage | None = None
     closed: ClosedPassage | None = None
-    # This end's last closed reply, kept apart so that X can always learn how it ended.
+    # The last passage closed while the other end's was open, so that it can learn how that ended.
     answered: ClosedPassage | None = None
     recent: tuple[PastTrain, ...] = ()
     obstructions: tuple[Obstruction, ...] = ()
     # On a paired section, the highest message number granted on each recent day.
     granted: tuple[tuple[str, int], ...] = ()
+    # On a paired section, each train and private number lately used, with its day.
+    used: tuple[tuple[str, str], ...] = ()
+    statement: Statement | None = None
+    # The last train received for which this end has given an arrival code.
+    vouched_for: str = ""
+    # When this end last acknowledged a message.
+    acknowledged_at: datetime | None = None
+    # When an obstruction was last removed, and block working last resumed.
+    freed_at: datetime | None = None
+    resumed_at: datetime | None = None
     # None of the above can be trusted until the SM has entered a recovery.
     recovering: bool = False
 
@@ -144,6 +185,7 @@ class Book(Value, frozen=True):
     means: str = ""
     vhf_since: datetime | None = None
     interrupted: bool = False
+    interrupted_at: datetime | None = None
     last_pn_given: int | None = None
     last_pn_received: int | None = None
     # Odd while voice only. The higher count of two linked ends holds for both, so either can
@@ -155,3 +197,7 @@ class Book(Value, frozen=True):
             if line.name == name:
                 return line
         return Line(name)
+
+    def with_line(self, line: Line) -> "Book":
+        lines = [*(each for each in self.lines if each.name != line.name), line]
+        return replace(self, lines=tuple(sorted(lines, key=lambda each: each.name)))

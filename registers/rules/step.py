@@ -1,12 +1,12 @@
 """The shape of a row in the table of steps, and how one is applied."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from msgspec import Struct
 
-from registers.rules import holding, recovery
+from registers.rules import holding, recovery, times, vhf, watch
 from registers.rules.situation import Check, Effect, Noted, Particulars, Refusal, Situation
 from registers.rules.state import Book, Stage
 
@@ -30,6 +30,8 @@ class Step:
     # Checks that are passed over when the SM reports that the thing has already happened.
     unless_done: tuple[Check, ...] = ()
     watches: tuple[Callable[[Situation, Particulars], Iterator[Noted]], ...] = ()
+    # What its time cannot precede, besides the passage's previous step.
+    follows: tuple[Callable[[Situation], Iterator[times.Bound]], ...] = ()
     # Whether the desk offers it, over and above its stages.
     applies: Callable[[Situation], bool] = lambda s: True
     # Never refused for coming from an old page, or while the register awaits recovery.
@@ -50,11 +52,26 @@ class Step:
     def offered(self, s: Situation) -> bool:
         return self.out_of_turn(s) is None and self.applies(s)
 
-    def decide(self, s: Situation, p: Particulars) -> Decision | Refusal:
+    def bounds(self, s: Situation, lines: Iterable[str]) -> Iterator[times.Bound]:
+        """The times that an entry about these lines cannot precede."""
+        if self.stages:
+            yield s.passage.at, times.PREVIOUS_STEP
+        for name in lines:
+            for follows in self.follows:
+                yield from follows(s.on(name))
+
+    def refusal(self, s: Situation, p: Particulars) -> Refusal | None:
         if refusal := self.out_of_turn(s):
             return refusal
         for check in self.checks if p.already_done else (*self.checks, *self.unless_done):
             if refusal := check(s, p):
                 return refusal
-        findings = tuple(noted for watch in self.watches for noted in watch(s, p))
-        return Decision(self.effect(s, p), findings)
+        return None
+
+    def decide(self, s: Situation, p: Particulars) -> Decision | Refusal:
+        s = vhf.with_true_start(s)
+        if refusal := self.refusal(s, p):
+            return refusal
+        book = self.effect(s, p)
+        findings = [noted for each in self.watches for noted in each(s, p)]
+        return Decision(book, (*findings, *watch.books_come_apart(s, s.after(book))))

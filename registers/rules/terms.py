@@ -68,6 +68,17 @@ def resumption_conditions(instrument: str) -> dict[str, str]:
     return _ANY_INSTRUMENT | _BY_INSTRUMENT.get(instrument, {})
 
 
+def causes_for(lines: str, instrument: str) -> dict[str, str]:
+    """Every cause, with those that fit this kind of section first."""
+    particular = {cause for causes in _BY_INSTRUMENT.values() for cause in causes}
+    unfit = particular - set(_BY_INSTRUMENT.get(instrument, ())) - {"power_failure"}
+    unfit |= {"handle_lock"} if instrument in ("push_button", "block_panel") else set()
+    unfit = (
+        unfit | {"single_line_working"} if lines == "single" else unfit - {"single_line_working"}
+    )
+    return dict(sorted(CAUSES.items(), key=lambda each: each[0] in unfit))
+
+
 LAYOUTS = {"single": ("single",), "double": ("up", "dn"), "triple": ("up", "dn", "third")}
 LINES = {"single": "single line", "up": "UP line", "dn": "DN line", "third": "third line"}
 DIRECTIONS = {"up": "UP", "dn": "DOWN"}
@@ -81,6 +92,7 @@ ADVISED = {
 }
 
 CORRECTABLE = {
+    "at": "Time",
     "asked_at": "Time asked",
     "line_clear_at": "Time of line clear",
     "entered_at": "Time of entering the section",
@@ -89,6 +101,7 @@ CORRECTABLE = {
     "other_master": "Name of the other SM",
     "loco_pilot": "Loco pilot's name",
     "train": "Train number",
+    "private_number": "Private number",
 }
 
 FINDINGS = {
@@ -101,6 +114,8 @@ FINDINGS = {
     "forced-handover": "Forced handover",
     "certificate-expired": "Expired competency certificate",
     "books-disagree": "The two books disagree",
+    "conflict": "Two trains on one line",
+    "records-clash": "Overlapping trains, or a serial used twice",
     "passenger-on-vhf": "Passenger train on VHF",
     "voice-only": "Went voice only",
     "too-late": "Late withdrawal or obstruction",

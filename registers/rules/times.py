@@ -1,12 +1,18 @@
 """Booked times: Indian Standard Time, with any part of a minute counted as one (BWM 2.6c)."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime, time, timedelta
 
 from registers.rules.situation import Refusal, clock_time, western_digits
 from registers.rules.terms import IST
 
 DAY = timedelta(days=1)
+# Two SMs read two clocks, and each counts part of a minute as one.
+CLOCKS_MAY_DIFFER = timedelta(minutes=2)
+# A time that an entry cannot precede, and what happened then.
+Bound = tuple[datetime | None, str]
+PREVIOUS_STEP = "the previous step"
 _TYPED = re.compile(r"([0-9]{1,2}) ?[:.]? ?([0-9]{2})(?: ?hrs\.?)?", re.IGNORECASE)
 
 
@@ -38,16 +44,26 @@ def nearest(typed: time, around: datetime) -> datetime:
     return latest(typed, around + DAY / 2)
 
 
-def settle(typed: time | None, now: datetime, previous: datetime | None) -> datetime | Refusal:
-    """The time to book. If the clock has gone back, the previous step stands in for now."""
+def binds(moment: datetime | None, now: datetime) -> bool:
+    """False for a time that is still to come, since the clock was wrong when it was booked."""
+    return moment is not None and moment <= booked(now) + CLOCKS_MAY_DIFFER
+
+
+def settle(typed: time | None, now: datetime, bounds: Iterable[Bound] = ()) -> datetime | Refusal:
+    """The time to book: now or the time typed, and not before any of `bounds`."""
+    binding = [(moment, what) for moment, what in bounds if moment and binds(moment, now)]
+    previous, what = max(binding, key=lambda each: each[0], default=(None, ""))
     limit = max(booked(now), previous) if previous else booked(now)
     if typed is None:
         return limit.astimezone(IST)
     moment = latest(typed, limit)
-    if moment >= (previous or limit - DAY / 2):
+    if limit - moment <= DAY / 2:
+        if previous is None or moment >= previous:
+            return moment
+        problem = f"is before {what}, which was at {clock_time(previous)}"
+    elif previous and moment >= previous and any(each[1] == PREVIOUS_STEP for each in binding):
+        # Only a passage that was already open can show that so long ago was meant.
         return moment
-    if previous and limit - moment <= DAY / 2:
-        problem = f"is before the previous step, which was at {clock_time(previous)}"
     else:
         problem = f"is in the future: it is now {clock_time(limit)}"
     return Refusal(

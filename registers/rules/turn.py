@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from registers.rules import linked_checks, section_checks, terms
+from registers.rules import codes, linked_checks, no_exchange, section_checks, two_books
 from registers.rules.situation import Situation
 from registers.rules.state import IN_SECTION, Stage
 
@@ -19,15 +19,22 @@ def _wait(s: Situation, what: str) -> Turn:
     return Turn(waiting_for=f"{s.layout.there} to {what}", due=False)
 
 
-def _no_exchange(s: Situation) -> bool:
-    return s.line.suspended is not None and s.line.suspended.causes[-1] in terms.NO_EXCHANGE
+def _obstructed(s: Situation) -> bool:
+    return any(line and line.obstructions for line in (s.line, s.other_line))
 
 
 def _at_x(s: Situation) -> Turn:
     ours, theirs = s.passage, s.counterpart
     checked = s.other is not None and ours.working == "paper"
-    ended = linked_checks.how_reply_ended(s)
+    closed = two_books.ending(s.line, s.other_line)
+    ended = linked_checks.how_reply_ended(s) or (closed.outcome if closed else "")
     if ours.stage == Stage.DEPARTED:
+        if (
+            s.other_line
+            and two_books.is_retracted(s.other_line)
+            and linked_checks.arrival_awaited(s)
+        ):
+            return _wait(s, "enter the true arrival")
         if theirs and linked_checks.arrival_awaited(s):
             return _wait(s, "enter the arrival")
         return Turn("record_arrival", due=s.other is not None and theirs is None)
@@ -38,7 +45,8 @@ def _at_x(s: Situation) -> Turn:
         or ours.silent_gate
         or (theirs and theirs.stage == Stage.WITHDRAWN)
         or (ours.working == "instrument" and s.on_paper)
-        or (ours.stage != Stage.OPENED and s.other_line and s.other_line.obstructions)
+        or (ours.stage != Stage.OPENED and _obstructed(s))
+        or no_exchange.cause(s)
     ):
         return Turn("cancel_inquiry")
     if checked and ours.stage == Stage.OPENED and theirs is None:
@@ -54,27 +62,40 @@ def _at_x(s: Situation) -> Turn:
 def _at_y(s: Situation) -> Turn:
     ours, theirs = s.passage, s.counterpart
     checked = s.other is not None and ours.working == "paper"
-    left = theirs is not None and theirs.stage == Stage.DEPARTED
+    left = s.other_line is not None and two_books.shown_as_sent(s.line, s.other_line)
     if ours.stage == Stage.WITHDRAWN:
         if left:
             return Turn("record_departure")
-        if theirs:
+        if linked_checks.detention_awaited(s):
             return _wait(s, "recover any ticket and cancel")
         return Turn("record_detained")
-    if checked and theirs is None:
+    if (checked and theirs is None) or two_books.ending(s.line, s.other_line):
         return Turn("cancel_reply")
     if ours.stage == Stage.REPLIED:
         if checked and theirs and theirs.stage == Stage.OPENED:
             return _wait(s, "ask line clear (step 3)")
-        return Turn("refuse" if ours.silent_gate or s.line.obstructions else "grant")
+        barred = ours.silent_gate or _obstructed(s) or no_exchange.cause(s)
+        return Turn("refuse" if barred else "grant")
     if ours.stage == Stage.ENTERED:
         return Turn("arrive", due=False)
+    if not left and (_obstructed(s) or no_exchange.cause(s)):
+        return Turn("cancel_reply")
     if checked and theirs and not left:
         asked = theirs.stage == Stage.ASKED
         return _wait(s, "enter the private number (step 5)" if asked else "send the train")
     if ours.working == "instrument" and s.on_paper and s.other and not left:
         return Turn("cancel_reply")
     return Turn("record_departure", due=left)
+
+
+def _arrival_unproved(s: Situation) -> bool:
+    """Whether a paired X is waiting for a code that this end cannot show yet."""
+    closed = s.line.closed
+    if s.link != "paired" or closed is None or not codes.arrival_code_owed(s):
+        return False
+    # A pairing of version 1 asks no code for a passage that was not begun on paper.
+    coded = closed.working == "paper" or (codes.covers_trains(s) and bool(closed.message))
+    return coded and closed.id == s.line.recent[-1].passage
 
 
 def _idle(s: Situation) -> Turn:
@@ -108,8 +129,10 @@ def _idle(s: Situation) -> Turn:
             return Turn("resume")
         if s.other_line.messages_pending:
             return _wait(s, "record your acknowledgement")
-    if _no_exchange(s):
+    if no_exchange.standing(s.line):
         return Turn("resume", due=False)
+    if _arrival_unproved(s):
+        return Turn("confirm_arrival")
     if s.sends_on(s.line_name):
         return Turn("open_inquiry" if s.on_paper else "ask_on_instrument", due=False)
     if s.on_paper and s.other:

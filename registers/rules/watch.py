@@ -1,15 +1,31 @@
-"""Alarms for the desks, and the findings that an accepted entry raises."""
+"""The findings that an accepted entry raises."""
 
 import re
 from collections.abc import Iterator
-from datetime import timedelta
 
-from registers.rules import linked_checks, own_checks
-from registers.rules.situation import Noted, Particulars, Situation, clock_time, same_train
-from registers.rules.state import PastTrain, Stage
+from msgspec.structs import replace
 
-# Two SMs read two clocks, and each counts part of a minute as one.
-CLOCKS_MAY_DIFFER = timedelta(minutes=2)
+from registers.rules import (
+    alarms,
+    code_checks,
+    linked_checks,
+    no_exchange,
+    own_checks,
+    terms,
+    two_books,
+)
+from registers.rules.situation import (
+    Check,
+    Noted,
+    Particulars,
+    Refusal,
+    Situation,
+    clock_time,
+    same_train,
+)
+from registers.rules.state import RAN, PastTrain, Stage
+from registers.rules.times import CLOCKS_MAY_DIFFER
+
 _NO_PASSENGERS = re.compile(r"goods|freight|light engine|material|parcel|empty|tower wagon", re.I)
 
 
@@ -18,69 +34,83 @@ def carries_passengers(description: str) -> bool:
     return not _NO_PASSENGERS.search(description)
 
 
-def stopped(s: Situation) -> bool:
-    """Whether either book says that the open passage's train must not run."""
-    lines = [line for line in (s.line, s.other_line) if line]
-    passages = [passage for passage in (s.line.passage, s.counterpart) if passage]
-    return any(line.obstructions for line in lines) or any(
-        passage.stage == Stage.WITHDRAWN for passage in passages
-    )
-
-
-def alarms(s: Situation) -> Iterator[str]:
-    for line, station in ((s.line, s.layout.here), (s.other_line, s.layout.there)):
-        if line and any(obstruction.retracted for obstruction in line.obstructions):
-            yield (
-                f"{station} entered the last arrival wrongly. The train may still be in the "
-                "section. Send nothing until its true arrival is entered."
-            )
-    passages = [passage for passage in (s.line.passage, s.counterpart) if passage]
-    if not passages or not (stopped(s) or any(passage.too_late for passage in passages)):
-        return
-    train = f"Train {passages[0].train}" if passages[0].train else "A train"
-    if s.train_left:
-        yield (
-            f"{train} is in the section against a withdrawal or an obstruction. Warn "
-            f"{s.layout.there}, the gates and the controller now, and protect the line."
-        )
-    elif any(passage.stage in (Stage.ISSUED, Stage.DELIVERED) for passage in passages):
-        yield (
-            f"{train} may hold a ticket, but the line is no longer clear for it. "
-            "It must not start. The ticket must be recovered now."
-        )
-
-
 def left_too_late(s: Situation, p: Particulars) -> Iterator[Noted]:
-    if stopped(s):
-        what = "was given its ticket" if s.passage.stage == Stage.ISSUED else "left"
+    if alarms.stopped(s):
+        ticketed = s.passage.end == "X" and s.passage.stage == Stage.ISSUED
+        what = "was given its ticket" if ticketed else "left"
         yield Noted(
-            "too-late", f"Train {s.passage.train} {what} against a withdrawal or an obstruction."
+            "too-late",
+            f"Train {s.passage.train} {what} against a withdrawal, an obstruction or a block.",
         )
+
+
+def _first_refusal(s: Situation, p: Particulars, *checks: Check) -> Refusal | None:
+    return next((refusal for check in checks if (refusal := check(s, p))), None)
+
+
+_BEFORE_A_TICKET = (
+    own_checks.exchange_allowed,
+    own_checks.instrument_in_use,
+    own_checks.confirmed,
+    linked_checks.grant_stands,
+    linked_checks.last_train_arrived,
+)
 
 
 def delivered_unchecked(s: Situation, p: Particulars) -> Iterator[Noted]:
-    checks = (
-        own_checks.exchange_allowed,
-        own_checks.instrument_in_use,
-        own_checks.confirmed,
-        linked_checks.grant_stands,
-    )
-    refusal = next((refusal for check in checks if (refusal := check(s, p))), None)
-    if refusal and not stopped(s):
+    if not alarms.stopped(s) and (refusal := _first_refusal(s, p, *_BEFORE_A_TICKET)):
         yield Noted(
             "delivered-unchecked",
             f"The ticket for train {s.passage.train} was already delivered. {refusal.message}",
         )
 
 
+def written_unchecked(s: Situation, p: Particulars) -> Iterator[Noted]:
+    train = f"The ticket for train {s.passage.train}"
+    checks = (own_checks.line_clear_received, *_BEFORE_A_TICKET, code_checks.ticket_code_fits)
+    if alarms.stopped(s):
+        yield Noted(
+            "too-late", f"{train} was written against a withdrawal, an obstruction or a block."
+        )
+    elif refusal := _first_refusal(
+        s, p, *checks, own_checks.gates_closed, own_checks.ticket_recovered
+    ):
+        yield Noted("delivered-unchecked", f"{train} was already written. {refusal.message}")
+    for clash in p.clashes:
+        yield Noted("records-clash", f"{clash} Reason: {p.serial_reason or 'none given'}.")
+
+
 def stopped_too_late(s: Situation, p: Particulars) -> Iterator[Noted]:
     for name in p.lines:
-        if s.on(name).train_left:
+        if alarms.train_left(s.on(name)):
             yield Noted(
                 "too-late",
-                f"The {s.on(name).line_words} was obstructed, or its line clear withdrawn, "
-                "with a train already in the section.",
+                f"The {s.on(name).line_words} was obstructed or blocked, or its line clear "
+                "withdrawn, with a train already in the section.",
             )
+
+
+def blocked_too_late(s: Situation, p: Particulars) -> Iterator[Noted]:
+    if p.cause in terms.NO_EXCHANGE:
+        names = s.layout.lines if p.cause == no_exchange.SINGLE_LINE_WORKING else p.lines
+        newly = tuple(name for name in names if not no_exchange.cause(s.on(name)))
+        yield from stopped_too_late(s, replace(p, lines=newly))
+
+
+def books_come_apart(before: Situation, after: Situation) -> Iterator[Noted]:
+    """Any entry can be the one that sets the two books against each other."""
+    for name in before.layout.lines if before.opposite else ():
+        was, now = before.on(name), after.on(name)
+        if two_books.in_conflict(now) and not two_books.in_conflict(was):
+            yield Noted(
+                "conflict",
+                f"{now.layout.here}'s and {now.layout.there}'s books gave the {now.line_words} "
+                "to two trains.",
+            )
+        elif (difference := two_books.difference(now)) and not two_books.difference(was):
+            passage = now.line.passage or was.line.passage
+            train = f"Train {passage.train}: " if passage else ""
+            yield Noted("books-disagree", f"{train}{difference}.")
 
 
 def passenger_on_vhf(s: Situation, p: Particulars) -> Iterator[Noted]:
@@ -98,7 +128,9 @@ def books_differ(s: Situation, p: Particulars) -> Iterator[Noted]:
     if theirs is None or s.counterpart is not None:
         return
     past = theirs.recent[-1] if theirs.recent else None
-    if past is None or not same_train(past.train, ours.train):
+    if two_books.ending(s.line, theirs):
+        difference = "shows it as cancelled"
+    elif past is None or not same_train(past.train, ours.train):
         difference = "does not show it as the last train"
     elif past.pn != ours.pn:
         difference = "shows another private number"
@@ -112,7 +144,7 @@ def books_differ(s: Situation, p: Particulars) -> Iterator[Noted]:
 
 
 def cancelled_after_arrival(s: Situation, p: Particulars) -> Iterator[Noted]:
-    if linked_checks.how_reply_ended(s) in ("arrived", "cleared"):
+    if linked_checks.how_reply_ended(s) in RAN:
         yield Noted(
             "books-disagree",
             f"Train {s.passage.train} is entered as come back, but as arrived at {s.layout.there}.",
@@ -130,6 +162,11 @@ def never_arrived(s: Situation, p: Particulars) -> Iterator[Noted]:
 def arrival_retracted(s: Situation, p: Particulars) -> Iterator[Noted]:
     train = s.line.recent[-1].train
     yield Noted("arrival-retracted", f"The arrival of train {train} was retracted. {p.reason}")
+
+
+def overlapping(s: Situation, p: Particulars) -> Iterator[Noted]:
+    for clash in p.clashes:
+        yield Noted("records-clash", clash)
 
 
 def went_voice_only(s: Situation, p: Particulars) -> Iterator[Noted]:

@@ -44,7 +44,7 @@ def test_a_finished_day_is_signed_once_at_the_end_of_its_entries(cast, superinte
     assert cast.x.rows(TrainSignalRow).filter(kind="daily_check").count() == 1
     text = page(cast.x, f"{BOOK}?day=10-03-2026")
     assert "08 00 on 11-03-2026 The day's entries checked" in text
-    assert text.endswith("Remarks: <b>In order Sample SS")
+    assert text.endswith("Remarks: <b>In order Correct the time of this entry Sample SS")
     assert "Not yet signed" not in text
 
 

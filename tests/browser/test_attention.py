@@ -4,27 +4,56 @@ from playwright.sync_api import expect
 
 from tests.pages import Y_DESK
 
-COUNT_CHIMES = """
-window.chimes = 0;
-window.AudioContext = class extends AudioContext { constructor() { super(); window.chimes++; } };
+COUNT_TONES = """
+window.tones = [];
+window.OscillatorNode = class extends OscillatorNode {
+  start(at) { window.tones.push(this.context.state); super.start(at); }
+};
 """
+# A browser that is driven by a program allows all sound, so this does as a strict one does.
+BLOCK_UNTIL_A_KEY = """
+window.AudioContext = class extends AudioContext {
+  constructor() { super(); this.suspend(); }
+  resume() { return window.allowed ? super.resume() : new Promise(() => {}); }
+};
+addEventListener("keydown", () => { window.allowed = true; }, true);
+"""
+CHIME = "Chime on my turn"
 
 
 def test_the_title_changes_and_the_chime_sounds_only_if_wanted(cast, seat):
     y = seat(cast.y)
-    y.page.add_init_script(COUNT_CHIMES)
+    y.page.add_init_script(COUNT_TONES)
     y.page.reload()
     expect(y.page).to_have_title("KMC–UPW · PLCR")
     cast.x.do("suspend")
     expect(y.page).to_have_title("Your turn: Acknowledge their message · KMC–UPW · PLCR")
-    assert y.page.evaluate("chimes") == 0
+    assert y.page.evaluate("tones") == []
 
-    y.page.get_by_label("Chime on my turn").check()
+    y.page.get_by_label(CHIME).check()
     y.submit("Acknowledge their message")
+    expect(y.page.get_by_label(CHIME)).to_be_checked()
     cast.x.do("record_acknowledgement")
     cast.x.do("open_inquiry")
     expect(y.page).to_have_title("Your turn: Open the reply · KMC–UPW · PLCR")
-    assert y.page.evaluate("chimes") == 1
+    assert y.page.evaluate("tones") == ["running"] * 2
+
+
+def test_a_blocked_chime_is_not_shown_as_on_and_an_alarm_sounds_once_it_is_allowed(cast, seat):
+    cast.up_to("depart")
+    y = seat(cast.y)
+    y.page.get_by_label(CHIME).check()
+    y.page.add_init_script(COUNT_TONES + BLOCK_UNTIL_A_KEY)
+    y.page.reload()
+    expect(y.page.locator("#silent")).to_be_visible()
+    assert not y.page.evaluate("chime.checked")
+
+    y.page.keyboard.press("a")
+    expect(y.page.locator("#silent")).to_be_hidden()
+    expect(y.page.get_by_label(CHIME)).to_be_checked()
+    cast.x.do("obstruct")
+    expect(y.page).to_have_title("ALARM · KMC–UPW · PLCR")
+    assert y.page.evaluate("tones") == ["running"] * 6
 
 
 def test_a_server_that_stops_answering_is_shown_until_it_answers_again(cast, seat):

@@ -49,16 +49,16 @@ def issue_and_print(x):
         x.keys("\n")
 
 
-def deliver_and_depart(x, y):
+def deliver_and_depart(x, y, paired=False):
     x.at("Deliver the ticket").enter("Pilot\t \t \t \t ")
     x.at("Enter the departure").enter(" ")
-    y.at("Record the departure").enter()
+    y.at("Record the departure").enter(code_from(x) if paired else "")
     y.at("Enter the arrival").enter(" \t ")
 
 
 def test_keystrokes_on_a_linked_section(cast, seat):
     x, y = seat(cast.x), seat(cast.y)
-    x.chord("s").at("Suspend block working").enter()
+    x.chord("p").at("Suspend block working").enter()
     y.at("Acknowledge their message").enter()
     x.at("Record their acknowledgement").enter()
     going_on_paper = x.count(), y.count()
@@ -87,7 +87,7 @@ def test_keystrokes_on_a_paired_section(cast, seat):
     with changes.changing("pair") as scribe:
         pair(scribe, [cast.x.register, cast.y.register])
     x, y = seat(Master(cast.x.staff)), seat(Master(cast.y.staff))
-    x.chord("s").at("Suspend block working").enter()
+    x.chord("p").at("Suspend block working").enter()
     y.chord("a").at("Acknowledge their message").enter("3")
     y.sees("UPW/03/3A")
     x.at("Record their acknowledgement").enter()
@@ -101,7 +101,7 @@ def test_keystrokes_on_a_paired_section(cast, seat):
     issue_and_print(x)
     at_x, at_y = x.count(), y.count()
 
-    deliver_and_depart(x, y)
+    deliver_and_depart(x, y, paired=True)
     x.at("Record the arrival").enter(code_from(y))
     x.sees("Line free")
     from_failure = [total(going_on_paper[0], at_x), total(going_on_paper[1], at_y)]

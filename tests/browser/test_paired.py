@@ -104,7 +104,7 @@ def pass_train(x, y, train, pn, *, mishear=False):
     x.page.reload()
     x.at("Deliver the ticket").enter("Pilot\t \t \t \t ")
     x.submit("Enter the departure")
-    y.submit("Record the departure")
+    y.submit("Record the departure", code=code(x))
     y.submit("Enter the arrival")
     x.submit("Record the arrival", code=code(y))
     x.sees("Line free")

@@ -11,8 +11,9 @@ from django.test.utils import CaptureQueriesContext
 from registers import clock
 from registers.actions.recovery import await_recovery
 from registers.desk import pulse
+from registers.rules import codes
 from registers.rules.steps import STEPS
-from tests.cast import PASSAGE
+from tests.cast import PASSAGE, pair
 from tests.pages import X_DESK, Y_DESK
 from tests.rules.test_late_entry import SENT
 
@@ -46,7 +47,7 @@ QUERIES = {
     "record_refusal": 11,
     "replace_pn": 9,
     "spoil": 11,
-    "issue_by_hand": 12,
+    "issue_by_hand": 14,
     "cancel_reply": 11,
     "cancel_inquiry": 14,
     "record_detained": 11,
@@ -58,9 +59,11 @@ QUERIES = {
     "suspend": 16,
     "acknowledge_suspension": 13,
     "record_acknowledgement": 9,
-    "late_entry": 15,
+    "late_entry": 22,
     "recover": 21,
     "print_ticket": 12,
+    "confirm_arrival": 9,
+    "state_detained": 9,
 }
 HISTORY = re.compile("trainsignalrow|passage|inquiryform|replyform|registers_entry|remark")
 
@@ -122,6 +125,14 @@ def test_each_action_makes_a_fixed_number_of_queries(cast):
     post(x, "late_entry", **{**SENT, "day": two_days_ago})
     await_recovery()
     post(x, "recover")
+    y.do("recover")
+    pair(cast)
+    x.client.get(X_DESK), y.client.get(Y_DESK)
+    post(x, "state_detained", train="17058", pn=61)
+    running = {"train": "17058", "pn": 62, "from": "UPW"}
+    x.do("bring_forward", in_section=running)
+    y.do("bring_forward", trains=[running])
+    post(y, "confirm_arrival", code=codes.open_code(x.where().situation))
     assert counts == QUERIES
     assert set(counts) == set(STEPS)
 

@@ -55,7 +55,9 @@ def test_a_difference_between_the_books_on_the_instrument_is_a_finding(cast):
     cast.x.do("depart")
     cast.y.do("record_departure")
     out_of_section(cast.x, cast.y)
-    assert "another private number" in Finding.objects.get(kind="books-disagree").text
+    at_once, at_the_end = Finding.objects.filter(kind="books-disagree").order_by("text")[::-1]
+    assert "have entered different private numbers" in at_once.text
+    assert "another private number" in at_the_end.text
 
 
 def test_a_train_is_offered_to_the_next_section_with_the_minute_to_ask(make_cast):

@@ -23,10 +23,17 @@ NUMBERS = Configuration(
     keeps_last_pn=True,
 )
 CORRECTIONS = Configuration("corrections", (*PASSAGE, *TROUBLE, "correct"), keeps_last_train=True)
-INSTRUMENT = Configuration("instrument", (*PASSAGE, *TROUBLE, *OBSTRUCTION), instrument="daido")
+INSTRUMENT = Configuration("instrument", PASSAGE, instrument="daido", keeps_last_train=True)
+SIGNAL = Configuration(
+    "failed signal",
+    (*PASSAGE, *TROUBLE, *OBSTRUCTION),
+    instrument="daido",
+    mishearing=False,
+    keeps_last_train=True,
+)
 CHANGES = Configuration(
     "changes",
-    (*PASSAGE, *SUSPENSION, "bring_forward"),
+    (*PASSAGE, *SUSPENSION, "bring_forward", "late_entry"),
     instrument="daido",
     mishearing=False,
     keeps_last_train=True,
@@ -40,14 +47,16 @@ MESSAGES = Configuration(
 DOUBLE = Configuration("double line", PASSAGE, layout="double", mishearing=False)
 THIRD = Configuration("third line", PASSAGE, "triple", only=("up", "third"), mishearing=False)
 
-CONFIGURATIONS = (PAPER, NUMBERS, CORRECTIONS, INSTRUMENT, CHANGES, MESSAGES, DOUBLE, THIRD)
+CONFIGURATIONS = (PAPER, NUMBERS, CORRECTIONS, INSTRUMENT, SIGNAL, CHANGES, MESSAGES, DOUBLE, THIRD)
+
+# Half a minute each, so they run only with the slow tests.
+LARGE = (INSTRUMENT, CHANGES)
 
 NOT_EXPLORED = {
     "advise": "It leaves the book's state as it was.",
     "give_reason": "It leaves the book's state as it was.",
     "note": "It leaves the book's state as it was.",
     "recover": "It follows a restore, when the books are known to be wrong.",
-    "late_entry": "It copies trains that ran while nothing checked them.",
     "go_voice_only": "It ends the link, and the proof is of a linked section.",
     "relink": "It is only taken on a section that is not linked.",
 }

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
-from registers.rules.passage_effects import with_line
-from registers.rules.situation import Refusal
 from registers.rules.state import IN_SECTION, ClosedPassage
 from registers.rules.steps import STEPS, step_for
 from registers.rules.turn import next_turn
@@ -35,6 +33,7 @@ class Broken(AssertionError):
 @dataclass
 class Exploration:
     config: object
+    table: dict
     # Each state, with the state and the entry that first led to it.
     reached: dict = field(default_factory=dict)
     # For each state, those that lead to it with no untrue statement.
@@ -62,7 +61,7 @@ def _words(who, name, p):
 
 def explore(config, table=STEPS, promises=PROMISES, lapses=LAPSES, depth=None):
     """Raises `Broken` with a shortest sequence that breaks a promise."""
-    found = Exploration(config)
+    found = Exploration(config, table)
     kept = {n: [f for f in promises if n in PROMISES[f] or not PROMISES[f]] for n in table}
     undone = {n: [(k, v) for k, (v, steps) in lapses.items() if n in steps] for n in table}
     queue = [config.start()]
@@ -90,7 +89,7 @@ def explore(config, table=STEPS, promises=PROMISES, lapses=LAPSES, depth=None):
             broken = [keep.__name__ for keep in kept[name] if not keep(a, name, p, after)]
             for lapse, changes in undone[name]:
                 excused = name == "resume" and _needs_no_certificate(s, changes)
-                if not excused and not isinstance(step.decide(s, replace(p, **changes)), Refusal):
+                if not excused and step.refusal(s, replace(p, **changes)) is None:
                     broken.append(lapse)
             if broken:
                 raise Broken(broken[0], found.sequence(world, entry))
@@ -111,31 +110,30 @@ def _accepted(config, table, world):
             for action in config.actions:
                 step = table[step_for(action, s).name if action in ("ask", "grant") else action]
                 if step.stages and stage not in step.stages:
-                    assert isinstance(step.decide(s, said(line)), Refusal)
+                    assert step.refusal(s, said(line))
                     continue
                 for move in a.moves(step.name):
-                    decision = step.decide(s, move.particulars)
-                    if not isinstance(decision, Refusal):
-                        yield a, s, step, move, decision.book
+                    if step.refusal(s, move.particulars) is None:
+                        yield a, s, step, move, step.effect(s, move.particulars)
 
 
-def is_free(config, world):
+def is_free(config, world, table):
     """Nothing is on any line, nothing holds it, and a train can be offered on it."""
     if world.runs or any(each.passage for book in world.books for each in book.lines):
         return False
     return all(
-        any(_can_begin(config.situation(world, end, line)) for end in (0, 1))
+        any(_can_begin(config.situation(world, end, line), table) for end in (0, 1))
         for line in config.lines
     )
 
 
-def _can_begin(s):
-    step = STEPS["open_inquiry" if s.on_paper else "ask_on_instrument"]
-    return not isinstance(step.decide(s, said(s.line_name)), Refusal)
+def _can_begin(s, table):
+    step = table["open_inquiry" if s.on_paper else "ask_on_instrument"]
+    return step.refusal(s, said(s.line_name)) is None
 
 
 def check_way_out(found, is_free=is_free):
-    queue = [world for world in found.reached if is_free(found.config, world)]
+    queue = [world for world in found.reached if is_free(found.config, world, found.table)]
     freed = set(queue)
     for world in queue:
         for source in found.sources[world]:
@@ -152,7 +150,7 @@ def _turns(s):
     yield next_turn(s)
     if s.line.passage is None and s.their_passage and s.their_passage.stage in IN_SECTION:
         closed = ClosedPassage("past", "Y", "arrived", "instrument", NOW)
-        yield next_turn(s.after(with_line(s.book, replace(s.line, closed=closed))))
+        yield next_turn(s.after(s.book.with_line(replace(s.line, closed=closed))))
 
 
 def check_turns(found):

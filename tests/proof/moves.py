@@ -1,6 +1,7 @@
 """What an SM may try to enter, and what has then really happened on the line.
 
-Numbers may be misheard and hearsay may be wrong. What an SM says he saw himself is true.
+Numbers may be misheard and hearsay may be wrong. What an SM says he saw himself is true, except
+that Y may enter the arrival of a train that has not left.
 """
 
 from functools import cache
@@ -8,6 +9,7 @@ from functools import cache
 from msgspec import Struct
 from msgspec.structs import replace
 
+from registers.rules import terms
 from registers.rules.situation import Particulars
 from registers.rules.state import PastTrain, Stage
 from tests.proof.world import NOW, Run
@@ -15,6 +17,12 @@ from tests.proof.world import NOW, Run
 # No canonical state holds these, so they stand for every number not yet mentioned.
 NEW_TRAIN, NEW_PN = "99", 99
 TICKETS = ("issue", "issue_by_hand", "print_ticket")
+# The steps that read nothing typed, and change nothing on the railway.
+BLANK = {
+    *("open_inquiry", "open_reply", "refuse", "record_refusal", "cancel_reply", "retract_arrival"),
+    *("acknowledge_suspension", "record_acknowledgement", "resume", "obstruct"),
+    *("interrupt", "restore"),
+}
 
 
 class Move(Struct, frozen=True):
@@ -44,13 +52,14 @@ class Attempt:
     def moves(self, name):
         if name in TICKETS:
             return self.ticket(name)
-        return getattr(self, name.removesuffix("_on_instrument"), self.plain)()
+        if name in BLANK:
+            return [self.move()]
+        ways = getattr(self, name.removesuffix("_on_instrument"), None)
+        assert ways, f"Give `Attempt` a method for {name}, or list it in BLANK."
+        return ways()
 
     def move(self, runs=None, true=True, **particulars):
         return Move(said(self.line, **particulars), self.runs if runs is None else runs, true)
-
-    def plain(self):
-        yield self.move()
 
     def on_line(self):
         return [run for run in self.runs if run.line == self.line]
@@ -63,7 +72,9 @@ class Attempt:
         """The trains that Y's open passage can be about, even under a misheard number."""
         runs = [run for run in self.on_line() if run.origin != self.end]
         named = [run for run in runs if run.train == self.ours.train]
-        heard_right = self.theirs and self.theirs.train == self.ours.train
+        heard_right = (
+            self.theirs and self.theirs.end == "X" and self.theirs.train == self.ours.train
+        )
         return named if named or heard_right or not self.config.mishearing else runs
 
     def without(self, runs):
@@ -76,14 +87,17 @@ class Attempt:
         """The other end's number, a number that nobody has said, or one used before."""
         spoken = getattr(self.theirs, field, None)
         if not self.config.mishearing:
-            return [1 if field == "pn" else spoken or new]
+            return [spoken or new]
         return [number for number in dict.fromkeys((spoken, new, *others)) if number]
+
+    def pns(self, train, last):
+        return self.heard("pn", NEW_PN, last) if self.config.mishearing else [int(train)]
 
     def ask(self):
         taken = [run.train for run in self.runs]
-        if not self.config.mishearing:
-            # PNs are all alike here, so the number alone has to tell one train from the last.
-            taken += [self.our_line.recent[-1].train, self.their_line.recent[-1].train]
+        if self.config.instrument != "none":
+            # The last PNs are forgotten here, so the number has to tell one train from the last.
+            taken += [past.train for past in (*self.our_line.recent, *self.their_line.recent)]
             taken += [self.theirs.train] if self.theirs and self.theirs.end == "X" else []
         for train in self.heard("train", NEW_TRAIN):
             yield self.move(train=NEW_TRAIN if train in taken else train)
@@ -91,28 +105,22 @@ class Attempt:
     def grant(self):
         trains = self.heard("train", NEW_TRAIN)
         if self.theirs and self.theirs.stage == Stage.DEPARTED:
-            entered = self.theirs.working == "brought_forward" and all(
-                run.train != self.theirs.train for run in self.runs
-            )
+            entered = all(run.train != self.theirs.train for run in self.runs)
             trains = [NEW_TRAIN] if entered else dict.fromkeys((*trains, NEW_TRAIN))
         for train in trains:
-            for pn in self.heard("pn", NEW_PN, self.book.last_pn_given):
+            for pn in self.pns(train, self.book.last_pn_given):
                 yield self.move(train=train, pn=pn)
 
     def replace_pn(self):
-        for pn in self.heard("pn", NEW_PN, self.book.last_pn_given):
+        for pn in self.pns(self.ours.train, self.book.last_pn_given):
             yield self.move(pn=pn)
 
     def receive(self):
-        for pn in self.heard("pn", NEW_PN, self.book.last_pn_received):
+        for pn in self.pns(self.ours.train, self.book.last_pn_received):
             yield self.move(pn=pn)
 
     def ticket(self, name):
-        holding = self.world.holding(self.line)
-        working = self.ours.working
-        if working == "instrument" and any(run.authority == "signal" for run in holding):
-            return
-        out = self.our_runs()
+        working, out = self.ours.working, self.our_runs()
         if name == "print_ticket" and out:
             yield self.move()
             return
@@ -144,6 +152,14 @@ class Attempt:
         # A train with a ticket may have run before X entered its departure.
         for run in self.coming():
             yield self.move(self.without([run]))
+        # On the instrument's own signal, it is the instrument that shows the arrival.
+        ticketed = any(run.place == "station" for run in self.coming())
+        on_paper = self.ours.working == "paper" or self.our_line.suspended
+        waiting = self.theirs and self.theirs.end == "X" and self.theirs.stage != Stage.DEPARTED
+        standing = all(run.place == "station" for run in self.on_line())
+        early = waiting and standing and self.theirs.train == self.ours.train
+        if self.config.early_arrivals and early and (ticketed or on_paper):
+            yield self.move(true=False)
 
     clear_section = arrive
 
@@ -177,11 +193,24 @@ class Attempt:
 
     def suspend(self):
         for cause in self.config.causes:
-            yield self.move(cause=cause, means=self.book.means or "block_phone")
+            for certifier in ("", "ESM")[: 1 + bool(standing_blocks(self.our_line))]:
+                means = self.book.means or "block_phone"
+                yield self.move(cause=cause, means=means, certified_by=certifier)
+
+    def remove_obstruction(self):
+        yield self.move()
 
     def change_means(self):
         for means in self.config.layouts[self.end].means:
             yield self.move(means=means)
+
+    def late_entry(self):
+        """A train that the other end sent, and that came in without this end entering it."""
+        for run in self.on_line():
+            unentered = not (self.ours and self.ours.train == run.train)
+            if run.place == "arrived" and run.origin != self.end and unentered:
+                past = PastTrain(run.train, run.pn, self.config.layouts[run.origin].sends)
+                yield self.move(self.without([run]), trains=(past,))
 
     def bring_forward(self):
         """Any train that either book knows and that has arrived, and the one in the section."""
@@ -194,6 +223,12 @@ class Attempt:
         for recent in dict.fromkeys(lists):
             if all(run.train != past.train for run in holding for past in recent):
                 yield self.move(trains=recent, in_section=in_section)
+
+
+def standing_blocks(line):
+    suspended = line.suspended
+    causes = set(suspended.causes) - set(suspended.certified) if suspended else set()
+    return causes & set(terms.NO_EXCHANGE)
 
 
 def arrivals(world):

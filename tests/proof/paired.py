@@ -1,45 +1,90 @@
-"""The search of a paired single line on paper, where each end sees only its own book.
+"""The searches of a paired single line, where each end sees only its own book.
 
 A code is its speaker and its message written out, so it cannot be forged or fit by chance.
 """
 
+from dataclasses import dataclass
 from functools import cache
 from itertools import product
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from registers.rules import codes
-from registers.rules.situation import Refusal, Situation
+from registers.rules.situation import Situation
 from registers.rules.state import Book, Line, Stage
-from registers.rules.steps import STEPS
+from registers.rules.steps import STEPS, step_for
 from tests.proof.configurations import PASSAGE, TROUBLE
 from tests.proof.explore import Broken, Exploration
+from tests.proof.fields import kept
 from tests.proof.moves import said
 from tests.proof.world import NOW, STATIONS, Configuration
 
-PAIRED = Configuration("paired", (*PASSAGE, *TROUBLE), link="paired")
 LINE = "single"
-# Every train has one number, and every grant starts with one PN: the best case for a replay.
-TRAIN, MISHEARD_TRAIN = "1", "2"
-FIRST_PN, REPLACED_PN = 1, 2
+# Every train has one number, and there are few PNs: the best case for a replay.
+TRAIN, MISHEARD_TRAIN, NEXT_TRAIN = "1", "2", "3"
+REPLACED_PN = 3
 WRONG_CODES = ("", "wrong")
-CODED = ("grant", "receive", "record_arrival", "record_detained")
+CODED = (
+    *("grant", "receive", "issue", "issue_by_hand", "record_departure", "arrive", "clear_section"),
+    *("confirm_arrival", "record_arrival", "record_detained"),
+)
 # The way out of a state may not lean on these, which can rest on an old message.
-HEARD = ("grant", "receive", "record_refusal")
+HEARD = ("grant", "grant_on_instrument", "receive", "record_refusal")
+STATEMENTS = ("confirm_arrival", "state_detained")
+
+
+@dataclass(frozen=True)
+class Paired(Configuration):
+    link: str = "paired"
+    pairing_version: int = 2
+    # How often each end may ask line clear.
+    inquiries: tuple[int, int] = (1, 1)
+    pns: tuple[int, ...] = (1, 2)
+
+
+PAPER = Paired("paired paper", (*PASSAGE, *TROUBLE, *STATEMENTS), inquiries=(2, 0))
+BOTH_WAYS = Paired("paired both ways", (*PASSAGE, *STATEMENTS), pns=(1,))
+VERSION_1 = Paired(
+    "paired, version 1",
+    (*PASSAGE, *TROUBLE),
+    pairing_version=1,
+    inquiries=(2, 2),
+    pns=(1,),
+    early_arrivals=False,
+)
+# With no sight of the other book, acknowledging a message is the shortest way on to paper.
+_CHANGING = (*PASSAGE, *STATEMENTS, "acknowledge_suspension", "resume")
+CHANGES = Paired("paired changes", _CHANGING, instrument="daido", pns=(1,))
+FOLLOWING = Paired(
+    "paired following", (*_CHANGING, "correct"), instrument="daido", inquiries=(2, 0)
+)
+CONFIGURATIONS = (PAPER, BOTH_WAYS, VERSION_1, CHANGES, FOLLOWING)
+LARGE = (VERSION_1, FOLLOWING)
 
 
 class World(NamedTuple):
     books: tuple
-    # For each end, the places of its trains that hold an authority: "station" or "section".
+    # For each end, its trains that hold an authority, each as (authority, place).
     runs: tuple = ((), ())
-    # How many inquiries each end has made.
+    # How often each end has asked, and how often it has granted on the instrument.
     asked: tuple = (0, 0)
+    given: tuple = (0, 0)
     # Every code that either desk has ever shown.
     shown: frozenset = frozenset()
-    # Every grant ever made, as (end, message number, PN), kept without the rules' help.
+    # Every grant ever made on paper, as (end, message number, PN), kept without the rules' help.
     grants: frozenset = frozenset()
+    # Whether Y has entered the arrival of a train that had not left.
+    misled: bool = False
+
+    def line(self, end):
+        return self.books[end].lines[0]
 
     def passage(self, end):
-        return self.books[end].lines[0].passage
+        return self.line(end).passage
+
+    def tickets(self, end):
+        return [run for run in self.runs[end] if run[0] != "signal"]
 
 
 def two_trains_never_hold_the_line(world, end, name, p, after):
@@ -51,152 +96,257 @@ def only_an_inquiry_that_was_made_is_granted(world, end, name, p, after):
 
 
 def no_inquiry_is_granted_twice(world, end, name, p, after):
-    return name != "grant" or (end, p.message_number, FIRST_PN) not in world.grants
+    return name != "grant" or all(each[:2] != (end, p.message_number) for each in world.grants)
 
 
 def line_clear_is_received_only_with_a_pn_given_for_it(world, end, name, p, after):
-    return name != "receive" or (1 - end, world.passage(end).message_number, p.pn) in world.grants
+    if name != "receive" or world.passage(end).working != "paper":
+        return True
+    return (1 - end, world.passage(end).message_number, p.pn) in world.grants
 
 
 def x_holds_the_line_while_its_ticket_is_out(world, end, name, p, after):
     passage = after.passage(end)
-    return not after.runs[end] or (passage is not None and passage.end == "X")
+    return not after.tickets(end) or (passage is not None and passage.end == "X")
 
 
-def y_holds_the_line_while_a_ticket_is_out(world, end, name, p, after):
+def y_is_not_freed_by_hearsay_while_a_train_is_out(world, end, name, p, after):
+    return name != "record_detained" or world.misled or not after.runs[1 - end]
+
+
+def an_arrival_code_follows_the_departure(world, end, name, p, after):
+    shown = [code for code in after.shown - world.shown if ":train arrived" in code]
     return all(
-        not after.runs[1 - y] or (after.passage(y) is not None and after.passage(y).end == "Y")
-        for y in (0, 1)
+        f"{STATIONS[1 - end]}:train left{code.partition('arrived')[2]}" in world.shown
+        for code in shown
     )
 
 
 PROMISES = (
+    an_arrival_code_follows_the_departure,
     two_trains_never_hold_the_line,
     only_an_inquiry_that_was_made_is_granted,
     no_inquiry_is_granted_twice,
     line_clear_is_received_only_with_a_pn_given_for_it,
     x_holds_the_line_while_its_ticket_is_out,
-    y_holds_the_line_while_a_ticket_is_out,
+    y_is_not_freed_by_hearsay_while_a_train_is_out,
 )
 
 
-def situation(end, book):
+def situation(config, end, book):
     def signer(ours, message):
         return f"{STATIONS[end if ours else 1 - end]}:{message}"
 
-    return Situation(PAIRED.layouts[end], book, None, LINE, NOW, signer)
+    return Situation(config.layouts[end], book, None, LINE, NOW, signer)
 
 
-@cache
-def _kept(passage, granted):
-    """Only what a paired end's checks read. The last PNs go, which lets more entries through."""
-    return Book((Line(LINE, passage=passage, granted=granted),))
+def _kept(book):
+    """Only the last train is kept. The last PNs go, which lets more entries through."""
+    line = book.lines[0]
+    line = kept(
+        line,
+        paired=True,
+        passage=line.passage and kept(line.passage, paired=True),
+        recent=tuple(replace(past, passage="past") for past in line.recent[-1:]),
+        used=tuple(sorted(line.used)),
+        acknowledged="",
+        # The desk has shown its code by now, and the search never forgets a code.
+        statement=None,
+        vouched_for="",
+    )
+    return kept(book, lines=(line,), means="", last_pn_given=None, last_pn_received=None)
 
 
-def _ways(name, asked, inquiries):
+def _ways(config, end, s, name, asked):
     """Everything that may be typed, but for the code."""
-    if name == "ask":
-        return [{"train": TRAIN, "message_number": asked + 1}] if asked < inquiries else []
+    pns = config.pns
+    every_pn = (*pns, REPLACED_PN) if "replace_pn" in config.actions else pns
+    if name in ("ask", "ask_on_instrument"):
+        number = {"message_number": asked + 1} if name == "ask" else {}
+        trains = (TRAIN, NEXT_TRAIN) if config.instrument != "none" else (TRAIN,)
+        return [{"train": train, **number} for train in trains if asked < config.inquiries[end]]
     if name == "grant":
-        heard = product((TRAIN, MISHEARD_TRAIN), range(1, inquiries + 2))
-        return [{"train": train, "message_number": n, "pn": FIRST_PN} for train, n in heard]
+        heard = product((TRAIN, MISHEARD_TRAIN), range(1, config.inquiries[1 - end] + 2), pns)
+        return [{"train": train, "message_number": n, "pn": pn} for train, n, pn in heard]
+    if name in ("grant_on_instrument", "receive", "state_detained"):
+        return [{"train": TRAIN, "pn": pn} for pn in every_pn]
     if name == "replace_pn":
         return [{"pn": REPLACED_PN}]
-    if name == "receive":
-        return [{"pn": pn} for pn in (FIRST_PN, REPLACED_PN, 99)]
+    if name == "correct":
+        # Y finds that it has the last train's number or PN wrong.
+        last = s.line.recent[-1] if s.line.recent else None
+        last = last if last and last.direction == s.layout.receives else None
+        ways = [{"pn": pn} for pn in pns if last and pn != last.pn]
+        ways += [{"train": NEXT_TRAIN}] if last and last.train != NEXT_TRAIN else []
+        return [{"about": "past", **way} for way in ways]
+    if name == "acknowledge_suspension":
+        return [{"refers_to": "1", "cause": "instrument_failure", "means": "block_phone"}]
     if name in ("cancel_inquiry", "spoil", "issue_by_hand"):
-        return [{}, {"ticket_recovered": True}, {"ticket_recovered": True, "train_returned": True}]
+        ways = [{}, {"ticket_recovered": True}, {"ticket_recovered": True, "train_returned": True}]
+        heard = name == "cancel_inquiry" and s.passage.working == "instrument" and not s.passage.pn
+        return ways + [{"pn": pn} for pn in pns if heard]
     return [{}, {"already_done": True}] if name in ("deliver", "depart") else [{}]
 
 
-def _railway(world, end, name, p):
-    """The trains after an entry, as (ours, theirs), and whether the entry is known to be true.
+def _signal_is_off(world, end):
+    """The instrument needs Y's consent, which he enters, and a section that it shows as clear."""
+    line, theirs = world.line(end), world.passage(1 - end)
+    if theirs is None or theirs.end != "Y" or theirs.working != "instrument":
+        return False
+    given_up = any(run.endswith(f"|{theirs.pn}|{theirs.train}") for _, run in line.used)
+    return not given_up and all(run[0] == "paper" for run in (*world.runs[0], *world.runs[1]))
 
-    None if the SM would be misreporting something that he saw himself.
+
+def _railways(config, world, end, name, p):
+    """What may have happened, as (our trains, theirs, whether the entry is known to be true).
+
+    Nothing, if the SM would be misreporting something that he saw himself.
     """
-    ours, theirs = world.runs[end], world.runs[1 - end]
+    ours, theirs, passage = world.runs[end], world.runs[1 - end], world.passage(end)
     if p.ticket_recovered:
-        if not ours or (ours[0] == "section") != p.train_returned:
-            return None
+        if not ours or not (passage.ticket or passage.stage == Stage.DEPARTED):
+            return
+        if (ours[0][1] == "section") != p.train_returned:
+            return
         ours = ours[1:]
     if name in ("issue", "issue_by_hand"):
-        ours = (*ours, "station")
+        ours = (*ours, (passage.working, "station"))
+    elif name == "depart" and passage.ticket:
+        ours = tuple((authority, "section") for authority, _ in ours)
     elif name == "depart":
-        ours = ("section",) * len(ours)
+        if not _signal_is_off(world, end):
+            return
+        ours = (*ours, ("signal", "section"))
+    elif name.startswith("ask") and (p.train == NEXT_TRAIN) != bool(ours):
+        # A train that is still in the section cannot be at the platform too.
+        return
+    elif name in ("state_detained", "cancel_inquiry") and p.pn:
+        # X vouches only for a line clear that Y has, and for a train that he can see.
+        held = world.passage(1 - end)
+        # A ticket that is out is in his book, and he may overlook it.
+        if any(place == "section" for _, place in ours) or not (
+            held and held.end == "Y" and held.pn == p.pn
+        ):
+            return
+        if name == "state_detained" and held.stage != Stage.WITHDRAWN:
+            return
+    elif name == "grant_on_instrument":
+        # Y gives no further line clear for a train that he has just had in.
+        sent = world.passage(1 - end)
+        ran = any(past.pn == p.pn for past in world.line(1 - end).recent)
+        if ran or (sent and sent.stage == Stage.DEPARTED and not theirs):
+            return
+    elif name == "correct":
+        sent = world.passage(1 - end)
+        if theirs or not (
+            sent and sent.stage == Stage.DEPARTED and (p.pn or p.train) in (sent.pn, sent.train)
+        ):
+            return
+    elif name == "confirm_arrival":
+        sent = world.passage(1 - end)
+        theirs = theirs[1:] if sent and p.code.endswith(f"|{sent.pn}|{sent.train}") else theirs
     elif name in ("arrive", "clear_section"):
-        # A train with a ticket may have run before X entered its departure.
-        if not theirs:
-            return None
-        theirs = theirs[1:]
+        if theirs:
+            # A train with a ticket may have run before X entered its departure.
+            yield ours, theirs[1:], True
+        if config.early_arrivals and not world.misled and theirs and theirs[0][1] == "station":
+            yield ours, theirs, False
+        return
     hearsay = {
-        "record_departure": "section" in theirs,
+        "record_departure": any(place == "section" for _, place in theirs),
         "record_arrival": not ours,
         "record_detained": not theirs,
     }
-    return (ours, theirs), hearsay.get(name, name not in HEARD)
+    yield ours, theirs, hearsay.get(name, name not in HEARD)
 
 
 def _with(pair, end, value):
     return (pair[0], value) if end else (value, pair[1])
 
 
-def explore(table=STEPS, promises=PROMISES, inquiries=2):
-    """Each end makes up to `inquiries`. Raises `Broken` with a shortest unsafe sequence."""
+def _counted(pair, end, counts):
+    return _with(pair, end, pair[end] + 1) if counts else pair
+
+
+def explore(config, table=STEPS, promises=PROMISES):
+    """Raises `Broken` with a shortest unsafe sequence."""
 
     @cache
     def accepted(end, book, asked, code):
         """An end sees nothing but its book and what is typed, so its answers can be kept."""
-        s, entries = situation(end, book), []
-        for name in PAIRED.actions:
-            if (name in CODED) == (code is None) or table[name].out_of_turn(s):
+        s, entries = situation(config, end, book), []
+        for action in config.actions:
+            step = table[step_for(action, s).name]
+            if (action in CODED) == (code is None) or step.out_of_turn(s):
                 continue
-            for way in _ways(name, asked, inquiries):
+            for way in _ways(config, end, s, step.name, asked):
                 p = said(LINE, code=code or "", **way)
-                decision = table[name].decide(s, p)
-                if not isinstance(decision, Refusal):
-                    after = s.after(decision.book)
+                if step.refusal(s, p) is None:
+                    after = s.after(step.effect(s, p))
                     shown = frozenset({codes.open_code(after), codes.closing_code(after)} - {""})
-                    entries.append((name, p, _kept(after.line.passage, after.line.granted), shown))
+                    entries.append((step.name, p, _kept(after.book), shown))
         return entries
 
-    found = Exploration(PAIRED)
-    queue = [World((_kept(None, ()),) * 2)]
+    @cache
+    def entries(end, book, asked, shown):
+        """Codes that make no difference to an entry are tried once."""
+        typed = (None, *WRONG_CODES, *sorted(shown))
+        every = [each for code in typed for each in accepted(end, book, asked, code)]
+        distinct = {
+            (n, p.train, p.pn, p.message_number, p.ticket_recovered, p.train_returned, b, s): (
+                n,
+                p,
+                b,
+                s,
+            )
+            for n, p, b, s in every[::-1]
+        }
+        return list(distinct.values())[::-1]
+
+    found = Exploration(config, table)
+    queue = [World((_kept(Book((Line(LINE),))),) * 2)]
     found.reached[queue[0]] = None
     for world in queue:
-        for end, code in product((0, 1), (None, *WRONG_CODES, *sorted(world.shown))):
-            for name, p, book, shown in accepted(end, world.books[end], world.asked[end], code):
-                railway = _railway(world, end, name, p)
-                if railway is None:
+        for end in (0, 1):
+            for name, p, book, shown in entries(
+                end, world.books[end], world.asked[end], world.shown
+            ):
+                if name == "grant_on_instrument" and world.given[end] >= config.inquiries[1 - end]:
                     continue
-                (runs, true), grants = railway, world.grants
-                if name in ("grant", "replace_pn"):
-                    grants |= {(end, book.lines[0].passage.message_number, p.pn)}
-                after = World(
-                    _with(world.books, end, book),
-                    runs[::-1] if end else runs,
-                    _with(world.asked, end, p.message_number) if name == "ask" else world.asked,
-                    world.shown if shown <= world.shown else world.shown | shown,
-                    grants,
-                )
-                for keep in promises:
-                    if not keep(world, end, name, p, after):
-                        raise Broken(keep.__name__, found.sequence(world, (end, name, p)))
-                found.accepted.add(name)
-                if after not in found.reached:
-                    found.reached[after] = (world, (end, name, p), False)
-                    queue.append(after)
-                if true:
-                    found.sources[after].append(world)
+                for ours, theirs, true in _railways(config, world, end, name, p):
+                    grants, passage = world.grants, book.lines[0].passage
+                    if name in ("grant", "replace_pn") and passage.working == "paper":
+                        grants |= {(end, passage.message_number, p.pn)}
+                    after = World(
+                        _with(world.books, end, book),
+                        (theirs, ours) if end else (ours, theirs),
+                        _counted(world.asked, end, name.startswith("ask")),
+                        _counted(world.given, end, name == "grant_on_instrument"),
+                        world.shown if shown <= world.shown else world.shown | shown,
+                        grants,
+                        world.misled or (name in ("arrive", "clear_section") and not true),
+                    )
+                    for keep in promises:
+                        if not keep(world, end, name, p, after):
+                            raise Broken(keep.__name__, found.sequence(world, (end, name, p)))
+                    found.accepted.add(name)
+                    if after not in found.reached:
+                        found.reached[after] = (world, (end, name, p), False)
+                        queue.append(after)
+                    if true:
+                        found.sources[after].append(world)
     return found
 
 
-def is_free(config, world):
+def is_free(config, world, table):
     if any(world.runs) or world.passage(0) or world.passage(1):
         return False
-    opened = (
-        STEPS["open_inquiry"].decide(situation(end, world.books[end]), said(LINE)) for end in (0, 1)
-    )
-    return not any(isinstance(each, Refusal) for each in opened)
+    for end in (0, 1):
+        s = situation(config, end, world.books[end])
+        step = table["open_inquiry" if s.on_paper else "ask_on_instrument"]
+        if step.refusal(s, said(LINE)):
+            return False
+    return True
 
 
 def both_ask(world):

@@ -4,9 +4,8 @@ Each promise is given the view before the entry, the step's name, the particular
 after it. `PROMISES` lists the steps that it speaks of; none means all.
 """
 
-from registers.rules import terms
 from registers.rules.state import Stage
-from tests.proof.moves import TICKETS
+from tests.proof.moves import TICKETS, standing_blocks
 
 OPENING = ("open_inquiry", "open_reply")
 ON_THE_INSTRUMENT = ("ask_on_instrument", "grant_on_instrument")
@@ -62,8 +61,16 @@ def nothing_leads_a_train_to_an_obstruction(a, name, p, after):
 
 @promise(*TOWARDS_A_TRAIN, "open_reply")
 def no_line_clear_while_exchange_is_barred(a, name, p, after):
-    causes = [line.suspended.causes[-1] for line in _lines(a) if line.suspended]
-    return _talking(a) and not any(cause in terms.NO_EXCHANGE for cause in causes)
+    return _talking(a) and not any(map(standing_blocks, _lines(a)))
+
+
+@promise("suspend", "acknowledge_suspension", "change_means")
+def a_block_stands_until_it_is_certified_or_resumed(a, name, p, after):
+    before, now = (book.line(a.line) for book in (a.book, after.books[a.end]))
+    lifted = standing_blocks(before) - standing_blocks(now)
+    if name == "acknowledge_suspension":
+        return lifted <= set(a.their_line.suspended.certified)
+    return not lifted or (name == "suspend" and bool(p.certified_by))
 
 
 @promise(*OPENING, *ON_THE_INSTRUMENT)
@@ -151,7 +158,8 @@ def no_train_leaves_on_paper_without_a_ticket(a, name, p, after):
 
 @promise("arrive", "clear_section")
 def an_arrival_follows_a_departure(a, name, p, after):
-    return a.ours.working != "paper" or _theirs_at(a, Stage.DEPARTED)
+    # If X has cancelled, a train that comes all the same must be entered.
+    return a.ours.working != "paper" or _theirs_at(a, Stage.DEPARTED) or a.ours.answers == "gone"
 
 
 @promise("record_arrival", "cancel_inquiry", "spoil")
@@ -164,6 +172,11 @@ def y_holds_the_line_while_a_ticket_is_out(a, name, p, after):
     held = after.holding(a.line)
     # A ticket past the last stop signal can only rest on a grant made on the instrument.
     return all(run.origin == a.end or run.authority != a.ours.working for run in held)
+
+
+@promise("record_detained")
+def a_train_that_has_left_is_not_recorded_as_detained(a, name, p, after):
+    return not (_theirs_at(a, Stage.DEPARTED) and a.theirs.train == a.ours.train)
 
 
 @promise("record_refusal")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from registers.rules import codes, correcting, late, recovery, turn
+from registers.rules import code_checks, codes, correcting, late, no_exchange, recovery, turn
 from registers.rules import linked_checks as linked
 from registers.rules import own_checks as own
 from registers.rules import section_checks as whole
@@ -22,6 +22,7 @@ from tests.proof.configurations import (
     NUMBERS,
     PAPER,
     PASSAGE,
+    SIGNAL,
 )
 from tests.proof.explore import LAPSES, Broken, check_turns, check_way_out, explore
 
@@ -38,12 +39,14 @@ CONTROLS = [
     (own.ticket_recovered, PLAIN, TWO_AUTHORITIES),
     (own.train_at_station, PLAIN, TWO_AUTHORITIES),
     (linked.arrival_entered, PLAIN, that.x_holds_the_line_while_its_ticket_is_out),
-    (linked.arrival_entered, INSTRUMENT, that.x_holds_the_line_while_its_ticket_is_out),
+    (linked.arrival_entered, SIGNAL, that.x_holds_the_line_while_its_ticket_is_out),
     (linked.books_agree, CHANGES, TWO_AUTHORITIES),
     (linked.inquiry_cancelled, PLAIN, that.y_holds_the_line_while_a_ticket_is_out),
     (linked.grant_stands, PLAIN, that.a_ticket_carries_the_train_and_pn_of_a_standing_grant),
     (linked.grant_stands, PLAIN, that.no_ticket_is_handed_over_against_a_withdrawal_or_obstruction),
-    (linked.grant_stands, INSTRUMENT, TWO_AUTHORITIES),
+    (linked.grant_stands, SIGNAL, TWO_AUTHORITIES),
+    (linked.last_train_arrived, SIGNAL, TWO_AUTHORITIES),
+    (linked.inquiry_cancelled, SIGNAL, that.a_train_that_has_left_is_not_recorded_as_detained),
     (linked.other_end_free, PLAIN, that.an_inquiry_opens_only_when_the_other_end_is_free),
     (linked.other_end_on_paper, MESSAGES, that.an_inquiry_finds_the_other_end_on_paper),
     (linked.inquiry_awaits_reply, PLAIN, that.a_reply_answers_an_open_inquiry),
@@ -75,17 +78,32 @@ CONTROLS = [
     (whole.instrument_certified, MESSAGES, "nobody certifying"),
 ]  # fmt: skip
 
+ONE_TRAIN = replace(paired.CHANGES, inquiries=(1, 0))
+TWO_TRAINS = paired.two_trains_never_hold_the_line
+ONLY_IF_ASKED = paired.only_an_inquiry_that_was_made_is_granted
+X_HOLDS = paired.x_holds_the_line_while_its_ticket_is_out
 PAIRED_CONTROLS = [
-    (codes.inquiry_code_fits, paired.only_an_inquiry_that_was_made_is_granted),
-    (codes.not_granted_before, paired.no_inquiry_is_granted_twice),
-    (codes.grant_code_fits, paired.two_trains_never_hold_the_line),
-    (codes.arrival_code_fits, paired.x_holds_the_line_while_its_ticket_is_out),
-    (codes.detention_code_fits, paired.y_holds_the_line_while_a_ticket_is_out),
-]
+    (code_checks.inquiry_code_fits, paired.BOTH_WAYS, ONLY_IF_ASKED),
+    (code_checks.not_granted_before, paired.PAPER, paired.no_inquiry_is_granted_twice),
+    (code_checks.grant_code_fits, paired.BOTH_WAYS, TWO_TRAINS),
+    (code_checks.ticket_code_fits, paired.CHANGES, TWO_TRAINS),
+    (code_checks.arrival_code_fits, paired.CHANGES, X_HOLDS),
+    (code_checks.departure_code_fits, ONE_TRAIN, paired.an_arrival_code_follows_the_departure),
+    (code_checks.detention_code_fits, paired.CHANGES, TWO_TRAINS),
+    (code_checks.pn_new_for_train, paired.PAPER, X_HOLDS),
+    (code_checks.nothing_sent, ONE_TRAIN, paired.y_is_not_freed_by_hearsay_while_a_train_is_out),
+]  # fmt: skip
 
+RETRACTED = "The walk tries it, and tests/rules/test_second_authority.py has it."
 POINTLESS = "It only refuses an entry that would have nothing to act on."
 NO_CONTROL = {
     late.fits_the_line: "It only applies two checks of bringing forward to a late entry.",
+    own.line_clear_received: "The check of the grant refuses it too, but in worse words.",
+    own.serial_unused: "It is not about the line. tests/rules/test_serials.py has it.",
+    own.asked_before_granted: "It needs a running clock. tests/rules/test_times.py has it.",
+    linked.never_sent: RETRACTED,
+    code_checks.never_sent_code_fits: RETRACTED,
+    code_checks.has_received: POINTLESS,
     recovery.is_awaited: "It only refuses an entry that has nothing to act on.",
     own.vhf_permitted: "It is not about the line. The drill trouble-vhf-with-gsmr has it.",
     own.vhf_supervised: "It needs a running clock. The drill trouble-vhf has it.",
@@ -131,24 +149,45 @@ def test_without_a_check_the_exploration_finds_an_unsafe_sequence(check, config,
         explore(config, STEPS, promises, lapses, depth=len(broken.value.sequence))
 
 
-@pytest.mark.parametrize(("check", "promise"), PAIRED_CONTROLS, ids=name_of)
-def test_without_a_code_check_the_paired_exploration_finds_an_unsafe_sequence(check, promise):
+@pytest.mark.parametrize(("check", "config", "promise"), PAIRED_CONTROLS, ids=name_of)
+def test_without_a_code_check_the_paired_exploration_finds_an_unsafe_sequence(
+    check, config, promise
+):
     with pytest.raises(Broken) as broken:
-        paired.explore(without(check), [promise], inquiries=1)
+        paired.explore(config, without(check), [promise])
     assert broken.value.what == name_of(promise)
+
+
+@pytest.mark.parametrize("config", [paired.BOTH_WAYS, paired.CHANGES], ids=name_of)
+def test_with_only_the_codes_of_version_1_the_paired_exploration_finds_two_authorities(config):
+    """That is the arrival before the departure, and the ticket on the instrument."""
+    actions = tuple(each for each in config.actions if each not in paired.STATEMENTS)
+    with pytest.raises(Broken, match="two_trains_never"):
+        paired.explore(replace(config, actions=actions, pairing_version=1), promises=[TWO_TRAINS])
 
 
 def test_if_no_desk_showed_a_closing_code_the_paired_exploration_finds_a_dead_end(monkeypatch):
     monkeypatch.setattr(codes, "closing_code", lambda s: "")
     with pytest.raises(Broken, match="no true entries free the line"):
-        check_way_out(paired.explore(inquiries=1), paired.is_free)
+        check_way_out(paired.explore(paired.BOTH_WAYS), paired.is_free)
 
 
 def test_if_a_code_left_out_the_message_number_the_paired_exploration_replays_it(monkeypatch):
-    inquiry = codes._inquiry
-    monkeypatch.setattr(codes, "_inquiry", lambda s, end, at, number: inquiry(s, end, at, 0))
+    inquiry, promise = codes.inquiry, paired.line_clear_is_received_only_with_a_pn_given_for_it
+    monkeypatch.setattr(codes, "inquiry", lambda s, end, at, number: inquiry(s, end, at, 0))
     with pytest.raises(Broken, match="received_only_with_a_pn_given_for_it"):
-        paired.explore(promises=[paired.line_clear_is_received_only_with_a_pn_given_for_it])
+        paired.explore(paired.PAPER, promises=[promise])
+
+
+def test_if_only_the_latest_cause_counted_the_exploration_finds_a_block_lifted(monkeypatch):
+    standing = no_exchange.standing
+
+    def latest(line):
+        return tuple(each for each in standing(line) if each == line.suspended.causes[-1])
+
+    monkeypatch.setattr(no_exchange, "standing", latest)
+    with pytest.raises(Broken, match="no_line_clear_while_exchange_is_barred"):
+        explore(MESSAGES)
 
 
 def test_every_check_has_a_control_or_a_reason_to_have_none():

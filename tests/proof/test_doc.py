@@ -4,6 +4,7 @@ from pathlib import Path
 
 from scripts.diagram import DOC, redrawn
 from tests.proof.configurations import CONFIGURATIONS
+from tests.proof.paired import CONFIGURATIONS as PAIRED
 
 ROOT = Path(__file__).resolve().parents[2]
 TEXT = DOC.read_text(encoding="utf-8")
@@ -47,4 +48,6 @@ def test_every_rule_names_what_shows_it():
 
 
 def test_the_page_describes_every_exploration():
-    assert [each.name for each in CONFIGURATIONS if f"| {each.name} |" not in TEXT] == []
+    assert [
+        each.name for each in (*CONFIGURATIONS, *PAIRED) if f"| {each.name} |" not in TEXT
+    ] == []

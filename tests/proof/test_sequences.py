@@ -15,15 +15,13 @@ def test_an_arrival_on_a_last_stop_signal_ticket_is_not_taken_on_hearsay(cast):
     assert cast.x.where().situation.line.passage is None
 
 
-def test_a_ticket_does_not_pass_to_a_later_grant_with_the_same_numbers(cast):
+def test_a_train_with_a_last_stop_signal_ticket_does_not_arrive_before_it_has_left(cast):
     cast.x.do("ask", train="17058")
     cast.y.do("grant", train="17058", pn=25)
     cast.x.do("receive", pn=25)
     cast.x.do("issue")
     cast.y.do("record_departure")
-    cast.y.do("arrive")
-    cast.y.do("grant", train="17058", pn=32)
-    cast.y.do("replace_pn", pn=25)
+    cast.y.do("arrive", expect="other-end")
     cast.x.do("deliver", expect="other-end")
 
 
@@ -55,3 +53,20 @@ def test_if_both_ends_bring_forward_a_train_of_their_own_one_can_give_way(cast):
     cast.y.do("arrive")
     cast.x.do("record_arrival")
     assert (cast.x.line().passage, cast.y.line().passage) == (None, None)
+
+
+def test_a_ticket_is_freed_by_its_own_arrival_however_many_trains_have_followed(cast):
+    cast.x.do("ask", train="17058")
+    cast.y.do("grant", train="17058", pn=25)
+    cast.x.do("receive", pn=25)
+    for action in ("issue", "deliver", "depart"):
+        cast.x.do(action)
+    cast.y.do("record_departure")
+    cast.y.do("arrive")
+    for pn in (31, 32, 33):
+        cast.y.do("ask", train=f"575{pn}")
+        cast.y.do("receive", pn=pn)
+        cast.y.do("depart")
+        cast.y.do("record_arrival")
+    cast.x.do("record_arrival")
+    assert cast.x.line().passage is None

@@ -10,21 +10,22 @@ from msgspec.structs import replace
 from registers.rules import terms
 from registers.rules.situation import Situation
 from registers.rules.state import (
+    RAN,
     Book,
     ClosedPassage,
     Layout,
     Line,
     Obstruction,
-    OpenPassage,
     PastTrain,
     Sent,
-    Suspended,
+    Stage,
 )
+from tests.proof.fields import kept
 
 NOW = datetime(2025, 3, 1, 3, 0, tzinfo=terms.IST)
 STATIONS = ("A", "B")
 # Stands for any last train that both books show alike, and that nothing else mentions.
-SETTLED = (PastTrain("0", 9999, "up", passage="past"),)
+SETTLED = (PastTrain("0", 9999, "", passage="past"),)
 
 
 class Run(Struct, frozen=True, order=True):
@@ -61,6 +62,9 @@ class Configuration:
     mishearing: bool = True
     keeps_last_train: bool = False
     keeps_last_pn: bool = False
+    # Whether Y may enter an arrival while the train has not left.
+    early_arrivals: bool = True
+    pairing_version: int = 0
 
     @cached_property
     def lines(self):
@@ -68,11 +72,10 @@ class Configuration:
 
     @cached_property
     def layouts(self):
-        means = ("block_phone", "fixed_phone")
+        means, lines = ("block_phone", "fixed_phone"), terms.LAYOUTS[self.layout]
+        paired = {"pairing_version": self.pairing_version}
         return tuple(
-            Layout(
-                here, there, sends, terms.LAYOUTS[self.layout], self.instrument, self.link, means
-            )
+            Layout(here, there, sends, lines, self.instrument, self.link, means, **paired)
             for here, there, sends in (("A", "B", "up"), ("B", "A", "dn"))
         )
 
@@ -97,44 +100,54 @@ def mirrored(config, world):
     if config.layout != "single" or _rank(world.books[0]) >= _rank(world.books[1]):
         return None
     runs = tuple(replace(run, origin=1 - run.origin) for run in world.runs)
-    return World(world.books[::-1], runs)
+    return World(tuple(map(_turned_round, world.books[::-1])), runs)
+
+
+def _turned_round(book):
+    (line,), other_way = book.lines, {"up": "dn", "dn": "up", "": ""}
+    recent = tuple(replace(past, direction=other_way[past.direction]) for past in line.recent)
+    return replace(book, lines=(replace(line, recent=recent),))
 
 
 def canonical(config, world):
     """The rules only compare ids and numbers, so each is renamed in order of appearance.
 
-    What no check or turn reads is dropped, and every time is the same.
+    `fields.py` lists what is dropped. Every time is the same.
     """
     trains, pns = {"": ""}, {None: None}
 
     def train(number):
         return trains.setdefault(number, str(len(trains)))
 
-    def pn(number):
-        # With no mishearing every PN is alike, which only makes the checks easier to pass.
-        return pns.setdefault(number, len(pns) if config.mishearing else 1)
+    def pn(number, of=None):
+        # With no mishearing, each train has a PN of its own.
+        if number and of and not config.mishearing:
+            return int(train(of))
+        return pns.setdefault(number, len(pns))
 
     lines = ([], [])
     for pair in zip(world.books[0].lines, world.books[1].lines, strict=True):
         lists = _last_trains(config, world, pair)
         for end in (0, 1):
             recent = tuple(
-                PastTrain(train(past.train), pn(past.pn), "up", passage="past")
+                PastTrain(
+                    train(past.train), pn(past.pn, past.train), past.direction, passage="past"
+                )
                 for past in lists[end]
             )
             lines[end].append(_line(pair[end], pair[1 - end], end, recent or SETTLED, train, pn))
     books = tuple(
-        Book(
-            tuple(lines[end]),
+        kept(
+            book,
+            lines=tuple(lines[end]),
             means=book.means if "change_means" in config.actions else "",
-            interrupted=book.interrupted,
             last_pn_given=pn(book.last_pn_given) if config.keeps_last_pn else None,
             last_pn_received=pn(book.last_pn_received) if config.keeps_last_pn else None,
         )
         for end, book in enumerate(world.books)
     )
     runs = (
-        Run(run.line, run.origin, run.authority, run.place, train(run.train), pn(run.pn))
+        Run(run.line, run.origin, run.authority, run.place, train(run.train), pn(run.pn, run.train))
         for run in world.runs
         if run.place != "arrived" or _awaited(world, run)
     )
@@ -144,12 +157,16 @@ def canonical(config, world):
 def _awaited(world, run):
     """An arrived train is remembered while an open passage may still be about it."""
     sent = world.books[run.origin].line(run.line).passage
-    if sent and sent.working == "brought_forward" and sent.train == run.train:
+    if sent and sent.stage == Stage.DEPARTED and sent.train == run.train:
         return True
     passage = world.books[1 - run.origin].line(run.line).passage
     if passage is None or passage.end != "Y":
         return False
     # On paper the forms tie the two together, even while one end has corrected the number.
+    sender = world.books[run.origin].line(run.line)
+    if sender.answered and sender.answered.answers == passage.id and sender.answered.outcome in RAN:
+        earlier = (each for each in world.runs if each.origin == run.origin)
+        return run == min(earlier, key=lambda each: (each.pn != passage.pn, each))
     return passage.train == run.train or passage.working == run.authority == "paper"
 
 
@@ -179,31 +196,32 @@ def _line(line, theirs, end, recent, train, pn):
         return reference and (there if reference == their_id else "gone")
 
     if passage := line.passage:
-        passage = OpenPassage(
-            here,
-            passage.end,
-            passage.stage,
-            passage.working,
-            "up" if (passage.end == "X") == (end == 0) else "dn",
-            NOW,
+        passage = kept(
+            passage,
+            id=here,
+            direction="up" if (passage.end == "X") == (end == 0) else "dn",
             answers=theirs_or_gone(passage.answers),
             train=train(passage.train),
-            pn=pn(passage.pn),
+            pn=pn(passage.pn, passage.train),
             ticket=passage.ticket and "ticket",
             grant=theirs_or_gone(passage.grant) if passage.working == "instrument" else "",
-            silent_gate=passage.silent_gate,
         )
     answered = None
-    if line.answered and line.answered.answers == their_id:
-        answered = ClosedPassage("past", "Y", line.answered.outcome, "paper", NOW, there)
+    if (last := line.answered) and last.answers == their_id:
+        answered = ClosedPassage("past", last.end, last.outcome, "paper", NOW, there)
     sent = line.sent
-    retractions = sorted({each.retracted and "past" for each in line.obstructions})
-    return Line(
-        line.name,
-        suspended=line.suspended and Suspended(here, NOW, line.suspended.causes),
+    last = line.recent[-1].passage
+    retractions = sorted(
+        {
+            each.retracted and ("past" if each.retracted == last else "earlier")
+            for each in line.obstructions
+        }
+    )
+    return kept(
+        line,
+        suspended=line.suspended and replace(line.suspended, id=here),
         sent=sent and Sent(here, "", sent.cause, sent.means, sent.acknowledged),
         acknowledged=there if theirs.sent and theirs.sent.id == line.acknowledged else "",
-        messages_pending=line.messages_pending,
         passage=passage,
         answered=answered,
         recent=recent,

@@ -4,39 +4,20 @@ import re
 
 import pytest
 
-from registers import clock, position
+from registers import clock
 from registers.actions import findings
-from registers.drill import stage
 from registers.models import Finding
 from registers.rules.situation import clock_time
-from registers.setup import changes
-from tests.cast import moment
-from tests.pages import X_DESK, Y_DESK, page, words
+from tests.cast import moment, pair
+from tests.pages import X_DESK, Y_DESK, desk, page, spoken, words
 
 DEVANAGARI = str.maketrans("0123456789", "०१२३४५६७८९")
 WRONG = "wrong-code"
 
 
-def pair(cast):
-    with changes.changing("set_up") as scribe:
-        stage.pair(scribe, [cast.x.register, cast.y.register])
-    for master in (cast.x, cast.y):
-        master.register = position.with_sections().get(id=master.register.id)
-    return cast
-
-
-@pytest.fixture
-def paired(cast):
-    return pair(cast).on_paper()
-
-
-def desk(master, line="single"):
-    return f"/desk/{master.register.here.code}/{master.register.there.code}/{line}/"
-
-
-def spoken(master, line="single"):
-    (code,) = set(re.findall(r"Check code (\d{3} \d{3})\.", page(master, desk(master, line))))
-    return code
+@pytest.fixture(params=[1, 2], ids=["version 1", "version 2"])
+def paired(cast, request):
+    return pair(cast, request.param).on_paper()
 
 
 def ask(cast, line="single", **given):
@@ -64,7 +45,12 @@ def send(cast, line="single", pn=25):
     cast.x.do("receive", pn=pn, code=spoken(cast.y, line), line=line)
     for action in ("issue", "deliver", "depart"):
         cast.x.do(action, line=line)
-    cast.y.do("record_departure", line=line)
+    record_departure(cast, line)
+
+
+def record_departure(cast, line="single"):
+    coded = cast.x.register.layout.pairing_version > 1
+    cast.y.do("record_departure", line=line, code=spoken(cast.x, line) if coded else "")
 
 
 def finish(cast, line="single"):
@@ -96,7 +82,7 @@ def test_a_code_is_among_the_speakers_words_and_never_on_the_listeners_pages(pai
     enter(y, x, "receive", pn=25)
     for action in ("issue", "deliver", "depart"):
         x.do(action)
-    y.do("record_departure")
+    record_departure(paired)
     y.do("arrive")
     enter(y, x, "record_arrival")
     assert (x.line().passage, y.line().passage) == (None, None)
@@ -198,14 +184,15 @@ def test_one_end_may_go_voice_only_while_the_other_still_checks(paired):
     finish(paired)
 
 
-def test_a_passage_on_the_instrument_carries_no_codes_and_says_so(cast):
-    pair(cast).x.do("ask", train="17058")
+def test_a_pairing_of_version_1_asks_for_no_new_code_and_says_what_is_unchecked(cast):
+    pair(cast, 1).x.do("ask", train="17058")
     cast.y.do("grant", train="17058", pn=25)
     for master in (cast.x, cast.y):
-        assert "it carries no check codes" in page(master, desk(master))
+        assert "does not check a ticket on the instrument" in page(master, desk(master))
         assert "Check code" not in page(master, desk(master))
     cast.x.do("receive", pn=25)
-    cast.x.do("depart")
+    for action in ("issue", "deliver", "depart"):
+        cast.x.do(action)
     cast.y.do("record_departure")
     cast.y.do("arrive")
     cast.x.do("record_arrival")

@@ -5,6 +5,7 @@ from datetime import datetime
 import pytest
 
 from registers import actions
+from registers.desk.card import Card
 from registers.models import (
     Correction,
     Finding,
@@ -14,7 +15,7 @@ from registers.models import (
     ReplyForm,
     TrainSignalRow,
 )
-from registers.rules import turn, watch
+from registers.rules import turn
 from tests.cast import moment
 from tickets.models import DownTicket, UpTicket
 
@@ -30,7 +31,7 @@ def findings(master):
 
 
 def alarms(master):
-    return " ".join(watch.alarms(master.where().situation))
+    return " ".join(Card(master.where()).alarms)
 
 
 def corrections(master, field):

@@ -143,10 +143,8 @@ def _make_keys_and_tables() -> None:
         file = Path(connection.settings_dict["NAME"])
         file.touch(mode=0o600)
         file.chmod(0o600)
-    try:
-        keys.signing_key()
-    except ValueError as error:
+    if keys.is_standing_in():
         raise CommandError(
             f"{settings.PLCR_HOME / keys.KEY_FILE} is not a key. Move it away, and run this again."
-        ) from error
+        )
     call_command("migrate", verbosity=0, interactive=False)

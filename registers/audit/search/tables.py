@@ -76,7 +76,7 @@ def register_rows(station: Station, first: date | None, last: date | None) -> It
             carriers = _carriers(batch)
             for written in tsr.read_rows(batch, nobody):
                 if written.row.id not in carriers:
-                    written = tsr.Written(written.row, written.cells)
+                    written = tsr.Written(written.row, written.cells, written.time)
                 yield _register_row(register, written)
 
 
@@ -110,7 +110,7 @@ def _carriers(batch: list[TrainSignalRow]) -> set[UUID]:
 
 
 def _corrected(correction: Correction, text: str) -> str:
-    if text and correction.field.endswith("_at"):
+    if text and (correction.field.endswith("_at") or correction.of_occurrence):
         try:
             return as_text(datetime.fromisoformat(text))
         except ValueError:
@@ -140,7 +140,7 @@ def _register_row(register: Register, written: tsr.Written) -> Row:
         str(register.section),
         row.line,
         row.day,
-        row.at,
+        written.time.value,
         row.kind,
         "red" if row.red else "black, then red" if row.red_from else "black",
         value("train"),
@@ -154,7 +154,12 @@ def _register_row(register: Register, written: tsr.Written) -> Row:
         f"{row.text} {'; '.join(map(_listed, row.trains or []))}".strip(),
         row.reason,
         "\n".join(f"{as_text(each.at)} {each.by}: {each.text}" for each in written.remarks),
-        "\n".join(map(_correction, written.corrections)),
+        "\n".join(
+            map(
+                _correction,
+                [*written.corrections, *(each.correction for each in written.time.strikes)],
+            )
+        ),
         row.by,
         str(row.subject),
     )

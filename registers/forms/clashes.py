@@ -1,0 +1,68 @@
+"""Earlier records that an entry would contradict: a printed serial, or a train on the line."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from uuid import UUID
+
+from registers.models import Correction, Passage, Register, TrainSignalRow
+from registers.models.forms import LineClearForm
+from registers.paper.corrections import overlay
+from registers.rules.situation import clock_time, train_key
+from registers.rules.terms import IST
+from tickets.models import Ticket
+from tickets.times import ddmmyyyy
+
+# A train's row is filed under the day on which it was asked, and may run on past that.
+DAYS_EITHER_SIDE = timedelta(days=2)
+
+
+def _serial_key(serial: str) -> str:
+    """Case, spacing and leading zeros do not make two printed serials differ."""
+    return re.sub(r"(?<![0-9])0+(?=[0-9])", "", train_key(serial))
+
+
+def serial_used(
+    register: Register, model: type[LineClearForm | Ticket], serial: str
+) -> Iterator[str]:
+    """A station has one printed book of a form, whichever section it is used for."""
+    registers = list(
+        Register.objects.filter(station=register.station_id).values_list("id", flat=True)
+    )
+    written = model._default_manager.filter(register_id__in=registers, serial=None)
+    for printed, train in written.values_list("printed_serial", "train") if serial else ():
+        if _serial_key(printed) == _serial_key(serial):
+            yield f"Printed {model.form_name} No. {printed} is already entered, for train {train}."
+            return
+
+
+def overlaps(
+    register: Register,
+    line: str,
+    train: str,
+    began: datetime,
+    ended: datetime,
+    but: UUID | None = None,
+) -> Iterator[str]:
+    """Other trains that held the line between these times, each from line clear to arrival."""
+    days = [
+        began.astimezone(IST).date() - DAYS_EITHER_SIDE,
+        ended.astimezone(IST).date() + DAYS_EITHER_SIDE,
+    ]
+    found = TrainSignalRow.objects.filter(
+        register=register, line=line, kind="train", day__range=days
+    )
+    rows = [row for row in found.order_by("position") if row.id != but]
+    corrections = list(Correction.objects.filter(subject__in=found.values("id")))
+    passages = Passage.objects.filter(id__in=found.values("id"))
+    closed = dict(passages.values_list("id", "closed_at"))
+    for row in rows:
+        cells = {name: cell.value for name, cell in overlay(row, corrections).items()}
+        left, until = cells["entered_at"], cells["cleared_at"] or closed.get(row.id)
+        since = cells["line_clear_at"] or left
+        if left and since < ended and (until is None or began < until):
+            to = f"to {clock_time(until)}" if until else "and has not arrived"
+            yield (
+                f"Train {train} overlaps train {cells['train']}, which held the line from "
+                f"{clock_time(since)} on {ddmmyyyy(since)} {to}."
+            )

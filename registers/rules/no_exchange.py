@@ -1,0 +1,31 @@
+"""The causes of suspension under which no line clear is exchanged, and how long each stands."""
+
+from registers.rules import terms
+from registers.rules.situation import Situation
+from registers.rules.state import Book, Line
+
+# It stops every line of the section, whichever line it was entered for.
+SINGLE_LINE_WORKING = "single_line_working"
+
+
+def standing(line: Line) -> tuple[str, ...]:
+    """A later cause lifts none of these. Only resumption does, or a certificate."""
+    suspended = line.suspended
+    if suspended is None:
+        return ()
+    barring = (cause for cause in suspended.causes if cause in terms.NO_EXCHANGE)
+    return tuple(cause for cause in barring if cause not in suspended.certified)
+
+
+def in_book(book: Book | None, name: str) -> str:
+    """A cause by which this book stops line clear on the line, or ""."""
+    for line in book.lines if book else ():
+        for cause in standing(line):
+            if line.name == name or cause == SINGLE_LINE_WORKING:
+                return cause
+    return ""
+
+
+def cause(s: Situation) -> str:
+    """A cause that stops line clear on this line, in this book or a linked one, or ""."""
+    return in_book(s.book, s.line_name) or in_book(s.other, s.line_name)

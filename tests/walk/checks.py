@@ -1,0 +1,102 @@
+"""What must hold after every entry of a walk, stated without the rules' own checks."""
+
+import re
+from datetime import datetime, timedelta
+
+from registers.desk import words
+from registers.desk.card import Card
+from registers.models import Correction, TrainSignalRow
+from registers.paper.corrections import overlay
+from registers.rules.situation import clock_time
+from registers.rules.state import Stage
+
+TICKETS = ("issue", "issue_by_hand")
+AUTHORISED = (Stage.RECEIVED, Stage.ISSUED, Stage.DELIVERED, Stage.DEPARTED)
+
+
+class Broken(AssertionError):
+    pass
+
+
+def _readable(walk, end):
+    """The ends whose books this end's server holds."""
+    return (0, 1) if walk.on_one_server else (end,)
+
+
+def no_second_authority(walk, end, line, name):
+    track = walk.tracks[line]
+    if name not in TICKETS or track.unguarded:
+        return
+    if len(track.holding) > 1:
+        raise Broken("a second authority")
+    if track.blocked & set(_readable(walk, end)):
+        raise Broken("a ticket into a blocked line")
+
+
+def _conflict(walk, cards, end, line):
+    track, ends = walk.tracks[line], _readable(walk, end)
+    lines = [cards[each].s.line for each in ends]
+    if any(each.recovering for each in lines):
+        return ""
+    passages = [each.passage for each in lines if each.passage]
+    sent = [
+        p for p in passages if p.stage in AUTHORISED and p.train not in track.entered_as_arrived
+    ]
+    if len(sent) == 2:
+        return "opposing trains"
+    out = [passage for passage in sent if track.of(passage)]
+    if out and any(each.obstructions for each in lines):
+        return "a train against an obstruction"
+    if out and track.blocked & set(ends):
+        return "a train against a block"
+    if out and any(p.stage == Stage.WITHDRAWN and p.train == out[0].train for p in passages):
+        return "a train against a withdrawal"
+    return ""
+
+
+def no_conflict_without_an_alarm(walk, cards, end, line):
+    if (conflict := _conflict(walk, cards, end, line)) and not cards[end].alarms:
+        raise Broken(f"no alarm for {conflict}")
+
+
+def _why_not_clear(walk, cards, end, line):
+    track, ends, passage = walk.tracks[line], _readable(walk, end), cards[end].s.line.passage
+    views = [cards[each].s for each in ends]
+    if any(s.line.obstructions for s in views):
+        return "obstructed"
+    if track.blocked & set(ends):
+        return "blocked"
+    if any(s.book.interrupted for s in views):
+        return "interrupted"
+    if passage.working == "instrument" and any(s.line.suspended for s in views):
+        return "suspended"
+    # On the instrument, X may take up the same line clear by asking again.
+    idle = cards[1 - end].s.line.passage is None or passage.working == "paper"
+    if passage.id in track.ended and idle and cards[end].s.link == "linked" and not track.unguarded:
+        return "ended by the other end"
+    return ""
+
+
+def the_words_to_say_are_true(walk, cards, end, line):
+    said, closed = " ".join(words.to_say(cards[end], "Sample")), cards[end].s.line.closed
+    line_clear = re.search("Line is clear for|Is line clear for", said)
+    if line_clear and (why := _why_not_clear(walk, cards, end, line)):
+        raise Broken(f"line clear is spoken although {why}")
+    if spoken := re.search(r"arrived here complete at (\d\d \d\d)", said):
+        row = TrainSignalRow.objects.get(id=closed.id)
+        arrival = overlay(row, Correction.objects.filter(subject=row.id))["cleared_at"].value
+        if arrival is None or clock_time(arrival) != spoken[1]:
+            raise Broken("an arrival is spoken that the register has struck through")
+
+
+def no_time_is_still_to_come(now, result):
+    if datetime.fromisoformat(result.made["time"]) > now + timedelta(minutes=3):
+        raise Broken("a time that is still to come")
+
+
+def after_entry(walk, end, line, name):
+    no_second_authority(walk, end, line, name)
+    cards = [Card(master.where(line)) for master in walk.masters]
+    for each in (0, 1):
+        no_conflict_without_an_alarm(walk, cards, each, line)
+        the_words_to_say_are_true(walk, cards, each, line)

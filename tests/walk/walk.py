@@ -1,0 +1,224 @@
+"""One seeded walk over every step, through the real forms and the database."""
+
+from collections import Counter
+from datetime import timedelta
+from itertools import count
+from random import Random
+
+from registers import clock, position
+from registers.actions.recovery import await_recovery
+from registers.drill import filling
+from registers.drill.call import Call
+from registers.journal.scribe import Scribe
+from registers.rules.situation import clock_time
+from registers.rules.state import Stage
+from registers.rules.steps import STEPS, step_for
+from registers.rules.turn import next_turn
+from tests.cast import moment
+from tests.walk import checks
+from tests.walk.attempts import Attempt
+from tests.walk.railway import Track
+
+ENTRIES = 70
+# Steps that go together. A walk takes a few of these often, since a walk that took all of them
+# evenly would seldom get a train as far as its ticket.
+THEMES = (
+    ("cancel_inquiry", "cancel_reply", "record_detained", "state_detained"),
+    ("suspend", "acknowledge_suspension", "record_acknowledgement"),
+    ("suspend", "acknowledge_suspension", "resume", "change_means"),
+    ("obstruct", "remove_obstruction", "retract_arrival"),
+    ("issue", "issue_by_hand", "spoil"),
+    ("refuse", "record_refusal", "replace_pn", "gate_silent", "clear_section"),
+    ("bring_forward", "late_entry", "correct", "confirm_arrival"),
+    ("go_voice_only", "relink", "record_detained"),
+    ("interrupt", "restore"),
+    ("record_departure", "arrive", "record_arrival"),
+)
+# How likely each slip is, in a walk that has it at all.
+SLIPS = {
+    "mishearing": 0.15,
+    "hearsay": 0.6,
+    "too late": 0.3,
+    "blocks": 0.5,
+    "rogue": 0.3,
+    "old code": 0.2,
+    "earlier time": 0.1,
+    "wrong clock": 0.04,
+    "restore": 0.03,
+}
+
+
+def _suspension(state, line):
+    suspended = state.book.line(line).suspended
+    return suspended and suspended.id
+
+
+def straight_on(ends, random):
+    """The end and the step that two careful SMs would take next, if that is plain."""
+    for end, s in enumerate(ends):
+        far = ends[1 - end]
+        if s.line.recovering or s.book.interrupted:
+            return end, "recover" if s.line.recovering else "restore"
+        if s.line.messages_pending:
+            heard = far.on_paper and not (s.other and far.line.acknowledged != s.line.sent.id)
+            return (end, "record_acknowledgement") if heard else (1 - end, "acknowledge_suspension")
+    for x, s in enumerate(ends):
+        sent, held, y = s.line.passage, ends[1 - x].line.passage, 1 - x
+        if sent is None or sent.end != "X" or (held and held.end != "Y"):
+            continue
+        at_y = held and held.stage
+        if sent.stage == Stage.OPENED:
+            return (x, "ask") if held else (y, "open_reply")
+        if sent.stage == Stage.ASKED:
+            return (x, "receive") if at_y == Stage.GRANTED else (y, "grant")
+        if sent.stage == Stage.RECEIVED:
+            return x, "issue" if s.on_paper or random.random() < 0.5 else "depart"
+        if sent.stage != Stage.DEPARTED:
+            return x, "deliver" if sent.stage == Stage.ISSUED else "depart"
+        if held:
+            return y, "arrive" if at_y == Stage.ENTERED else "record_departure"
+        return x, "record_arrival"
+    idle = [end for end, s in enumerate(ends) if not s.line.passage and s.sends_on(s.line_name)]
+    if not idle:
+        return None
+    end = random.choice(idle)
+    return end, "open_inquiry" if ends[end].on_paper else "ask"
+
+
+class Walk:
+    def __init__(self, cast, seed):
+        self.random = random = Random(seed)
+        self.masters, self.codes = (cast.x, cast.y), ("UPW", "KMC")
+        self.on_one_server = cast.x.register.link == "linked"
+        self.call = None if self.on_one_server else Call()
+        self.tracks = {line: Track() for line in cast.x.register.layout.lines}
+        self.line = random.choice(list(self.tracks))
+        self.favoured = {step for theme in random.sample(THEMES, 3) for step in theme}
+        self.care = random.choice((0.4, 0.6, 0.75))
+        self.slips = {name: odds for name, odds in SLIPS.items() if random.random() < 0.5}
+        self.now = moment("2026-03-10 22:30")
+        self.numbers = {"train": map(str, count(17001)), "pn": count(11)}
+        self.backups, self.old_codes, self.story, self.accepted = [], [], [], Counter()
+
+    def chance(self, slip):
+        return self.random.random() < self.slips.get(slip, 0)
+
+    def fresh(self, field):
+        return next(self.numbers[field])
+
+    def situation(self, end, line):
+        return self.masters[end].where(line).situation
+
+    def take(self):
+        try:
+            if self.random.random() < 0.4:
+                self._go_on_paper()
+            for _ in range(ENTRIES):
+                self._tick()
+        except checks.Broken as broken:
+            raise checks.Broken("\n  ".join([f"{broken}, after:", *self.story])) from None
+
+    def _go_on_paper(self):
+        for end, name in (
+            (0, "suspend"),
+            (1, "acknowledge_suspension"),
+            (0, "record_acknowledgement"),
+        ):
+            with clock.set_to(self.now):
+                self._enter(end, name)
+
+    def _tick(self):
+        random, track = self.random, self.tracks[self.line]
+        self.now += timedelta(seconds=random.choice((0, 20, 60, 240)))
+        for run in track.holding:
+            if run.place == "section" and random.random() < 0.08:
+                track.reach_the_far_end(run)
+                self.story.append(f"train {run.train} reaches the far end")
+        with clock.set_to(self.now + timedelta(days=self.chance("wrong clock"))):
+            if self.chance("restore"):
+                self._back_up_or_restore()
+            self._enter(*self._choose())
+
+    def _choose(self):
+        random = self.random
+        ends = [self.situation(end, self.line) for end in (0, 1)]
+        if random.random() < self.care and (straight := straight_on(ends, random)):
+            return straight
+        end = random.choice((0, 1))
+        offered = [name for name, step in STEPS.items() if step.offered(ends[end])]
+        favoured = [name for name in offered if name in self.favoured]
+        roll = random.random()
+        if roll < 0.06:
+            return end, random.choice(list(STEPS))
+        if roll < 0.55 and favoured:
+            return end, random.choice(favoured)
+        return end, next_turn(ends[end]).step or random.choice(offered)
+
+    def _enter(self, end, action):
+        line, master = self.line, self.masters[end]
+        attempt = Attempt(self, end, line)
+        step = step_for(action, attempt.s)
+        way = ({}, None) if step.out_of_turn(attempt.s) else attempt.of(step.name)
+        if way is None:
+            return
+        given, follows = way
+        heard = self._heard(master, action.removesuffix("_on_instrument"))
+        if self.chance("earlier time"):
+            given["time"] = clock_time(self.now - timedelta(minutes=self.random.randint(1, 20)))
+        given = {name: value for name, value in (heard | given).items() if value is not None}
+        result = filling.perform(
+            staff=master.staff, register=master.register, action=action, line=line, **given
+        )
+        if not result.accepted:
+            return
+        self.story.append(f"{clock.now():%d %H:%M} {self.codes[end]} {step.name} {given}")
+        self.accepted[step.name] += 1
+        follows()
+        if self.call:
+            self.call.listen(master.register, line)
+        checks.no_time_is_still_to_come(clock.now(), result)
+        checks.after_entry(self, end, line, step.name)
+        self._guard_again()
+
+    def _heard(self, master, action):
+        if self.call is None:
+            return {}
+        heard = self.call.heard(master.register, self.line, action)
+        if heard.get("code"):
+            self.old_codes.append(heard["code"])
+        if self.old_codes and self.chance("old code"):
+            heard["code"] = self.random.choice(self.old_codes)
+        return heard
+
+    def _guard_again(self):
+        track = self.tracks[self.line]
+        if track.unguarded and not track.holding:
+            ends = [self.situation(end, self.line) for end in (0, 1)]
+            track.unguarded = any(s.link == "voice" or s.line.passage for s in ends)
+
+    def _back_up_or_restore(self):
+        """A restore puts the state back. The later rows stay, since they cannot be deleted."""
+        if not self.backups or self.random.random() < 0.5:
+            states = [master.where().state for master in self.masters]
+            self.backups.append((states, set(self.tracks[self.line].blocked)))
+            return
+        (states, blocked), track = self.random.choice(self.backups), self.tracks[self.line]
+        ends = (0, 1) if self.on_one_server else (self.random.choice((0, 1)),)
+        # Those rows would show the suspension as over, which a real backup would not.
+        if any(
+            _suspension(states[end], self.line)
+            not in (None, _suspension(self.masters[end].where().state, self.line))
+            for end in ends
+        ):
+            return
+        for end in ends:
+            journal = position.lock_one(self.masters[end].register.id)
+            Scribe(journal, kind="sample_restore", by=None, at=clock.now()).seal(
+                journal.id, state=states[end]
+            )
+        await_recovery([self.masters[end].register for end in ends])
+        # A restored book does not know which codes it has taken, or of a block entered since.
+        self.old_codes.clear()
+        track.blocked = (track.blocked - set(ends)) | (blocked & track.blocked)
+        track.unguarded |= any(self.situation(end, self.line).link == "voice" for end in ends)
+        self.story.append(f"{' and '.join(self.codes[end] for end in ends)} restored")
