@@ -44,6 +44,8 @@ def _is_live(s: Situation) -> bool:
     far = s.opposite_line
     if _cannot_go(s) or alarms.stopped(s) or alarms.interrupted(s) or two_books.ending(s.line, far):
         return False
+    if far and two_books.shown_as_sent(s.line, far):
+        return False
     if s.other is None or far is None:
         return True
     return not far.recovering and (s.passage.working != "paper" or s.counterpart is not None)

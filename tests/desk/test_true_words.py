@@ -112,3 +112,8 @@ def test_an_idle_end_that_obstructs_sees_the_alarm_too(cast):
     cast.y.do("obstruct")
     assert "in the section" in alarms(cast.y)
     assert "17058" not in alarms(cast.y)
+
+
+def test_y_stops_saying_line_is_clear_once_the_train_has_left(cast):
+    cast.on_instrument("record_departure")
+    assert "Line is clear" not in say_box(cast.y)
