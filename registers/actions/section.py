@@ -38,7 +38,10 @@ def remove_obstruction(pen: Pen) -> None:
                 pen.remark(stated, subject=UUID(passage))
             else:
                 pen.strike("cleared_at", None, pen.at, "True arrival", subject=UUID(passage))
-    pen.occurrence(f"Obstruction removed{wording.on_lines(pen.s, names)}.")
+    words = f"Obstruction removed{wording.on_lines(pen.s, names)}."
+    pen.occurrence(words)
+    if pen.s.other is None:
+        pen.made["advice"] = f"Tell {pen.s.layout.there}: “{words}”"
 
 
 @action("interrupt")

@@ -37,7 +37,10 @@ def news(s: Situation) -> Iterator[str]:
     """Warnings about the open passage, which belong above the words to say."""
     ours, there = s.line.passage, s.layout.there
     if difference := two_books.difference(s):
-        yield f"The books differ: {difference}. Check on the phone, and put the wrong one right."
+        yield (
+            f"The books differ: {difference}. Check on the phone. Then enter what is missing "
+            "(on paper, by bringing the train forward), or correct or cancel what is wrong."
+        )
     closed = two_books.ending(s.line, s.opposite_line)
     if ours is None or closed is None:
         return

@@ -36,9 +36,11 @@ def _in_sight(card: Card, step: Step) -> bool:
     return bool(step.stages) or step.name in (*_IN_SIGHT, "suspend", "acknowledge_suspension")
 
 
-def _title(card: Card, step: Step) -> str:
+def title(card: Card, step: Step, as_offered: bool = True) -> str:
     if step.name == "suspend" and all(line.suspended for line in card.s.lines):
         return "Change the cause"
+    if not as_offered:
+        return step.title
     if step.name == "issue" and card.s.passage.working == "instrument":
         return "Last stop signal failed: issue a ticket"
     if step.name == "issue_by_hand" and alarms.stopped(card.s):
@@ -53,7 +55,7 @@ def offers(card: Card, shown: str) -> tuple[list[Offer], list[Offer]]:
     far: list[Offer] = []
     for step in STEPS.values():
         if step.name != shown and step.offered(s) and (step.name != "gate_silent" or gates):
-            offer = Offer(_title(card, step), card.step_url(step.name), _KEYS.get(step.name, ""))
+            offer = Offer(title(card, step), card.step_url(step.name), _KEYS.get(step.name, ""))
             (near if _in_sight(card, step) else far).append(offer)
     passage = s.line.passage
     answering = passage is not None and passage.stage in (Stage.REPLIED, Stage.GRANTED)

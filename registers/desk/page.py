@@ -66,6 +66,7 @@ class Desk:
             "card": card,
             "s": card.s,
             "work": work if on_duty else None,
+            "work_title": work and offers.title(card, work.form.step, as_offered=False),
             "on_duty": on_duty,
             "means": terms.MEANS[card.s.means],
             "progress": progress.progress(card),

@@ -11,7 +11,7 @@ from registers.desk.card import Card
 from registers.forms.trouble import COUNTER_INQUIRY
 from registers.rules import alarms, codes, linked_checks, no_exchange, terms, times, two_books
 from registers.rules.situation import Situation, clock_time
-from registers.rules.state import ClosedPassage, OpenPassage, Sent, Stage
+from registers.rules.state import RAN, ClosedPassage, OpenPassage, Sent, Stage
 from tickets.words import in_words
 
 _DETAINED = "is and shall be detained."
@@ -60,6 +60,8 @@ def _while_open(s: Situation, passage: OpenPassage) -> str:
         at = f" at {clock_time(passage.left_at)}" if passage.left_at else ""
         words = f"Train {passage.train} entered the block section{at}."
         return _with_code(words, codes.open_code(s) if linked_checks.freed_as_on_paper(s) else "")
+    if passage.stage == Stage.WITHDRAWN and alarms.train_left(s):
+        return f"Line clear for {named} was withdrawn, but it has left. Tell me where it is."
     if passage.stage == Stage.WITHDRAWN:
         return (
             f"Line clear for {named} is withdrawn.{_because(passage.reason)} "
@@ -109,8 +111,9 @@ def _still_to_be_heard(card: Card, closed: ClosedPassage) -> bool:
 
 def _about_the_last_train(card: Card) -> str:
     s, closed, said = card.s, card.s.line.closed, codes.statement(card.s)
-    if two_books.is_retracted(s.line):
-        return f"The arrival of train {s.line.recent[-1].train} was entered wrongly. Send nothing."
+    retracted = two_books.is_retracted(s.line)
+    if retracted and closed and closed.outcome in RAN and said is None:
+        return ""
     if said and closed and said.passage == closed.id:
         return _with_code(_once_closed(closed), codes.closing_code(s))
     if said:
@@ -127,6 +130,8 @@ def _message(s: Situation, sent: Sent) -> str:
     if sent.certified_by:
         words.append(f"The line is certified safe by {sent.certified_by}.")
     # The prescribed words have no place for it, and an end that cannot read this book must know.
+    if sent.cause not in terms.NO_EXCHANGE and s.other is None:
+        words.append(f"Cause: {terms.CAUSES[sent.cause]}.")
     for cause in no_exchange.standing(s.line):
         words.append(f"{terms.CAUSES[cause]}: no line clear is to be exchanged.")
     return " ".join(words)
@@ -136,6 +141,10 @@ def _sentences(card: Card, name: str) -> Iterator[str]:
     s, line = card.s, card.s.line
     if line.sent and line.messages_pending:
         yield _message(s, line.sent)
+    if two_books.is_retracted(line):
+        yield f"The arrival of train {line.recent[-1].train} was entered wrongly. Send nothing."
+    elif line.obstructions and line.passage is None and s.other is None:
+        yield "The line is obstructed. Send nothing."
     yield _about_the_last_train(card)
     if line.passage:
         yield _while_open(s, line.passage)

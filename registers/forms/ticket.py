@@ -10,7 +10,11 @@ from registers.rules import alarms, code_checks, terms
 from registers.rules.state import Stage
 from tickets.models import SIGNAL_KINDS, TICKETS
 
-ALREADY_GIVEN = "The pilot already has it: record that, whatever else holds"
+
+def _add_already_done(form: EntryForm) -> None:
+    """In sight only under an alarm, since ticking it passes over every check."""
+    add = form.add if any(alarms.alarms(form.s)) or alarms.stopped(form.s) else form.fold
+    add("already_done", Tick("The pilot already has it: record that, whatever else holds"))
 
 
 def _signal_id(signal: dict[str, str]) -> str:
@@ -28,7 +32,7 @@ class IssueForm(GatesForm):
 
     def lay_out(self) -> None:
         if code_checks.for_ticket(self.s):
-            hint = f"Tell {self.there} that you are issuing a ticket, and ask for the code"
+            hint = f"Tell {self.there} now that you are issuing a ticket. Use no earlier code"
             self.add("code", CheckCode(help_text=hint))
         self.listed = {_signal_id(signal): signal for signal in self.position.register.signals}
         if self.listed:
@@ -84,8 +88,7 @@ class IssueByHandForm(IssueForm):
         if self.s.passage.stage == Stage.ASKED:
             self.add("pn", Number("Private number written on it"))
         super().lay_out()
-        add = self.add if alarms.stopped(self.s) else self.fold
-        add("already_done", Tick(ALREADY_GIVEN))
+        _add_already_done(self)
         self.fold("serial_reason", Reason("Why that serial is used again", required=False))
 
     def particulars(self) -> dict[str, Any]:
@@ -110,5 +113,4 @@ class DeliverForm(EntryForm):
         self.add("leading_engine", Confirmation("This is the leading engine"))
         self.add("ticket_signed", Confirmation("I signed and stamped it, and the pilot signed"))
         self.add("delivered_by", Text("Delivered by", required=False, help_text="Empty means you"))
-        add = self.add if alarms.stopped(self.s) else self.fold
-        add("already_done", Tick(ALREADY_GIVEN))
+        _add_already_done(self)

@@ -70,7 +70,7 @@ def train_left(s: Situation) -> bool:
 
 def _may_start(s: Situation, passage: OpenPassage) -> bool:
     """Whether its train may hold a ticket, or have the signal off."""
-    if passage.stage == Stage.GRANTED:
+    if passage.stage in (Stage.GRANTED, Stage.WITHDRAWN):
         # With no sight of the sender's book, nothing shows that it has no ticket yet.
         return s.other is None and not two_books.ending(s.line, s.opposite_line)
     signalled = passage.stage == Stage.RECEIVED and passage.working == "instrument"

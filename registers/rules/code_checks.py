@@ -90,6 +90,15 @@ def pn_new_for_train(s: Situation, p: Particulars) -> Refusal | None:
     )
 
 
+def corrected_pn_is_new(s: Situation, p: Particulars) -> Refusal | None:
+    """A correction must not bring back the numbers of a line clear that is over."""
+    for name in s.layout.lines if p.pn else ():
+        passage = s.book.line(name).passage
+        if passage and passage.id == p.about:
+            return pn_new_for_train(s.on(name), p)
+    return None
+
+
 def ticket_code_fits(s: Situation, p: Particulars) -> Refusal | None:
     if not for_ticket(s):
         return None

@@ -132,10 +132,18 @@ def _no_grant(s: Situation) -> Refusal:
         return _not_yet(
             s, "has withdrawn the line clear", "Keep the train here, and cancel (Ann 1.8)."
         )
+    theirs = s.their_passage
+    if theirs and theirs.end == "X":
+        return _not_yet(
+            s, "holds this line for a train of its own", "Keep yours here, call them, and cancel."
+        )
+    entered = theirs is None and s.other_line and two_books.arrival_shown(s.line, s.other_line)
     return _not_yet(
         s,
         f"has no line clear standing for train {s.passage.train}",
-        "Ask them to enter it (step 4), or cancel.",
+        "They show it as arrived. Ask them to retract that, and cancel."
+        if entered
+        else "Ask them to enter their grant, or cancel.",
     )
 
 

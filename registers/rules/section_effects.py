@@ -92,7 +92,7 @@ def resume(s: Situation, p: Particulars) -> Book:
     book = s.book
     for name in section_checks.suspended_lines(s, p):
         line = replace(book.line(name), suspended=None, sent=None, messages_pending=False)
-        book = book.with_line(replace(line, resumed_at=p.at))
+        book = book.with_line(replace(line, resumed_at=p.at, statement=None))
     return book if any(line.suspended for line in book.lines) else with_means(book, "", p)
 
 

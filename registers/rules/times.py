@@ -60,7 +60,8 @@ def settle(typed: time | None, now: datetime, bounds: Iterable[Bound] = ()) -> d
     if limit - moment <= DAY / 2:
         if previous is None or moment >= previous:
             return moment
-        problem = f"is before {what}, which was at {clock_time(previous)}"
+        yesterday = "" if moment.date() == limit.astimezone(IST).date() else "of yesterday "
+        problem = f"{yesterday}is before {what}, which was at {clock_time(previous)}"
     elif previous and moment >= previous and any(each[1] == PREVIOUS_STEP for each in binding):
         # Only a passage that was already open can show that so long ago was meant.
         return moment

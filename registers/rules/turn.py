@@ -47,6 +47,7 @@ def _at_x(s: Situation) -> Turn:
         or (ours.working == "instrument" and s.on_paper)
         or (ours.stage != Stage.OPENED and _obstructed(s))
         or no_exchange.cause(s)
+        or (ours.ticket and two_books.in_conflict(s))
     ):
         return Turn("cancel_inquiry")
     if checked and ours.stage == Stage.OPENED and theirs is None:
@@ -112,10 +113,10 @@ def _idle(s: Situation) -> Turn:
         answered = s.line.answered is not None and s.line.answered.answers == theirs.id
         if theirs.stage == Stage.OPENED and not answered:
             return Turn("open_reply")
-        if theirs.working == "instrument" and theirs.stage == Stage.ASKED and not s.on_paper:
+        seen = s.other_line is not None and two_books.arrival_shown(s.other_line, s.line)
+        unanswered = theirs.end == "X" and theirs.working == "instrument" and not seen
+        if unanswered and not s.on_paper:
             return Turn("grant_on_instrument")
-        closed = s.line.closed
-        seen = closed is not None and closed.at >= (theirs.left_at or theirs.at)
         if s.on_paper and theirs.working != "paper" and theirs.stage in IN_SECTION and not seen:
             return Turn("bring_forward")
         if s.on_paper:

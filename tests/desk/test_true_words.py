@@ -117,3 +117,32 @@ def test_an_idle_end_that_obstructs_sees_the_alarm_too(cast):
 def test_y_stops_saying_line_is_clear_once_the_train_has_left(cast):
     cast.on_instrument("record_departure")
     assert "Line is clear" not in say_box(cast.y)
+
+
+def test_a_paired_withdrawal_is_an_alarm_until_the_train_is_detained(cast):
+    pair(cast).on_instrument("depart")
+    cast.y.do("cancel_reply")
+    assert "may hold a ticket" in alarms(cast.y)
+    cast.x.do("cancel_inquiry")
+    cast.y.do("record_detained", code=spoken(cast.x))
+    assert alarms(cast.y) == ""
+
+
+def test_y_stops_asking_for_a_detention_once_the_train_has_left(cast):
+    cast.up_to("depart")
+    cast.y.do("cancel_reply")
+    cast.x.do("depart")
+    assert "detained" not in say_box(cast.y)
+
+
+def test_y_is_led_to_enter_a_train_that_only_x_has_entered(cast):
+    def turn():
+        return cast.y.client.get(Y_DESK).context["card"].turn.step
+
+    cast.on_instrument(None)
+    cast.x.do("ask", train="17405")
+    cast.x.do("receive", pn=31)
+    assert turn() == "grant_on_instrument"
+    cast.x.do("depart")
+    cast.on_paper()
+    assert turn() == "bring_forward"

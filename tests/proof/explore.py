@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
-from registers.rules.state import IN_SECTION, ClosedPassage
 from registers.rules.steps import STEPS, step_for
 from registers.rules.turn import next_turn
 from tests.proof.moves import Attempt, arrivals, said
 from tests.proof.promises import PROMISES
-from tests.proof.world import NOW, STATIONS, World, canonical, mirrored
+from tests.proof.world import STATIONS, World, canonical, mirrored
 
 # Each is the same entry with something left undone, which must be refused.
 CONFIRMED = (
@@ -145,14 +144,6 @@ def check_way_out(found, is_free=is_free):
             raise Broken("no true entries free the line", found.sequence(world))
 
 
-def _turns(s):
-    """The turn reads the time of the last closed passage, which the states do not keep."""
-    yield next_turn(s)
-    if s.line.passage is None and s.their_passage and s.their_passage.stage in IN_SECTION:
-        closed = ClosedPassage("past", "Y", "arrived", "instrument", NOW)
-        yield next_turn(s.after(s.book.with_line(replace(s.line, closed=closed))))
-
-
 def check_turns(found):
     config = found.config
     for world in found.reached:
@@ -160,11 +151,10 @@ def check_turns(found):
             waiting = []
             for end in (0, 1):
                 s = config.situation(world, end, line)
-                turns = list(_turns(s))
-                waiting += [turn.waiting_for for turn in turns if not turn.step][:1]
-                for name in (turn.step for turn in turns if turn.step):
-                    if step_for(name, s).name != name or STEPS[name].out_of_turn(s):
-                        what = f"an end is told to {name} out of turn"
-                        raise Broken(what, found.sequence(world))
+                turn = next_turn(s)
+                name = turn.step
+                waiting += [] if name else [turn.waiting_for]
+                if name and (step_for(name, s).name != name or STEPS[name].out_of_turn(s)):
+                    raise Broken(f"an end is told to {name} out of turn", found.sequence(world))
             if len(waiting) == 2:
                 raise Broken(f"both ends wait, for {' and '.join(waiting)}", found.sequence(world))

@@ -33,7 +33,7 @@ FORGOTTEN = {
     },
     Line: {
         **dict.fromkeys(("granted", "used", "statement", "vouched_for"), PAIRED),
-        "closed": "A check reads `answered` instead. The search of turns tries it both ways.",
+        "closed": "The checks read `answered` instead.",
         **dict.fromkeys(("acknowledged_at", "freed_at", "resumed_at"), TIME),
     },
     OpenPassage: {

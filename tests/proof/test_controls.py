@@ -103,6 +103,7 @@ NO_CONTROL = {
     own.asked_before_granted: "It needs a running clock. tests/rules/test_times.py has it.",
     linked.never_sent: RETRACTED,
     code_checks.never_sent_code_fits: RETRACTED,
+    code_checks.corrected_pn_is_new: "tests/rules/test_second_authority.py has it.",
     code_checks.has_received: POINTLESS,
     recovery.is_awaited: "It only refuses an entry that has nothing to act on.",
     own.vhf_permitted: "It is not about the line. The drill trouble-vhf-with-gsmr has it.",

@@ -106,6 +106,8 @@ def test_the_code_of_a_cancelled_line_clear_cannot_be_used_again(cast):
     cast.y.do("record_detained", code=spoken(cast.x))
     cast.x.do("ask", train="17058")
     cast.x.do("receive", pn=25, expect="pn-repeated")
+    cast.x.do("receive", pn=52)
+    cast.x.do("correct", column="private_number", value="25", expect="pn-repeated")
 
 
 def test_a_line_clear_that_x_never_entered_is_freed_by_his_statement(cast):
