@@ -14,6 +14,7 @@ from benchmarks.scratch import ROOT
 PARTS = {
     "entry": ["entry"],
     "ticket": ["ticket"],
+    "register": ["register"],
     "served": ["first_ticket"],
     "history": ["history", "verify"],
     "zone": ["zone"],

@@ -26,6 +26,7 @@ class Goal(NamedTuple):
 GOALS = {
     "entry": Goal(5, "5 or less"),
     "ticket": Goal(1, "1.0 or less"),
+    "register": Goal(6, "6 or less"),
     "first_ticket": Goal(2, "2 or less"),
     "history": Goal(1.2, "1.2 or less"),
     "verify": Goal(1 / 10, "1/10 or more", at_least=True),

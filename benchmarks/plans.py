@@ -8,7 +8,7 @@ from typing import Any
 from django.db import connection
 
 from registers.journal.tables import record_models
-from registers.models import Entry
+from registers.models import Certificate, Entry
 
 # An index that narrows only to the register, or to the journal, still reads all its history.
 _WHOLE = re.compile(
@@ -24,7 +24,9 @@ def _partial_indexes() -> list[str]:
 
 
 def scans(sql: str, values: Any) -> list[str]:
-    history = {model._meta.db_table for model in record_models()} | {Entry._meta.db_table}
+    # Certificates come with disposals, twice a year, and not with trains.
+    history = {model._meta.db_table for model in record_models() if model is not Certificate}
+    history.add(Entry._meta.db_table)
     # Django uses an alias again in each subquery, so it counts if it ever names the history.
     history |= {
         alias for table, alias in re.findall(r'"(\w+)" ([A-Z]\d+)', sql) if table in history

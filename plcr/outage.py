@@ -19,7 +19,6 @@ from django.template.loader import render_to_string
 from django.utils.cache import add_never_cache_headers
 
 from registers.accounts import kept
-from registers.desk.work import typed_values
 
 log = logging.getLogger(__name__)
 
@@ -137,7 +136,7 @@ def _sending(request: HttpRequest, watch: _Watch) -> dict[str, Any]:
     unknown = watch.committed or watch.pending or IN_DOUBT in posted
     if unknown:
         posted[IN_DOUBT] = "on"
-    passwords = [name for name in posted if _is_password(name, posted[name])]
+    passwords = [name for name in posted if kept.is_password(name, posted[name])]
     for name in passwords:
         del posted[name]
     # Another site must not be able to put words before the SM, with a button to send them.
@@ -148,18 +147,6 @@ def _sending(request: HttpRequest, watch: _Watch) -> dict[str, Any]:
         "keyed": "key" in posted,
         "can_resend": own and not files,
         "fields": [(name, value) for name, values in posted.lists() for value in values],
-        "typed": typed_values(posted),
-        "passwords": [(name, _label(name)) for name in passwords],
+        "typed": kept.typed_values(posted),
+        "passwords": [(name, kept.password_label(name)) for name in passwords],
     }
-
-
-def _is_password(name: str, value: object) -> bool:
-    # The relief signs a handover with his password. In training it is a tick.
-    return "password" in name or (name == "signature" and value != "on")
-
-
-def _label(name: str) -> str:
-    if name == "signature":
-        return "Password of the SM who signs"
-    words = name.rstrip("12").replace("_", " ").capitalize()
-    return f"{words}, again" if name.endswith("2") else words

@@ -19,6 +19,7 @@ from waitress.channel import HTTPChannel
 from waitress.server import create_server
 
 from registers.desk import pulse
+from registers.jobs import launcher
 from registers.journal import triggers
 from tickets import pdf
 
@@ -51,12 +52,15 @@ def serve(
         _restore_triggers()
         connection.close()
         _warm_renderer()
+        launcher.wake()
         bound, port = listener.getsockname()[:2]
         server: Any = create_server(
             get_wsgi_application(),
             sockets=[listener],
             threads=THREADS,
             ident="PLCR",
+            # So that a print which its browser has left can be noticed, and stopped.
+            channel_request_lookahead=1,
             **_many_desks(),
             max_request_body_size=LARGEST_REQUEST,
             **_proxy(bound),

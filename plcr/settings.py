@@ -71,6 +71,9 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 
+# Whether this process starts another for a job that waits. The tests do their jobs themselves.
+PLCR_STARTS_JOBS = True
+
 ROOT_URLCONF = "plcr.urls"
 WSGI_APPLICATION = "plcr.wsgi.application"
 
@@ -85,6 +88,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "registers.context.installation",
+                "registers.context.one_use_key",
                 "registers.practice.prompts.context",
             ],
         },

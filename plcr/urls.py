@@ -11,5 +11,6 @@ urlpatterns = [
     path("books/", include("registers.books.urls")),
     path("pairing/", include("registers.pairing.urls")),
     path("bundles/", include("registers.bundles.urls")),
+    path("jobs/", include("registers.jobs.urls")),
     path("setup/", include("registers.setup.urls")),
 ]

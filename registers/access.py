@@ -9,6 +9,7 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 
 from registers import position
@@ -52,7 +53,9 @@ def _by_way_of(page: str, request: HttpRequest) -> HttpResponse:
     # The desk's poll would follow a redirect unseen, and take the sign-in page for the desk.
     if "HX-Request" in request.headers or (match and match.url_name == "refresh"):
         return HttpResponse("Sign in again.", "text/plain", status=401)
-    back = kept.keep(request) if kept.can_keep(request) else request.get_full_path()
+    back = request.get_full_path()
+    if kept.can_keep(request):
+        back = reverse("home") if kept.say_if_entered(request) else kept.keep(request)
     return redirect_to_login(back, page)
 
 
@@ -76,6 +79,10 @@ def supervises(staff: Staff, station_id: UUID) -> bool:
 
 def registers_of(staff: Staff) -> QuerySet[Register]:
     return position.with_sections().filter(station__in=stations_of(staff))
+
+
+def codes_with_registers(staff: Staff) -> list[str]:
+    return sorted(set(registers_of(staff).values_list("station__code", flat=True)))
 
 
 def registers_at(staff: Staff, code: str) -> list[Register]:

@@ -1,3 +1,4 @@
+import uuid
 from typing import Any
 
 from django.http import HttpRequest
@@ -8,3 +9,8 @@ from registers.models import Installation
 
 def installation(request: HttpRequest) -> dict[str, Any]:
     return {"installation": SimpleLazyObject(Installation.objects.first)}
+
+
+def one_use_key(request: HttpRequest) -> dict[str, Any]:
+    """A template calls it, so each form on a page gets a key of its own."""
+    return {"new_key": uuid.uuid4}

@@ -14,7 +14,8 @@ def ends(s: Situation, direction: str) -> tuple[str, str]:
 
 
 def running_times(past: PastTrain) -> str:
-    known = (("left", past.left_at), ("arrived", past.arrived_at))
+    ended = "did not arrive complete, line cleared" if past.incomplete else "arrived"
+    known = (("left", past.left_at), (ended, past.arrived_at))
     return ", ".join(f"{word} {clock_time(moment)}" for word, moment in known if moment)
 
 

@@ -7,6 +7,8 @@ from html import unescape
 import pdfplumber
 from django.utils.html import strip_tags
 
+from registers.jobs import runner
+
 X_DESK = "/desk/UPW/KMC/single/"
 Y_DESK = "/desk/KMC/UPW/single/"
 
@@ -43,3 +45,20 @@ def spoken(member, line="single"):
     """The one check code on his desk."""
     (code,) = set(re.findall(r"Check code (\d{3} \d{3})\.", page(member, desk(member, line))))
     return code
+
+
+def do_jobs():
+    for short in (True, False):
+        runner.run_waiting(short)
+
+
+def pdf_of(member, address):
+    """Whether it comes at once, or by way of a job."""
+    response = member.client.get(address)
+    return job_file(member, response) if response.status_code == 302 else response
+
+
+def job_file(member, asked, part=1):
+    """`asked` is the answer that sent him to a job's page."""
+    do_jobs()
+    return member.client.get(f"{asked.url}{part}/")

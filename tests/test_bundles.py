@@ -15,13 +15,14 @@ from django.urls import reverse
 from registers import clock
 from registers.actions.recovery import await_recovery
 from registers.actions.writer import Writer
-from registers.bundles import exporting, folding, format
+from registers.bundles import exporting, folding, format, merging, reading
 from registers.bundles.format import BundleError
 from registers.bundles.importing import Untrusted, import_bundle
 from registers.journal import triggers
 from registers.models import (
     Entry,
     Finding,
+    JobChunk,
     Journal,
     Passage,
     Register,
@@ -36,7 +37,9 @@ from registers.models import (
 from registers.setup import changes
 from tests.audit import full_books
 from tests.audit.full_books import problems, undone
-from tests.cast import Cast, Person, moment
+from tests.cast import Cast, Person, moment, pair
+from tests.pages import do_jobs, job_file, page, spoken
+from tests.rules import test_codes
 
 pytestmark = [pytest.mark.django_db, pytest.mark.postgres]
 
@@ -308,3 +311,83 @@ def test_only_a_declared_recovery_may_contradict_and_what_was_lost_is_kept(divis
     assert "loco_pilot" not in people.administrator.client.get(reverse("setup-log")).text
     assert problems() == {}
     assert triggers.missing(connection) == []
+
+
+def test_the_pages_forms_export_and_import_as_jobs(division):
+    with undone():
+        cast = Cast()
+        cast.pass_train(at="10:00")
+        sent = {"station": "UPW", "key": uuid.uuid4()}
+        x = job_file(cast.x, cast.x.client.post("/bundles/", sent)).getvalue()
+        fingerprint = cast.x.client.get("/bundles/").context["fingerprint"]
+    supervisor = division().supervisor
+    sent = {"bundle": io.BytesIO(x), "fingerprint": fingerprint, "key": uuid.uuid4()}
+    asked = supervisor.client.post("/bundles/", sent)
+    assert not Passage.objects.exists()
+    do_jobs()
+    assert "Differences: 0" in page(supervisor, asked.url) and Passage.objects.exists()
+    assert not JobChunk.objects.exists()
+
+
+def test_a_paired_section_is_called_paired_and_an_unheard_time_asked_is_no_difference(division):
+    with undone():
+        cast = pair(Cast()).on_paper(at="09:00")
+        with clock.set_to(moment("10:00")):
+            heard = test_codes.ask(cast)
+        with clock.set_to(moment("10:05")):
+            cast.y.do("grant", pn=25, **{**heard, "time_asked": ""})
+            test_codes.send(cast)
+            cast.y.do("arrive")
+            cast.x.do("record_arrival", code=spoken(cast.y))
+        x, y = export(), export("KMC")
+    supervisor = division().supervisor
+    assert (take(x).tally.listed, take(y).tally.listed) == ([], [])
+    text = page(supervisor, "/books/UPW/KMC/?day=10-03-2026")
+    assert "Voice only" not in text and "Paired" in page(supervisor, "/audit/")
+
+
+def test_a_disagreement_reaches_the_supervisors_of_both_ends(division):
+    with undone():
+        cast = Cast()
+        cast.pass_train(at="10:00")
+        cast.y.do("correct", column="train", value="17085", at="10:30")
+        x, y = export(), export("KMC")
+    division()
+    take(x)
+    assert take(y).tally.new == 1
+    for code in ("UPW", "KMC"):
+        with changes.changing("set_up") as scribe:
+            own = {"role": Role.SUPERVISOR, "charge": [code]}
+            staff = changes.add_staff(scribe, username=code, name="Sample", **own)
+        assert f"/{Review.objects.get().id}/" in Person(staff).client.get("/audit/findings/").text
+
+
+def test_a_later_bundle_reads_and_verifies_only_what_is_new_under_the_lock(division, monkeypatch):
+    monkeypatch.setattr(reading, "ENTRIES_BETWEEN_PLACES", 4)
+    with undone():
+        cast = Cast()
+        cast.pass_train(at="10:00")
+        cast.up_to("arrive", "17060", at="11:00")
+        first = export(at="11:30")
+        cast.pass_train("17060", start="arrive", at="12:00")
+        cast.x.do("correct", column="description", value="Goods", at="12:10")
+        second = export()
+    division()
+    take(first)
+    with monkeypatch.context() as patch:
+        patch.setattr(merging, "verify_register", None)
+        assert "2 new entries" in take(second).registers[0]
+    assert problems() == {}
+
+
+def test_a_later_bundle_whose_rows_come_out_wrong_is_refused_whole(division, monkeypatch):
+    with undone():
+        cast = Cast()
+        cast.up_to("arrive", at="10:00")
+        first = export(at="11:30")
+        cast.pass_train(start="arrive", at="12:00")
+        second = export()
+    division()
+    take(first)
+    monkeypatch.setattr(folding, "add_rows", lambda batch: None)
+    refused(second, "does not verify")

@@ -10,9 +10,12 @@ from urllib.parse import unquote, urljoin
 
 from django.conf import settings
 
+from tickets import typesetting
+
 # Not a place on any network. It lets a page and its PDF name a file by the same /static/ path.
 STATIC = "file:///static/"
 SMALLEST = "paper/smallest.css"
+FONTS, SCRIPTS = "paper/fonts.css", "paper/scripts.css"
 
 # WeasyPrint promises no thread safety.
 _lock = threading.Lock()
@@ -60,12 +63,20 @@ class _Press:
         self.fetcher = StaticFiles(fail_on_errors=True)
         self.fonts = FontConfiguration()
         self.stylesheets: dict[str, Any] = {}
+        self.font_files: set[Path] = set()
+
+    @property
+    def has_its_fonts(self) -> bool:
+        """WeasyPrint keeps them in the temporary folder, and says nothing if that is cleaned."""
+        return all(path.exists() for path in self.font_files)
 
     def stylesheet(self, name: str) -> Any:
         if name not in self.stylesheets:
             self.stylesheets[name] = self.weasyprint.CSS(
                 url=urljoin(STATIC, name), url_fetcher=self.fetcher, font_config=self.fonts
             )
+            # The folder is not public. A test cleans it, and fails if WeasyPrint moves it.
+            self.font_files |= set(self.fonts._folder.iterdir() if self.fonts._folder else ())
         return self.stylesheets[name]
 
     def print(
@@ -78,22 +89,37 @@ class _Press:
     ) -> bytes:
         layout = {key: options[key] for key in options.keys() & self.weasyprint.DEFAULT_OPTIONS}
 
+        fonts = (_static_file(urljoin(STATIC, name)) for name in (FONTS, SCRIPTS))
+        html, has_scripts = typesetting.prepared(html, *fonts)
+
+        def finish(document: Any, pdf: Any) -> None:
+            if finisher := options.get("finisher"):
+                finisher(document, pdf)
+            _ask_for_one_side(pdf)
+
         def lay_out(*names: str) -> Any:
             page = self.weasyprint.HTML(string=html, base_url=STATIC, url_fetcher=self.fetcher)
             if defaults:
                 # Not public. Should WeasyPrint drop it, its own defaults apply, only more slowly.
                 page._ua_stylesheets = lambda *_, **__: [self.stylesheet(defaults)]
-            sheets = [self.stylesheet(name) for name in names]
+            sheets = [self.stylesheet(name) for name in (*names, *[SCRIPTS] * has_scripts)]
             return page.render(stylesheets=sheets, font_config=self.fonts, **layout)
 
         try:
             document = lay_out(stylesheet)
             if fit_pages and len(document.pages) > fit_pages:
                 document = lay_out(stylesheet, SMALLEST)
-            return document.write_pdf(**options)
+            return document.write_pdf(**{**options, "finisher": finish})
         except self.fetch_failed as error:
             # It is a BaseException, which would pass every handler and end the server's thread.
             raise RenderError(f"The PDF could not be made: {error.__cause__ or error}.") from error
+
+
+def _ask_for_one_side(pdf: Any) -> None:
+    """Otherwise a printer may put a ticket's two copies, or two forms, on one sheet."""
+    import pydyf
+
+    pdf.catalog.setdefault("ViewerPreferences", pydyf.Dictionary())["Duplex"] = "/Simplex"
 
 
 @cache
@@ -121,11 +147,19 @@ def render_pdf(
         if pause:
             gc.disable()
         try:
-            return _press().print(html, stylesheet, fit_pages, defaults, write_pdf_options)
+            for _ in range(2):
+                if not _press().has_its_fonts:
+                    _press.cache_clear()
+                pdf = _press().print(html, stylesheet, fit_pages, defaults, write_pdf_options)
+                if _press().has_its_fonts:
+                    return pdf
+            raise RenderError(
+                "The PDF could not be made: its fonts vanish from the temporary folder."
+            )
         except RenderError:
             raise
         except Exception as error:
-            # The fonts live in a temporary folder, which may have been cleaned. Start afresh.
+            # WeasyPrint may have been left half way through loading something.
             _press.cache_clear()
             raise RenderError(f"The PDF could not be made: {error!r}.") from error
         finally:

@@ -1,10 +1,13 @@
 """Long documents, rendered in a process of their own, so that no ticket waits for one.
 
-Each document gets a new interpreter, which gives back all its memory when it ends, and whose
-death costs only that document. `multiprocessing` is not used, because its child imports the
-parent's main script again, and that differs with how the server was started.
+A worker takes one document at a time, so its death costs only that document. After a short one it
+is kept a while for the next. Otherwise it ends, and gives back all its memory. `multiprocessing`
+is not used, because its child imports the parent's main script again, and that differs with how
+the server was started.
 """
 
+import atexit
+import gc
 import json
 import os
 import shutil
@@ -12,21 +15,26 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from django.conf import settings
 
+from tickets import background
 from tickets.pdf import RenderError, render_pdf
 
 COMMAND = [sys.executable, "-m", "tickets.worker"]
 # Generous, since the worker gets only the time that the desks leave over.
 SECONDS_A_PIECE = 300
 
-_one_at_a_time = threading.Lock()
-# Whoever waits holds one of the server's threads, and most must stay free for the desks.
-_places = threading.BoundedSemaphore(3)
+LOOK_EVERY = 0.01
+KEPT_FOR = 600
+MOST_PIECES_BEFORE_ENDING = 20
+# Told how much is done, from 0 to 1. It stops the work by raising.
+Watch = Callable[[float], None]
 
 
 class Piece(NamedTuple):
@@ -37,38 +45,28 @@ class Piece(NamedTuple):
     fit_pages: int | None = None
 
 
-def render_apart(pieces: Iterable[Piece], **write_pdf_options: Any) -> IO[bytes]:
+def render_apart(
+    pieces: Iterable[Piece], watch: Watch = lambda done: None, **write_pdf_options: Any
+) -> IO[bytes]:
     """One PDF, with its pages numbered through, in a file that vanishes when it is closed.
 
     `pieces` is read one at a time, so pass a generator. The options must be plain JSON values,
     such as `pdf_variant="pdf/a-3b"`. The title and other metadata are the first piece's.
     Call it outside any transaction.
     """
-    if not _places.acquire(blocking=False):
-        raise RenderError("Other long documents are being printed. Try again in a minute.")
     try:
-        with (
-            _one_at_a_time,
-            tempfile.TemporaryDirectory(prefix="plcr-pdf-", ignore_cleanup_errors=True) as name,
-        ):
-            folder = Path(name)
-            _run(folder, _write_job(folder, pieces, write_pdf_options))
-            finished = tempfile.TemporaryFile()  # noqa: SIM115 (the caller closes it)
-            with (folder / "whole.pdf").open("rb") as whole:
-                shutil.copyfileobj(whole, finished)
-            finished.seek(0)
-            return finished
+        with _worker() as worker:
+            return worker.render(pieces, write_pdf_options, watch)
     except OSError as error:
         raise RenderError(f"The PDF could not be made: {error}.") from error
-    finally:
-        _places.release()
 
 
-def _write_job(folder: Path, pieces: Iterable[Piece], options: dict[str, Any]) -> int:
+def _write_job(folder: Path, pieces: Iterable[Piece], options: dict[str, Any], watch: Watch) -> int:
     layouts = []
     for number, piece in enumerate(pieces):
         (folder / f"{number}.html").write_text(piece.html, encoding="utf-8")
         layouts.append((piece.stylesheet, piece.fit_pages))
+        watch(0)
     if not layouts:
         raise RenderError("There is nothing to print.")
     static = [str(Path(each).resolve()) for each in settings.STATICFILES_DIRS]
@@ -77,31 +75,109 @@ def _write_job(folder: Path, pieces: Iterable[Piece], options: dict[str, Any]) -
     return len(layouts)
 
 
-def _run(folder: Path, pieces: int) -> None:
-    flags = 0
-    if sys.platform == "win32":
-        flags = subprocess.BELOW_NORMAL_PRIORITY_CLASS | subprocess.CREATE_NO_WINDOW
+class _Worker:
+    def __init__(self) -> None:
+        self.home = tempfile.TemporaryDirectory(prefix="plcr-pdf-", ignore_cleanup_errors=True)
+        self.folder, self.stderr = Path(self.home.name, "job"), Path(self.home.name, "stderr.txt")
+        self.pieces_done = 0
+        with self.stderr.open("wb") as stderr:
+            self.process = subprocess.Popen(
+                [*COMMAND, str(self.folder)],
+                # From here `-m` finds this very package, whether or not it is installed.
+                cwd=Path(__file__).resolve().parent.parent,
+                # What a killed worker leaves behind then goes with the folder.
+                env={**os.environ, "TMPDIR": self.home.name},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=stderr,
+                bufsize=0,
+                creationflags=background.FLAGS,
+            )
+
+    @property
+    def is_fit(self) -> bool:
+        """The temporary folder may have been cleaned while it waited."""
+        fresh = self.pieces_done < MOST_PIECES_BEFORE_ENDING
+        return fresh and self.process.poll() is None and self.stderr.exists()
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.communicate()
+        self.home.cleanup()
+
+    def render(self, pieces: Iterable[Piece], options: dict[str, Any], watch: Watch) -> IO[bytes]:
+        self.folder.mkdir()
+        count = _write_job(self.folder, pieces, options, watch)
+        self.pieces_done += count
+        assert self.process.stdin is not None
+        with suppress(OSError):
+            self.process.stdin.write(b"\n")
+        self._wait(count, watch)
+        finished = tempfile.TemporaryFile()  # noqa: SIM115 (the caller closes it)
+        with (self.folder / "whole.pdf").open("rb") as whole:
+            shutil.copyfileobj(whole, finished)
+        shutil.rmtree(self.folder)
+        finished.seek(0)
+        return finished
+
+    def _wait(self, pieces: int, watch: Watch) -> None:
+        done, deadline = 0, time.monotonic() + SECONDS_A_PIECE * pieces
+        while not (self.folder / "whole.pdf").exists():
+            if self.process.poll() is not None:
+                raise RenderError(self._why_it_stopped())
+            if time.monotonic() > deadline:
+                raise RenderError("The PDF took too long to make. Try fewer days.")
+            while (self.folder / f"{done}.pdf").exists():
+                done += 1
+            watch(done / (pieces + 1))
+            time.sleep(LOOK_EVERY)
+
+    def _why_it_stopped(self) -> str:
+        if (self.folder / "error.txt").exists():
+            return (self.folder / "error.txt").read_text(encoding="utf-8")
+        last_words = self.stderr.read_text(errors="replace").strip().rpartition("\n")[2]
+        code = self.process.returncode
+        return f"The process making the PDF stopped, with code {code}. {last_words}"
+
+
+# At most one, with the timer that will end it.
+_spare: list[tuple[_Worker, threading.Timer]] = []
+_sparing = threading.Lock()
+
+
+def _take_spare() -> _Worker | None:
+    with _sparing:
+        if not _spare:
+            return None
+        worker, timer = _spare.pop()
+    timer.cancel()
+    return worker
+
+
+@atexit.register
+def end_spare() -> None:
+    if worker := _take_spare():
+        worker.end()
+
+
+@contextmanager
+def _worker() -> Iterator[_Worker]:
+    worker = _take_spare()
+    if worker and not worker.is_fit:
+        worker.end()
+        worker = None
+    worker, kept = worker or _Worker(), False
     try:
-        worker = subprocess.run(
-            [*COMMAND, str(folder)],
-            # From here `-m` finds this very package, whether or not it is installed.
-            cwd=Path(__file__).resolve().parent.parent,
-            # What a killed worker leaves behind then goes with the folder.
-            env={**os.environ, "TMPDIR": str(folder)},
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=SECONDS_A_PIECE * pieces,
-            creationflags=flags,
-        )
-    except subprocess.TimeoutExpired as error:
-        raise RenderError("The PDF took too long to make. Try fewer days.") from error
-    if (folder / "error.txt").exists():
-        raise RenderError((folder / "error.txt").read_text(encoding="utf-8"))
-    if worker.returncode:
-        last_words = worker.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise RenderError(
-            f"The process making the PDF stopped, with code {worker.returncode}. {last_words}"
-        )
+        yield worker
+        with _sparing:
+            if kept := worker.is_fit and not _spare:
+                timer = threading.Timer(KEPT_FOR, end_spare)
+                timer.daemon = True
+                _spare.append((worker, timer))
+                timer.start()
+    finally:
+        if not kept:
+            worker.end()
 
 
 def _work(folder: Path) -> None:
@@ -110,28 +186,36 @@ def _work(folder: Path) -> None:
 
     job = json.loads((folder / "job.json").read_text(encoding="utf-8"))
     # The worker opens neither the installation nor its database.
-    settings.configure(STATICFILES_DIRS=job["static"])
-    whole = None
+    if not settings.configured:
+        settings.configure(STATICFILES_DIRS=job["static"])
+    whole, joined = None, folder / "joined.pdf"
     for number, (stylesheet, fit_pages) in enumerate(job["layouts"]):
         html = (folder / f"{number}.html").read_text(encoding="utf-8")
         if whole is not None:
+            gc.collect()
             html += f"<style>@page :first {{ counter-reset: page {len(whole.pages) + 1} }}</style>"
         part = folder / f"{number}.pdf"
         part.write_bytes(render_pdf(html, stylesheet, fit_pages=fit_pages, **job["options"]))
-        if whole is None:
+        if len(job["layouts"]) == 1:
+            joined = part
+        elif whole is None:
             # A clone keeps what PDF/A needs: the metadata, colour profile and identifier.
             whole = PdfWriter(clone_from=part, keep_initial_header=True)
         else:
             whole.append(part)
-    assert whole is not None
-    whole.write(folder / "whole.pdf")
+    if whole is not None:
+        whole.write(joined)
+    joined.rename(folder / "whole.pdf")
 
 
 if __name__ == "__main__":
-    if sys.platform != "win32":
-        os.nice(10)
+    asked = background.enter()
+    # A piece needs nearly all that it allocates until its end, so it is collected only then.
+    gc.disable()
     try:
-        _work(Path(sys.argv[1]))
+        while asked.get():
+            _work(Path(sys.argv[1]))
+            gc.collect()
     except RenderError as failure:
         Path(sys.argv[1], "error.txt").write_text(str(failure), encoding="utf-8")
         sys.exit(1)

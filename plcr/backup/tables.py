@@ -10,8 +10,8 @@ from django.db.models import JSONField, Model
 
 from plcr.backup.archive import MAX_ROW, MB, BackupError
 
-# Nobody is signed in to a restored installation.
-LEFT_OUT = {"sessions.session"}
+# Nobody is signed in to a restored installation, and a job can be asked for again.
+LEFT_OUT = {"sessions.session", "registers.job", "registers.jobfile", "registers.jobchunk"}
 
 
 def unknown_migrations(loader: MigrationLoader, applied: Iterable[tuple[str, str]]) -> list[str]:

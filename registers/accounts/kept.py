@@ -1,20 +1,40 @@
-"""Keeps a desk form that could not be taken, while its SM signs in again. Nothing is entered."""
+"""Keeps a form that could not be taken, while its sender signs in again. Nothing is entered."""
 
 import secrets
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
 
+import msgspec
+from django.contrib import messages
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.datastructures import MultiValueDict
+
+from registers.accounts import once
+from registers.forms.keyed import key_of
+from registers.journal import quick
+from registers.models import Staff
+from tickets.times import hhmm
 
 _IN_SESSION = "kept"
 _MOST_FORMS = 5
 # Anyone can post while signed out, so what is stored is bounded. No real form comes near.
 _MOST_CHARACTERS = 20_000
+_LONGEST_ADDRESS = 2000
+_MACHINERY = (
+    *("csrfmiddlewaretoken", "key", "page", "lines", "means"),
+    *("previewed", "upload", "mark", "hold", "step"),
+)
 
 
 def can_keep(request: HttpRequest) -> bool:
     """Another site must not be able to put words into a form, or to replace the session."""
     match = request.resolver_match
-    if request.method != "POST" or match is None or match.url_name != "step":
+    # A public page has no role to say who may see what was typed.
+    if request.method != "POST" or not isinstance(
+        getattr(match and match.func, "permission", None), tuple
+    ):
         return False
     own = f"{request.scheme}://{request.get_host()}"
     return (
@@ -24,18 +44,75 @@ def can_keep(request: HttpRequest) -> bool:
     )
 
 
+class Kept(NamedTuple):
+    token: str
+    address: str
+    typed: dict[str, list[str]]
+    # The boxes that held a password or a file, neither of which is kept.
+    passwords: Sequence[str] = ()
+    files: Sequence[str] = ()
+
+
+def is_password(name: str, value: object) -> bool:
+    # The relief signs a handover with his password. In training it is a tick.
+    return "password" in name or (name == "signature" and value != "on")
+
+
+def password_label(name: str) -> str:
+    if name == "signature":
+        return "Password of the SM who signs"
+    words = name.rstrip("12").replace("_", " ").capitalize()
+    return f"{words}, again" if name.endswith("2") else words
+
+
 def keep(request: HttpRequest) -> str:
     """Returns the address that shows the form again. The values stay out of it: one is a PN."""
-    typed = {name: values for name, values in request.POST.lists() if name != "csrfmiddlewaretoken"}
-    token = secrets.token_urlsafe(9)
-    forms = [*request.session.get(_IN_SESSION, []), [token, request.path, typed]]
-    request.session[_IN_SESSION] = forms[-_MOST_FORMS:]
-    return f"{request.path}?kept={token}"
+    passwords = [name for name, value in request.POST.items() if is_password(name, value)]
+    left_out = {"csrfmiddlewaretoken", *passwords}
+    typed = {name: values for name, values in request.POST.lists() if name not in left_out}
+    at_the_desk = request.resolver_match and request.resolver_match.url_name == "step"
+    address = request.path if at_the_desk else request.get_full_path()[:_LONGEST_ADDRESS]
+    form = Kept(secrets.token_urlsafe(9), address, typed, passwords, list(request.FILES))
+    request.session[_IN_SESSION] = [*request.session.get(_IN_SESSION, []), list(form)][
+        -_MOST_FORMS:
+    ]
+    return f"{request.path if at_the_desk else reverse('kept')}?kept={form.token}"
+
+
+def named(request: HttpRequest) -> Kept | None:
+    forms = (Kept(*each) for each in request.session.get(_IN_SESSION, []))
+    return next((form for form in forms if form.token == request.GET.get("kept")), None)
 
 
 def find(request: HttpRequest) -> MultiValueDict[str, str] | None:
     """Only at the address it was posted to, which names the station."""
-    for token, path, typed in request.session.get(_IN_SESSION, []):
-        if token == request.GET.get("kept") and path == request.path:
-            return MultiValueDict(typed)
-    return None
+    form = named(request)
+    return MultiValueDict(form.typed) if form and form.address == request.path else None
+
+
+def typed_values(data: Any) -> list[tuple[str, str]]:
+    """What was typed into a form that cannot be drawn again, so that it is not lost."""
+    return [
+        (name.replace("_", " "), value)
+        for name, value in data.items()
+        if name not in _MACHINERY and value not in ("", "on")
+    ]
+
+
+def say_if_entered(request: HttpRequest) -> bool:
+    """The first half of a double click may have been taken, and ended this sign-in."""
+    key = key_of(request.POST.get("key")) if request.method == "POST" else None
+    spent = quick.entry_with_key(key) if key else None
+    if spent is None and not once.was_taken(request):
+        return False
+    made = msgspec.json.decode((spent and spent[1]) or "{}").get("detail", {}).get("made", {})
+    messages.success(
+        request, duty_changed(made) if "incoming" in made else "That form was already entered."
+    )
+    return True
+
+
+def duty_changed(made: dict[str, Any]) -> str:
+    incoming = Staff.objects.filter(username=made["incoming"]).first()
+    at = hhmm(datetime.fromisoformat(made["time"]))
+    return f"Duty changed at {at}. {incoming.name if incoming else made['incoming']} is on duty."

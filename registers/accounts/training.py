@@ -50,5 +50,5 @@ def play(request: HttpRequest) -> HttpResponse:
     if staff is None:
         raise Http404
     login(request, staff, backend=settings.AUTHENTICATION_BACKENDS[-1])
-    target = request.POST.get("next", "")
+    target = request.POST.get("next", "") or request.GET.get("next", "")
     return redirect(target if url_has_allowed_host_and_scheme(target, None) else "home")

@@ -7,6 +7,7 @@ urlpatterns = [
     path("sign-in/", views.sign_in, name="sign-in"),
     path("sign-out/", views.sign_out, name="sign-out"),
     path("password/", views.change_password, name="change-password"),
+    path("kept/", views.kept_form, name="kept"),
     path("training/", training.choose, name="training"),
     path("training/play/", training.play, name="play"),
 ]

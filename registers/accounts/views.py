@@ -7,12 +7,15 @@ from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.views import LoginView, LogoutView, redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import Resolver404, resolve
+from django.urls import Resolver404, resolve, reverse
 from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.http import require_safe
 
 from registers.access import PUBLIC, SignedIn, allow, public, stations_of
 from registers.accounts import kept
 from registers.accounts.forms import NewPasswordForm, SignInForm
+from registers.accounts.once import once
+from registers.forms.keyed import was_spent
 from registers.models import Installation, Role, Staff
 
 
@@ -25,7 +28,7 @@ def _is_for(staff: Staff, address: str) -> bool:
     roles = getattr(match.func, "permission", ())
     if roles == PUBLIC or staff.role not in roles:
         return False
-    here = match.kwargs.get("here")
+    here = match.kwargs.get("here") or match.kwargs.get("code")
     return here is None or stations_of(staff).filter(code=here).exists()
 
 
@@ -58,6 +61,7 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 @allow(*Role, with_one_time_password=True)
+@once
 def change_password(request: SignedIn) -> HttpResponse:
     staff = request.user
     form = NewPasswordForm(request, staff)
@@ -73,9 +77,28 @@ def change_password(request: SignedIn) -> HttpResponse:
     return redirect(target if safe else "home")
 
 
+@allow(*Role)
+@require_safe
+def kept_form(request: SignedIn) -> HttpResponse:
+    """Offers to send again a form that was kept over a sign-in. The desk draws its own."""
+    form = kept.named(request)
+    if form is None or not _is_for(request.user, form.address):
+        return redirect("home")
+    if was_spent(form.typed.get("key", [""])[0]):
+        messages.success(request, "That form was already entered.")
+        return redirect("home")
+    context = {
+        "form": form,
+        "fields": [(name, value) for name, values in form.typed.items() for value in values],
+        "typed": kept.typed_values({name: ", ".join(each) for name, each in form.typed.items()}),
+        "passwords": [(name, kept.password_label(name)) for name in form.passwords],
+    }
+    return render(request, "accounts/kept.html", context)
+
+
 def stale_page(request: HttpRequest, reason: str = "") -> HttpResponse:
     """Every sign-in renews the CSRF token, so a form drawn before it arrives here."""
     if not kept.can_keep(request):
         return render(request, "403_csrf.html", status=403)
-    address = kept.keep(request)
+    address = reverse("home") if kept.say_if_entered(request) else kept.keep(request)
     return redirect(address) if request.user.is_authenticated else redirect_to_login(address)

@@ -13,6 +13,7 @@ from django.db import transaction
 
 from registers import access, clock, position
 from registers.actions.writer import Writer
+from registers.forms.keyed import was_spent
 from registers.models import Entry, Finding, Register, Review, Staff
 from registers.position import Position
 from registers.rules.situation import clock_time
@@ -26,6 +27,8 @@ _WHEN_REPEATED = {
     "wrong-code": ("wrong-code", "A check code was refused"),
 }
 MANY_PRINTS = 3
+# A difference between two books is the business of both ends' supervisors.
+OF_BOTH_ENDS = ("books-disagree", "conflict")
 LATE_ENTRY = timedelta(minutes=30)
 # A train is overdue after twice its running time and this, or an hour if that is not known.
 OVERDUE_MARGIN = timedelta(minutes=10)
@@ -107,10 +110,10 @@ def sweep(lines: Iterable[Position]) -> None:
             writer.scribe.seal(writer.subject, state=where.state)
 
 
-def _close_at_division(staff: Staff, finding: Finding, remark: str) -> bool:
+def _close_at_division(staff: Staff, finding: Finding, remark: str, key: UUID | None) -> bool:
     if finding.closed_at:
         return False
-    with changes.changing("close_finding", by=staff) as scribe:
+    with changes.changing("close_finding", by=staff, key=None if was_spent(key) else key) as scribe:
         copied = ("id", "register_id", "subject", "kind", "at", "text")
         review = Review.objects.filter(id=finding.id).first() or scribe.add(
             Review(**{name: getattr(finding, name) for name in copied})
@@ -121,12 +124,13 @@ def _close_at_division(staff: Staff, finding: Finding, remark: str) -> bool:
         return True
 
 
-def close_finding(*, staff: Staff, finding: Finding, remark: str) -> bool:
+def close_finding(*, staff: Staff, finding: Finding, remark: str, key: UUID | None = None) -> bool:
     """False if somebody has already closed it."""
-    if not access.supervises(staff, finding.register.station_id):
+    ends = (finding.register.here, finding.register.there)[: 1 + (finding.kind in OF_BOTH_ENDS)]
+    if not any(access.supervises(staff, station.id) for station in ends):
         raise PermissionDenied("Only a supervisor in charge of the station closes a finding.")
     if finding.register.imported or Review.objects.filter(id=finding.id).exists():
-        return _close_at_division(staff, finding, remark)
+        return _close_at_division(staff, finding, remark, key)
     with transaction.atomic():
         journal = position.lock_one(finding.register_id)
         if not Finding.objects.filter(id=finding.id, closed_at=None).exists():
@@ -134,5 +138,5 @@ def close_finding(*, staff: Staff, finding: Finding, remark: str) -> bool:
         writer = Writer(journal, kind="close_finding", staff=staff, subject=finding.subject)
         closed = {"closed_at": writer.at, "closed_by": staff.name, "remark": remark}
         writer.scribe.fill(Finding, finding.id, finding.subject, **closed)
-        writer.scribe.seal(finding.subject)
+        writer.scribe.seal(finding.subject, key=None if was_spent(key) else key)
         return True

@@ -35,7 +35,7 @@ def check_obstacle(register: Register, day: date) -> Refusal | None:
     if signed := rows.filter(kind=DAILY_CHECK).first():
         return Refusal("already-signed", f"{signed.by} has already signed {ddmmyyyy(day)}.")
     if not rows.exists():
-        return Refusal("nothing-entered", f"Nothing was entered on {ddmmyyyy(day)}.")
+        return Refusal("nothing-entered", f"The register has no rows of {ddmmyyyy(day)}.")
     return None
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from registers.actions.exchange import form_heading
 from registers.actions.pen import Pen, action
 from registers.actions.ticket import ticket_heading
-from registers.models import Passage
+from registers.models import Passage, Suspension
 from registers.models.forms import FORMS
 from registers.rules.situation import clock_time, train_key
 from registers.rules.terms import IST
@@ -50,6 +50,9 @@ def enter_late(pen: Pen) -> None:
     s, typed, moments = pen.s, pen.typed, pen.typed["moments"]
     end = "X" if typed["direction"] == s.layout.sends else "Y"
     on_paper, asked_at = bool(typed["form_serial"]), moments["asked_at"]
+    under = Suspension.during(
+        pen.where.register.id, s.line_name, asked_at, moments.get("cleared_at")
+    )
     pen.add(
         Passage,
         id=pen.subject,
@@ -59,7 +62,7 @@ def enter_late(pen: Pen) -> None:
         working="paper" if on_paper else "instrument",
         # Nothing checked it at the time.
         link="voice",
-        suspension=s.line.suspended.id if on_paper and s.line.suspended else None,
+        suspension=under.subject if under and on_paper else None,
         late=True,
         opened_by=pen.staff.name,
         opened_at=asked_at,

@@ -13,19 +13,21 @@ from registers import access, clock, position
 from registers.actions.disposal import remove
 from registers.actions.result import OK, Result, first_result, invalid
 from registers.actions.writer import Writer
-from registers.audit.retention import due, holds
+from registers.audit.retention import due
 from registers.audit.retention.forms import HoldForm
 from registers.audit.retention.serials import serials_of
-from registers.batches import in_batches
+from registers.audit.selection import select
+from registers.batches import PAUSE, in_batches
+from registers.forms.keyed import key_of
+from registers.jobs import store
 from registers.models import Hold, Journal, Register, Staff, Station
+from registers.period import Period
 from registers.rules.situation import Refusal
 from registers.rules.times import booked
 from registers.setup.succession import answers_for
 from tickets.times import ddmmyyyy
 
 SUBJECTS_AT_A_TIME = 100
-# SQLite has no queue for its lock. A waiting writer tries again at least every 0.1 s.
-PAUSE = 0.11
 CHANGED = Refusal(
     "preview-changed",
     "What is due has changed since that preview, so nothing was disposed of. "
@@ -55,7 +57,7 @@ def place_hold(
     cover = {}
     for register in registers:
         through = Journal.objects.get(id=register.id).sequence
-        subjects = holds.to_hold(register.id, first, last, train) if first else None
+        subjects = select(register.id, Period.of_days(first, last), train) if first else None
         cover[register.id] = {
             "through": through,
             "subjects": None if subjects is None else sorted(map(str, subjects)),
@@ -65,7 +67,8 @@ def place_hold(
         journals = position.lock(cover)
         if repeated := _repeated(registers, key):
             return repeated
-        if all(each["subjects"] == [] for each in cover.values()):
+        # Today's page may still be written.
+        if all(each["subjects"] == [] for each in cover.values()) and last < clock.today():
             refusal = Refusal(
                 "nothing-to-hold",
                 f"{station.name} has no record {f'of train {train} ' if train else ''}from "
@@ -85,12 +88,22 @@ def place_hold(
         return Result(OK, form=form, made=made)
 
 
-def release_hold(*, staff: Staff, station: Station, reference: str) -> Result:
-    """Releases every hold of this official's that has this reference."""
+def release_hold(
+    *,
+    staff: Staff,
+    station: Station,
+    reference: str,
+    placing: UUID | None = None,
+    key: UUID | str | None = None,
+) -> Result:
+    """Releases the hold that `placing` names, or else each of his with the reference."""
     registers, reference = _registers(staff, station), " ".join(reference.split())[:60]
     with transaction.atomic():
         journals = position.lock(register.id for register in registers)
+        if repeated := _repeated(registers, key):
+            return repeated
         in_force = Hold.objects.filter(register__in=registers, released_at=None).defer("subjects")
+        in_force = in_force.filter(placing=placing) if placing else in_force
         named = [hold for hold in in_force if hold.reference.casefold() == reference.casefold()]
         officials = answers_for(staff)
         own = [hold for hold in named if hold.official in officials]
@@ -103,7 +116,8 @@ def release_hold(*, staff: Staff, station: Station, reference: str) -> Result:
             writer.scribe.fill(
                 Hold, hold.id, hold.subject, released_at=writer.at, released_by=staff.name
             )
-            writer.scribe.seal(hold.subject, detail={"made": made})
+            writer.scribe.seal(hold.subject, key=key_of(key), detail={"made": made})
+            key = None
         return Result(OK, made=made)
 
 
@@ -127,6 +141,17 @@ def dispose(
     preview = due.preview(station)
     if refusal := _not_disposable(station, preview, previewed):
         return _refuse(registers, "dispose", staff, refusal)
+    # Before, in case the power fails, and after, for any job that began meanwhile.
+    store.delete_about(station.code)
+    try:
+        return _dispose(staff, registers, preview, key)
+    finally:
+        store.delete_about(station.code)
+
+
+def _dispose(
+    staff: Staff, registers: list[Register], preview: due.Preview, key: UUID | str | None
+) -> Result:
     disposal, removed, limit = uuid.uuid4(), 0, due.kept_from()
     made = _made(certificate=str(disposal))
     for share in preview.shares:
@@ -143,7 +168,7 @@ def dispose(
                 if unchanged := len(part.due) == len(batch):
                     writer = Writer(journals[register.id], kind="dispose", staff=staff)
                     state = remove(writer, part, disposal=disposal, previewed=preview.due)
-                    spent = None if removed else _key(key)
+                    spent = None if removed else key_of(key)
                     writer.scribe.seal(
                         writer.subject, state=state, key=spent, detail={"made": made}
                     )
@@ -158,6 +183,12 @@ def dispose(
 def _not_disposable(station: Station, preview: due.Preview, previewed: str) -> Refusal | None:
     if preview.due:
         return None if previewed == preview.token else CHANGED
+    if preview.kept[due.UNVERIFIED]:
+        return Refusal(
+            "not-verified",
+            f"What is due at {station.name} fails verification, so it is kept as evidence. "
+            "Verify the records to see which.",
+        )
     if preview.kept[due.HELD]:
         return Refusal(
             "on-hold",
@@ -181,13 +212,6 @@ def _registers(staff: Staff, station: Station) -> list[Register]:
 
 def _made(**more: str) -> dict[str, Any]:
     return {"time": booked(clock.now()).isoformat(), **more}
-
-
-def _key(key: UUID | str | None) -> UUID | None:
-    try:
-        return UUID(str(key))
-    except ValueError:
-        return None
 
 
 def _repeated(registers: list[Register], key: UUID | str | None) -> Result | None:

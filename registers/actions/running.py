@@ -69,9 +69,14 @@ def clear_section(pen: Pen) -> None:
 @action("record_arrival")
 def record_arrival(pen: Pen) -> None:
     _close(pen)
-    if pen.p.refers_to:
-        passage, number = pen.passage, pen.p.refers_to
+    passage, number, closed = pen.passage, pen.p.refers_to, pen.after.line.closed
+    if closed and closed.outcome == "cleared":
+        words = f"Train {passage.train} did not arrive complete. The line is certified clear."
+        pen.occurrence(f"{pen.s.layout.there} reported: {words}")
+        text = f"Your number {number}. Understood. {words}"
+    else:
         text = wording.arrival_acknowledgement(passage.train, passage.description, pen.at, number)
+    if number:
         pen.message(f"{number}A", text)
 
 
@@ -80,4 +85,4 @@ def confirm_arrival(pen: Pen) -> None:
     last = pen.s.line.recent[-1]
     if last.passage:
         pen.subject = UUID(last.passage)
-    pen.occurrence(f"Train {last.train} confirmed as here complete. {pen.closing_code()}")
+    pen.occurrence(f"Train {last.train} confirmed as out of the section. {pen.closing_code()}")

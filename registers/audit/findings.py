@@ -3,33 +3,39 @@
 from typing import Any
 from uuid import UUID
 
-from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from registers import position
 from registers.access import SignedIn, for_supervisors, registers_of
-from registers.actions.findings import close_finding, sweep
+from registers.actions.findings import OF_BOTH_ENDS, close_finding, sweep
 from registers.forms.fields import Text
+from registers.forms.keyed import KeyedForm, was_spent
 from registers.models import Finding, Passage, Review, Staff
 
 A_PAGE = 50
 
 
-class RemarkForm(forms.Form):
+class RemarkForm(KeyedForm):
     remark = Text("Your remark", 500)
 
 
 def findings_of(staff: Staff, **having: Any) -> QuerySet[Any]:
     """The stations' findings and the division's own. A union takes no further filter."""
 
+    own = registers_of(staff).values("id")
+    shared = Q(kind__in=OF_BOTH_ENDS, register__section__in=registers_of(staff).values("section"))
+
     def among(rows: QuerySet[Any]) -> QuerySet[Any]:
         return (
-            rows.filter(register__in=registers_of(staff), **having)
-            .annotate(of_passage=Exists(Passage.objects.filter(id=OuterRef("subject"))))
+            rows.filter(Q(register__in=own) | shared, **having)
+            .annotate(
+                of_passage=Exists(Passage.objects.filter(id=OuterRef("subject"), register__in=own))
+            )
+            .annotate(in_charge=Exists(own.filter(id=OuterRef("register"))))
             .prefetch_related("register__section__up_from", "register__section__up_to")
         )
 
@@ -52,7 +58,10 @@ def finding_page(request: SignedIn, finding_id: UUID) -> HttpResponse:
     form = RemarkForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         remark = form.cleaned_data["remark"]
-        if close_finding(staff=request.user, finding=finding, remark=remark):
+        key = form.cleaned_data["key"]
+        if close_finding(staff=request.user, finding=finding, remark=remark, key=key) or was_spent(
+            key
+        ):
             messages.success(request, f"Closed: {finding.title}.")
         else:
             messages.info(request, f"That finding was already closed. You had typed: {remark}")

@@ -1,50 +1,34 @@
 """One passage, as both ends recorded it."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Q, QuerySet
+from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 
 from registers.access import SignedIn, for_supervisors, registers_of
+from registers.audit.counterpart import counterpart, why_missing
 from registers.audit.findings import findings_of
-from registers.audit.timeline import Event, timeline
-from registers.books import tsr
+from registers.audit.selection import occurrences_during
+from registers.audit.timeline import Event, of_passages
+from registers.books import absence, outcomes, tsr
 from registers.books.secrecy import secret_from, veiled
-from registers.models import Correction, Passage, Staff, TrainSignalRow
+from registers.models import Certificate, Correction, Disposed, Passage, Staff, TrainSignalRow
 from registers.models.forms import FORMS
 from registers.paper.forms import Sheet, form_sheets
+from registers.period import Period
 from tickets.models import TICKETS, Ticket, in_order_of_issue
-
-# Where nothing links the two ends' records, the same train at about the same time does.
-SAME_ATTEMPT = timedelta(hours=1)
 
 
 def passages_of(staff: Staff) -> QuerySet[Passage]:
     related = ("register__section__up_from", "register__section__up_to")
     return Passage.objects.filter(register__in=registers_of(staff)).select_related(*related)
-
-
-def counterpart(passage: Passage, among: QuerySet[Passage]) -> Passage | None:
-    across = among.filter(register__section=passage.register.section).exclude(end=passage.end)
-    if passage.link == "linked" and passage.working == "paper":
-        return across.filter(Q(id=passage.answers) | Q(answers=passage.id)).first()
-    row = TrainSignalRow.objects.filter(id=passage.id).first()
-    if row is None:
-        return None
-    near = TrainSignalRow.objects.filter(
-        train_key=row.train_key, at__range=(row.at - SAME_ATTEMPT, row.at + SAME_ATTEMPT)
-    )
-    same = across.filter(id__in=near.values("id"), line=passage.line, direction=passage.direction)
-    return min(
-        same,
-        key=lambda each: (each.outcome != passage.outcome, abs(each.opened_at - passage.opened_at)),
-        default=None,
-    )
 
 
 @dataclass
@@ -79,9 +63,23 @@ class End:
         return tsr.read_rows(list(rows), self.reader)
 
     @property
+    def pages(self) -> list[tuple[date, list[tsr.Written]]]:
+        """Its rows, under the day of the page that each is on."""
+        return [(day, list(rows)) for day, rows in groupby(self.written, lambda each: each.row.day)]
+
+    @property
+    def cells(self) -> dict[str, Any]:
+        return next((each.cells for each in self.written if each.cells), {})
+
+    @property
     def train(self) -> str:
-        named = (each.cells["train"].value for each in self.written if each.cells)
-        return str(next(named, ""))
+        return str(
+            self.cells["train"].value if self.cells else self.forms[0].train if self.forms else ""
+        )
+
+    @property
+    def outcome(self) -> str:
+        return outcomes.in_words(self.passage, self.cells, outcomes.never_complete([self.passage]))
 
 
 class Attempt:
@@ -92,7 +90,23 @@ class Attempt:
         self.passages = sorted(filter(None, (passage, other)), key=lambda each: each.end)
         self.secret = secret_from(reader, (each.id for each in self.passages))
         self.ends = [End(each, reader, self.secret) for each in self.passages]
-        self.first = self.passages[0]
+        self.first, self.reader = self.passages[0], reader
+
+    @property
+    def days(self) -> tuple[date, date]:
+        days = [day for each in self.passages for day in Period.of_passage(each).days]
+        return min(days), max(days)
+
+    @property
+    def missing(self) -> list[absence.Note]:
+        return why_missing(self.first, self.reader) if len(self.passages) == 1 else []
+
+    @cached_property
+    def findings(self) -> list[Any]:
+        """With those about the line meanwhile, such as an obstruction with this train in it."""
+        subjects = [each.id for each in self.passages]
+        subjects += [row.subject for each in self.passages for row in occurrences_during(each)]
+        return list(findings_of(self.reader, subject__in=subjects))
 
     @property
     def train(self) -> str:
@@ -100,11 +114,14 @@ class Attempt:
 
     @cached_property
     def events(self) -> list[Event]:
-        return timeline(self.passages, bool(self.secret))
+        return of_passages(self.passages, bool(self.secret))
 
 
 @for_supervisors
 def passage_page(request: SignedIn, passage_id: UUID) -> HttpResponse:
+    gone = Disposed.objects.filter(gone=passage_id, register__in=registers_of(request.user))
+    if certificate := Certificate.objects.filter(id__in=gone.values("subject")).first():
+        messages.info(request, "That record was disposed of, under this certificate.")
+        return redirect("certificate", certificate.register.here.code, certificate.disposal)
     attempt = Attempt(get_object_or_404(passages_of(request.user), id=passage_id), request.user)
-    findings = findings_of(request.user, subject__in=[p.id for p in attempt.passages])
-    return render(request, "audit/passage.html", {"attempt": attempt, "findings": findings})
+    return render(request, "audit/passage.html", {"attempt": attempt})

@@ -1,18 +1,28 @@
-"""All that the journals say about a passage, with refused attempts and reprints."""
+"""What the journals say, entry by entry, with refused attempts and reprints."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
+from uuid import UUID
 
 import msgspec
 
-from registers.models import Entry, Passage
+from registers.audit import typed
+from registers.audit.selection import occurrences_during
+from registers.batches import in_batches
+from registers.models import Entry, Passage, Register
 from registers.rules.steps import STEPS
+from registers.rules.times import booked
 
-# While a passage is open, nothing else that was typed is shown: it could hold the number.
-_NEVER_SECRET = ("train", "description", "other_master", "loco_pilot", "time")
-_MACHINERY = ("about", "lines")
+_TITLES = {
+    "hand_over": "Change of duty",
+    "raise_findings": "Finding raised",
+    "close_finding": "Finding closed",
+    "restored": "Register restored",
+    "pair": "Pairing",
+    "break": "Break in the journal",
+}
 
 
 class Event(NamedTuple):
@@ -22,45 +32,87 @@ class Event(NamedTuple):
     title: str
     typed: str
     refusal: str
+    # The time booked, where that is not the moment of the entry.
+    booked: datetime | None = None
+    # Whether it concerns the line rather than the passage whose timeline this is.
+    aside: bool = False
 
 
-def _words(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, dict):
-        value = [each for each in value.values() if each]
-    return ", ".join(map(_words, value)) if isinstance(value, list) else str(value)
+def _written(content: dict[str, Any]) -> str:
+    """For an entry with no form, what it wrote in the register."""
+    rows = (row["set"] for row in content["rows"] if row["table"] == "trainsignalrow")
+    return " ".join(row.get("text", "") for row in rows)
 
 
-def _typed(typed: dict[str, Any], secret: bool) -> str:
-    return "; ".join(
-        f"{name.rstrip('_0123456789').replace('_', ' ').replace('pn', 'PN')}: {_words(value)}"
-        for name, value in typed.items()
-        if name not in _MACHINERY and (name in _NEVER_SECRET or not secret)
-    )
-
-
-def _events(passage: Passage, secret: bool) -> Iterator[Event]:
-    entries = Entry.objects.filter(subject=passage.id).exclude(content=None).order_by("sequence")
+def _events(
+    register: Register, entries: Iterable[Entry], own: UUID | None, secret: bool
+) -> Iterator[Event]:
     prints: dict[str, int] = {}
     for entry in entries:
         content = msgspec.json.decode(entry.content or "")
         detail, step = content["detail"], STEPS.get(entry.kind)
-        title = step.title if step else entry.kind.replace("_", " ").capitalize()
+        made = detail.get("made", {})
+        title = (
+            step.title
+            if step
+            else _TITLES.get(entry.kind) or entry.kind.replace("_", " ").capitalize()
+        )
+        if entry.kind == "record_arrival" and any(
+            row["set"].get("outcome") == "cleared" for row in content["rows"]
+        ):
+            title = "Record that it did not arrive complete"
         if entry.kind == "print_ticket" and not entry.refusal:
-            ticket = detail["made"]["ticket"]
-            prints[ticket] = prints.get(ticket, 0) + 1
-            title += f" again (print {prints[ticket]})" if prints[ticket] > 1 else ""
+            prints[made["ticket"]] = count = prints.get(made["ticket"], 0) + 1
+            title += f" again (print {count})" if count > 1 else ""
+        # A refused attempt that opened no passage may hold the PN of one that is open now.
+        hidden = secret if entry.subject == own else bool(entry.refusal)
+        timed = datetime.fromisoformat(made["time"]) if "time" in made else None
         yield Event(
             entry.at,
-            passage.register.here.code,
+            register.here.code,
             content["by"] or "PLCR",
             title,
-            _typed(detail.get("typed", {}), secret),
+            typed.in_words(detail["typed"], hidden) if "typed" in detail else _written(content),
             detail.get("message", entry.refusal) if entry.refusal else "",
+            booked=timed if timed != booked(entry.at) else None,
+            aside=own is not None and entry.subject != own,
         )
 
 
-def timeline(ends: list[Passage], secret: bool) -> list[Event]:
+def _merged(ends: Iterable[Iterator[Event]]) -> list[Event]:
     """Each end keeps the order of its own journal. Only the interleaving follows the clock."""
-    return list(heapq.merge(*(_events(end, secret) for end in ends), key=lambda event: event.at))
+    return list(heapq.merge(*ends, key=lambda event: event.at))
+
+
+def _in_order(*found: Iterable[Entry]) -> list[Entry]:
+    entries = {entry.sequence: entry for each in found for entry in each if entry.content}
+    return [entries[sequence] for sequence in sorted(entries)]
+
+
+def _of_passage(passage: Passage) -> list[Entry]:
+    rows = list(occurrences_during(passage).values_list("position", "subject"))
+    beside = Entry.objects.filter(
+        journal=passage.register_id, sequence__in=[row[0] for row in rows]
+    )
+    # An obstruction's reason may follow it.
+    reasons = Entry.objects.filter(subject__in=[row[1] for row in rows], kind="give_reason")
+    own = _in_order(Entry.objects.filter(subject=passage.id))
+    # What came before it in the same minute is no part of its story.
+    first = 0 if passage.late or not own else own[0].sequence
+    return _in_order(own, (entry for entry in beside if entry.sequence > first), reasons)
+
+
+def of_passages(ends: list[Passage], secret: bool) -> list[Event]:
+    """With whatever else was entered about the line meanwhile, such as an obstruction."""
+    return _merged(_events(end.register, _of_passage(end), end.id, secret) for end in ends)
+
+
+def of_others(subjects: dict[Register, Collection[UUID]]) -> list[Event]:
+    """For records that are not passages."""
+
+    def entries(its: Collection[UUID]) -> list[Entry]:
+        return _in_order(*(Entry.objects.filter(subject__in=batch) for batch in in_batches(its)))
+
+    return _merged(
+        _events(register, entries(its), None, False) for register, its in subjects.items()
+    )

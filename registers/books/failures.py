@@ -2,16 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
+from functools import reduce
+from itertools import groupby
+from operator import or_
+from uuid import UUID
 
-from django.db.models import Q, QuerySet
+from django.db.models import Min, Q, QuerySet
 
 from registers import clock, position
-from registers.books import tsr
+from registers.audit.search import results
+from registers.batches import in_batches
+from registers.books import absence
 from registers.books.printing import book_piece
-from registers.dates import span
 from registers.models import (
     Correction,
+    Entry,
     Message,
     Passage,
     Register,
@@ -19,13 +25,14 @@ from registers.models import (
     Suspension,
     TrainSignalRow,
 )
-from registers.models.forms import FORMS
 from registers.paper.corrections import occurrence_time
+from registers.period import Period
 from registers.rules import terms
 from tickets.worker import Piece
 
 # A train is a line of print, and the rest of a failure about ten.
 LINES_A_PIECE = 300
+_NAMING_MEANS = ("suspend", "acknowledge_suspension", "change_means")
 
 
 @dataclass
@@ -35,8 +42,7 @@ class Failure:
     causes: list[str]
     means: list[str]
     messages: list[Message]
-    # Each train, with the number of its T/A or T/B.
-    trains: list[tuple[tsr.Written, str]]
+    trains: list[results.Result]
 
     @property
     def line(self) -> str:
@@ -63,14 +69,30 @@ class Failure:
         ]
 
 
-def in_force(registers: list[Register], first: date, last: date) -> QuerySet[Suspension]:
-    """Every suspension that covered any part of these days, oldest first."""
-    start, end = span(first, last)
-    ended = Q(resumed_at__gte=start)
-    if first <= clock.today():
-        ended |= Q(resumed_at=None)
-    found = Suspension.objects.filter(ended, register__in=registers, began_at__lte=end)
+def in_force(registers: list[Register], period: Period) -> QuerySet[Suspension]:
+    """Every suspension that was in the period, oldest first."""
+    ids = [register.id for register in registers]
+    of_all = Suspension.objects.filter(register__in=ids)
+    corrected = of_all.filter(subject__in=period.corrected_into(ids).values("subject"))
+    found = of_all.filter(reduce(or_, period.overlaps("began_at", "resumed_at"))) | corrected
     return found.order_by("began_at", "-line", "id")
+
+
+def with_no_suspension(
+    registers: list[Register], period: Period, reader: Staff
+) -> list[results.Result]:
+    """Trains entered late as worked on paper, at a time for which no suspension is entered."""
+    on_instrument = [each for each in registers if each.section.instrument != "none"]
+    late = Passage.objects.filter(register__in=on_instrument, late=True, working="paper")
+    within = late.filter(reduce(or_, period.overlaps("opened_at", "closed_at"))).order_by(
+        "opened_at"
+    )
+    alone = [
+        each
+        for each in within
+        if not Suspension.during(each.register_id, each.line, each.opened_at, each.closed_at)
+    ]
+    return [found for batch in in_batches(alone) for found in results.read(batch, reader)]
 
 
 def _causes(suspension: Suspension, register: Register) -> list[str]:
@@ -83,12 +105,60 @@ def _causes(suspension: Suspension, register: Register) -> list[str]:
 
 
 def _messages(suspension: Suspension) -> list[Message]:
-    # One message may resume lines that were suspended apart, and the reverse.
+    # One message may resume lines that were suspended apart, or change the means of them all.
     wanted = Q(subject=suspension.subject) & ~Q(kind="resume")
+    during = Q(at__range=(suspension.began_at, suspension.resumed_at or clock.now()))
+    wanted |= during & Q(kind__in=_NAMING_MEANS, text__contains=terms.LINES[suspension.line])
     if suspension.resumed_at:
         wanted |= Q(kind="resume", at=suspension.resumed_at)
     sent = Message.objects.filter(wanted, register_id=suspension.register_id)
-    return list(sent.order_by("at", "number"))
+    order = dict(
+        TrainSignalRow.objects.filter(id__in=sent.values("id")).values_list("id", "position")
+    )
+    return sorted(sent, key=lambda message: order.get(message.id, 0))
+
+
+def _means(suspension: Suspension, messages: list[Message]) -> list[str]:
+    """Each in turn, whether or not a train was worked by it."""
+    named = [terms.MEANS[suspension.means]] if suspension.means else []
+    for message in messages:
+        if message.kind in _NAMING_MEANS:
+            named += [
+                words for words in terms.MEANS.values() if f"through {words}." in message.text
+            ]
+    return [words for words, _ in groupby(named)]
+
+
+def _passages(suspension: Suspension) -> list[Passage]:
+    """Those begun under it, those that it overtook, and those entered late that ran in its time."""
+    on_line = Passage.objects.filter(register=suspension.register_id, line=suspension.line)
+    found = list(on_line.filter(suspension=suspension.subject, late=False))
+    during = Period(suspension.began_at, suspension.resumed_at or clock.now())
+    others = on_line.filter(reduce(or_, during.overlaps("opened_at", "closed_at")))
+    for each in others.filter(Q(late=True) | Q(suspension=None)):
+        if each.late:
+            under = Suspension.during(each.register_id, each.line, each.opened_at, each.closed_at)
+            found += [each] if under == suspension else []
+        elif _overtaken(each, suspension):
+            found.append(each)
+    begun: dict[UUID, int] = {}
+    for batch in in_batches(each.id for each in found):
+        begun |= (
+            Entry.objects.filter(subject__in=batch).values_list("subject").annotate(Min("sequence"))
+        )
+    return sorted(found, key=lambda each: (each.opened_at, begun.get(each.id, 0)))
+
+
+def _overtaken(passage: Passage, suspension: Suspension) -> bool:
+    """Whether it was open when block working was suspended. Within one minute, the journal says."""
+    if passage.opened_at < suspension.began_at < (passage.closed_at or clock.now()):
+        return True
+    entries = Entry.objects.filter(refusal="").exclude(kind__in=("correct", "close_finding"))
+    own = list(entries.filter(subject=passage.id).values_list("sequence", flat=True))
+    began = min(
+        entries.filter(subject=suspension.subject).values_list("sequence", flat=True), default=0
+    )
+    return min(own, default=began) < began and (passage.closed_at is None or max(own) > began)
 
 
 def _correct_times(suspension: Suspension, messages: list[Message]) -> None:
@@ -113,38 +183,34 @@ def _correct_times(suspension: Suspension, messages: list[Message]) -> None:
 
 def read(suspension: Suspension, registers: list[Register], reader: Staff) -> Failure:
     register = next(each for each in registers if each.id == suspension.register_id)
-    passages = Passage.objects.filter(
-        register=register, suspension=suspension.subject, line=suspension.line, working="paper"
-    ).values("id")
-    rows = TrainSignalRow.objects.filter(id__in=passages).order_by("position")
-    forms = {
-        form.id: form for model in FORMS.values() for form in model.objects.filter(id__in=passages)
-    }
-    used = (form.means for form in sorted(forms.values(), key=lambda form: form.opened_at))
-    trains = []
-    for entry in tsr.read_rows(list(rows), reader):
-        form = forms.get(entry.row.id)
-        trains.append((entry, f"{form.form_name} {form.number}" if form else ""))
-    messages = _messages(suspension)
+    messages, passages = _messages(suspension), _passages(suspension)
     _correct_times(suspension, messages)
     return Failure(
         suspension,
         register,
         causes=_causes(suspension, register),
-        means=[terms.MEANS[each] for each in dict.fromkeys([suspension.means, *used]) if each],
+        means=_means(suspension, messages),
         messages=messages,
-        trains=trains,
+        trains=[found for batch in in_batches(passages) for found in results.read(batch, reader)],
     )
 
 
-def pieces(registers: list[Register], first: date, last: date, reader: Staff) -> Iterator[Piece]:
-    heading = {"station": registers[0].here, "first": first, "last": last}
-    failures, lines = [], 0
-    for suspension in in_force(registers, first, last):
+def pieces(registers: list[Register], period: Period, reader: Staff) -> Iterator[Piece]:
+    def piece(**context: object) -> Piece:
+        return book_piece(
+            "books/failures_pdf.html", station=registers[0].here, period=period, **context
+        )
+
+    failures: list[Failure] = []
+    lines = 0
+    for suspension in in_force(registers, period):
+        if lines >= LINES_A_PIECE:
+            yield piece(failures=failures)
+            failures, lines = [], 0
         failures.append(read(suspension, registers, reader))
         lines += 10 + len(failures[-1].trains)
-        if lines >= LINES_A_PIECE:
-            yield book_piece("books/failures_pdf.html", failures=failures, **heading)
-            failures, lines = [], 0
-    if failures:
-        yield book_piece("books/failures_pdf.html", failures=failures, **heading)
+    yield piece(
+        failures=failures,
+        notes=absence.of_period(registers, period),
+        alone=with_no_suspension(registers, period, reader),
+    )

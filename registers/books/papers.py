@@ -5,21 +5,23 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 
 from registers import access, actions, position
 from registers.access import SignedIn
 from registers.books.days import DaysForm
 from registers.books.printing import pdf_response, readers
 from registers.books.secrecy import secret_from, veiled
+from registers.books.tasks import PrintForms
 from registers.dates import span
+from registers.jobs import answers
 from registers.models import Correction, InquiryForm, Message, Passage, Register, ReplyForm, Role
 from registers.models.forms import FORMS
-from registers.paper.forms import forms_pdf, forms_pieces
+from registers.paper.forms import forms_pdf
 from registers.paper.messages import message_pdf
 from tickets.models import TICKETS, Ticket
 from tickets.paper import Mark, ticket_pdf
 from tickets.times import ddmmyyyy
-from tickets.worker import render_apart
 
 # More forms than this would keep a ticket waiting, so they are rendered apart.
 A_FEW_FORMS = 3
@@ -61,8 +63,6 @@ def _forms_response(
     secret = secret_from(request.user, subjects)
     corrections = veiled(Correction.objects.filter(subject__in=subjects), secret)
     forms = veiled(forms, secret)
-    if len(forms) > A_FEW_FORMS:
-        return pdf_response(request, name, lambda: render_apart(forms_pieces(forms, corrections)))
     return pdf_response(request, name, lambda: forms_pdf(forms, corrections))
 
 
@@ -91,8 +91,12 @@ def closed_forms(request: SignedIn, here: str, there: str) -> HttpResponseBase:
         for each in model.objects.filter(id__in=closed.values("id")).order_by("book", "serial")
     ]
     if not forms:
-        messages.info(request, f"No T/A or T/B form was closed {words}.")
-        return redirect("register", here, there)
+        messages.info(request, f"The register has no T/A or T/B form that was closed {words}.")
+        return redirect(f"{reverse('register', args=(here, there))}?day={ddmmyyyy(day)}")
+    if len(forms) > A_FEW_FORMS:
+        return answers.at_once(
+            request, PrintForms(here, day, day, there, [each.id for each in forms])
+        )
     return _forms_response(request, f"forms {here} {there} {day}", forms)
 
 

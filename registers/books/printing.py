@@ -2,9 +2,9 @@
 
 import logging
 from collections.abc import Callable
-from typing import IO, Any
+from typing import Any
 
-from django.http import FileResponse, HttpResponse, HttpResponseBase
+from django.http import HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.http import content_disposition_header
@@ -24,17 +24,17 @@ def book_piece(template: str, **context: Any) -> Piece:
     return Piece(html, "paper/book-pdf.css")
 
 
-def pdf_response(
-    request: SignedIn, name: str, make: Callable[[], bytes | IO[bytes]]
-) -> HttpResponseBase:
-    """A file is streamed, and then closed."""
+def file_name(name: str) -> str:
+    return "".join(c if c.isalnum() else "-" for c in name) + ".pdf"
+
+
+def pdf_response(request: SignedIn, name: str, make: Callable[[], bytes]) -> HttpResponse:
+    """For a paper of a page or two. A longer one is a task."""
     try:
         pdf = make()
     except RenderError as error:
         logger.exception("Could not render %s", name)
         return render(request, "books/not_printed.html", {"error": error}, status=503)
-    kind = HttpResponse if isinstance(pdf, bytes) else FileResponse
-    response = kind(pdf, content_type="application/pdf")
-    file_name = "".join(c if c.isalnum() else "-" for c in name)
-    response["Content-Disposition"] = content_disposition_header(False, f"{file_name}.pdf") or ""
+    response = HttpResponse(pdf, content_type="application/pdf")
+    response["Content-Disposition"] = content_disposition_header(False, file_name(name)) or ""
     return response

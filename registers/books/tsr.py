@@ -7,21 +7,39 @@ from datetime import date
 from typing import Any
 from uuid import UUID
 
+import msgspec
 from django.db.models import Count, Q, QuerySet
 
 from registers import clock
 from registers.actions.inspection import DAILY_CHECK
+from registers.books import absence, outcomes
 from registers.books.printing import book_piece
 from registers.books.secrecy import secret_from, veiled
-from registers.models import Correction, Message, Passage, Register, Remark, Staff, TrainSignalRow
+from registers.models import (
+    Correction,
+    Entry,
+    Message,
+    Passage,
+    Register,
+    Remark,
+    Staff,
+    TrainSignalRow,
+)
 from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import Cell, occurrence_time, overlay
+from registers.period import Period
 from tickets.models import TICKETS, Ticket, in_order_of_issue
 from tickets.worker import Piece
 
 # A piece of the printed book ends with the day that reaches either.
 DAYS_A_PIECE = 5
 ROWS_A_PIECE = 200
+# The steps that write in a train's row after it is begun.
+_FILLING = (
+    *("receive", "issue", "issue_by_hand", "deliver", "depart", "record_departure", "arrive"),
+    *("clear_section", "record_arrival", "record_refusal", "cancel_inquiry", "cancel_reply"),
+    "record_detained",
+)
 
 
 @dataclass
@@ -35,6 +53,9 @@ class Written:
     tickets: list[Ticket] = field(default_factory=list)
     passage: Passage | None = None
     is_message: bool = False
+    outcome: str = ""
+    # Everyone who made one of its entries, the first first.
+    signed_by: list[str] = field(default_factory=list)
 
     @property
     def red_columns(self) -> tuple[str, ...]:
@@ -50,6 +71,19 @@ def _by_subject(rows: Any, secret: set[UUID]) -> defaultdict[UUID, list[Any]]:
     return grouped
 
 
+class _Made(msgspec.Struct):
+    by: str = ""
+
+
+def _signers(trains: list[UUID]) -> defaultdict[UUID, list[str]]:
+    """A row bears only the name of whoever began it. The journal has whoever completed it."""
+    entries = Entry.objects.filter(subject__in=trains, refusal="", kind__in=_FILLING)
+    names = defaultdict(list)
+    for subject, content in entries.order_by("sequence").values_list("subject", "content"):
+        names[subject].append(msgspec.json.decode(content or "{}", type=_Made).by)
+    return names
+
+
 def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
     secret = secret_from(reader, (row.subject for row in rows))
     rows = veiled(rows, secret)
@@ -61,10 +95,16 @@ def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
     )
     passages = {passage.id: passage for passage in Passage.objects.filter(**among)}
     messages = set(Message.objects.filter(**among).values_list("id", flat=True))
+    incomplete = outcomes.never_complete(passages.values())
+    signers = _signers([row.id for row in rows if row.kind == "train"])
 
     # A subject's remarks stand against its train, or failing that against its first row.
     carrier = {row.subject: row.id for row in reversed(rows)}
-    carrier |= {row.subject: row.id for row in rows if row.kind == "train"}
+    trains = {row.subject for row in rows if row.kind == "train"}
+    if apart := passages.keys() - trains:
+        # The train's row may be on another day's page.
+        trains |= set(TrainSignalRow.objects.filter(id__in=apart).values_list("id", flat=True))
+    carrier |= {subject: subject for subject in trains}
     written = []
     for row in rows:
         own = corrections[row.subject]
@@ -74,6 +114,11 @@ def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
             entry.remarks, entry.passage = remarks[row.subject], passages.get(row.subject)
             entry.corrections = [each for each in own if not each.of_occurrence]
             entry.tickets = in_order_of_issue(tickets[row.subject])
+            entry.outcome = (
+                outcomes.in_words(entry.passage, cells, incomplete) if entry.passage else ""
+            )
+        later = signers[row.id] if row.kind == "train" else []
+        entry.signed_by = list(dict.fromkeys(filter(None, (row.by, *later))))
         written.append(entry)
     return written
 
@@ -94,14 +139,19 @@ def unsigned_days(register: Register, since: date, today: date) -> list[date]:
     return [each["day"] for each in counted if not each["checks"]]
 
 
-def pieces(register: Register, first: date, last: date, reader: Staff) -> Iterator[Piece]:
-    """The printed book. A day with no entries has no page."""
-    written = rows_between(register, first, last).order_by("day").values_list("day", flat=True)
-    days, today = list(written.distinct()), clock.today()
-    pages = []
+def days_to_print(register: Register, first: date, last: date) -> list[date]:
+    """A day has a page if it has rows, or lost them in a disposal."""
+    written = rows_between(register, first, last).values_list("day", flat=True).distinct()
+    return sorted({*written, *absence.days_disposed_of(register, Period.of_days(first, last))})
+
+
+def pieces(register: Register, days: list[date], reader: Staff) -> Iterator[Piece]:
+    """The printed book."""
+    pages, today = [], clock.today()
     for day in days:
-        pages.append((day, day < today, read_day(register, day, reader)))
-        rows = sum(len(entries) for _, _, entries in pages)
+        notes = absence.of_page(register, day)
+        pages.append((day, day < today, read_day(register, day, reader), notes))
+        rows = sum(len(entries) for _, _, entries, _ in pages)
         if day == days[-1] or len(pages) == DAYS_A_PIECE or rows >= ROWS_A_PIECE:
             yield book_piece("books/register_pdf.html", register=register, days=pages)
             pages = []

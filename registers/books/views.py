@@ -13,13 +13,15 @@ from registers import access, clock, position
 from registers.access import SignedIn
 from registers.actions import inspection
 from registers.actions.result import INVALID, Result
-from registers.books import failures, tsr
+from registers.books import absence, failures, link, tsr
 from registers.books.days import DaysForm
-from registers.books.printing import pdf_response, readers
+from registers.books.printing import readers
+from registers.books.tasks import BookTask, PrintFailures, PrintRegister
 from registers.forms.inspection import DailyCheckForm, InspectionForm
+from registers.jobs import answers
 from registers.models import Register, Role
+from registers.period import Period
 from tickets.times import ddmmyyyy
-from tickets.worker import render_apart
 
 FAILURES_A_PAGE = 20
 RECENT_DAYS = 30
@@ -62,7 +64,8 @@ def _show_register(
     context = {
         "register": register,
         "registers": access.registers_at(staff, register.here.code),
-        "link": position.read(register, register.layout.lines[0]).situation.link,
+        "link": link.link_of(position.read(register, register.layout.lines[0])),
+        "notes": absence.of_page(register, day),
         "form": form,
         "day": day,
         "day_is_over": day < today,
@@ -83,12 +86,14 @@ def register_pdf(request: SignedIn, here: str, there: str) -> HttpResponseBase:
     if not form.is_valid():
         return _show_register(request, register)
     first, last = form.days()
-    if not tsr.rows_between(register, first, last).exists():
-        problem = f"Nothing was entered {form.in_words()}, so there is nothing to print."
+    if not tsr.days_to_print(register, first, last):
+        problem = f"The register has no rows {form.in_words()}, so there is nothing to print."
         return _show_register(request, register, problem=problem)
-    pieces = tsr.pieces(register, first, last, request.user)
-    name = f"register {here} {there} {first} {last}"
-    return pdf_response(request, name, lambda: render_apart(pieces))
+    return _print(request, PrintRegister(here, first, last, there))
+
+
+def _print(request: SignedIn, task: BookTask) -> HttpResponseBase:
+    return answers.at_once(request, task) if task.short else answers.as_job(request, task)
 
 
 @readers
@@ -99,18 +104,20 @@ def failure_register(request: SignedIn, here: str, printed: bool = False) -> Htt
     since = request.GET.get("day") or today - timedelta(days=RECENT_DAYS)
     form = DaysForm({"day": since, "to": request.GET.get("to") or today})
     form.fields["day"].label = "From"
-    first, last = form.days()
-    found = failures.in_force(registers if form.is_valid() else [], first, last)
-    if printed and found.exists():
-        pieces = failures.pieces(registers, first, last, staff)
-        name = f"failures {here} {first} {last}"
-        return pdf_response(request, name, lambda: render_apart(pieces))
+    period, read = Period.of_days(*form.days()), registers if form.is_valid() else []
+    found, notes = failures.in_force(read, period), absence.of_period(read, period)
+    alone = failures.with_no_suspension(read, period, staff)
+    if printed and (notes or alone or found.exists()):
+        return _print(request, PrintFailures(here, *period.days))
     page = Paginator(found.reverse(), FAILURES_A_PAGE).get_page(request.GET.get("page"))
     context = {
         "station": access.stations_of(staff).get(code=here),
         "registers": registers,
         "form": form,
         "page": page,
+        "period": period if read else None,
+        "notes": notes,
+        "alone": alone,
         "failures": [failures.read(each, registers, staff) for each in page],
     }
     return render(request, "books/failures.html", context)

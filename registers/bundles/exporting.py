@@ -1,7 +1,7 @@
 """Writing a station's bundle, in reads too short to hold up a train."""
 
 import gzip
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO
 from uuid import UUID
 
@@ -38,7 +38,13 @@ def _has_open_passage(journal: Journal) -> bool:
     return any(line.passage for line in position.register_state(journal).book.lines)
 
 
-def export(station: Station, file: IO[bytes], *, with_open_passages: bool = True) -> str:
+def export(
+    station: Station,
+    file: IO[bytes],
+    *,
+    with_open_passages: bool = True,
+    watch: Callable[[float], None] = lambda done: None,
+) -> str:
     """Returns the key's fingerprint. The file is read back, so it must be open for both."""
     registers = list(position.with_sections().filter(station=station, imported=False))
     if not registers:
@@ -57,12 +63,15 @@ def export(station: Station, file: IO[bytes], *, with_open_passages: bool = True
     text = msgspec.json.encode(manifest).decode()
     public, signature = key.public_key().public_bytes_raw(), key.sign(format.signed_text(text))
     cover = Cover(format.FORMAT, format.VERSION, public.hex(), text, signature.hex())
-    encoder = msgspec.json.Encoder()
+    encoder, done = msgspec.json.Encoder(), 0
+    total = sum(copy.journal.sequence for copy in copies)
     with gzip.GzipFile("", "wb", 6, file) as packed:
         packed.write(encoder.encode_lines([cover]))
         for copy in copies:
             for batch in lines_of(copy.journal.id, 1, copy.journal.sequence):
                 packed.write(encoder.encode_lines(batch))
+                done += len(batch)
+                watch(done / total)
     if disposals.count() != disposed:
         raise BundleError("Records were disposed of while the bundle was written. Export again.")
     try:

@@ -1,7 +1,9 @@
 """Importing a bundle: whose it is, where its registers belong, and all of it or nothing."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import IO
+from uuid import UUID
 
 import msgspec
 from django.core.exceptions import ValidationError
@@ -10,13 +12,22 @@ from django.db import DataError, IntegrityError
 from registers.bundles import format, merging
 from registers.bundles.format import BundleError, Copy, Place
 from registers.bundles.reading import Bundle
-from registers.bundles.reconciling import Tally, reconcile
+from registers.bundles.reconciling import KIND, Tally, reconcile
+from registers.jobs import store
 from registers.journal import keys
 from registers.journal.scribe import Scribe
-from registers.models import Installation, Journal, Register, Role, Section, Staff, Station
+from registers.models import (
+    Certificate,
+    Installation,
+    Journal,
+    Register,
+    Role,
+    Section,
+    Staff,
+    Station,
+)
 from registers.setup import changes, validation
 
-KIND = "import_bundle"
 # A signature says who wrote an entry, and not that its values are of the right kinds.
 _UNREADABLE = (
     msgspec.MsgspecError,
@@ -45,14 +56,29 @@ class Outcome:
     tally: Tally = field(default_factory=Tally)
 
 
+def admitted(file: IO[bytes], *, by: Staff | None, trust: bool | str) -> Bundle:
+    """Refuses what can be refused without reading the bundle's records."""
+    bundle = Bundle(file)
+    _admit(bundle, by, trust)
+    return bundle
+
+
 def import_bundle(
-    file: IO[bytes], *, by: Staff | None = None, trust: bool | str = False
+    file: IO[bytes],
+    *,
+    by: Staff | None = None,
+    trust: bool | str = False,
+    watch: Callable[[float], None] = lambda progress: None,
+    job: UUID | None = None,
 ) -> Outcome:
     """`trust` accepts a station's first key: any key, or the one with this fingerprint."""
-    bundle = Bundle(file)
+    bundle = admitted(file, by=by, trust=trust)
     outcome = Outcome(bundle.manifest.station, format.fingerprint(bundle.key))
-    _admit(bundle, by, trust)
-    bundle.check()
+    bundle.check(lambda done: watch(done / 2))
+    watch(1 / 2)
+    registers = []
+    certificates = Certificate.objects.filter(register__station__code=outcome.station.code)
+    disposals = certificates.count()
     try:
         with changes.changing(KIND, by=by) as scribe:
             # Again under the lock, or two first bundles could each bring a key.
@@ -63,13 +89,20 @@ def import_bundle(
                 register = _register(scribe, station, copy)
                 said = merging.merge(bundle, copy, register, scribe)
                 outcome.registers.append(f"{register}: {said}")
-                reconcile(register, scribe, outcome.tally)
+                registers.append(register)
     except ValidationError as error:
         raise BundleError(f"This bundle cannot be used. {' '.join(error.messages)}") from error
     except (IntegrityError, DataError) as error:
         raise BundleError("This bundle's rows clash with each other or with rows here.") from error
     except _UNREADABLE as error:
         raise BundleError("This bundle is signed, but holds an unreadable entry.") from error
+    if certificates.count() != disposals:
+        store.delete_about(outcome.station.code, but=job)
+    try:
+        for register in registers:
+            reconcile(register, outcome.tally, by)
+    except _UNREADABLE as error:
+        raise BundleError("This bundle is imported, but its books cannot be compared.") from error
     return outcome
 
 

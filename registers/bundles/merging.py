@@ -2,12 +2,11 @@
 
 import uuid
 from collections.abc import Iterable
-from itertools import islice
 
 from django.db import connection
 
 from registers.actions.recovery import RESTORED
-from registers.audit.verification import verify_register
+from registers.audit.verification import verifies_after, verify_register
 from registers.bundles import folding
 from registers.bundles.exporting import head_of, lines_of
 from registers.bundles.format import BundleError, Copy, Line
@@ -21,14 +20,14 @@ from registers.setup import changes
 def merge(bundle: Bundle, copy: Copy, register: Register, scribe: Scribe) -> str:
     """Says what was done. The caller holds the set-up's lock, so imports take turns."""
     ours, theirs = Journal.objects.filter(id=register.id).first(), copy.journal
-    shared = _shared(bundle, copy) if ours else 0
+    shared = _shared(bundle, copy, ours) if ours else 0
     if ours is None or shared == ours.sequence:
         new = theirs.sequence - shared
         said = f"{new} new entries." if new or not ours else "already imported. Nothing changed."
     elif shared == theirs.sequence:
         return "older than what is already here. Nothing changed."
     elif _restored_since(register, shared, theirs.epoch):
-        after = folding.batches(islice(bundle.lines(copy), shared, None))
+        after = folding.batches(bundle.lines(copy, after=shared))
         _set_aside(scribe, register, after, chain.canonical(theirs))
         return "from before a recovery that is already here. The register is unchanged."
     else:
@@ -41,9 +40,14 @@ def merge(bundle: Bundle, copy: Copy, register: Register, scribe: Scribe) -> str
     return said
 
 
-def _shared(bundle: Bundle, copy: Copy) -> int:
+def _shared(bundle: Bundle, copy: Copy, ours: Journal) -> int:
     """How many entries the two begin with in common."""
     shared, held = 0, Entry.objects.filter(journal_id=copy.journal.id)
+    # An entry's hash covers all before it, so one that fits saves reading the history.
+    if most := min(ours.sequence, copy.journal.sequence):
+        last = next(bundle.lines(copy, after=most - 1))
+        if held.filter(sequence=most, hash=last.hash).exists():
+            return most
     for batch in folding.batches(bundle.lines(copy)):
         window = held.filter(sequence__range=(batch[0].sequence, batch[-1].sequence))
         hashes = set(window.values_list("hash", flat=True))
@@ -61,7 +65,7 @@ def _restored_since(register: Register, shared: int, epoch: int) -> bool:
 
 def _require_recovery(bundle: Bundle, copy: Copy, ours: Journal, shared: int) -> None:
     restored = False
-    for line in islice(bundle.lines(copy), shared, None):
+    for line in bundle.lines(copy, after=shared):
         restored = restored or (line.kind == RESTORED and line.epoch > ours.epoch)
         if restored and line.kind == "recover" and not line.refusal:
             return
@@ -119,10 +123,12 @@ def _make_way(scribe: Scribe, register: Register, ours: Journal, shared: int) ->
 
 def _extend(bundle: Bundle, copy: Copy, register: Register, shared: int) -> None:
     journal_of(copy).save()
-    for batch in folding.batches(islice(bundle.lines(copy), shared, None)):
+    for batch in folding.batches(bundle.lines(copy, after=shared)):
         folding.add_entries(register.id, batch)
-    for batch in folding.batches(islice(bundle.lines(copy), shared, None)):
+    for batch in folding.batches(bundle.lines(copy, after=shared)):
         folding.add_rows(batch)
+    if shared and verifies_after(register.id, shared):
+        return
     for problem in verify_register(register).problems:
         # A break is the station's true history, and `verify` goes on reporting it here.
         if not problem.startswith("The journal records a break"):

@@ -3,7 +3,7 @@
 import gzip
 import io
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO
 
@@ -19,6 +19,7 @@ from registers.models import Journal
 FOREIGN = "This file is not a PLCR bundle, or it is damaged."
 DAMAGED = "This bundle is damaged or cut short. Ask the station for it again."
 ALTERED = "This bundle does not fit its signature"
+ENTRIES_BETWEEN_PLACES = 500
 _line = msgspec.json.Decoder(Line)
 
 
@@ -44,6 +45,7 @@ class Bundle:
         if size > format.LARGEST:
             raise BundleError(f"A bundle may be up to {format.LARGEST >> 20} MB. This is larger.")
         file.seek(0)
+        self._raw, self._size = file, size
         self._most = format.LONGEST_LINE + size * format.MOST_EXPANSION
         self._file = gzip.GzipFile(fileobj=file, mode="rb")
         with _refusing(FOREIGN):
@@ -64,7 +66,8 @@ class Bundle:
             except InvalidSignature as error:
                 raise BundleError(f"{ALTERED}: its manifest was altered.") from error
             self.manifest = msgspec.json.decode(cover.manifest, type=Manifest)
-        self._starts: dict[object, int] = {}
+        # For each journal: after so many entries, the place in the file and the last hash.
+        self._places: dict[object, dict[int, tuple[int, str]]] = {}
 
     def _next(self) -> bytes:
         line = self._file.readline(format.LONGEST_LINE + 1)
@@ -75,25 +78,28 @@ class Bundle:
     def name(self, copy: Copy) -> str:
         return f"{self.manifest.station.code}'s register towards {copy.neighbour.code}"
 
-    def check(self) -> None:
+    def check(self, watch: Callable[[float], None] = lambda done: None) -> None:
         """Reads it through once. Call it before `lines`."""
         for copy in self.manifest.registers:
-            if copy.journal.id in self._starts:
+            if copy.journal.id in self._places:
                 raise BundleError(f"This bundle holds {self.name(copy)} twice.")
             if not chain.signature_fits(journal_of(copy), self.key):
                 raise BundleError(f"{ALTERED}: the head of {self.name(copy)} is not so signed.")
-            self._starts[copy.journal.id] = self._file.tell()
-            for _ in self.lines(copy):
-                pass
+            places = self._places[copy.journal.id] = {0: (self._file.tell(), "")}
+            for line in self.lines(copy):
+                if not line.sequence % ENTRIES_BETWEEN_PLACES:
+                    places[line.sequence] = self._file.tell(), line.hash
+                    watch(self._raw.tell() / self._size)
         with _refusing(DAMAGED):
             if self._next():
                 raise BundleError(f"{ALTERED}: something was added at its end.")
 
-    def lines(self, copy: Copy) -> Iterator[Line]:
-        previous, head = "", copy.journal
+    def lines(self, copy: Copy, after: int = 0) -> Iterator[Line]:
+        head, begin = copy.journal, after - after % ENTRIES_BETWEEN_PLACES
+        place, previous = self._places[head.id][begin]
         with _refusing(DAMAGED):
-            self._file.seek(self._starts[head.id])
-            for sequence in range(1, head.sequence + 1):
+            self._file.seek(place)
+            for sequence in range(begin + 1, head.sequence + 1):
                 line = _line.decode(self._next())
                 envelope = (getattr(line, name) for name in chain.ENVELOPE)
                 if (
@@ -107,6 +113,7 @@ class Bundle:
                         f"{ALTERED}: entry {sequence} of {self.name(copy)} was altered."
                     )
                 previous = line.hash
-                yield line
+                if sequence > after:
+                    yield line
         if previous != head.head:
             raise BundleError(f"{ALTERED}: {self.name(copy)} does not end at its signed head.")

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
+import msgspec
 from django.db.models import Max
 
-from registers.journal.scribe import Scribe
+from registers import clock
 from registers.models import (
     Certificate,
     Correction,
@@ -17,6 +18,7 @@ from registers.models import (
     Passage,
     Register,
     Review,
+    Staff,
     TrainSignalRow,
 )
 from registers.models.tsr import TRAIN_TIMES
@@ -24,8 +26,10 @@ from registers.paper.corrections import overlay
 from registers.rules.situation import train_key
 from registers.rules.terms import CORRECTABLE, IST
 from registers.rules.times import CLOCKS_MAY_DIFFER
+from registers.setup import changes
 from tickets.times import day_and_time
 
+KIND = "import_bundle"
 WEEK, DAY, HOUR = timedelta(days=7), timedelta(days=1), timedelta(hours=1)
 MOST_LISTED = 200
 OUTCOMES = {
@@ -56,6 +60,19 @@ class Run(NamedTuple):
     @property
     def at(self) -> datetime:
         return self.times.get("line_clear_at", self.passage.opened_at)
+
+    @property
+    def time_asked_unheard(self) -> bool:
+        """Where Y types no time asked, its row takes the time of the grant."""
+        passage, asked_at = self.passage, self.times.get("asked_at")
+        if passage.end != "Y" or asked_at != self.times.get("line_clear_at"):
+            return False
+        if passage.link == "linked" and passage.working == "paper":
+            return False
+        entries = Entry.objects.filter(subject=passage.id, refusal="").exclude(content=None)
+        details = (msgspec.json.decode(each.content or "")["detail"] for each in entries)
+        typed = (detail.get("typed", {}) for detail in details)
+        return not any(each.get("time_asked") or each.get("asked") for each in typed)
 
     @property
     def outcome(self) -> str:
@@ -125,7 +142,9 @@ def _between(one: Run, other: Run) -> Iterator[tuple[str, str]]:
         yield "direction", has("The direction", ours.upper(), theirs.upper())
     for name in TRAIN_TIMES:
         here, there = one.times.get(name), other.times.get(name)
-        if here and there and abs(here - there) > CLOCKS_MAY_DIFFER:
+        if not (here and there and abs(here - there) > CLOCKS_MAY_DIFFER):
+            continue
+        if name != "asked_at" or not (one.time_asked_unheard or other.time_asked_unheard):
             yield name, has(CORRECTABLE[name], _when(here), _when(there))
 
 
@@ -154,12 +173,12 @@ def _weeks(ends: list[Register]) -> Iterator[datetime]:
         times = times.filter(opened_at__gte=min(firsts) + WEEK)
 
 
-def reconcile(register: Register, scribe: Scribe, tally: Tally) -> None:
+def reconcile(register: Register, tally: Tally, by: Staff | None) -> None:
     """Counts every difference that stands, and raises those that are new."""
     ends = sorted(register.section.registers.all(), key=lambda end: end.sends != "up")
     if len(ends) != 2:
         return
-    reaches = [Reach(end, scribe.at) for end in ends]
+    reaches = [Reach(end, clock.now()) for end in ends]
     for start in _weeks(ends):
         near = [_runs(end, start - 2 * DAY, start + WEEK + 2 * DAY) for end in ends]
         for one, other in _pairs(*near):
@@ -168,11 +187,11 @@ def reconcile(register: Register, scribe: Scribe, tally: Tally) -> None:
                 continue
             lacking = reaches[1 if one else 0]
             for what, words in _between(*runs) if one and other else lacking.missing(runs[0]):
-                _raise(scribe, tally, register, runs, what, words)
+                _raise(by, tally, register, runs, what, words)
 
 
 def _raise(
-    scribe: Scribe, tally: Tally, register: Register, runs: list[Run], what: str, words: str
+    by: Staff | None, tally: Tally, register: Register, runs: list[Run], what: str, words: str
 ) -> None:
     text = f"Train {runs[0].train} of {_when(runs[0].at)}, {register.section}: {words}"
     tally.count += 1
@@ -180,9 +199,13 @@ def _raise(
         tally.listed.append(text)
     # The same difference has the same id, whichever bundle shows it.
     pk = uuid.uuid5(runs[0].passage.id, f"{runs[-1].passage.id} {what}")
-    if not Review.objects.filter(id=pk).exists():
-        run = next((run for run in runs if run.passage.register_id == register.id), runs[0])
-        about = {"register_id": run.passage.register_id, "subject": run.passage.id}
-        scribe.add(Review(id=pk, kind="books-disagree", at=scribe.at, text=text, **about))
-        scribe.seal(scribe.journal.id)
-        tally.new += 1
+    raised = Review.objects.filter(id=pk)
+    if raised.exists():
+        return
+    run = next((run for run in runs if run.passage.register_id == register.id), runs[0])
+    about = {"register_id": run.passage.register_id, "subject": run.passage.id}
+    with changes.changing(KIND, by=by) as scribe:
+        # Again under the lock, since the other end's bundle may be imported meanwhile.
+        if not raised.exists():
+            scribe.add(Review(id=pk, kind="books-disagree", at=scribe.at, text=text, **about))
+            tally.new += 1

@@ -1,30 +1,18 @@
-import tempfile
-from contextlib import ExitStack
 from typing import Any
 
-from django.http import FileResponse, HttpResponseBase
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_http_methods
 
-from registers import access, clock
+from registers import access
 from registers.bundles import format
-from registers.bundles.exporting import export
 from registers.bundles.format import BundleError
-from registers.bundles.importing import import_bundle
+from registers.bundles.importing import admitted
+from registers.bundles.tasks import ExportBundle, ImportBundle
+from registers.jobs import answers
+from registers.jobs.task import Failed
 from registers.journal import keys
-from registers.models import Register, Role, Staff, Station
-from registers.rules.terms import IST
-
-
-def _download(staff: Staff, station: Station) -> FileResponse:
-    with ExitStack() as stack:
-        file = stack.enter_context(tempfile.TemporaryFile())
-        export(station, file, with_open_passages=staff.role == Role.STATION_MASTER)
-        # The response closes it.
-        stack.pop_all()
-    file.seek(0)
-    name = f"{station.code}-{clock.now().astimezone(IST):%Y-%m-%d-%H%M}.plcr-bundle"
-    return FileResponse(file, as_attachment=True, filename=name)
+from registers.models import Register, Role
 
 
 @access.allow(*Role)
@@ -46,12 +34,14 @@ def bundles(request: access.SignedIn) -> HttpResponseBase:
     try:
         if "station" in request.POST:
             code = request.POST["station"].replace("\x00", "")
-            return _download(staff, get_object_or_404(own, code=code))
+            return answers.as_posted(request, ExportBundle(get_object_or_404(own, code=code).code))
         if request.method == "POST" and context["imports"]:
             if (upload := request.FILES.get("bundle")) is None or upload.file is None:
                 raise BundleError("Choose the bundle's file.")
-            context["outcome"] = import_bundle(upload.file, by=staff, trust=context["typed"])
-            context["typed"] = ""
-    except BundleError as error:
+            # What can be refused from its first line is refused here, with the form still in hand.
+            code = admitted(upload.file, by=staff, trust=context["typed"]).manifest.station.code
+            upload.file.seek(0)
+            return answers.as_posted(request, ImportBundle(code, context["typed"]), upload.file)
+    except (BundleError, Failed) as error:
         context["refusal"] = str(error)
     return render(request, "bundles/bundles.html", context)

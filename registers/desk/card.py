@@ -5,6 +5,7 @@ from functools import cached_property
 
 from django.urls import reverse
 
+from registers.books import link
 from registers.position import Position
 from registers.rules import alarms, holding, no_exchange, terms
 from registers.rules.situation import Situation
@@ -54,7 +55,7 @@ class Card:
 
     @property
     def link(self) -> str:
-        return terms.LINKS[self.s.link]
+        return link.in_words(self.where)
 
     @cached_property
     def holds(self) -> list[tuple[str, str]]:

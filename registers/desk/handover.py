@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from registers.access import SignedIn
+from registers.accounts import kept
 from registers.actions import duty
 from registers.desk.page import Desk
 from registers.desk.views import REFUSED, for_station_masters
@@ -25,10 +26,10 @@ def hand_over(request: SignedIn, here: str) -> HttpResponse:
     if not result.accepted:
         context = {"cards": cards, "form": result.form, "refusal": result}
         return render(request, "desk/handover.html", context, status=REFUSED)
+    messages.success(request, kept.duty_changed(result.made))
     if form := result.form:
         if form.incoming != request.user:
             login(request, form.incoming, backend=settings.AUTHENTICATION_BACKENDS[-1])
-        messages.success(request, f"{form.incoming.name} is on duty.")
         for register in form.registers:
             if form.cleaned_data.get(f"test_{register.there.code}") == "defective":
                 advice = f"Suspend block working to {register.there.name} now (BWM 2.6e)."

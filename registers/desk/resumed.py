@@ -5,10 +5,11 @@ from typing import Any
 from django.utils.datastructures import MultiValueDict
 
 from registers import actions
+from registers.accounts.kept import typed_values
 from registers.actions.result import OLD_PAGE
 from registers.desk.card import Card
 from registers.desk.page import Desk
-from registers.desk.work import Work, typed_values
+from registers.desk.work import Work
 
 
 class ResumedWork(Work):

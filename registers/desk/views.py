@@ -11,11 +11,12 @@ from django.utils.datastructures import MultiValueDict
 from registers import actions
 from registers.access import SignedIn, allow
 from registers.accounts import kept
+from registers.accounts.kept import typed_values
 from registers.actions.result import first_result
 from registers.desk import resumed
 from registers.desk.card import Card
 from registers.desk.page import Desk, own_registers
-from registers.desk.work import Work, typed_values
+from registers.desk.work import Work
 from registers.models import Role
 from registers.practice import play
 from registers.rules.situation import clock_time

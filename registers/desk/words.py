@@ -117,7 +117,9 @@ def _about_the_last_train(card: Card) -> str:
     if said and closed and said.passage == closed.id:
         return _with_code(_once_closed(closed), codes.closing_code(s))
     if said:
-        what = "is here complete." if said.kind == "arrived" else _DETAINED
+        what = {"arrived": "is here complete.", "cleared": "is out of the section."}.get(
+            said.kind, _DETAINED
+        )
         return _with_code(f"Train {said.train} {what}", codes.closing_code(s))
     if closed and s.line.passage is None and _still_to_be_heard(card, closed):
         return _once_closed(closed)

@@ -1,7 +1,6 @@
 """The one form on the desk: which box has the cursor, and what went wrong last time."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from django import forms
 from django.forms import BoundField
@@ -89,13 +88,3 @@ class Work:
             ):
                 return box
         return None
-
-
-def typed_values(data: Any) -> list[tuple[str, str]]:
-    """What was typed into a form that no longer applies, so that it is not lost."""
-    machinery = ("csrfmiddlewaretoken", "key", "page", "lines", "means")
-    return [
-        (name.replace("_", " "), value)
-        for name, value in data.items()
-        if name not in machinery and value not in ("", "on")
-    ]

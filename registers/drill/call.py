@@ -32,7 +32,7 @@ def _showing(s: Situation) -> dict[str, str]:
         granted = "granted" if passage.working == "paper" else "clear"
         shown[{Stage.ASKED: "asked", Stage.GRANTED: granted}.get(passage.stage, "left")] = code
     if said:
-        shown[said.kind] = codes.closing_code(s)
+        shown["detained" if said.kind == "detained" else "arrived"] = codes.closing_code(s)
     return shown
 
 

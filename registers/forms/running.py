@@ -69,6 +69,10 @@ class RecordArrivalForm(TimedForm):
         last = two_books.arrival_shown(self.s.line, far) if far else None
         self.add_code(code_checks.for_arrival)
         self.add_time(f"Arrived at {self.there} at", last.arrived_at if last else None)
+        if last is None:
+            self.fold(
+                "incomplete", Tick("It did not arrive complete, and the line is certified clear")
+            )
         if arrival_message_due(self.s):
             closed = far.closed if far else None
             number = closed.message if closed and last and closed.id == last.passage else None
@@ -93,7 +97,10 @@ class ConfirmArrivalForm(EntryForm):
             hint = f"From {self.there}'s T/A for this train"
             self.add("message_number", Number("Their message number", help_text=hint))
             self.add("time_asked", TimeOfDay("Time asked", required=True, help_text=hint))
-        self.add("complete", Confirmation("I have made sure that this train is here, complete"))
+        closed = self.s.line.closed
+        cleared = closed is not None and closed.outcome == "cleared"
+        sure = "is out of the section" if cleared else "is here, complete"
+        self.add("complete", Confirmation(f"I have made sure that this train {sure}"))
 
     def particulars(self) -> dict[str, Any]:
         heard = self.cleaned_data.get("time_asked")

@@ -1,6 +1,7 @@
 from registers.models.finding import Finding
 from registers.models.forms import InquiryForm, ReplyForm
 from registers.models.installation import Installation
+from registers.models.job import Job, JobChunk, JobFile
 from registers.models.journal import Disposed, Entry, Journal, SerialGap
 from registers.models.network import Register, Section, Station, Train
 from registers.models.passage import Correction, Passage, Remark
@@ -19,6 +20,9 @@ __all__ = [
     "Hold",
     "InquiryForm",
     "Installation",
+    "Job",
+    "JobChunk",
+    "JobFile",
     "Journal",
     "Message",
     "Passage",

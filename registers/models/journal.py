@@ -42,6 +42,7 @@ class Entry(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["journal", "sequence"], name="a_journal_never_forks")
         ]
+        indexes = [models.Index(fields=["journal", "at"], name="entry_by_time")]
 
 
 class Disposed(Record):

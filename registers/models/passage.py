@@ -29,7 +29,10 @@ class Passage(Record):
                 name="one_open_passage_at_each_end_of_a_line",
             )
         ]
-        indexes = [models.Index(fields=["register", "opened_at"], name="passage_by_time")]
+        indexes = [
+            models.Index(fields=["register", "opened_at"], name="passage_by_time"),
+            models.Index(fields=["register", "closed_at", "opened_at"], name="passage_by_end"),
+        ]
 
 
 class Annotation(Record):

@@ -1,3 +1,6 @@
+from datetime import datetime
+from uuid import UUID
+
 from django.db import models
 
 from registers.models.base import Record
@@ -27,6 +30,15 @@ class Suspension(Record):
 
     class Meta:
         indexes = [models.Index(fields=["register", "began_at"], name="suspension_by_time")]
+
+    @classmethod
+    def during(
+        cls, register: UUID, line: str, opened_at: datetime, closed_at: datetime | None
+    ) -> "Suspension | None":
+        """The one under which a passage with these times ran, if any is entered."""
+        rows = cls.objects.filter(register=register, line=line).exclude(resumed_at__lt=opened_at)
+        rows = rows.filter(began_at__lte=closed_at) if closed_at else rows
+        return rows.order_by("began_at").first()
 
 
 class Message(Record):

@@ -8,6 +8,7 @@ from django.utils.http import content_disposition_header
 
 from registers import access, position
 from registers.access import SignedIn, allow
+from registers.accounts.once import once
 from registers.models import Register, Role
 from registers.pairing import exchange, file, keys
 
@@ -50,6 +51,7 @@ def _act(request: SignedIn, register: Register) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR, Role.STATION_MASTER)
+@once
 def page(request: SignedIn, here: str, there: str) -> HttpResponse:
     register, refusal = _register(request, here, there), ""
     if request.method == "POST":

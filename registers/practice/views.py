@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST
 
 from registers import position
 from registers.access import SignedIn, View, allow, public
+from registers.accounts.once import once
 from registers.desk.card import Card
 from registers.models import Entry, Role, Staff
 from registers.position import Position
@@ -84,6 +85,7 @@ def _start(request: HttpRequest, staff: Staff, where: Position, name: str) -> Ht
 @for_station_masters
 @in_training
 @require_POST
+@once
 def start(request: SignedIn) -> HttpResponse:
     name = request.POST.get("scenario", "")
     wanted = request.POST.get("there"), request.POST.get("line")
@@ -127,6 +129,7 @@ def ring_again(request: SignedIn) -> HttpResponse:
 @for_station_masters
 @in_training
 @require_POST
+@once
 def stop(request: SignedIn) -> HttpResponse:
     _stop(request)
     return redirect("practice-result")

@@ -113,7 +113,7 @@ def arrival_code_fits(s: Situation, p: Particulars) -> Refusal | None:
     if not for_arrival(s):
         return None
     if codes.covers_trains(s):
-        fits = _fits_passage(s, p, "arrived", s.passage.pn)
+        fits = bool(codes.arrival_in_code(s, p.code))
         advice = (
             "{there}'s desk shows it once they have entered the arrival and typed your code for "
             "the departure, for the same train and private number. The line stays held."

@@ -88,6 +88,13 @@ def departure_pn(s: Situation, code: str) -> int | None:
     return None
 
 
+def arrival_in_code(s: Situation, code: str) -> str:
+    """At X, the outcome that Y's code vouches for, or "". Version 1 has one code for both."""
+    passage = s.passage
+    ours, since = run(s, "X", passage.train, passage.pn), passage.asked_at or passage.at
+    return next((kind for kind in RAN if fits_run(s, code, kind, ours, since)), "")
+
+
 def open_code(s: Situation) -> str:
     """The code of the open passage's last message.
 
@@ -121,7 +128,7 @@ def statement(s: Situation) -> Statement | None:
     said = line.statement
     if said is None and line.closed and line.passage is None and not covers_trains(s):
         said = _about_inquiry(s, line.closed)
-    return None if said and said.kind == "arrived" and two_books.is_retracted(line) else said
+    return None if said and said.kind in RAN and two_books.is_retracted(line) else said
 
 
 def closing_code(s: Situation) -> str:
@@ -181,7 +188,7 @@ def with_closing(s: Situation, p: Particulars, line: Line) -> Line:
         return vouching(s, line, "detained", train, run(s, end, train, pn), closed.id)
     if end == "Y" and closed.outcome in RAN and (left_with := departure_pn(s, p.code)):
         line = replace(line, vouched_for=run(s, end, train, pn))
-        return vouching(s, line, "arrived", train, run(s, end, train, left_with), closed.id)
+        return vouching(s, line, closed.outcome, train, run(s, end, train, left_with), closed.id)
     return line
 
 

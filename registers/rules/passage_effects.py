@@ -83,7 +83,7 @@ def _close(s: Situation, p: Particulars, outcome: str) -> Book:
         past = PastTrain(
             passage.train, passage.pn, passage.direction, passage.left_at, p.at, passage.id
         )
-        past = replace(past, earlier_pns=passage.earlier_pns)
+        past = replace(past, earlier_pns=passage.earlier_pns, incomplete=outcome == "cleared")
         line = replace(line, recent=(*line.recent, past)[-3:])
     return s.book.with_line(line)
 
@@ -186,6 +186,16 @@ def arrive(s: Situation, p: Particulars) -> Book:
     return _close(s, p, "arrived")
 
 
+def record_arrival(s: Situation, p: Particulars) -> Book:
+    """Y's book or code is believed over what was ticked here."""
+    far = s.other_line
+    arrival = two_books.arrival_shown(s.line, far) if far else None
+    closed = [each for each in (far.closed, far.answered) if each] if far else []
+    known = [each.outcome for each in closed if arrival and each.id == arrival.passage]
+    coded = codes.arrival_in_code(s, p.code)
+    return _close(s, p, known[0] if known else coded or ("cleared" if p.incomplete else "arrived"))
+
+
 def clear_section(s: Situation, p: Particulars) -> Book:
     return _close(s, p, "cleared")
 
@@ -222,7 +232,9 @@ def confirm_arrival(s: Situation, p: Particulars) -> Book:
     line = replace(s.line, vouched_for=codes.run(s, "Y", last.train, last.pn))
     if codes.covers_trains(s):
         run = codes.run(s, "Y", last.train, codes.last_departure_pn(s, p.code))
-        return s.book.with_line(codes.vouching(s, line, "arrived", last.train, run, last.passage))
+        closed = s.line.closed
+        kind = closed.outcome if closed and closed.id == last.passage else "arrived"
+        return s.book.with_line(codes.vouching(s, line, kind, last.train, run, last.passage))
     message = f"arrived|{codes.inquiry(s, 'Y', p.asked_at, p.message_number)}"
     said = Statement("arrived", last.train, message, last.passage)
     return s.book.with_line(replace(line, statement=said))

@@ -71,6 +71,7 @@ class Particulars(Struct, frozen=True, kw_only=True):
     clashes: tuple[str, ...] = ()
     serial_reason: str = ""
     never_ran: bool = False
+    incomplete: bool = False
 
 
 class Refusal(Struct, frozen=True):

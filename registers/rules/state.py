@@ -102,7 +102,7 @@ class ClosedPassage(Value, frozen=True):
 class Statement(Value, frozen=True):
     """What a paired end last vouched for, with a check code, to free the other end."""
 
-    # "arrived" or "detained".
+    # "arrived", "cleared" or "detained".
     kind: str
     train: str
     # What the code is made from.
@@ -120,6 +120,8 @@ class PastTrain(Value, frozen=True):
     # Empty for a train that this register only knows from a bringing forward.
     passage: str = ""
     earlier_pns: tuple[int, ...] = ()
+    # Then `arrived_at` is when the line was certified clear.
+    incomplete: bool = False
 
 
 class Obstruction(Value, frozen=True):

@@ -75,7 +75,8 @@ EXCHANGE = [
     Step("arrive", "Enter the arrival", passage.arrive, end="Y", stages=(Stage.ENTERED,),
          checks=(own.confirmed, linked.departure_entered), watches=(watch.books_differ,),
          follows=_ANSWERS),
-    Step("record_arrival", "Record the arrival", passage.arrive, end="X", stages=(Stage.DEPARTED,),
+    Step("record_arrival", "Record the arrival", passage.record_arrival, end="X",
+         stages=(Stage.DEPARTED,),
          checks=(linked.arrival_entered, code_checks.arrival_code_fits),
          watches=(watch.books_differ,), follows=_ANSWERS),
 ]

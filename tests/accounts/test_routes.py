@@ -24,6 +24,8 @@ AREAS = {
     "setup": {ADMINISTRATOR},
     "pairing": {SM, ADMINISTRATOR},
     "bundles": set(Role),
+    "jobs": set(Role),
+    "kept": set(Role),
     "password": set(Role),
 }
 
@@ -87,7 +89,8 @@ def addresses(cast):
         "staff": leaver.id,
     }
     found = {}
-    for route, each in routes():
+    # A job opens for its owner alone, whatever the role. tests/jobs tries that.
+    for route, each in (pair for pair in routes() if "job_id" not in pair[0]):
         names = re.findall(r"<(?:\w+:)?(\w+)>", route)
         before = route.split("/<")[0].split("/")[-1]
         known = {**values, "pk": after[before]} if before in after else values

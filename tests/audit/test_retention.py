@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from registers import clock, position
 from registers.actions import retention
@@ -264,7 +265,7 @@ def test_the_hold_form_is_prefilled_and_keeps_what_was_typed(old):
     assert "no day 31" in wrong.text
     assert 'value="&lt;b&gt;7"' in wrong.text
     placed = client.post(STATION, {**typed, "first_day": "30/06/2025"}, follow=True)
-    assert "Release &lt;b&gt;7" in placed.text
+    assert "&lt;b&gt;7" in placed.text and "/release/?hold=" in placed.text
     client.post(f"{STATION}release/", {"reference": "<b>7"})
     assert Hold.objects.get().released_by == "Sample Supervisor"
 
@@ -288,3 +289,30 @@ def test_an_imported_register_is_only_read(old):
     assert "Place the hold" not in page(old.supervisor, STATION)
     with pytest.raises(PermissionDenied):
         dispose(old)
+
+
+def test_the_overview_makes_as_many_queries_for_more_stations(old):
+    def queries():
+        with CaptureQueriesContext(connection) as made:
+            page(old.supervisor, "/audit/retention/")
+        return len(made)
+
+    queries()
+    before = queries()
+    old.beyond()
+    assert queries() == before
+
+
+def test_a_release_is_confirmed_and_lifts_one_hold(old):
+    for train in ("17058", "07022"):
+        days = {"first_day": OLD[:10], "last_day": OLD[:10]}
+        assert retention.place_hold(**by(old), reference="E/1", train=train, **days).accepted
+    client, release = old.supervisor.client, f"{STATION}release/"
+    chosen = {"hold": Hold.objects.get(train="07022").placing}
+    assert "07022" in words(client.get(release, chosen))
+    assert "Nothing was released" in words(client.post(release, {"reference": "E/1"}, follow=True))
+    assert not Hold.objects.exclude(released_at=None).exists()
+    sent = {**chosen, "key": uuid.uuid4()}
+    for _ in range(2):
+        assert "is released" in words(client.post(release, sent, follow=True))
+    assert Hold.objects.get(released_at=None).train == "17058"

@@ -3,7 +3,7 @@ from registers.books import tsr
 from registers.models import InquiryForm
 from registers.paper.forms import forms_pieces
 from tests.cast import moment
-from tests.pages import page, pdf_pages
+from tests.pages import page, pdf_of, pdf_pages
 
 BOOK = "/books/UPW/KMC/"
 
@@ -13,7 +13,7 @@ def test_each_day_begins_a_headed_page_numbered_through_the_pieces(make_cast, mo
     cast, days = make_cast(training=True), ["10", "11", "13"]
     for day in days:
         cast.pass_train(f"170{day}", at=f"2026-03-{day} 10:00")
-    pages = pdf_pages(cast.x.client.get(f"{BOOK}register.pdf?day=1-1-1990&to=1-1-2090"))
+    pages = pdf_pages(pdf_of(cast.x, f"{BOOK}register.pdf?day=1-1-1990&to=1-1-2090"))
     for number, (day, text) in enumerate(zip(days, pages, strict=True), 1):
         heading = ["SOUTH CENTRAL RAILWAY", "FOR TRAINING ONLY", "Uppalavai (UPW), section UPW-KMC"]
         for words in (*heading, f"{day}-03-2026", f"Page {number}", f"◆ 170{day}"):
@@ -22,12 +22,12 @@ def test_each_day_begins_a_headed_page_numbered_through_the_pieces(make_cast, mo
 
 def test_an_empty_or_impossible_range_says_so(cast):
     for query, words in {
-        "day=1-3-2026&to=2-3-2026": "Nothing was entered from 01-03-2026 to 02-03-2026",
+        "day=1-3-2026&to=2-3-2026": "The register has no rows from 01-03-2026 to 02-03-2026",
         "day=2-3-2026&to=1-3-2026": "The last day is before the first",
         "day=31-2-2026": "There is no day 31",
     }.items():
         assert words in page(cast.x, f"{BOOK}register.pdf?{query}")
-    assert "was not suspended" in page(cast.x, "/books/UPW/failures.pdf")
+    assert "No suspension of block working is entered" in page(cast.x, "/books/UPW/failures.pdf")
 
 
 def test_many_closed_forms_are_rendered_apart(cast):
@@ -67,7 +67,9 @@ def test_the_failure_register_is_made_from_what_was_entered(cast):
             "sent 11 30",
         ):
             assert words in text
-    assert "was not suspended" in page(cast.x, "/books/UPW/failures/?day=11-3-2026&to=12-3-2026")
+    assert "No suspension of block working is entered" in page(
+        cast.x, "/books/UPW/failures/?day=11-3-2026&to=12-3-2026"
+    )
 
 
 def test_a_train_stands_only_against_its_own_lines_failure(make_cast):

@@ -1,5 +1,5 @@
+import shutil
 import sys
-import threading
 
 import pytest
 from pypdf import PdfReader
@@ -12,6 +12,7 @@ PAGE = Piece("<title>Sample</title><p>A page", "paper/book-pdf.css")
 
 
 def test_a_dead_worker_costs_one_document_and_the_next_waits_for_no_ticket(monkeypatch):
+    worker.end_spare()
     with monkeypatch.context() as patch:
         patch.setattr(worker, "COMMAND", [sys.executable, "-c", "import os; os._exit(9)"])
         with pytest.raises(RenderError, match="stopped, with code 9"):
@@ -30,13 +31,21 @@ def test_the_workers_own_error_is_passed_on():
 
 
 def test_a_worker_that_hangs_is_ended(monkeypatch):
+    worker.end_spare()
     monkeypatch.setattr(worker, "COMMAND", [sys.executable, "-c", "import time; time.sleep(60)"])
     monkeypatch.setattr(worker, "SECONDS_A_PIECE", 0.1)
     with pytest.raises(RenderError, match="too long"):
         render_apart([PAGE])
 
 
-def test_long_documents_never_take_all_the_servers_threads(monkeypatch):
-    monkeypatch.setattr(worker, "_places", threading.BoundedSemaphore(0))
-    with pytest.raises(RenderError, match="Try again"):
-        render_apart([PAGE])
+def test_a_kept_worker_takes_the_next_document_unless_its_folder_was_cleaned():
+    def worker_used():
+        with render_apart([PAGE]) as file:
+            assert "A page" in PdfReader(file).pages[0].extract_text()
+        return worker._spare[0][0]
+
+    worker.end_spare()
+    first = worker_used()
+    assert worker_used() is first and not first.folder.exists()
+    shutil.rmtree(first.home.name)
+    assert worker_used() is not first and first.process.poll() is not None

@@ -10,7 +10,7 @@ from registers import position
 from registers.models import Role
 from tests.accounts.test_routes import PUBLIC_ROUTES, addresses  # noqa: F401 (a fixture)
 from tests.cast import PASSAGE
-from tests.pages import X_DESK, Y_DESK
+from tests.pages import X_DESK, Y_DESK, do_jobs
 
 pytestmark = pytest.mark.slow
 
@@ -106,7 +106,9 @@ def test_every_route_that_draws_a_page(cast, addresses, seat, look):  # noqa: F8
 def test_the_pages_that_answer_a_form(cast, seat, look):
     cast.pass_train(at="10:00")
     supervisor = seat(cast.supervisor, reverse("verify"))
-    look(supervisor.press("Verify now"), "records verify")
+    look(supervisor.press("Verify now"), "Waiting for its turn")
+    do_jobs()
+    look(supervisor, "records verify")
     supervisor.page.goto(reverse("dossier") + "?station=UPW&first_day=10/03/2026&reference=E1")
     look(supervisor, "Hold these records")
 

@@ -59,7 +59,7 @@ QUERIES = {
     "suspend": 16,
     "acknowledge_suspension": 13,
     "record_acknowledgement": 9,
-    "late_entry": 22,
+    "late_entry": 23,
     "recover": 21,
     "print_ticket": 12,
     "confirm_arrival": 9,

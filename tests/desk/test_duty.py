@@ -81,3 +81,12 @@ def test_an_expired_certificate_warns_and_is_one_finding(cast):
     assert "certificate expired on 31-01-2020" in words(take_over(relief, signature=PASSWORD))
     relief.do("ask", train="17058")
     assert kinds(cast.x) == ["certificate-expired"]
+
+
+def test_a_double_click_on_hand_over_says_that_duty_changed(cast, client):
+    cast.relief(cast.x)
+    sent = {"key": uuid4(), "relief": "upw2", "signature": PASSWORD}
+    take_over(cast.x, **sent)
+    # The browser dropped the first answer, and with it the relief's sign-in.
+    second = client.post(HAND_OVER, sent, follow=True)
+    assert "Sample Relief UPW is on duty" in words(second)

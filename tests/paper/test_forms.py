@@ -20,7 +20,7 @@ def printed(form, corrections=()):
 def test_forms_print_together_in_black_a_page_each():
     inquiry, reply = pages(forms_pdf([filled(InquiryForm), filled(ReplyForm, training=True)]))
     for words in [
-        "Form No. T/A 1425 Sr.No. UPW-KMC 000014 Message No. 3",
+        "Form No. T/A 1425 Sr.No. UPW-KMC 000014 Book of Uppalavai Message No. 3",
         "Train Despatching Station Line Clear Inquiry",
         "1. Date 10-03-2026; Mode of communication Telephone attached to Block Instrument",
         "2. From Station Master Sample One (Name of SM) of Uppalavai (station)",
@@ -35,7 +35,7 @@ def test_forms_print_together_in_black_a_page_each():
     ]:
         assert words in text(inquiry)
     for words in [
-        "Form No. T/B 1425 Sr.No. UPW-KMC 000014 Message No. 3",
+        "Form No. T/B 1425 Sr.No. UPW-KMC 000014 Book of Uppalavai Message No. 3",
         "Train Receiving Station Line Clear Reply",
         "4. Line clear sought for 07022 Passenger Special Train Proceeding in UP direction, "
         "asked at 14 05 hrs. *5. The LC Gates",

@@ -17,6 +17,7 @@ from registers.setup import changes
 from registers.setup.importing import cells, trains
 from tests.audit.full_books import dispose
 from tests.cast import Master, moment
+from tests.pages import pdf_of
 from tests.paper.reading import pages, squeezed
 from tests.setup import clerk
 from tickets.models import UpTicket
@@ -55,7 +56,7 @@ def papers(cast):
             "dossier": reverse("dossier-pdf") + f"?station=UPW&first_day={day}",
             "certificate": reverse("certificate-pdf", args=["UPW", disposal]),
         }
-        return {name: cast.supervisor.client.get(url).getvalue() for name, url in addresses.items()}
+        return {name: pdf_of(cast.supervisor, url).getvalue() for name, url in addresses.items()}
 
 
 def embedded(pdf):

@@ -1,7 +1,7 @@
 """Which of a station's records are due, and what keeps the others."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
@@ -12,6 +12,7 @@ from django.db.models import Max
 from registers import clock, position
 from registers.audit.retention import holds
 from registers.audit.retention.serials import Serials, serials_of
+from registers.audit.verification import unverified
 from registers.batches import in_batches
 from registers.dates import span
 from registers.journal import chain
@@ -38,6 +39,7 @@ from registers.rules.terms import IST
 
 HELD = "held for an enquiry"
 FINDING = "with a finding that is not closed"
+UNVERIFIED = "that cannot be verified"
 OPEN = "still open, or needed by the line as it stands"
 
 # Closing a finding or printing a copy does not complete a record again, so neither is here.
@@ -93,10 +95,15 @@ def own_registers(station: Station) -> list[Register]:
     return sorted(registers, key=lambda register: register.there.code)
 
 
-def kept_from(later: int = 0) -> date:
+def limits(half_years: Iterable[int]) -> list[date]:
+    """The first day whose records are still kept, now (0) and so many half years on."""
     # Not the booked day: that turns up to a minute early.
-    today = clock.now().astimezone(IST).date()
-    return retention.kept_from(today, Installation.objects.get().half_year_month, later)
+    today, month = clock.now().astimezone(IST).date(), Installation.objects.get().half_year_month
+    return [retention.kept_from(today, month, later) for later in half_years]
+
+
+def kept_from(later: int = 0) -> date:
+    return limits([later])[0]
 
 
 def preview(station: Station) -> Preview:
@@ -140,6 +147,10 @@ def assess(
             share.kept[HELD] += 1
         else:
             share.due[subject] = day
+    # Once a record is gone, nothing would show that it had been tampered with.
+    for subject in unverified(register.id, share.due):
+        del share.due[subject]
+        share.kept[UNVERIFIED] += 1
     return share
 
 

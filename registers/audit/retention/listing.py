@@ -1,17 +1,18 @@
 """A station's holds, certificates and coming due dates, as the pages show them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import pairwise
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 
 from registers.audit.retention import due, serials
+from registers.audit.retention.holds import now_covering
 from registers.dates import span
-from registers.models import Certificate, Hold, Passage, Register
+from registers.models import Certificate, Hold, Passage, Register, Station
 
 # Whatever is completed today is due by the third half year from now.
 HALF_YEARS_AHEAD = 3
@@ -61,13 +62,16 @@ class Certified:
 
 
 def holds(registers: list[Register]) -> list[Placed]:
-    """The latest first."""
+    """The latest first. One in force on days lists the serials that it has come to cover."""
     sections = {register.id: str(register.section) for register in registers}
     placed: dict[UUID, Placed] = {}
     rows = Hold.objects.filter(register__in=registers).defer("subjects")
     for hold in rows.order_by("-placed_at", "register_id"):
         whole = placed.setdefault(hold.placing, Placed(hold, []))
-        whole.serials += _lines(sections[hold.register_id], [hold.serials])
+        listed = hold.serials
+        if hold.first_day and not hold.released_at:
+            listed = serials.serials_of(hold.register_id, now_covering(hold))
+        whole.serials += _lines(sections[hold.register_id], [listed])
     return list(placed.values())
 
 
@@ -85,15 +89,36 @@ def to_go(preview: due.Preview) -> list[tuple[str, str, str]]:
 
 def coming_days() -> list[date]:
     """What is kept from a day falls due two half years after it."""
-    return [due.kept_from(later + 2) for later in range(1, HALF_YEARS_AHEAD + 1)]
+    return due.limits(range(3, HALF_YEARS_AHEAD + 3))
 
 
-def passages_by_date(registers: list[Register]) -> list[int]:
-    """How many are past their date, then how many reach it on each of `coming_days`."""
-    days = [due.kept_from(later) for later in range(HALF_YEARS_AHEAD + 1)]
-    limits = [span(day, day)[0] for day in days]
+@dataclass
+class Summary:
+    station: Station
+    # How many are past their date, then how many reach it on each of `coming_days`.
+    passages: list[int] = field(default_factory=lambda: [0] * (HALF_YEARS_AHEAD + 1))
+    holds: dict[UUID, Hold] = field(default_factory=dict)
+    last_certificate: Certificate | None = None
+
+
+def summaries(registers: QuerySet[Register]) -> list[Summary]:
+    """By station, in a fixed number of queries however many there are."""
+    stations = {each.id: each.here for each in registers}
+    found = {station.id: Summary(station) for station in stations.values()}
+    among = {"register__in": registers.values("id")}
+
+    def at(register: UUID) -> Summary:
+        return found[stations[register].id]
+
+    limits = [span(day, day)[0] for day in due.limits(range(HALF_YEARS_AHEAD + 1))]
     periods = [Q(closed_at__lt=limits[0])]
     periods += [Q(closed_at__gte=start, closed_at__lt=end) for start, end in pairwise(limits)]
-    counts = {f"period_{place}": Count("pk", filter=q) for place, q in enumerate(periods)}
-    found = Passage.objects.filter(register__in=registers).aggregate(**counts)
-    return [found[name] for name in counts]
+    counts = {f"period_{place}": Count("closed_at", filter=q) for place, q in enumerate(periods)}
+    own = Passage.objects.filter(register__in=registers.filter(imported=False).values("id"))
+    for register, *counted in own.values_list("register").annotate(**counts):
+        at(register).passages = [a + b for a, b in zip(at(register).passages, counted, strict=True)]
+    for hold in Hold.objects.filter(released_at=None, **among).defer("subjects", "serials"):
+        at(hold.register_id).holds[hold.placing] = hold
+    for certificate in Certificate.objects.filter(**among).defer("serials").order_by("at"):
+        at(certificate.register_id).last_certificate = certificate
+    return sorted(found.values(), key=lambda each: each.station.code)

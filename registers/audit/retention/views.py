@@ -1,19 +1,19 @@
 import uuid
-from itertools import groupby
 from typing import Any
 
 from django.contrib import messages
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_http_methods, require_safe
 
-from registers import access
+from registers import access, position
 from registers.access import SignedIn, for_supervisors
 from registers.actions import retention
 from registers.audit.retention import due, listing
 from registers.audit.retention.forms import HoldForm
 from registers.books.printing import pdf_response
+from registers.forms.keyed import key_of, was_spent
 from registers.models import Register, Station
 from registers.setup.succession import answers_for
 from tickets.pdf import render_pdf
@@ -28,8 +28,11 @@ def _station(request: SignedIn, code: str) -> Station:
 
 def _summary(registers: list[Register]) -> dict[str, Any]:
     holds = listing.holds(registers)
+    summary = listing.summaries(
+        position.with_sections().filter(id__in=[each.id for each in registers])
+    )
     return {
-        "passages": listing.passages_by_date([each for each in registers if not each.imported]),
+        "passages": summary[0].passages if summary else [],
         "in_force": [each for each in holds if not each.hold.released_at],
         "released": [each for each in holds if each.hold.released_at],
         "certificates": listing.certificates(registers),
@@ -39,11 +42,7 @@ def _summary(registers: list[Register]) -> dict[str, Any]:
 @for_supervisors
 @require_safe
 def overview(request: SignedIn) -> HttpResponseBase:
-    registers = access.registers_of(request.user)
-    stations = [
-        {"station": station, **_summary(list(its))}
-        for station, its in groupby(registers.order_by("station__code"), lambda each: each.here)
-    ]
+    stations = listing.summaries(access.registers_of(request.user))
     context = {"stations": stations, "days": listing.coming_days()}
     return render(request, "audit/retention.html", context)
 
@@ -76,12 +75,33 @@ def station_page(request: SignedIn, code: str) -> HttpResponseBase:
 
 
 @for_supervisors
-@require_POST
+@drawn_and_posted
 def release(request: SignedIn, code: str) -> HttpResponseBase:
-    station, reference = _station(request, code), request.POST.get("reference", "")
-    result = retention.release_hold(staff=request.user, station=station, reference=reference)
+    """One hold, after a page that says what it covers. It cannot be put back as it was."""
+    station, sent = _station(request, code), request.POST or request.GET
+    placing, key = key_of(sent.get("hold")), sent.get("key")
+    holds = listing.holds(access.registers_at(request.user, code))
+    if "hold" not in sent:
+        # A script may name it by its reference, while that is of one hold alone.
+        reference = " ".join(sent.get("reference", "").split())
+        named = [each.hold for each in holds if each.hold.reference == reference]
+        in_force = [hold.placing for hold in named if not hold.released_at]
+        placing = in_force[0] if len(in_force) == 1 else None
+    placed = next((each for each in holds if each.hold.placing == placing), None)
+    if placed is None or (placed.hold.released_at and not was_spent(key)):
+        unnamed = "Nothing was released. Choose one hold in force from this page."
+        messages.warning(request, "That hold is already released." if placed else unnamed)
+        return redirect("station-retention", code)
+    if request.method != "POST":
+        return render(
+            request, "audit/retention_release.html", {"station": station, "placed": placed}
+        )
+    reference = placed.hold.reference
+    result = retention.release_hold(
+        staff=request.user, station=station, reference=reference, placing=placing, key=key
+    )
     if result.accepted:
-        messages.success(request, f"The hold “{reference}” is released.")
+        messages.success(request, f"That hold for “{reference}” is released.")
     else:
         messages.error(request, result.message)
     return redirect("station-retention", code)

@@ -4,16 +4,16 @@ No query counts or sorts the whole history, and none keeps a writer waiting for 
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Max, OuterRef, Subquery
+from django.db.models import Max, Min, OuterRef, QuerySet, Subquery
 
-from registers import dates
-from registers.audit.search.query import passages, registers_searched
-from registers.models import Passage, Staff, TrainSignalRow
+from registers.audit.search.query import opened_outside, passages, registers_searched
+from registers.models import Passage, Register, Staff, TrainSignalRow
+from registers.period import Period
 from registers.rules.situation import train_key
 
 # The opening time and id of the last passage read.
@@ -26,17 +26,28 @@ FEW_RUNS = 50
 _TICK = timedelta(microseconds=1)
 
 
-def _latest(staff: Staff, asked: dict[str, Any], until: datetime | None) -> datetime | None:
+def _latest(
+    registers: QuerySet[Register],
+    period: Period,
+    beyond: Iterable[datetime],
+    until: datetime | None,
+) -> datetime | None:
     """When the newest passage up to `until` was opened: one index seek for each register."""
-    own = Passage.objects.filter(register=OuterRef("id"))
-    if until:
-        own = own.filter(opened_at__lte=until)
-    if first := asked.get("first_day"):
-        own = own.filter(opened_at__gte=dates.span(first, first)[0])
+    end = min(until, period.end) if until else period.end
+    own = Passage.objects.filter(register=OuterRef("id"), opened_at__range=(period.start, end))
     last = Subquery(own.order_by("-opened_at").values("opened_at")[:1])
+    others = (at for at in beyond if until is None or at <= until)
+    return max(filter(None, (registers.aggregate(at=Max(last))["at"], *others)), default=None)
+
+
+def earliest(staff: Staff, asked: dict[str, Any]) -> datetime | None:
+    """When the oldest passage of the days and stations searched was opened."""
+    start = Period.of_days(asked.get("first_day"), None).start
+    own = Passage.objects.filter(register=OuterRef("id"), opened_at__gte=start)
+    first = Subquery(own.order_by("opened_at").values("opened_at")[:1])
     registers = registers_searched(staff, asked.get("station"), asked.get("section"))
-    latest: datetime | None = registers.aggregate(at=Max(last))["at"]
-    return latest
+    oldest: datetime | None = registers.aggregate(at=Min(first))["at"]
+    return oldest
 
 
 def _seldom_ran(train: str) -> bool:
@@ -48,18 +59,18 @@ def batches(
     staff: Staff, asked: dict[str, Any], size: int, after: Place | None = None
 ) -> Iterator[list[Passage]]:
     """Lists of at most `size`. `asked` holds the keywords of `passages`."""
-    asked = dict(asked)
     until = after[0] if after else None
-    if last := asked.pop("last_day", None):
-        end = dates.span(last, last)[1]
-        until = min(until, end) if until else end
+    registers = registers_searched(staff, asked.get("station"), asked.get("section"))
+    days = asked.get("first_day"), asked.get("last_day")
+    period = Period.of_days(*days)
+    beyond = opened_outside(registers, period) if any(days) else {}
     # A serial, or a train that seldom ran, is found through its own index, whatever its age.
     at_once = bool(asked.get("serial")) or _seldom_ran(asked.get("train", ""))
     stretch = FIRST_STRETCH
-    while until := _latest(staff, asked, until):
+    while until := _latest(registers, period, beyond.values(), until):
         began = time.monotonic()
         since = None if at_once else until - stretch
-        found = passages(staff, **asked, since=since).filter(opened_at__lte=until)
+        found = passages(staff, **asked, since=since, beyond=beyond).filter(opened_at__lte=until)
         if after:
             found = found.exclude(opened_at=after[0], id__gte=after[1])
         batch = list(found[:size])

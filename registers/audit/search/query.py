@@ -1,17 +1,21 @@
 """Which passages a search finds. A passage is one end's record, so a linked train has two."""
 
 import re
+from collections.abc import Collection
 from datetime import date, datetime, timedelta
 from typing import Any
+from uuid import UUID
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Value
 from django.db.models.functions import Replace, Upper
 
-from registers import access, dates
+from registers import access
 from registers.audit.search import serials
+from registers.batches import in_batches
 from registers.books import secrecy
 from registers.models import (
     Correction,
+    Entry,
     Passage,
     Register,
     Remark,
@@ -20,11 +24,14 @@ from registers.models import (
     Station,
     TrainSignalRow,
 )
+from registers.period import Period
 from registers.rules.situation import train_key
 from tickets.models import TICKETS
 
 # A train's row is written after its passage opens. This allows for a clock that was put back.
 CLOCK_SLACK = timedelta(days=1)
+# So that no one read keeps a writer waiting.
+REGISTERS_AT_A_TIME = 10
 
 
 def section_ends(typed: str) -> list[str]:
@@ -51,6 +58,16 @@ def registers_searched(
     return registers
 
 
+def opened_outside(registers: QuerySet[Register], period: Period) -> dict[UUID, datetime]:
+    """The few passages that are in the period although opened at another time, with that time."""
+    found: dict[UUID, datetime] = {}
+    outside = Passage.objects.exclude(opened_at__range=(period.start, period.end))
+    for some in in_batches(registers.values_list("id", flat=True), REGISTERS_AT_A_TIME):
+        for rows in period.sources(some):
+            found |= outside.filter(id__in=rows.values("subject")).values_list("id", "opened_at")
+    return found
+
+
 def passages(
     staff: Staff,
     *,
@@ -63,21 +80,22 @@ def passages(
     pn: int | None = None,
     master: str = "",
     since: datetime | None = None,
+    beyond: Collection[UUID] | None = None,
 ) -> QuerySet[Passage]:
-    """Newest first. The days, and `since`, are those on which a passage was opened.
+    """Newest first. `since` is the earliest time at which a passage was opened.
 
     This is one query over the whole period. For a long one, read through `paging.newest`.
+    `beyond` saves working out `opened_outside` again.
     """
     registers = registers_searched(staff, station, section)
     found = Passage.objects.filter(register__in=registers.values("id"))
-    if first_day:
-        start = dates.span(first_day, first_day)[0]
-        since = max(since, start) if since else start
+    if first_day or last_day:
+        period = Period.of_days(first_day, last_day)
+        beyond = opened_outside(registers, period) if beyond is None else beyond
+        found = found.filter(Q(opened_at__range=(period.start, period.end)) | Q(id__in=beyond))
     rows = TrainSignalRow.objects.all()
     if since:
         found, rows = found.filter(opened_at__gte=since), rows.filter(at__gte=since - CLOCK_SLACK)
-    if last_day:
-        found = found.filter(opened_at__lte=dates.span(last_day, last_day)[1])
     if key := train_key(train):
         spelt = Correction.objects.alias(key=Upper(Replace("new", Value(" "))))
         corrected = spelt.filter(field="train", key=key)
@@ -105,7 +123,9 @@ def _worked_by(name: str) -> Q:
     for model, column in signed:
         named = {f"{column}__icontains": name}
         worked |= Q(Exists(model.objects.filter(subject=OuterRef("id"), **named)))
-    return worked
+    # An entry's content begins with who made it, which is all that a bare departure leaves.
+    made = Entry.objects.filter(subject=OuterRef("id"), refusal="").exclude(kind="close_finding")
+    return worked | Q(Exists(made.filter(content__iregex=rf'^\{{"by":"[^"]*{re.escape(name)}')))
 
 
 def _without_secrets(found: QuerySet[Passage], staff: Staff) -> QuerySet[Passage]:

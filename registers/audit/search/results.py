@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from registers import position
+from registers.books import outcomes
 from registers.books.secrecy import secret_from, veiled
 from registers.models import Correction, Passage, Register, Staff, TrainSignalRow
 from registers.models.forms import FORMS, LineClearForm
@@ -20,19 +21,10 @@ class Result:
     cells: dict[str, Cell]
     form: LineClearForm | None
     tickets: list[Ticket]
+    outcome: str
 
     def value(self, column: str) -> Any:
         return self.cells[column].value if self.cells else None
-
-    @property
-    def outcome(self) -> str:
-        return outcome(self.passage)
-
-
-def outcome(passage: Passage) -> str:
-    if passage.outcome == "cleared":
-        return "Did not arrive complete"
-    return passage.outcome.capitalize() or "Open"
 
 
 def read(passages: list[Passage], reader: Staff) -> list[Result]:
@@ -51,13 +43,16 @@ def read(passages: list[Passage], reader: Staff) -> list[Result]:
     rows, corrections = of(TrainSignalRow), of(Correction)
     forms, tickets = of(*FORMS.values()), of(*TICKETS.values())
     registers = position.with_sections().in_bulk({each.register_id for each in passages})
+    cells = {pk: overlay(rows[pk][0], corrections[pk]) if rows[pk] else {} for pk in ids}
+    incomplete = outcomes.never_complete(passages)
     return [
         Result(
             each,
             registers[each.register_id],
-            overlay(rows[each.id][0], corrections[each.id]) if rows[each.id] else {},
+            cells[each.id],
             next(iter(forms[each.id]), None),
             in_order_of_issue(tickets[each.id]),
+            outcomes.in_words(each, cells[each.id], incomplete),
         )
         for each in passages
     ]

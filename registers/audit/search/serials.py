@@ -11,15 +11,17 @@ from registers.rules.situation import western_digits
 from tickets.models import TICKETS
 
 BOOKS = ["main", "third"]
+# The words that stand before a number on the paper and on the pages.
+_LABELS = re.compile(r"(?:^|(?<=[\s,]))(?:(?:FORM|SR|SERIAL)[. ]*)?NO(?:\.|\b(?![-]))[ :]*")
 _SERIAL = re.compile(
-    r"(?:(?P<form>T/[A-D])(?: ?1425)? )?(?:NO\.? ?)?(?:(?P<section>\S+-\S+) )?"
+    r"(?:(?P<form>T/[A-D])(?: ?1425)?,? )?(?:(?P<section>\S+-\S+) )?"
     r"(?P<third>THIRD )?(?:(?P<direction>UP|DN) )?0*(?P<serial>[0-9]{1,9})"
 )
 
 
 def bearing(typed: str, registers: QuerySet[Register]) -> QuerySet[Any]:
     """Passages' ids. Each part names register, book and serial, so it is an index seek."""
-    text = " ".join(western_digits(typed).upper().split())
+    text = " ".join(_LABELS.sub(" ", western_digits(typed).upper()).split()).rstrip(".")
     match = _SERIAL.fullmatch(text)
     parts = []
     models: list[Any] = [*FORMS.values(), *TICKETS.values()]

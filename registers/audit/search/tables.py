@@ -1,6 +1,6 @@
 """The rows of each export. docs/exports.md promises these columns, in this order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime
 from typing import Any
 from uuid import UUID
@@ -41,8 +41,16 @@ def _tickets(tickets: list[Ticket]) -> str:
     return "; ".join(f"{t.number}{' (cancelled)' if t.cancelled_at else ''}" for t in tickets)
 
 
-def search_rows(reader: Staff, asked: dict[str, Any]) -> Iterator[Row]:
+def search_rows(
+    reader: Staff, asked: dict[str, Any], watch: Callable[[float], None]
+) -> Iterator[Row]:
+    """`watch` is told how far back in time the search has come, since counting would be slow."""
+    oldest, newest = paging.earliest(reader, asked), None
     for batch in paging.batches(reader, asked, BATCH):
+        newest = newest or batch[0].opened_at
+        watch(
+            (newest - batch[0].opened_at) / (newest - oldest) if oldest and oldest < newest else 0
+        )
         for found in results.read(batch, reader):
             passage, form = found.passage, found.form
             yield (
@@ -76,7 +84,9 @@ def register_rows(station: Station, first: date | None, last: date | None) -> It
             carriers = _carriers(batch)
             for written in tsr.read_rows(batch, nobody):
                 if written.row.id not in carriers:
-                    written = tsr.Written(written.row, written.cells, written.time)
+                    written = tsr.Written(
+                        written.row, written.cells, written.time, signed_by=written.signed_by
+                    )
                 yield _register_row(register, written)
 
 
@@ -150,7 +160,7 @@ def _register_row(register: Register, written: tsr.Written) -> Row:
         *map(value, TRAIN_TIMES),
         _number(value("private_number")),
         _tickets(written.tickets),
-        results.outcome(written.passage) if written.passage else "",
+        written.outcome,
         f"{row.text} {'; '.join(map(_listed, row.trains or []))}".strip(),
         row.reason,
         "\n".join(f"{as_text(each.at)} {each.by}: {each.text}" for each in written.remarks),
@@ -160,6 +170,6 @@ def _register_row(register: Register, written: tsr.Written) -> Row:
                 [*written.corrections, *(each.correction for each in written.time.strikes)],
             )
         ),
-        row.by,
+        "; ".join(written.signed_by),
         str(row.subject),
     )

@@ -1,16 +1,47 @@
-import tempfile
-from contextlib import ExitStack
+from datetime import date
+from typing import Any
 
-from django.http import FileResponse, HttpResponseBase, StreamingHttpResponse
+from django.db.models import Max
+from django.http import HttpResponseBase
 from django.shortcuts import render
-from django.utils.http import content_disposition_header, urlencode
+from django.utils.http import urlencode
 
-from registers import access, clock
+from registers import access, position
 from registers.access import SignedIn, for_supervisors
-from registers.audit.search import paging, results, sheets, tables
+from registers.audit.search import paging, results
 from registers.audit.search.form import SearchForm, mark, place
+from registers.audit.search.query import registers_searched
+from registers.audit.search.task import ExportSearch
+from registers.books import absence
+from registers.jobs import answers
+from registers.models import Certificate, Staff
+from registers.period import Period
+from tickets.times import ddmmyyyy
 
 PAGE = 50
+# With more registers than this, one sentence stands for all their notes.
+MOST_NOTED = 12
+
+
+def _typed(request: SignedIn, form: SearchForm) -> dict[str, str]:
+    return {name: request.GET[name] for name in form.fields if request.GET.get(name)}
+
+
+def _notes(staff: Staff, asked: dict[str, Any]) -> list[absence.Note]:
+    """What the search cannot find, because it is no longer here or never came."""
+    registers = registers_searched(staff, asked["station"], asked["section"])
+    if not (asked["first_day"] and asked["last_day"]) or registers[MOST_NOTED:].exists():
+        disposals = Certificate.objects.filter(register__in=registers.values("id"))
+        disposals = disposals.filter(last_day__gte=asked["first_day"] or date.min)
+        lasts = sorted(disposals.values_list("register__station__code").annotate(Max("last_day")))
+        if not lasts:
+            return []
+        listed = ", ".join(f"{code} up to {ddmmyyyy(day)}" for code, day in lasts[:MOST_NOTED])
+        more = ", and other stations" if lasts[MOST_NOTED:] else ""
+        gone = f"Records have been disposed of at {listed}{more}, and those are not found."
+        return [absence.Note(f"{gone} Retention lists the certificates, with their serials.")]
+    period = Period.of_days(asked["first_day"], asked["last_day"])
+    return absence.of_period(position.with_sections().filter(id__in=registers.values("id")), period)
 
 
 def _page(request: SignedIn, form: SearchForm, status: int = 200) -> HttpResponseBase:
@@ -19,13 +50,16 @@ def _page(request: SignedIn, form: SearchForm, status: int = 200) -> HttpRespons
     found = (
         paging.newest(request.user, form.cleaned_data, PAGE + 1, after) if form.is_valid() else []
     )
-    typed = {name: request.GET[name] for name in form.fields if request.GET.get(name)}
+    typed = _typed(request, form)
     context = {
         "form": form,
         "stations": access.stations_of(request.user).values_list("code", "name"),
         "results": results.read(found[:PAGE], request.user),
         "typed": urlencode(typed),
         "after": after,
+        "notes": _notes(request.user, form.cleaned_data)
+        if form.is_valid() and not found[PAGE:]
+        else [],
         "older": urlencode({**typed, "after": mark(found[PAGE - 1])}) if found[PAGE:] else "",
     }
     return render(request, "audit/search.html", context, status=status)
@@ -38,23 +72,13 @@ def search(request: SignedIn) -> HttpResponseBase:
 
 @for_supervisors
 def export(request: SignedIn, kind: str) -> HttpResponseBase:
+    """The page's button asks for a job. A script may still fetch the file itself."""
     form = SearchForm(request.user, request.GET)
     if not form.is_valid():
         return _page(request, form, status=400)
-    name = f"passages-{clock.today()}.{kind}"
-    rows = tables.search_rows(request.user, form.cleaned_data)
-    if kind == "csv":
-        return StreamingHttpResponse(
-            sheets.csv_chunks(tables.SEARCH_COLUMNS, rows),
-            content_type=sheets.CONTENT_TYPES[kind],
-            headers={"Content-Disposition": content_disposition_header(True, name)},
-        )
-    with ExitStack() as on_failure:
-        file = on_failure.enter_context(tempfile.TemporaryFile())
-        sheets.write_xlsx(file, tables.SEARCH_COLUMNS, rows)
-        file.seek(0)
-        # The response closes the file once it is sent, and that deletes it.
-        on_failure.pop_all()
-    return FileResponse(
-        file, as_attachment=True, filename=name, content_type=sheets.CONTENT_TYPES[kind]
+    task = ExportSearch(kind, _typed(request, form))
+    return (
+        answers.as_job(request, task)
+        if request.method == "POST"
+        else answers.at_once(request, task)
     )

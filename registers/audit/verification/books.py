@@ -1,6 +1,6 @@
 """Which journals there are, and the checks that each one gets."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -14,6 +14,8 @@ from registers.models import Installation, Journal, Register, Section, Station
 
 SET_UP = "Set-up"
 STRAYS = "Records outside any journal"
+# Each bad record takes the journal's lock to be confirmed.
+MOST_PROBLEMS = 20
 
 
 class Book(NamedTuple):
@@ -56,19 +58,32 @@ def books(codes: Collection[str] | None = None) -> list[Book]:
     return [Book(pk, "installation", SET_UP) for pk in sorted(installations)] + found
 
 
-def _verify(book: Book, checkpoint: Checkpoint | None = None) -> Report:
+def _unwatched(entries: int) -> None:
+    pass
+
+
+def _verify(
+    book: Book, checkpoint: Checkpoint | None = None, progress: Callable[[int], None] = _unwatched
+) -> Report:
     problems: list[str] = []
-    records, breaks, first_break = 0, 0, ""
+    records, breaks, first_break, whole = 0, 0, "", False
     with _noting(problems):
         for batch in entries.walk(book.id):
             records += len(batch)
             for entry in batch:
                 if entry["kind"] == chain.BREAK:
                     breaks, first_break = breaks + 1, first_break or entries.named(entry)
-            if not problems:
-                with _noting(problems):
-                    records += subjects.check_batch(book.id, batch)
-    if not problems:
+            if len(problems) < MOST_PROBLEMS:
+                rows, bad = subjects.check_batch(book.id, batch)
+                records += rows
+                problems += bad.values()
+            progress(len(batch))
+        whole = True
+    if len(problems) >= MOST_PROBLEMS:
+        problems[MOST_PROBLEMS:] = [
+            f"The check of records stopped after {MOST_PROBLEMS} bad ones. There may be more."
+        ]
+    elif whole:
         with _noting(problems):
             if book.kind == "installation":
                 records += stored.confirmed(book.id, lambda: subjects.check_set_up(book.id))
@@ -92,14 +107,16 @@ def _verify(book: Book, checkpoint: Checkpoint | None = None) -> Report:
     return Report(book.name, records, tuple(dict.fromkeys(problems)), in_checkpoint)
 
 
-def verify_register(register: Register) -> Report:
-    return _verify(Book(str(register.id), "register", str(register)))
+def verify_register(register: Register, progress: Callable[[int], None] = _unwatched) -> Report:
+    return _verify(Book(str(register.id), "register", str(register)), progress=progress)
 
 
 def verify_all(
-    checkpoint: Checkpoint | None = None, codes: Collection[str] | None = None
+    checkpoint: Checkpoint | None = None,
+    codes: Collection[str] | None = None,
+    progress: Callable[[int], None] = _unwatched,
 ) -> Iterator[Report]:
-    """With `codes`, only the set-up and the journals of those stations."""
+    """With `codes`, only the set-up and those stations. `progress` is told of each batch."""
     problems: list[str] = []
     found: list[Book] = []
     with _noting(problems):
@@ -109,7 +126,7 @@ def verify_all(
     if problems:
         yield Report(SET_UP, 0, tuple(problems))
     for book in found:
-        yield _verify(book, checkpoint)
+        yield _verify(book, checkpoint, progress)
     if codes is not None:
         return
     if checkpoint and found:

@@ -14,6 +14,8 @@ from registers.models import Entry, Journal, Register, Station
 from tickets.times import day_and_time
 
 BATCH = 400
+BEFORE_THE_FIRST: Row = {"sequence": 0, "hash": "", "epoch": 0}
+NOT_BEYOND = "Nothing after it in this journal could be checked."
 NO_KEY = f"The signing key, {keys.KEY_FILE} in the data folder, is missing or cannot be read."
 
 
@@ -65,7 +67,7 @@ def check_head(journal_id: str, kind: str) -> None:
         raise BadRecord("The journal's head or current state does not fit its signature.")
     if journal.kind != kind:
         raise BadRecord(f"The journal is of the kind {journal.kind!r}, not {kind!r}.")
-    last = last_entry(journal_id) or {"sequence": 0, "hash": "", "epoch": 0}
+    last = last_entry(journal_id) or BEFORE_THE_FIRST
     if (last["sequence"], last["hash"]) != (journal.sequence, journal.head):
         raise BadRecord(
             f"The journal ends at entry {last['sequence']!s:.20}, "
@@ -84,7 +86,7 @@ def _envelope_fits(entry: Row) -> bool:
         return False
 
 
-def _fault(entry: Row, before: Row) -> str:
+def fault(entry: Row, before: Row) -> str:
     expected, content = before["sequence"] + 1, entry["content"]
     if entry["sequence"] != expected:
         return f"Entry {expected} of the journal is missing: in its place is {named(entry)}."
@@ -104,7 +106,7 @@ def _fault(entry: Row, before: Row) -> str:
 def walk(journal_id: str) -> Iterator[list[Row]]:
     """Yields the sound entries in batches, up to the one that was last when it began."""
     last = last_entry(journal_id)
-    before: Row = {"sequence": 0, "hash": "", "epoch": 0}
+    before = BEFORE_THE_FIRST
     while last and before["sequence"] != last["sequence"]:
         # The first batch has no lower bound, or an entry could hide below number 1.
         after = f"AND sequence > {before['sequence']:d}" if before["sequence"] else ""
@@ -113,8 +115,10 @@ def walk(journal_id: str) -> Iterator[list[Row]]:
         if not batch:
             raise BadRecord(f"Entry {before['sequence'] + 1} of the journal is missing.")
         for place, entry in enumerate(batch):
-            if fault := _fault(entry, before):
-                raise BadRecord(fault)
+            if problem := fault(entry, before):
+                if place:
+                    yield batch[:place]
+                raise BadRecord(f"{problem} {NOT_BEYOND}")
             before = entry
             if entry["sequence"] == last["sequence"]:
                 del batch[place + 1 :]

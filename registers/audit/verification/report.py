@@ -10,7 +10,7 @@ class Report:
     name: str
     # The entries and rows that were found to be right.
     records: int
-    # The first bad record that each check met.
+    # Each bad record. Where a check could not go on, its problem says so.
     problems: tuple[str, ...] = ()
     # Whether a checkpoint was given, and has this journal in it.
     in_checkpoint: bool = False

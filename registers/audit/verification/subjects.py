@@ -21,6 +21,7 @@ OF_JOURNAL = "(journal_id = %s) IS TRUE"
 OF_REGISTER = "(register_id = %s) IS TRUE"
 # A report may be read while the passage is still open.
 SECRET = ("private_number", "gates", "trains", "text", "old", "new")
+NOT_JOURNALLED = "is in the books, but not in the journal."
 
 
 class Written(msgspec.Struct):
@@ -49,16 +50,23 @@ def _empty(table: str) -> Row:
     }
 
 
-def named(table: str, row: Row) -> str:
+_TITLES = {"trainsignalrow": "Train Signal Register row", "serialgap": "Gap in the serials"}
+
+
+def named(table: str, row: Row, train: str = "") -> str:
+    """`train` is that of the row's record, since most rows do not bear one themselves."""
     model = _models()[table]
-    title = getattr(model, "form_name", None) or str(model._meta.verbose_name).capitalize()
+    title = getattr(model, "form_name", None) or _TITLES.get(table)
     known = [
-        f"{name} {row[name]!s:.40}"
+        f"{name} {value!s:.40}"
         for name in ("serial", "train", "code", "username")
-        if row.get(name)
+        if (value := row.get(name) or (name == "train" and train))
     ]
-    known += [entries.when(row[n]) for n in ("at", "opened_at", "issued_at") if row.get(n)]
-    return f"{title} {row['id']!s:.50}" + (f" ({', '.join(known)})" if known else "")
+    known += [
+        entries.when(row[n]) for n in ("at", "opened_at", "issued_at", "began_at") if row.get(n)
+    ]
+    known.append(f"id {row['id']!s:.50}")
+    return f"{title or str(model._meta.verbose_name).capitalize()} ({', '.join(known)})"
 
 
 def _fold(about: Iterable[Row], disposed: bool) -> Rows:
@@ -83,31 +91,44 @@ def _fold(about: Iterable[Row], disposed: bool) -> Rows:
     return written
 
 
+def _in_words(column: str, value: Any) -> str:
+    if value in (None, ""):
+        return "empty"
+    return entries.when(value) if column == "at" or column.endswith("_at") else f"{value!r:.80}"
+
+
 def _difference(column: str, found: Any, written: Any) -> str:
     if column in SECRET:
         return f"{column} is not what the journal has"
-    is_now, was = ("empty" if v in (None, "") else f"{v!r:.80}" for v in (found, written))
+    is_now, was = _in_words(column, found), _in_words(column, written)
+    if is_now == was:
+        return f"{column} differs from the journal's {was} by less than a minute"
     return f"{column} is {is_now}, but the journal has {was}"
 
 
 def _compare(written: Rows, found: Rows) -> int:
+    def name(table: str, row: Row) -> str:
+        # Only a register's record has one train. The set-up has a list of them.
+        trains = (each.get("train") for each in written.values() if "subject" in each)
+        return named(table, row, next(filter(None, trains), ""))
+
     for (table, pk), row in written.items():
         actual = found.get((table, pk))
         if actual is None:
-            raise BadRecord(f"{named(table, row)} is in the journal, but missing from the books.")
+            raise BadRecord(f"{name(table, row)} is in the journal, but missing from the books.")
         if actual != row:
             for column, value in actual.items():
                 if value != row[column]:
                     difference = _difference(column, value, row[column])
-                    raise BadRecord(f"{named(table, row)} was changed: {difference}.")
+                    raise BadRecord(f"{name(table, row)} was changed: {difference}.")
     for (table, pk), row in found.items():
         if (table, pk) not in written:
-            raise not_journalled(table, row)
+            raise BadRecord(f"{name(table, row)} {NOT_JOURNALLED}")
     return len(found)
 
 
 def not_journalled(table: str, row: Row) -> BadRecord:
-    return BadRecord(f"{named(table, row)} is in the books, but not in the journal.")
+    return BadRecord(f"{named(table, row)} {NOT_JOURNALLED}")
 
 
 def _records(journal_id: str, subjects: Collection[str]) -> dict[str, Rows]:
@@ -153,17 +174,20 @@ def check_set_up(journal_id: str) -> int:
         for model in tables.set_up_models()
         for row in stored.rows(model)
     }
-    return _compare(written, found)
+    try:
+        return _compare(written, found)
+    except BadRecord as error:
+        raise BadRecord(f"{error} The check of the set-up stops at its first bad row.") from None
 
 
-def check_batch(journal_id: str, batch: list[Row]) -> int:
-    """Checks each subject whose first entry is in this batch, and counts its rows."""
+def check_batch(journal_id: str, batch: list[Row]) -> tuple[int, dict[str, str]]:
+    """As `compare`, for each subject whose first entry is in this batch."""
     about: dict[str, list[Row]] = defaultdict(list)
     for entry in batch:
         if entry["subject"] != journal_id:
             about[entry["subject"]].append(entry)
     if not about:
-        return 0
+        return 0, {}
     first, last = batch[0]["sequence"], batch[-1]["sequence"]
     clauses = (
         f"WHERE subject {among(about)} AND (journal_id = %s AND sequence NOT BETWEEN %s AND %s) "
@@ -174,16 +198,24 @@ def check_batch(journal_id: str, batch: list[Row]) -> int:
             about.pop(entry["subject"], None)
         elif entry["subject"] in about:
             about[entry["subject"]].append(entry)
+    return compare(journal_id, about)
+
+
+def compare(journal_id: str, about: dict[str, list[Row]]) -> tuple[int, dict[str, str]]:
+    """How many rows are as these subjects' entries wrote them, and what is wrong with the rest."""
     if not about:
-        return 0
+        return 0, {}
     found, disposed = _records(journal_id, about), _disposed(journal_id, about)
-    count = 0
+    count, problems = 0, {}
     for subject, its_entries in about.items():
         try:
             count += _compare(_fold(its_entries, subject in disposed), found[subject])
         except BadRecord:
-            count += _check_afresh(journal_id, subject)
-    return count
+            try:
+                count += _check_afresh(journal_id, subject)
+            except BadRecord as error:
+                problems[subject] = str(error)
+    return count, problems
 
 
 def _check_afresh(journal_id: str, subject: str) -> int:
@@ -198,4 +230,5 @@ def check_no_other_subjects(journal_id: str) -> None:
     )
     for model in tables.record_models():
         for row in stored.rows(model, clauses, key(journal_id), key(journal_id)):
-            raise not_journalled(tables.table_name(model), row)
+            problem = not_journalled(tables.table_name(model), row)
+            raise BadRecord(f"{problem} This check stops at the first such row.")

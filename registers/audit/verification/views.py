@@ -1,17 +1,15 @@
-from django.http import HttpResponse
+import io
+
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.views.decorators.http import require_http_methods
 
 from registers import access, clock
 from registers.audit.verification import books, checkpoints
-from registers.models import Staff
+from registers.audit.verification.task import Verify, codes_of
+from registers.jobs import answers
+from registers.jobs.task import Failed
 from registers.rules.terms import IST
-
-
-def _codes(staff: Staff) -> set[str] | None:
-    if staff.charge_of_all:
-        return None
-    return set(access.stations_of(staff).values_list("code", flat=True))
 
 
 def _download(codes: set[str] | None) -> HttpResponse:
@@ -25,25 +23,17 @@ def _download(codes: set[str] | None) -> HttpResponse:
 
 @access.for_supervisors
 @require_http_methods(["GET", "HEAD", "POST"])
-def verify(request: access.SignedIn) -> HttpResponse:
+def verify(request: access.SignedIn) -> HttpResponseBase:
     context: dict[str, object] = {"largest": checkpoints.LARGEST >> 20}
     if request.method == "POST":
-        codes, upload = _codes(request.user), request.FILES.get("checkpoint")
+        upload = request.FILES.get("checkpoint")
+        content = upload.read(checkpoints.LARGEST + 1) if upload is not None else None
         try:
             if "save" in request.POST:
-                return _download(codes)
-            checkpoint = None
-            if upload is not None:
-                checkpoint = checkpoints.read(upload.read(checkpoints.LARGEST + 1))
-        except checkpoints.CheckpointError as error:
+                return _download(codes_of(request.user))
+            if content is not None:
+                checkpoints.read(content)
+            return answers.as_posted(request, Verify(), io.BytesIO(content) if content else None)
+        except (checkpoints.CheckpointError, Failed) as error:
             context["refusal"] = str(error)
-        else:
-            reports = sorted(books.verify_all(checkpoint, codes), key=lambda report: report.ok)
-            context |= {
-                "reports": reports,
-                "failed": sum(not report.ok for report in reports),
-                "records": sum(report.records for report in reports),
-                "at": clock.now(),
-                "checkpoint": checkpoint,
-            }
     return render(request, "audit/verify.html", context)

@@ -6,6 +6,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from registers.access import SignedIn, allow
+from registers.accounts.once import once
 from registers.audit.search.sheets import CONTENT_TYPES, WRITERS
 from registers.models import Role
 from registers.setup.importing import kinds, sheets, uploads
@@ -18,6 +19,7 @@ MOST_CHANGED = 1000
 
 
 @allow(Role.ADMINISTRATOR)
+@once
 def import_page(request: SignedIn) -> HttpResponse:
     kind = request.POST.get("kind") or request.GET.get("kind", "stations")
     if kind not in kinds.KINDS:

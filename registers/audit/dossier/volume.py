@@ -1,0 +1,146 @@
+"""One volume of an enquiry dossier: all that the books hold of one day, as the pieces of a PDF."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+from uuid import UUID
+
+from django.template.loader import render_to_string
+
+from registers import access, clock
+from registers.audit import timeline
+from registers.audit.findings import findings_of
+from registers.audit.passage import Attempt, passages_of
+from registers.audit.selection import select
+from registers.batches import in_batches
+from registers.books import absence, tsr
+from registers.models import Installation, Passage, Register, Staff, TrainSignalRow
+from registers.paper.forms import forms_pieces
+from registers.period import Period
+from tickets import paper
+from tickets.worker import Piece
+
+# So that no piece is too much to lay out in memory.
+TIMELINES_A_PIECE = 20
+ROWS_A_PIECE = 150
+
+
+def with_other_ends(registers: list[Register], reader: Staff) -> list[Register]:
+    others = access.registers_of(reader).filter(section__in=[each.section_id for each in registers])
+    return list(dict.fromkeys([*registers, *others.order_by("station__code")]))
+
+
+@dataclass
+class Volume:
+    reader: Staff
+    # The station's own registers.
+    own: list[Register]
+    period: Period
+    train: str
+
+    @cached_property
+    def subjects(self) -> dict[Register, set[UUID]]:
+        """At both ends, as far as they are in the reader's charge."""
+        registers = with_other_ends(self.own, self.reader)
+        return {each: select(each.id, self.period, self.train) for each in registers}
+
+    @cached_property
+    def passages(self) -> list[Passage]:
+        every = [subject for its in self.subjects.values() for subject in its]
+        found = [
+            each
+            for batch in in_batches(every)
+            for each in passages_of(self.reader).filter(id__in=batch)
+        ]
+        return sorted(found, key=lambda each: (each.opened_at, each.end))
+
+    @cached_property
+    def attempts(self) -> list[Attempt]:
+        attempts, seen = [], set[Passage]()
+        for passage in self.passages:
+            if passage not in seen:
+                attempts.append(Attempt(passage, self.reader))
+                seen.update(attempts[-1].passages)
+        return attempts
+
+    @cached_property
+    def notes(self) -> list[absence.Note]:
+        return absence.of_period(self.subjects, self.period)
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(self.subjects.values())
+
+    def _findings(self) -> list[Any]:
+        """Those about its records, and those that the division raised or that time alone did."""
+        every = {subject for its in self.subjects.values() for subject in its}
+        found = [
+            each
+            for batch in in_batches(every)
+            for each in findings_of(self.reader, subject__in=batch)
+        ]
+        found += [each for attempt in self.attempts for each in attempt.findings]
+        return sorted({each.id: each for each in found}.values(), key=lambda each: each.at)
+
+    def _register_days(self) -> dict[Register, list[date]]:
+        """Each page with a row of these records. A suspension's other days are left out."""
+        day, pages = self.period.days[0], {}
+        passages = [each for attempt in self.attempts for each in attempt.passages]
+        for register, subjects in self.subjects.items():
+            days = {day} if subjects or not self.train else set()
+            its = [each.id for each in passages if each.register == register]
+            for batch in in_batches(its):
+                days |= set(
+                    TrainSignalRow.objects.filter(subject__in=batch).values_list("day", flat=True)
+                )
+            pages[register] = sorted(days)
+        return pages
+
+    def _passage_pieces(self, page: Any) -> Iterator[Piece]:
+        """A train on the instrument has only a timeline, so several share a page."""
+        waiting: list[Attempt] = []
+        for attempt in self.attempts:
+            waiting.append(attempt)
+            papers = [
+                piece for end in attempt.ends for piece in forms_pieces(end.forms, end.corrections)
+            ]
+            for ticket in (ticket for end in attempt.ends for ticket in end.tickets):
+                papers.append(
+                    Piece(paper.ticket_html(ticket, paper.Mark.RECORD), paper.STYLESHEET, 2)
+                )
+            if papers or len(waiting) == TIMELINES_A_PIECE or attempt is self.attempts[-1]:
+                yield page("timeline", attempts=waiting)
+                yield from papers
+                waiting = []
+
+    def pieces(self, **heading: Any) -> Iterator[Piece]:
+        """`heading` is what the cover says of the whole dossier."""
+        common = {
+            "volume": self,
+            "installation": Installation.objects.get(),
+            "now": clock.now(),
+            **heading,
+        }
+
+        def page(part: str, **context: Any) -> Piece:
+            html = render_to_string(f"audit/dossier_{part}.html", common | context)
+            return Piece(html, "paper/dossier.css")
+
+        unseen = [
+            each.there
+            for each in self.own
+            if not any(o.section == each.section and o != each for o in self.subjects)
+        ]
+        listed = list(in_batches(self.attempts, ROWS_A_PIECE)) or [[]]
+        yield page("cover", findings=self._findings(), unseen=unseen, attempts=listed[0])
+        for attempts in listed[1:]:
+            yield page("passages", attempts=attempts)
+        passages = {each.id for each in self.passages}
+        others = timeline.of_others({each: its - passages for each, its in self.subjects.items()})
+        for events in in_batches(others, ROWS_A_PIECE):
+            yield page("others", events=events)
+        yield from self._passage_pieces(page)
+        for register, days in self._register_days().items():
+            yield from tsr.pieces(register, days, self.reader)

@@ -1,0 +1,153 @@
+"""Why the books may lack something of a period, so that silence is never taken for nothing.
+
+A disposal leaves each entry's envelope, with its time and kind, so what went can still be counted.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import NamedTuple
+from uuid import UUID
+
+from django.db.models.functions import TruncDate
+
+from registers.actions.recovery import RESTORED
+from registers.batches import in_batches
+from registers.models import Certificate, Disposed, Entry, Passage, Register, TrainSignalRow
+from registers.period import Period
+from tickets.times import ddmmyyyy, hhmm
+
+_SUSPENDING = ("suspend", "acknowledge_suspension")
+_OF_SUSPENSIONS = (*_SUSPENDING, "record_acknowledgement", "change_means", "advise", "resume")
+_OF_PASSAGES = (
+    "open_inquiry",
+    "open_reply",
+    "ask_on_instrument",
+    "grant_on_instrument",
+    "late_entry",
+)
+
+
+class Note(NamedTuple):
+    text: str
+    # The station and the disposal whose certificate bears it out.
+    station: str = ""
+    disposal: UUID | None = None
+
+
+def _gone(register: Register, period: Period) -> dict[UUID, str]:
+    """The disposed subjects that were in the period, each with what it was."""
+    removed = Entry.objects.filter(journal=register.id, content=None, refusal="")
+    subjects = set(
+        removed.filter(at__range=(period.start, period.end)).values_list("subject", flat=True)
+    )
+    # A suspension may have covered the whole period with no entry of its own.
+    before = removed.filter(at__lt=period.start, kind__in=_SUSPENDING).order_by("-at")
+    for subject in before.values_list("subject", flat=True)[: len(register.layout.lines)]:
+        if Entry.objects.filter(subject=subject, at__gte=period.start).exists():
+            subjects.add(subject)
+    what = dict.fromkeys(subjects, "other record")
+    for batch in in_batches(subjects):
+        for subject, kind in Entry.objects.filter(subject__in=batch, refusal="").values_list(
+            "subject", "kind"
+        ):
+            if kind in _OF_PASSAGES or kind in _OF_SUSPENSIONS:
+                what[subject] = "passage" if kind in _OF_PASSAGES else "suspension"
+    return what
+
+
+def _certified(certificate: Certificate) -> str:
+    day = ddmmyyyy(certificate.at)
+    return f"on {day} by {certificate.by}, under certificate {certificate.disposal}"
+
+
+def _disposals(register: Register, period: Period) -> Iterator[Note]:
+    certificates = {
+        each.id: each for each in Certificate.objects.filter(register=register).defer("serials")
+    }
+    gone = _gone(register, period) if certificates else {}
+    counts: dict[UUID, Counter[str]] = {}
+    for batch in in_batches(gone):
+        for subject, part in Disposed.objects.filter(gone__in=batch).values_list("gone", "subject"):
+            if part in certificates:
+                counts.setdefault(certificates[part].disposal, Counter())[gone[subject]] += 1
+    first, last = period.days
+    told = set()
+    for certificate in sorted(certificates.values(), key=lambda each: each.at):
+        where, disposal = (register.here.code, certificate.disposal), certificate.disposal
+        if disposal in told:
+            continue
+        if disposal in counts:
+            listed = ", ".join(
+                f"{n} {what}{'s' * (n != 1)}" for what, n in sorted(counts[disposal].items())
+            )
+            yield Note(
+                f"Disposed of from the {register}, for this period: {listed}. "
+                f"That was done {_certified(certificate)}.",
+                *where,
+            )
+        elif certificate.first_day <= last and first <= certificate.last_day:
+            # A train that was entered late leaves no envelope on the day that it ran.
+            days = f"from {ddmmyyyy(certificate.first_day)} to {ddmmyyyy(certificate.last_day)}"
+            yield Note(
+                f"Records of the {register} {days} were disposed of {_certified(certificate)}. "
+                "A train entered late for this period would have gone with them.",
+                *where,
+            )
+        else:
+            continue
+        told.add(disposal)
+
+
+def _losses(register: Register, period: Period) -> Iterator[Note]:
+    """A restore loses whatever was entered between its backup and itself."""
+    entries = Entry.objects.filter(journal=register.id)
+    after = entries.filter(at__gt=period.end).order_by("at").first()
+    within = entries.filter(at__range=(period.start, period.end), kind=RESTORED)
+    for restore in (*within, *([after] if after and after.kind == RESTORED else [])):
+        before = entries.filter(sequence=restore.sequence - 1).first()
+        since = f"{ddmmyyyy(before.at)} {hhmm(before.at)}" if before else "its beginning"
+        yield Note(
+            f"The {register} was restored or found damaged on {ddmmyyyy(restore.at)} at "
+            f"{hhmm(restore.at)}. What was entered between {since} and then may be lost."
+        )
+
+
+def of_period(registers: Iterable[Register], period: Period) -> list[Note]:
+    notes: list[Note] = []
+    for register in registers:
+        notes += [*_disposals(register, period), *_losses(register, period)]
+        if register.copied_at and register.copied_at < period.end:
+            copied = f"{ddmmyyyy(register.copied_at)} {hhmm(register.copied_at)}"
+            notes.append(
+                Note(
+                    f"The {register} is a copy as it stood on {copied}. "
+                    "Nothing later is known here."
+                )
+            )
+    return notes
+
+
+def days_disposed_of(register: Register, period: Period) -> set[date]:
+    if not Certificate.objects.filter(register=register).exists():
+        return set()
+    removed = Entry.objects.filter(
+        journal=register.id, content=None, refusal="", at__range=(period.start, period.end)
+    )
+    return set(removed.values_list(TruncDate("at"), flat=True).distinct())
+
+
+def of_page(register: Register, day: date) -> list[Note]:
+    """As `of_period`, with the trains of this day whose rows are on an earlier page."""
+    period = Period.of_days(day, day)
+    notes = of_period([register], period)
+    for condition in period.overlaps("opened_at", "closed_at")[1:]:
+        passages = Passage.objects.filter(condition, register=register).values("id")
+        for row in TrainSignalRow.objects.filter(id__in=passages, day__lt=day):
+            notes.append(
+                Note(
+                    f"Train {row.train} was still being dealt with on this day. "
+                    f"Its row is on the page of {ddmmyyyy(row.day)}."
+                )
+            )
+    return notes

@@ -1,0 +1,37 @@
+"""How a register's section is checked, as far as this installation can tell."""
+
+from registers.models import Passage, Register, TrainSignalRow
+from registers.position import Position
+from registers.rules import terms
+
+UNKNOWN = "Link not known here"
+
+
+def _of_copy(register: Register) -> str:
+    """A bundle has the station's books, and not its set-up."""
+    passages = Passage.objects.filter(register=register, late=False).order_by("-opened_at")
+    last = passages.first()
+    rows = TrainSignalRow.objects.filter(
+        register=register, kind__in=("pair", "go_voice_only", "relink")
+    )
+    if last:
+        rows = rows.filter(day__gte=last.opened_at.date(), at__gte=last.closed_at or last.opened_at)
+    change = rows.order_by("-position").first()
+    if change:
+        return (
+            "voice"
+            if change.kind == "go_voice_only"
+            else "linked"
+            if "now linked" in change.text
+            else "paired"
+        )
+    return last.link if last else ""
+
+
+def link_of(where: Position) -> str:
+    """A key of `terms.LINKS`, or "" where it is not known."""
+    return _of_copy(where.register) if where.register.imported else where.situation.link
+
+
+def in_words(where: Position) -> str:
+    return terms.LINKS.get(link_of(where), UNKNOWN)

@@ -1,0 +1,68 @@
+"""Exporting and importing a bundle, as jobs."""
+
+import tempfile
+from contextlib import ExitStack
+from typing import ClassVar
+
+import msgspec
+
+from registers import clock
+from registers.bundles.exporting import export
+from registers.bundles.format import BundleError
+from registers.bundles.importing import import_bundle
+from registers.jobs.task import Failed, Output, Task, Working
+from registers.models import Role, Staff, Station
+from registers.rules.terms import IST
+
+
+class ExportBundle(Task):
+    station: str
+
+    @property
+    def title(self) -> str:
+        return f"Bundle of {self.station}"
+
+    def stations(self, staff: Staff) -> list[str]:
+        return [self.station]
+
+    def do(self, work: Working) -> Output:
+        station, own = (
+            Station.objects.get(code=self.station),
+            work.staff.role == Role.STATION_MASTER,
+        )
+        with ExitStack() as on_failure:
+            file = on_failure.enter_context(tempfile.TemporaryFile())
+            try:
+                export(station, file, with_open_passages=own, watch=work.watch)
+            except BundleError as error:
+                raise Failed(str(error)) from error
+            on_failure.pop_all()
+        file.seek(0)
+        name = f"{station.code}-{clock.now().astimezone(IST):%Y-%m-%d-%H%M}.plcr-bundle"
+        return Output(name, "application/octet-stream", file)
+
+
+class ImportBundle(Task):
+    """The bundle is the job's upload."""
+
+    template: ClassVar[str] = "bundles/imported.html"
+    station: str
+    fingerprint: str
+
+    @property
+    def title(self) -> str:
+        return f"Import of the bundle of {self.station}"
+
+    def stations(self, staff: Staff) -> list[str]:
+        # A supervisor's first bundle may be what makes the station known here.
+        return list(Station.objects.filter(code=self.station).values_list("code", flat=True))
+
+    def do(self, work: Working) -> None:
+        assert work.upload is not None
+        try:
+            outcome = import_bundle(
+                work.upload, by=work.staff, trust=self.fingerprint, watch=work.watch, job=work.job
+            )
+        except BundleError as error:
+            raise Failed(str(error)) from error
+        work.result |= msgspec.to_builtins(outcome)
