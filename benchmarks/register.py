@@ -65,5 +65,7 @@ def measure(run: Run) -> Iterator[Figure]:
         yield Figure("the first, which starts the worker", first, usual[1])
         yield Figure("a day worked on paper", *both(on_paper, 1 if run.quick else 5))
     if not run.quick and peak_megabytes(os.getpid()):
-        month, one = (_peak(register, end.staff, chosen) for chosen in (written, [day]))
-        yield Figure("peak memory of printing", month, one, unit="MB", note="a month over a day")
+        month, one = (_peak(register, end.staff, chosen) for chosen in (written, [on_paper]))
+        yield Figure(
+            "peak memory of printing", month, one, unit="MB", note="a month over a day on paper"
+        )

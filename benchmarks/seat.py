@@ -39,8 +39,8 @@ class Seat:
             self.connection.close()
         self.connection = HTTPConnection(HOST, port, timeout=300)
 
-    def get(self, url: str) -> bytes:
-        return self._ask("GET", url, "", expect=200)
+    def get(self, url: str, expect: int = 200) -> bytes:
+        return self._ask("GET", url, "", expect)
 
     def post(self, url: str, form: Mapping[str, Any]) -> None:
         body = urlencode({**form, "csrfmiddlewaretoken": self.token}, doseq=True)

@@ -1,7 +1,7 @@
 """Tickets from a real server: the first, a warm one, and one beside a long register."""
 
+import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
 from datetime import timedelta
 from statistics import median
 
@@ -12,6 +12,7 @@ from benchmarks.figures import Figure, milliseconds, peak_megabytes
 from benchmarks.scratch import Run, serving
 from benchmarks.seat import Seat
 from registers import clock
+from registers.models import Job
 from tickets.models import TICKETS
 
 WARM_TICKETS = 5
@@ -58,12 +59,13 @@ def _beside_a_long_register(ticket: Callable[[], float], port: int) -> Figure:
     reader = Seat(end.staff)
     reader.connect(port)
     alone, beside = [ticket() for _ in range(2 * WARM_TICKETS)], []
-    with ThreadPoolExecutor(1) as pool:
-        printing = pool.submit(reader.get, url)
+    reader.get(url, expect=302)
+    while Job.objects.filter(state=Job.State.WAITING).exists():
+        beside.append(ticket())
         # Few enough to leave the processor to the register, which runs at a low priority.
-        while not wait([printing], timeout=0.25).done:
-            beside.append(ticket())
-        printing.result()
+        time.sleep(0.25)
+    if failed := Job.objects.exclude(state=Job.State.DONE).first():
+        raise RuntimeError(failed.error)
     alone += [ticket() for _ in range(2 * WARM_TICKETS)]
     note = f"the slowest of {len(beside)} took {max(beside):.0f} ms"
     return Figure("a ticket beside a long register", median(beside), median(alone), note=note)

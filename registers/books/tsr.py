@@ -33,7 +33,7 @@ from tickets.worker import Piece
 
 # A piece of the printed book ends with the day that reaches either.
 DAYS_A_PIECE = 5
-ROWS_A_PIECE = 200
+ROWS_A_PIECE = 100
 # The steps that write in a train's row after it is begun.
 _FILLING = (
     *("receive", "issue", "issue_by_hand", "deliver", "depart", "record_departure", "arrive"),
