@@ -16,6 +16,8 @@ from tests.desk.test_duty import take_over
 from tests.pages import page, pdf_of, pdf_pages
 from tickets.models import UpTicket
 
+pytestmark = pytest.mark.postgres
+
 OLD = "2024-01-10"
 
 

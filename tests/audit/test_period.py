@@ -10,6 +10,8 @@ from tests.cast import moment
 from tests.pages import do_jobs, page, pdf_of, pdf_pages
 from tests.rules.test_late_entry import SENT
 
+pytestmark = pytest.mark.postgres
+
 TENTH, ELEVENTH = "2025-12-10", "2025-12-11"
 DOSSIER = "/audit/dossier.pdf?station=UPW&first_day="
 

@@ -17,6 +17,8 @@ from tests.audit.full_books import dispose
 from tests.cast import Person
 from tests.pages import do_jobs, job_file, page
 
+pytestmark = pytest.mark.postgres
+
 EXPORT = "/audit/search/passages.csv?station=UPW"
 TWO_DAYS = "/audit/dossier.pdf?station=UPW&first_day=2026-03-10&last_day=2026-03-11"
 ONE_DAY = "/books/UPW/KMC/register.pdf?day=2026-03-10"
