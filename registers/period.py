@@ -7,6 +7,8 @@ that falls in it, as first booked or as corrected.
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import reduce
+from operator import or_
 from typing import Any
 from uuid import UUID
 
@@ -95,6 +97,10 @@ class Period:
         if self.start <= clock.now() + timedelta(minutes=1):
             conditions.append(Q(**{ended: None, f"{began}__lt": self.start}))
         return conditions
+
+    def touches(self, began: str, ended: str) -> Q:
+        """Any of `overlaps`, for a query that has few rows to choose from."""
+        return reduce(or_, self.overlaps(began, ended))
 
     def rows(self) -> Q:
         """The register's rows that are on these days' pages, or within these hours."""

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from functools import reduce
 from itertools import groupby
-from operator import or_
 from uuid import UUID
 
 from django.db.models import Min, Q, QuerySet
@@ -74,7 +72,7 @@ def in_force(registers: list[Register], period: Period) -> QuerySet[Suspension]:
     ids = [register.id for register in registers]
     of_all = Suspension.objects.filter(register__in=ids)
     corrected = of_all.filter(subject__in=period.corrected_into(ids).values("subject"))
-    found = of_all.filter(reduce(or_, period.overlaps("began_at", "resumed_at"))) | corrected
+    found = of_all.filter(period.touches("began_at", "resumed_at")) | corrected
     return found.order_by("began_at", "-line", "id")
 
 
@@ -84,9 +82,7 @@ def with_no_suspension(
     """Trains entered late as worked on paper, at a time for which no suspension is entered."""
     on_instrument = [each for each in registers if each.section.instrument != "none"]
     late = Passage.objects.filter(register__in=on_instrument, late=True, working="paper")
-    within = late.filter(reduce(or_, period.overlaps("opened_at", "closed_at"))).order_by(
-        "opened_at"
-    )
+    within = late.filter(period.touches("opened_at", "closed_at")).order_by("opened_at")
     alone = [
         each
         for each in within
@@ -134,7 +130,7 @@ def _passages(suspension: Suspension) -> list[Passage]:
     on_line = Passage.objects.filter(register=suspension.register_id, line=suspension.line)
     found = list(on_line.filter(suspension=suspension.subject, late=False))
     during = Period(suspension.began_at, suspension.resumed_at or clock.now())
-    others = on_line.filter(reduce(or_, during.overlaps("opened_at", "closed_at")))
+    others = on_line.filter(during.touches("opened_at", "closed_at"))
     for each in others.filter(Q(late=True) | Q(suspension=None)):
         if each.late:
             under = Suspension.during(each.register_id, each.line, each.opened_at, each.closed_at)

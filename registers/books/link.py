@@ -17,15 +17,11 @@ def _of_copy(register: Register) -> str:
     if last:
         rows = rows.filter(day__gte=last.opened_at.date(), at__gte=last.closed_at or last.opened_at)
     change = rows.order_by("-position").first()
-    if change:
-        return (
-            "voice"
-            if change.kind == "go_voice_only"
-            else "linked"
-            if "now linked" in change.text
-            else "paired"
-        )
-    return last.link if last else ""
+    if change is None:
+        return last.link if last else ""
+    if change.kind == "go_voice_only":
+        return "voice"
+    return "linked" if "now linked" in change.text else "paired"
 
 
 def link_of(where: Position) -> str:

@@ -1,7 +1,5 @@
 """Exporting and importing a bundle, as jobs."""
 
-import tempfile
-from contextlib import ExitStack
 from typing import ClassVar
 
 import msgspec
@@ -10,7 +8,7 @@ from registers import clock
 from registers.bundles.exporting import export
 from registers.bundles.format import BundleError
 from registers.bundles.importing import import_bundle
-from registers.jobs.task import Failed, Output, Task, Working
+from registers.jobs.task import Failed, Output, Task, Working, output_file
 from registers.models import Role, Staff, Station
 from registers.rules.terms import IST
 
@@ -26,18 +24,13 @@ class ExportBundle(Task):
         return [self.station]
 
     def do(self, work: Working) -> Output:
-        station, own = (
-            Station.objects.get(code=self.station),
-            work.staff.role == Role.STATION_MASTER,
-        )
-        with ExitStack() as on_failure:
-            file = on_failure.enter_context(tempfile.TemporaryFile())
+        station = Station.objects.get(code=self.station)
+        own = work.staff.role == Role.STATION_MASTER
+        with output_file() as file:
             try:
                 export(station, file, with_open_passages=own, watch=work.watch)
             except BundleError as error:
                 raise Failed(str(error)) from error
-            on_failure.pop_all()
-        file.seek(0)
         name = f"{station.code}-{clock.now().astimezone(IST):%Y-%m-%d-%H%M}.plcr-bundle"
         return Output(name, "application/octet-stream", file)
 

@@ -1,6 +1,8 @@
 """What a kind of long work must say of itself."""
 
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from typing import IO, Any, ClassVar, NamedTuple
 from uuid import UUID
@@ -22,6 +24,16 @@ class Output(NamedTuple):
     content_type: str
     # Whoever takes the output closes it.
     file: IO[bytes]
+
+
+@contextmanager
+def output_file() -> Iterator[IO[bytes]]:
+    """A temporary file for an `Output`. It is rewound once written, or closed on a failure."""
+    with ExitStack() as on_failure:
+        file = on_failure.enter_context(tempfile.TemporaryFile())
+        yield file
+        file.seek(0)
+        on_failure.pop_all()
 
 
 @dataclass

@@ -178,3 +178,10 @@ class Situation(Struct, frozen=True):
 
 Check = Callable[[Situation, Particulars], Refusal | None]
 Effect = Callable[[Situation, Particulars], Book]
+
+
+def first_refusal(s: Situation, p: Particulars, *checks: Check) -> Refusal | None:
+    for check in checks:
+        if refusal := check(s, p):
+            return refusal
+    return None

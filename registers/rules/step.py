@@ -7,7 +7,15 @@ from typing import Literal
 from msgspec import Struct
 
 from registers.rules import holding, recovery, times, vhf, watch
-from registers.rules.situation import Check, Effect, Noted, Particulars, Refusal, Situation
+from registers.rules.situation import (
+    Check,
+    Effect,
+    Noted,
+    Particulars,
+    Refusal,
+    Situation,
+    first_refusal,
+)
 from registers.rules.state import Book, Stage
 
 
@@ -61,12 +69,8 @@ class Step:
                 yield from follows(s.on(name))
 
     def refusal(self, s: Situation, p: Particulars) -> Refusal | None:
-        if refusal := self.out_of_turn(s):
-            return refusal
-        for check in self.checks if p.already_done else (*self.checks, *self.unless_done):
-            if refusal := check(s, p):
-                return refusal
-        return None
+        checks = self.checks if p.already_done else (*self.checks, *self.unless_done)
+        return self.out_of_turn(s) or first_refusal(s, p, *checks)
 
     def decide(self, s: Situation, p: Particulars) -> Decision | Refusal:
         s = vhf.with_true_start(s)

@@ -15,12 +15,11 @@ from registers.rules import (
     two_books,
 )
 from registers.rules.situation import (
-    Check,
     Noted,
     Particulars,
-    Refusal,
     Situation,
     clock_time,
+    first_refusal,
     same_train,
 )
 from registers.rules.state import RAN, PastTrain, Stage
@@ -44,10 +43,6 @@ def left_too_late(s: Situation, p: Particulars) -> Iterator[Noted]:
         )
 
 
-def _first_refusal(s: Situation, p: Particulars, *checks: Check) -> Refusal | None:
-    return next((refusal for check in checks if (refusal := check(s, p))), None)
-
-
 _BEFORE_A_TICKET = (
     own_checks.exchange_allowed,
     own_checks.instrument_in_use,
@@ -58,7 +53,7 @@ _BEFORE_A_TICKET = (
 
 
 def delivered_unchecked(s: Situation, p: Particulars) -> Iterator[Noted]:
-    if not alarms.stopped(s) and (refusal := _first_refusal(s, p, *_BEFORE_A_TICKET)):
+    if not alarms.stopped(s) and (refusal := first_refusal(s, p, *_BEFORE_A_TICKET)):
         yield Noted(
             "delivered-unchecked",
             f"The ticket for train {s.passage.train} was already delivered. {refusal.message}",
@@ -72,7 +67,7 @@ def written_unchecked(s: Situation, p: Particulars) -> Iterator[Noted]:
         yield Noted(
             "too-late", f"{train} was written against a withdrawal, an obstruction or a block."
         )
-    elif refusal := _first_refusal(
+    elif refusal := first_refusal(
         s, p, *checks, own_checks.gates_closed, own_checks.ticket_recovered
     ):
         yield Noted("delivered-unchecked", f"{train} was already written. {refusal.message}")

@@ -1,12 +1,9 @@
 """A search's results as a spreadsheet."""
 
-import tempfile
-from contextlib import ExitStack
-
 from registers import access, clock
 from registers.audit.search import sheets, tables
 from registers.audit.search.form import SearchForm
-from registers.jobs.task import Failed, Output, Task, Working
+from registers.jobs.task import Failed, Output, Task, Working, output_file
 from registers.models import Staff
 
 
@@ -31,11 +28,8 @@ class ExportSearch(Task):
             raise Failed("That search can no longer be made. Try it on the page again.")
 
         rows = tables.search_rows(work.staff, form.cleaned_data, work.watch)
-        with ExitStack() as on_failure:
-            file = on_failure.enter_context(tempfile.TemporaryFile())
+        with output_file() as file:
             sheets.WRITERS[f".{self.kind}"](file, tables.SEARCH_COLUMNS, rows)
-            file.seek(0)
-            on_failure.pop_all()
         return Output(
             f"passages-{clock.today()}.{self.kind}", sheets.CONTENT_TYPES[self.kind], file
         )

@@ -46,8 +46,8 @@ def _out_of_chain(journal: str, chosen: list[Row]) -> set[str]:
     chain = {entry["sequence"]: entry for entry in chosen}
     numbered = {sequence for sequence in chain if isinstance(sequence, int)}
     beside = sorted({sequence + step for sequence in numbered for step in (-1, 1)} - set(chain))
-    for start in range(0, len(beside), entries.BATCH):
-        listed = ", ".join(map(str, beside[start : start + entries.BATCH]))
+    for batch in in_batches(beside, entries.BATCH):
+        listed = ", ".join(map(str, batch))
         found = stored.rows(
             Entry, f"WHERE journal_id = %s AND sequence IN ({listed})", key(journal)
         )
