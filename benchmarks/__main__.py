@@ -17,6 +17,7 @@ PARTS = {
     "register": ["register"],
     "served": ["first_ticket"],
     "history": ["history", "verify"],
+    "office": ["office"],
     "zone": ["zone"],
 }
 

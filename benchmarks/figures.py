@@ -30,6 +30,7 @@ GOALS = {
     "first_ticket": Goal(2, "2 or less"),
     "history": Goal(1.2, "1.2 or less"),
     "verify": Goal(1 / 10, "1/10 or more", at_least=True),
+    "office": Goal(1, "a second or less"),
     "zone": Goal(1 / 6, "1/6 or more", at_least=True),
 }
 

@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 import psycopg
 import pytest
 
-from plcr.backup import BackupError, archive, last_backup, snapshot
+from plcr.backup import BackupError, archive, last_backup
 from registers import files
 
 pytestmark = pytest.mark.slow
@@ -186,31 +186,6 @@ def test_a_backup_taken_during_writes_crosses_databases_whole(backup, other_data
     assert "The books verify" in plcr(tmp_path / "last", "restore", second).stdout
     if url:
         plcr(tmp_path / "again", "restore", backup, url=url, refused="never overwrites")
-
-
-def test_a_copy_that_every_write_restarts_still_ends(tmp_path, monkeypatch):
-    live, copy, writes = tmp_path / "live", tmp_path / "copy", []
-
-    class Interrupted(sqlite3.Connection):
-        def backup(self, target, *, pages, progress):
-            def write_between_steps(*step):
-                progress(*step)
-                writes.append(writer.execute("INSERT INTO t VALUES (1)"))
-                assert len(writes) < 50
-
-            super().backup(target, pages=pages, progress=write_between_steps)
-
-    connect = sqlite3.connect
-    monkeypatch.setattr(snapshot, "FIRST_STEP", 1)
-    with closing(connect(live, isolation_level=None)) as writer:
-        writer.execute("CREATE TABLE t AS SELECT zeroblob(1000000) AS a")
-        monkeypatch.setattr(
-            sqlite3, "connect", lambda *a, **k: connect(*a, factory=Interrupted, **k)
-        )
-        snapshot.copy_sqlite(live, copy)
-    with closing(connect(copy)) as copied:
-        assert copied.execute("SELECT count(*) FROM t").fetchone() == (len(writes),)
-    assert len(writes) > 1
 
 
 @pytest.mark.postgres

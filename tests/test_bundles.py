@@ -9,19 +9,21 @@ from types import SimpleNamespace
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.core.management import CommandError, call_command
-from django.db import connection
+from django.db import IntegrityError, connection, transaction
 from django.urls import reverse
 
 from registers import clock
 from registers.actions.recovery import await_recovery
 from registers.actions.writer import Writer
-from registers.bundles import exporting, folding, format, merging, reading
+from registers.bundles import exporting, folding, format, importing, merging, planning, reading
 from registers.bundles.format import BundleError
-from registers.bundles.importing import Untrusted, import_bundle
+from registers.bundles.importing import import_bundle
+from registers.bundles.placing import Untrusted
 from registers.journal import triggers
 from registers.models import (
     Entry,
     Finding,
+    Job,
     JobChunk,
     Journal,
     Passage,
@@ -74,8 +76,12 @@ def write(master, model, **columns):
     writer.scribe.seal(writer.subject)
 
 
-@pytest.fixture
-def division(settings, tmp_path):
+@pytest.fixture(params=["at once", "in parts"])
+def division(request, settings, tmp_path, monkeypatch):
+    monkeypatch.setattr(importing, "PAUSE", 0)
+    if request.param == "in parts":
+        monkeypatch.setattr(planning, "MOST_ENTRIES_AT_ONCE", 0)
+
     def found():
         settings.PLCR_HOME = tmp_path
         changes.found_installation(railway="South Central Railway")
@@ -362,6 +368,7 @@ def test_a_disagreement_reaches_the_supervisors_of_both_ends(division):
         assert f"/{Review.objects.get().id}/" in Person(staff).client.get("/audit/findings/").text
 
 
+@pytest.mark.parametrize("division", ["at once"], indirect=True)
 def test_a_later_bundle_reads_and_verifies_only_what_is_new_under_the_lock(division, monkeypatch):
     monkeypatch.setattr(reading, "ENTRIES_BETWEEN_PLACES", 4)
     with undone():
@@ -391,3 +398,88 @@ def test_a_later_bundle_whose_rows_come_out_wrong_is_refused_whole(division, mon
     take(first)
     monkeypatch.setattr(folding, "add_rows", lambda batch: None)
     refused(second, "does not verify")
+
+
+class Stopped(Exception):
+    pass
+
+
+def stop_from(limit):
+    def watch(done):
+        if done >= limit:
+            raise Stopped
+
+    return watch
+
+
+@pytest.fixture
+def two_bundles(monkeypatch):
+    monkeypatch.setattr(folding, "BATCH", 3)
+    with undone():
+        cast = Cast()
+        cast.pass_train("11111", at="10:00")
+        first = export(at="10:30")
+        cast.pass_train("22222", at="11:00")
+        return first, export()
+
+
+@pytest.mark.parametrize("division", ["in parts"], indirect=True)
+def test_an_import_that_is_stopped_during_its_trial_changes_nothing(two_bundles, division):
+    division()
+    before = Entry.objects.count()
+    with pytest.raises(Stopped):
+        take(two_bundles[1], watch=stop_from(0.3), before_writing=None)
+    assert Entry.objects.count() == before and not Station.objects.exists()
+
+
+@pytest.mark.parametrize("division", ["in parts"], indirect=True)
+@pytest.mark.parametrize("cut_at", [0.55, 0.8])
+def test_a_copy_that_is_cut_off_says_so_until_the_next_import(two_bundles, division, cut_at):
+    (first, second), supervisor = two_bundles, division().supervisor
+    take(first)
+    with pytest.raises(Stopped):
+        take(second, watch=stop_from(cut_at))
+    for address in ("/books/UPW/KMC/?day=10-03-2026", "/audit/search/?train=22222"):
+        assert "is incomplete" in page(supervisor, address)
+    assert "Incomplete" in page(supervisor, "/bundles/")
+    assert "Not checked" in supervisor.client.post("/audit/verify/").text
+    assert problems() == {}
+    refused(first, "not finished")
+    assert "now complete" in take(second).registers[0]
+    assert trains() == ["11111", "22222"] and problems() == {}
+    assert "Not checked" not in supervisor.client.post("/audit/verify/").text
+    with pytest.raises(IntegrityError), transaction.atomic():
+        TrainSignalRow.objects.all().delete()
+
+
+@pytest.mark.parametrize("division", ["in parts"], indirect=True)
+def test_of_two_imports_at_once_the_first_gives_way(two_bundles, division):
+    division()
+    taken = []
+
+    def overtake(done):
+        if done > 0.6 and not taken:
+            taken.append(take(two_bundles[1]))
+
+    with pytest.raises(BundleError, match="imported meanwhile"):
+        take(two_bundles[1], watch=overtake)
+    assert trains() == ["11111", "22222"] and problems() == {}
+
+
+def test_an_import_that_has_begun_to_write_is_not_called_cancelled(
+    two_bundles, division, monkeypatch
+):
+    supervisor, add_rows, said = division().supervisor, folding.add_rows, []
+    take(two_bundles[0])
+    sent = {"bundle": io.BytesIO(two_bundles[1]), "key": uuid.uuid4()}
+    asked = supervisor.client.post("/bundles/", sent)
+
+    def cancel_then_add(batch):
+        if Job.objects.exists():
+            said.append(supervisor.client.post(asked.url, follow=True).text)
+        add_rows(batch)
+
+    monkeypatch.setattr(folding, "add_rows", cancel_then_add)
+    do_jobs()
+    assert "too far to be cancelled" in said[0]
+    assert "Differences: 0" in page(supervisor, asked.url) and trains() == ["11111", "22222"]

@@ -113,11 +113,17 @@ def _losses(register: Register, period: Period) -> Iterator[Note]:
         )
 
 
+def incomplete(register: Register) -> Note:
+    return Note(f"The {register} is incomplete: the import of its bundle is not finished.")
+
+
 def of_period(registers: Iterable[Register], period: Period) -> list[Note]:
     notes: list[Note] = []
     for register in registers:
         notes += [*_disposals(register, period), *_losses(register, period)]
-        if register.copied_at and register.copied_at < period.end:
+        if register.arriving:
+            notes.append(incomplete(register))
+        elif register.copied_at and register.copied_at < period.end:
             copied = f"{ddmmyyyy(register.copied_at)} {hhmm(register.copied_at)}"
             notes.append(
                 Note(

@@ -15,6 +15,8 @@ from registers.journal import tables
 from registers.models import Disposed, Entry
 
 BATCH = 400
+# One entry of a disposal deletes a hundred records, so a batch is bounded by its size too.
+BYTES_IN_A_BATCH = 256 * 1024
 Rows = dict[UUID, dict[str, Any]]
 _content = msgspec.json.Decoder(Content)
 
@@ -25,7 +27,8 @@ def batches(lines: Iterable[Line]) -> Iterator[list[Line]]:
     size = 0
     for line in lines:
         new_action = batch and (line.at, line.kind) != (batch[-1].at, batch[-1].kind)
-        if (new_action and len(batch) >= BATCH) or len(batch) >= 2 * BATCH or size > LONGEST_LINE:
+        full = len(batch) >= BATCH or size > BYTES_IN_A_BATCH
+        if (new_action and full) or len(batch) >= 2 * BATCH or size > LONGEST_LINE:
             yield batch
             batch, size = [], 0
         batch.append(line)
@@ -63,8 +66,24 @@ def _require_own(register_id: UUID, subjects: Iterable[UUID]) -> None:
         raise _outside("it names a record of another journal")
 
 
-def add_entries(register_id: UUID, batch: list[Line]) -> None:
+def check_against_others(batch: list[Line]) -> None:
+    """Refuses, without writing, what would clash with another register's records."""
+    register_id, written = batch[0].journal_id, _written(batch)
+    _require_own(register_id, (line.subject for line in batch))
+    for gone in in_batches(UUID(row["gone"]) for row in written.get(Disposed, {}).values()):
+        _require_own(register_id, gone)
+    keyed = Entry.objects.filter(key__in=[line.key for line in batch if line.key])
+    if keyed.exclude(journal_id=register_id).exists():
+        raise _outside("it has the key of an entry of another journal")
+    for model, rows in written.items():
+        for ids in in_batches(rows):
+            if model._default_manager.filter(pk__in=ids).exclude(register_id=register_id).exists():
+                raise _outside("it names a row of another register")
+
+
+def add_entries(batch: list[Line]) -> None:
     """Also carries over disposals, which must free their lines before later passages are made."""
+    register_id = batch[0].journal_id
     _require_own(register_id, (line.subject for line in batch))
     Entry.objects.bulk_create(Entry(**msgspec.structs.asdict(line)) for line in batch)
     disposed = _written(batch).get(Disposed, {})

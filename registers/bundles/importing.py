@@ -1,33 +1,35 @@
-"""Importing a bundle: whose it is, where its registers belong, and all of it or nothing."""
+"""Importing a bundle, so that a refusal changes nothing and no desk is kept waiting.
 
-from collections.abc import Callable
+A few new entries are written in one transaction. Many are first tried in a scratch database, and
+then written in parts, while their registers are marked as incomplete.
+"""
+
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import IO
-from uuid import UUID
 
 import msgspec
 from django.core.exceptions import ValidationError
-from django.db import DataError, IntegrityError
+from django.db import DataError, IntegrityError, transaction
 
-from registers.bundles import format, merging
-from registers.bundles.format import BundleError, Copy, Place
-from registers.bundles.reading import Bundle
+from registers import position
+from registers.batches import PAUSE
+from registers.bundles import format, merging, placing, planning, trial
+from registers.bundles.format import BundleError, Place
+from registers.bundles.planning import Plan
+from registers.bundles.reading import Bundle, journal_of
 from registers.bundles.reconciling import KIND, Tally, reconcile
 from registers.jobs import store
-from registers.journal import keys
 from registers.journal.scribe import Scribe
-from registers.models import (
-    Certificate,
-    Installation,
-    Journal,
-    Register,
-    Role,
-    Section,
-    Staff,
-    Station,
-)
-from registers.setup import changes, validation
+from registers.models import Certificate, Register, Review, Staff
+from registers.setup import changes
 
+# The kind of the entries that begin and end an import in parts.
+IN_PARTS = "import_bundle_in_parts"
+OVERTAKEN = "Another bundle of this station was imported meanwhile. Import the latest again."
 # A signature says who wrote an entry, and not that its values are of the right kinds.
 _UNREADABLE = (
     msgspec.MsgspecError,
@@ -38,14 +40,6 @@ _UNREADABLE = (
     OverflowError,
     RecursionError,
 )
-
-
-class Untrusted(BundleError):
-    def __init__(self, station: Place, fingerprint: str) -> None:
-        super().__init__(
-            f"This is the first bundle from {station.name} ({station.code}). Its fingerprint is "
-            f"{fingerprint}. Ring the station, and have the SM read out the one shown there."
-        )
 
 
 @dataclass
@@ -59,8 +53,20 @@ class Outcome:
 def admitted(file: IO[bytes], *, by: Staff | None, trust: bool | str) -> Bundle:
     """Refuses what can be refused without reading the bundle's records."""
     bundle = Bundle(file)
-    _admit(bundle, by, trust)
+    placing.admit(bundle, by, trust)
     return bundle
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        raise BundleError(f"This bundle cannot be used. {' '.join(error.messages)}") from error
+    except (IntegrityError, DataError) as error:
+        raise BundleError("This bundle's rows clash with each other or with rows here.") from error
+    except _UNREADABLE as error:
+        raise BundleError("This bundle is signed, but holds an unreadable entry.") from error
 
 
 def import_bundle(
@@ -69,114 +75,104 @@ def import_bundle(
     by: Staff | None = None,
     trust: bool | str = False,
     watch: Callable[[float], None] = lambda progress: None,
-    job: UUID | None = None,
+    before_writing: Callable[[], None] = lambda: None,
+    job: uuid.UUID | None = None,
 ) -> Outcome:
     """`trust` accepts a station's first key: any key, or the one with this fingerprint."""
     bundle = admitted(file, by=by, trust=trust)
     outcome = Outcome(bundle.manifest.station, format.fingerprint(bundle.key))
-    bundle.check(lambda done: watch(done / 2))
-    watch(1 / 2)
-    registers = []
+    bundle.check(lambda done: watch(done / 10))
     certificates = Certificate.objects.filter(register__station__code=outcome.station.code)
     disposals = certificates.count()
-    try:
-        with changes.changing(KIND, by=by) as scribe:
-            # Again under the lock, or two first bundles could each bring a key.
-            _admit(bundle, by, trust)
-            station = _station(scribe, outcome.station)
-            changes.change(scribe, station, public_key=bundle.public_key)
-            for copy in bundle.manifest.registers:
-                register = _register(scribe, station, copy)
-                said = merging.merge(bundle, copy, register, scribe)
-                outcome.registers.append(f"{register}: {said}")
-                registers.append(register)
-    except ValidationError as error:
-        raise BundleError(f"This bundle cannot be used. {' '.join(error.messages)}") from error
-    except (IntegrityError, DataError) as error:
-        raise BundleError("This bundle's rows clash with each other or with rows here.") from error
-    except _UNREADABLE as error:
-        raise BundleError("This bundle is signed, but holds an unreadable entry.") from error
+    with _refusing():
+        with transaction.atomic():
+            with changes.changing(KIND, by=by) as scribe:
+                placing.place(scribe, bundle)
+            transaction.set_rollback(True)
+        plans = [planning.plan(bundle, copy) for copy in bundle.manifest.registers]
+        work = _Import(bundle, plans, by, trust)
+        if planning.fit_one_transaction(plans):
+            before_writing()
+            work.at_once()
+        else:
+            trial.try_out(plans, lambda done: watch(0.1 + done * 0.4))
+            before_writing()
+            work.in_parts(lambda done: watch(0.5 + done * 0.4))
+    outcome.registers = [f"{register}: {plan.said}" for register, plan in work.placed]
     if certificates.count() != disposals:
         store.delete_about(outcome.station.code, but=job)
     try:
-        for register in registers:
+        for register, _ in work.placed:
             reconcile(register, outcome.tally, by)
     except _UNREADABLE as error:
         raise BundleError("This bundle is imported, but its books cannot be compared.") from error
     return outcome
 
 
-def _may_import(staff: Staff, code: str) -> bool:
-    in_charge = staff.role == Role.SUPERVISOR and (staff.charge_of_all or code in staff.charge)
-    return in_charge or staff.role == Role.ADMINISTRATOR
+@dataclass
+class _Import:
+    bundle: Bundle
+    plans: list[Plan]
+    by: Staff | None
+    trust: bool | str
+    placed: list[tuple[Register, Plan]] = field(default_factory=list)
+
+    def _begin(self, scribe: Scribe) -> None:
+        # Again under the lock, or two first bundles could each bring a key.
+        placing.admit(self.bundle, self.by, self.trust)
+        if any(planning.standing(plan.copy) != plan.before for plan in self.plans):
+            raise BundleError(OVERTAKEN)
+        self.placed = list(zip(placing.place(scribe, self.bundle), self.plans, strict=True))
+        for plan in self.plans:
+            if plan.before is None or plan.to_write:
+                position.lock([plan.copy.journal.id])
+                journal_of(plan.copy).save()
+
+    def _finish(self, scribe: Scribe) -> None:
+        at = self.bundle.manifest.at
+        for register, plan in self.placed:
+            if plan.after is not None:
+                copied_at = max(at, register.copied_at or at)
+                changes.change(scribe, register, arriving="", copied_at=copied_at)
+
+    def at_once(self) -> None:
+        with changes.changing(KIND, by=self.by) as scribe:
+            self._begin(scribe)
+            for register, plan in self.placed:
+                for _, write in merging.steps(plan):
+                    write()
+                merging.verify(plan, register)
+            self._finish(scribe)
+
+    def in_parts(self, watch: Callable[[float], None]) -> None:
+        for plan in self.plans:
+            for batch in plan.lost() if plan.lost else ():
+                with changes.changing(KIND, by=self.by) as scribe:
+                    merging.set_aside(scribe, plan, batch)
+                time.sleep(PAUSE)
+        with changes.changing(IN_PARTS, by=self.by) as scribe:
+            self._begin(scribe)
+            writing = [(each, plan) for each, plan in self.placed if plan.to_write or plan.rebuilds]
+            for register, plan in writing:
+                changes.change(scribe, register, arriving=uuid.uuid4().hex)
+                if plan.lost:
+                    gap = {"kind": "declared-gap", "at": scribe.at, "text": plan.said}
+                    scribe.add(Review(register=register, subject=register.id, **gap))
+        for index, (register, plan) in enumerate(writing):
+            for done, write in merging.steps(plan):
+                with transaction.atomic():
+                    _lock_as_ours(register)
+                    write()
+                watch((index + done) / len(writing))
+                time.sleep(PAUSE)
+        with changes.changing(IN_PARTS, by=self.by) as scribe:
+            for register, _ in writing:
+                _lock_as_ours(register)
+            self._finish(scribe)
 
 
-def _admit(bundle: Bundle, by: Staff | None, trust: bool | str) -> None:
-    place, fingerprint = bundle.manifest.station, format.fingerprint(bundle.key)
-    if by and not _may_import(by, place.code):
-        raise BundleError(f"This bundle is from {place.code}, which is not in your charge.")
-    station = Station.objects.filter(code=place.code).first()
-    if station and station.kept_here:
-        raise BundleError(f"The books of {station} are kept here, so its bundle is not imported.")
-    if bundle.key == keys.signing_key().public_key():
-        raise BundleError("This bundle was signed with this installation's own key.")
-    if bundle.manifest.training and not Installation.objects.get().training:
-        raise BundleError("This bundle is from a training installation, and this is not one.")
-    if station and station.public_key:
-        if station.public_key != bundle.public_key:
-            raise BundleError(
-                f"This bundle is not signed with the key that is trusted for {station}. "
-                f"Its fingerprint is {fingerprint}."
-            )
-    elif not trust:
-        raise Untrusted(place, fingerprint)
-    elif trust is not True and "".join(trust.split()).upper() != fingerprint.replace(" ", ""):
-        raise BundleError(
-            "The fingerprint that you typed is not this bundle's. Have it read out again. "
-            f"If it still differs, this file is not from {place.code}."
-        )
-
-
-def _station(scribe: Scribe, place: Place) -> Station:
-    return Station.objects.filter(code=place.code).first() or changes.add_station(
-        scribe, code=place.code, name=place.name, kept_here=False
-    )
-
-
-def _section(scribe: Scribe, station: Station, copy: Copy) -> Section:
-    neighbour = _station(scribe, copy.neighbour)
-    up_from, up_to = (station, neighbour) if copy.sends_up else (neighbour, station)
-    ends = validation.touching(station), validation.touching(neighbour)
-    section = Section.objects.filter(*ends).first()
-    if section is None or station == neighbour:
-        section = Section(
-            up_from=up_from, up_to=up_to, lines=copy.lines, instrument=copy.instrument
-        )
-        validation.check_section(section)
-        changes.add_section(scribe, section)
-    elif section.up_from_id != up_from.id:
-        raise BundleError(
-            f"The section {section} is set up differently: UP trains run from {up_from.code} "
-            f"in this bundle, but from {up_to.code} here."
-        )
-    elif section.lines != copy.lines:
-        raise BundleError(
-            f"The section {section} is set up differently: it is a {copy.lines} line in this "
-            f"bundle, but a {section.lines} line here."
-        )
-    return section
-
-
-def _register(scribe: Scribe, station: Station, copy: Copy) -> Register:
-    section, pk = _section(scribe, station, copy), copy.journal.id
-    if register := Register.objects.filter(section=section, station=station).first():
-        if register.id != pk:
-            raise BundleError(
-                f"This bundle contradicts an earlier one: its {register} was begun afresh."
-            )
-        return register
-    if Journal.objects.filter(id=pk).exists() or Station.objects.filter(id=pk).exists():
-        raise BundleError(f"This bundle gives {section} a journal that belongs elsewhere.")
-    return scribe.add(
-        Register(id=pk, section=section, station=station, link="voice", imported=True)
-    )
+def _lock_as_ours(register: Register) -> None:
+    """An import that finds a copy incomplete takes it over, so the first may still be running."""
+    position.lock([register.id])
+    if not Register.objects.filter(id=register.id, arriving=register.arriving).exists():
+        raise BundleError(OVERTAKEN)

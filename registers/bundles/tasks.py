@@ -54,7 +54,12 @@ class ImportBundle(Task):
         assert work.upload is not None
         try:
             outcome = import_bundle(
-                work.upload, by=work.staff, trust=self.fingerprint, watch=work.watch, job=work.job
+                work.upload,
+                by=work.staff,
+                trust=self.fingerprint,
+                watch=work.watch,
+                before_writing=work.forbid_cancelling,
+                job=work.job,
             )
         except BundleError as error:
             raise Failed(str(error)) from error

@@ -55,12 +55,13 @@ def _thread_to_wait_in(place: object) -> Iterator[bool]:
 def _waited_for(request: SignedIn, task: Task, upload: IO[bytes] | None = None) -> HttpResponseBase:
     """Done only while the browser waits. With no thread to spare, it is a job."""
     gone = request.META.get("waitress.client_disconnected", bool)
+    must_finish = threading.Event()
 
     def watch(progress: float) -> None:
-        if gone():
+        if gone() and not must_finish.is_set():
             raise _Abandoned
 
-    work = Working(request.user, watch, upload=upload)
+    work = Working(request.user, watch, upload=upload, forbid_cancelling=must_finish.set)
     # Offices count as one place, so that a thread is always left for a station.
     with _thread_to_wait_in(request.user.station_id) as free:
         if not free:

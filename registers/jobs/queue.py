@@ -86,8 +86,9 @@ def ask(
     return job
 
 
-def cancel(job: Job) -> None:
-    if Job.objects.filter(id=job.id, state=Job.State.WAITING).update(
-        state=Job.State.CANCELLED, lease=None
-    ):
+def cancel(job: Job) -> bool:
+    """False if it is too late."""
+    waiting = Job.objects.filter(id=job.id, state=Job.State.WAITING, cancellable=True)
+    if cancelled := bool(waiting.update(state=Job.State.CANCELLED, lease=None)):
         store.erase_upload(job)
+    return cancelled

@@ -48,6 +48,10 @@ class Lease:
             if not self.renew(progress=min(progress, 1)):
                 raise _Lost
 
+    def forbid_cancelling(self) -> None:
+        if not self.renew(cancellable=False):
+            raise _Lost
+
     @contextmanager
     def kept(self) -> Iterator[None]:
         """Through a step too long to call `watch` in time."""
@@ -98,6 +102,7 @@ def _do_part(lease: Lease) -> None:
         raise Failed(f"The work was cut off {MOST_ATTEMPTS} times. Ask for less at once.")
     assert staff is not None
     work = Working(staff, lease.watch, job.parts_done + 1, job.result, job=job.id)
+    work.forbid_cancelling = lease.forbid_cancelling
     with ExitStack() as stack:
         for upload in job.files.filter(part=0):
             work.upload = stack.enter_context(tempfile.TemporaryFile())

@@ -48,6 +48,8 @@ class Working:
     result: dict[str, Any] = field(default_factory=dict)
     upload: IO[bytes] | None = None
     job: UUID | None = None
+    # Called before work that must not be left half done. It raises if that is no longer wanted.
+    forbid_cancelling: Callable[[], None] = lambda: None
 
 
 class Task(msgspec.Struct):

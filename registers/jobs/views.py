@@ -17,6 +17,10 @@ from registers.jobs.task import PDF, task_of
 from registers.models import Job, Role
 
 REFRESH_EVERY = 2
+TOO_LATE: dict[str, str] = {
+    Job.State.DONE: "It had already finished.",
+    Job.State.WAITING: "It had gone too far to be cancelled.",
+}
 anyone = allow(*Role)
 
 
@@ -33,9 +37,8 @@ def page(request: SignedIn, job_id: UUID) -> HttpResponse:
     if job is None:
         return render(request, "jobs/gone.html", status=404)
     if request.method == "POST":
-        queue.cancel(job)
-        if job.state == Job.State.DONE:
-            messages.info(request, "It had already finished.")
+        if not queue.cancel(job) and job.state in TOO_LATE:
+            messages.info(request, TOO_LATE[job.state])
         return redirect("job", job.id)
     barred, waiting = queue.barred(job, request.user), job.state == Job.State.WAITING
     context: dict[str, Any] = {"job": job, "barred": barred}

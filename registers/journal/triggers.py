@@ -1,4 +1,7 @@
-"""Triggers that refuse a second write to a record, and any deletion but a disposal's."""
+"""Triggers that refuse a second write to a record, and any deletion but a disposal's.
+
+An imported copy may also be emptied while a bundle is arriving to replace it.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +11,7 @@ from django.db import models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 from registers.journal.tables import record_models
-from registers.models import Disposed, Entry, Journal
+from registers.models import Disposed, Entry, Journal, Register
 
 PREFIX = "plcr_"
 REFUSAL = "a record is never changed or deleted"
@@ -32,7 +35,14 @@ def _guards(connection: BaseDatabaseWrapper) -> list[Guard]:
     def changed(column: str | None) -> str:
         return f'NEW."{column}" {differs} OLD."{column}"'
 
-    guards = [Guard(model._meta.db_table, "DELETE", "TRUE") for model in (Entry, Journal)]
+    def settled(column: str) -> str:
+        arriving = f"id = OLD.{column} AND imported AND arriving <> ''"
+        return f"NOT EXISTS (SELECT 1 FROM {Register._meta.db_table} WHERE {arriving})"
+
+    guards = [
+        Guard(Entry._meta.db_table, "DELETE", settled("journal_id")),
+        Guard(Journal._meta.db_table, "DELETE", "TRUE"),
+    ]
     envelope = [changed(f.column) for f in Entry._meta.concrete_fields if f.name != "content"]
     content = f"({changed('content')} AND (NEW.content IS NOT NULL OR {kept}))"
     guards.append(Guard(Entry._meta.db_table, "UPDATE", " OR ".join([*envelope, content])))
@@ -44,7 +54,7 @@ def _guards(connection: BaseDatabaseWrapper) -> list[Guard]:
             filled = "<> ''" if is_text else "IS NOT NULL"
             rewritten.append(f'(OLD."{field.column}" {filled} AND {changed(field.column)})')
         guards.append(Guard(model._meta.db_table, "UPDATE", " OR ".join(rewritten)))
-        guards.append(Guard(model._meta.db_table, "DELETE", kept))
+        guards.append(Guard(model._meta.db_table, "DELETE", f"{kept} AND {settled('register_id')}"))
     if postgres:
         # TRUNCATE passes row triggers.
         guards += [Guard(table, "TRUNCATE", "TRUE") for table in {g.table for g in guards}]

@@ -26,6 +26,7 @@ class Job(models.Model):
     holds = models.JSONField()
 
     state = models.CharField(max_length=9, choices=State, default=State.WAITING)
+    cancellable = models.BooleanField(default=True)
     parts = models.PositiveIntegerField()
     parts_done = models.PositiveIntegerField(default=0)
     # Of the part in hand, from 0 to 1.

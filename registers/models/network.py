@@ -63,6 +63,8 @@ class Register(SetUp):
     imported = models.BooleanField(default=False)
     # When the latest bundle of an imported register was made.
     copied_at = models.DateTimeField(null=True, blank=True)
+    # Names the import that is writing this copy in parts. Until that ends, the copy is incomplete.
+    arriving = models.CharField(max_length=32, blank=True)
     # Departure signals towards the neighbour: [{"kind", "number", "points", "gates"}].
     signals = models.JSONField(default=list)
     # The numbers of the level crossing gates that exchange private numbers with this end.

@@ -62,7 +62,7 @@ class Dossier(Task):
             now = clock.now()
             work.result["verified"] = {
                 "at": f"{ddmmyyyy(now)} at {hhmm(now)}",
-                "reports": [[each.name, each.records, each.problems] for each in reports],
+                "reports": [[r.name, r.records, r.problems, r.checked] for r in reports],
             }
         verified: dict[str, Any] = work.result["verified"]
         return verified

@@ -31,15 +31,19 @@ def _notes(staff: Staff, asked: dict[str, Any]) -> list[absence.Note]:
     """What the search cannot find, because it is no longer here or never came."""
     registers = registers_searched(staff, asked["station"], asked["section"])
     if not (asked["first_day"] and asked["last_day"]) or registers[MOST_NOTED:].exists():
+        notes = list(map(absence.incomplete, registers.exclude(arriving="")))
         disposals = Certificate.objects.filter(register__in=registers.values("id"))
         disposals = disposals.filter(last_day__gte=asked["first_day"] or date.min)
         lasts = sorted(disposals.values_list("register__station__code").annotate(Max("last_day")))
         if not lasts:
-            return []
+            return notes
         listed = ", ".join(f"{code} up to {ddmmyyyy(day)}" for code, day in lasts[:MOST_NOTED])
         more = ", and other stations" if lasts[MOST_NOTED:] else ""
         gone = f"Records have been disposed of at {listed}{more}, and those are not found."
-        return [absence.Note(f"{gone} Retention lists the certificates, with their serials.")]
+        return [
+            *notes,
+            absence.Note(f"{gone} Retention lists the certificates, with their serials."),
+        ]
     period = Period.of_days(asked["first_day"], asked["last_day"])
     return absence.of_period(position.with_sections().filter(id__in=registers.values("id")), period)
 

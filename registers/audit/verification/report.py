@@ -14,6 +14,8 @@ class Report:
     problems: tuple[str, ...] = ()
     # Whether a checkpoint was given, and has this journal in it.
     in_checkpoint: bool = False
+    # False for an imported copy that a bundle is still being written into.
+    checked: bool = True
 
     @property
     def ok(self) -> bool:

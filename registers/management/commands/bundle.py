@@ -7,7 +7,8 @@ from django.core.management.base import BaseCommand, CommandError
 from registers import files
 from registers.bundles.exporting import export
 from registers.bundles.format import BundleError
-from registers.bundles.importing import Untrusted, import_bundle
+from registers.bundles.importing import import_bundle
+from registers.bundles.placing import Untrusted
 from registers.models import Station
 from registers.printable import printable
 

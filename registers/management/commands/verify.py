@@ -45,7 +45,10 @@ class Command(BaseCommand):
         failed, records = [], 0
         for report in verify_all(checkpoint):
             records += report.records
-            self.stdout.write(f"{'ok' if report.ok else 'FAILED':6} {report.name}")
+            verdict = ("ok" if report.ok else "FAILED") if report.checked else "later"
+            self.stdout.write(f"{verdict:6} {report.name}")
+            if not report.checked:
+                self.stdout.write(" " * 7 + "Not checked: its bundle's import is not finished.")
             for problem in report.problems:
                 self.stdout.write(" " * 7 + printable(problem))
             if not report.ok:
