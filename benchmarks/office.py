@@ -24,6 +24,7 @@ from registers.audit.retention import due
 from registers.bundles.exporting import export
 from registers.bundles.importing import import_bundle
 from registers.models import Staff
+from registers.setup.importing import kinds
 
 SECOND = 1000
 BETWEEN_ENTRIES = 0.05
@@ -88,8 +89,33 @@ def _at_another(run: Run, bundle: io.BytesIO) -> Iterator[Figure]:
     yield _beside("the import of their bundle", desk, partial(import_bundle, bundle, trust=True))
 
 
+def _lists(run: Run) -> Iterator[Figure]:
+    scale, desk = 10 if run.quick else 1, railway.voice_end()
+    stations, sections, staff = 9000 // scale, 750 // scale, 5000 // scale
+    lists = {
+        "stations": ["code,name", *(f"S{n},Sample {n}" for n in range(stations))],
+        "sections": [
+            "from,to,lines,instrument,kept here",
+            *(f"S{n},S{n + 1},single,daido,both" for n in range(sections)),
+        ],
+        "staff": [
+            "username,name,role,station",
+            *(f"sm{n},Sample {n},SM,S{n % sections}" for n in range(staff)),
+        ],
+        "trains": ["number,name", *(f"{n // 16:05},Sample" for n in range(180_000 // scale))],
+    }
+    for kind, rows in lists.items():
+        work = partial(_preview_and_import, kind, "\n".join(rows).encode())
+        yield _beside(f"a list of {kind}, in {len(rows) - 1:,} rows", desk, work)
+
+
+def _preview_and_import(kind: str, data: bytes) -> None:
+    for dry_run in (True, False):
+        kinds.run(kind, data, dry_run=dry_run)
+
+
 def measure(run: Run) -> Iterator[Figure]:
     bundle = io.BytesIO()
-    figures = [*_at_a_station(run, bundle), *_at_another(run, bundle)]
+    figures = [*_at_a_station(run, bundle), *_at_another(run, bundle), *_lists(run)]
     yield Figure("office", max(each.ours for each in figures), SECOND)
     yield from figures

@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 from contextlib import ExitStack
+from difflib import get_close_matches
 from pathlib import Path
 
 import django
@@ -28,6 +29,15 @@ COMMANDS = {
     "bundle": "Export a station's signed bundle, or import and reconcile one",
     "reset_password": "Give an account a one-time password",
 }
+# Django's, for developers and scripts. They are not offered, and its others are refused.
+UNLISTED = (
+    *("check", "clearsessions", "dbshell", "diffsettings", "dumpdata", "makemigrations"),
+    *("migrate", "runserver", "shell", "showmigrations", "sqlmigrate"),
+)
+INSTEAD = {
+    "createsuperuser": "`plcr init` makes the first administrator, who adds others under Staff.",
+    "changepassword": "Use `plcr reset_password USERNAME`.",
+}
 # These get a folder of their own before the settings load, so they cannot open a real one.
 SCRATCH_COMMANDS = ("demo", "drill")
 # These work on an installation at any earlier release.
@@ -42,12 +52,15 @@ def main() -> None:
             # A name must not stop a command on a console that cannot show it.
             stream.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:]
-    if arguments in ([], ["help"], ["--help"], ["-h"]):
+    if arguments in ([], ["help"], ["--help"], ["-h"], ["help", "--commands"]):
         print(_help())
         return
     if arguments in (["version"], ["--version"]):
         print(f"PLCR {__version__}")
         return
+    named = arguments[arguments[0] == "help"]
+    if named not in (*COMMANDS, *UNLISTED):
+        sys.exit(_no_such_command(named))
     os.environ["DJANGO_SETTINGS_MODULE"] = "plcr.settings"
     # libpq would otherwise wait minutes for a server that does not answer.
     os.environ.setdefault("PGCONNECT_TIMEOUT", "10")
@@ -71,10 +84,16 @@ def _help() -> str:
         [
             "Usage: plcr COMMAND [OPTIONS]\n",
             *lines,
-            "\n`plcr help COMMAND` gives its options. `plcr help --commands` adds Django's own.",
+            "\n`plcr help COMMAND` gives its options.",
             f"The installation's folder is {home.location()}. PLCR_HOME names another.",
         ]
     )
+
+
+def _no_such_command(name: str) -> str:
+    alike = [f"Did you mean `plcr {each}`?" for each in get_close_matches(name, COMMANDS, 1)]
+    advice = [INSTEAD[name]] if name in INSTEAD else alike
+    return " ".join([f"PLCR has no command {name!r}.", *advice, "`plcr help` lists them."])
 
 
 def _run(arguments: list[str]) -> None:
@@ -90,6 +109,8 @@ def _run(arguments: list[str]) -> None:
     # `import` can try a file with no installation, so it says for itself when it needs one.
     if command in NEED_THIS_RELEASE or (command == "import" and installed.is_installed()):
         database.require_this_release()
+    if command in ("init", "restore"):
+        database.require_utf8()
     if command == "migrate" and installed.database_exists():
         database.refuse_newer()
     execute_from_command_line(["plcr", *arguments])

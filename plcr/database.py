@@ -59,3 +59,16 @@ def require_this_release() -> None:
             "The database is from an earlier release. Run plcr serve, which backs it up and "
             "upgrades it."
         )
+
+
+def require_utf8() -> None:
+    if connection.vendor != "postgresql":
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT current_setting('server_encoding') = 'UTF8'")
+        if not cursor.fetchone()[0]:
+            raise CommandError(
+                f"The encoding of {place()} is not UTF-8, so it cannot hold Hindi. "
+                "Make another with `createdb --encoding UTF8 --template template0`. To move books "
+                "into it, use `plcr backup` and `plcr restore`."
+            )

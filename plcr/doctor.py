@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 from django.conf import settings
 from django.core.management.base import CommandError
 from django.db import DatabaseError, connection
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.template.loader import render_to_string
 
 from plcr import __version__, backup, database, home, server
 from registers import clock
 from registers.journal import chain, keys, triggers
-from registers.models import Entry, Journal
+from registers.models import Entry, Installation, Journal, Register
 from tickets import pdf
 from tickets.times import day_and_time
 
@@ -51,6 +51,7 @@ def examine(test_page: Path | None) -> Iterator[tuple[str, Result]]:
         ("Triggers", _triggers),
         ("Keys", _keys),
         ("Clock", _clock),
+        ("Staff", _staff),
         ("Backup", _backup),
     ):
         yield name, _attempt(check) if usable else Result(SKIPPED, "It needs the database.")
@@ -83,6 +84,7 @@ def _when(moment: datetime) -> str:
 def _database() -> Result:
     database.require_installation()
     database.refuse_newer()
+    database.require_utf8()
     if database.needs_upgrade():
         return Result(WARNING, "It is from an earlier release. `plcr serve` backs up and upgrades.")
     return Result(OK, f"Reached {database.place()}, migrated for PLCR {__version__}.")
@@ -102,8 +104,34 @@ def _durability() -> Result:
         safe = "off" not in values.values()
         advice = "Turn each on in postgresql.conf."
     if safe:
-        return Result(OK, f"{found}.")
+        return (connection.vendor != "sqlite" and _standby(found)) or Result(OK, f"{found}.")
     return Result(BROKEN, f"{found}: a power cut could reuse a printed serial. {advice}")
+
+
+def _standby(found: str) -> Result | None:
+    named = bool(_ask("SHOW synchronous_standby_names"))
+    slots = "SELECT 1 FROM pg_replication_slots WHERE slot_type = 'physical'"
+    if not (named or _ask(f"SELECT EXISTS (SELECT 1 FROM pg_stat_replication UNION {slots})")):
+        return None
+    lost = "a failover could lose confirmed entries, and so reuse a printed serial"
+    if _ask("SHOW synchronous_commit") not in ("on", "remote_apply"):
+        return Result(BROKEN, f"{found}, with a standby: {lost}. Set synchronous_commit=on.")
+    if not named:
+        advice = "Name it in synchronous_standby_names."
+        return Result(WARNING, f"{found}, but the standby is not synchronous: {lost}. {advice}")
+    return None
+
+
+def _staff() -> Result:
+    if database.needs_upgrade():
+        return Result(SKIPPED, "It needs the upgrade.")
+    if taken_at := Installation.objects.values_list("staff_as_of", flat=True).first():
+        return Result(
+            WARNING,
+            f"They are as restored from {_when(taken_at)}, with any who have since left. "
+            "An administrator must review them, under Staff.",
+        )
+    return Result(OK, "No restore awaits their review.")
 
 
 def _integrity() -> Result:
@@ -126,13 +154,18 @@ def _triggers() -> Result:
     return Result(OK, "All that guard the records are in place.")
 
 
+def _own_journals() -> QuerySet[Journal]:
+    """An imported register has its own station's key and clock."""
+    return Journal.objects.exclude(id__in=Register.objects.filter(imported=True).values("id"))
+
+
 def _keys() -> Result:
     folder = settings.PLCR_HOME
     put_back = "Put back the installation's own key, or restore a backup into an empty PLCR_HOME."
     if (key := keys.stored_key()) is None:
         return Result(BROKEN, f"{folder / keys.KEY_FILE} is missing or unreadable. {put_back}")
     public = key.public_key()
-    fits = [chain.signature_fits(head, public) for head in Journal.objects.iterator()]
+    fits = [chain.signature_fits(head, public) for head in _own_journals().iterator()]
     if not all(fits):
         return Result(
             BROKEN,
@@ -155,7 +188,7 @@ def _keys() -> Result:
 
 def _clock() -> Result:
     now = clock.now()
-    heads = Entry.objects.filter(hash__in=Journal.objects.values("head"))
+    heads = Entry.objects.filter(hash__in=_own_journals().values("head"))
     last = heads.aggregate(last=Max("at"))["last"] or now
     words = f"It is {_when(now)}, and the last journal entry is of {_when(last)}."
     if last - now > CLOCK_SLACK:

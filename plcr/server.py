@@ -8,7 +8,7 @@ import signal
 import socket
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from django.conf import settings
@@ -25,6 +25,10 @@ from tickets import pdf
 
 # Every desk polls, and a PDF holds a thread while it renders.
 THREADS = 8
+MOST_CONNECTIONS = 2000
+# Its socket, and a temporary file for a large request or answer.
+FILES_A_CONNECTION = 2
+OTHER_FILES = 200
 # Room for a 200 MB bundle. waitress keeps a large body on disk, and answers 413 to a larger one.
 LARGEST_REQUEST = 256 * 1024 * 1024
 _PULSE = re.compile(
@@ -89,9 +93,35 @@ def serve(
 def _many_desks() -> dict[str, Any]:
     """A browser keeps a connection open for a while, and waitress allows only 100 unless told."""
     if hasattr(select, "poll"):
-        return {"connection_limit": 2000, "asyncore_use_poll": True}
+        return {"connection_limit": _connections_allowed(), "asyncore_use_poll": True}
     # Windows has only select, which takes 512 sockets.
     return {"connection_limit": 480}
+
+
+def _connections_allowed() -> int:
+    """As many as there are files for, having asked for more. systemd's default is 1,024 files."""
+    if sys.platform == "win32":
+        return MOST_CONNECTIONS
+    import resource
+
+    wanted = FILES_A_CONNECTION * MOST_CONNECTIONS + OTHER_FILES
+    soft, hard = (
+        wanted if limit == resource.RLIM_INFINITY else limit
+        for limit in resource.getrlimit(resource.RLIMIT_NOFILE)
+    )
+    if soft < min(wanted, hard):
+        with suppress(OSError, ValueError):
+            unchanged = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+            resource.setrlimit(resource.RLIMIT_NOFILE, (min(wanted, hard), unchanged))
+            soft = min(wanted, hard)
+    allowed = min(MOST_CONNECTIONS, max(THREADS, (soft - OTHER_FILES) // FILES_A_CONNECTION))
+    if allowed < MOST_CONNECTIONS:
+        print(
+            f"Only {soft} files may be open, so only {allowed} connections are taken at once. "
+            f"For more, raise that limit (LimitNOFILE, or ulimit -n) to {wanted}.",
+            file=sys.stderr,
+        )
+    return allowed
 
 
 def _proxy(bound: str) -> dict[str, Any]:

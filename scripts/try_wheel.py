@@ -3,6 +3,7 @@
 Usage: python try_wheel.py PLCR DRILL
 """
 
+import os
 import re
 import subprocess
 import sys
@@ -11,6 +12,26 @@ from typing import Any
 from urllib.request import ProxyHandler, build_opener
 
 from pypdf import PdfReader
+
+FETCH_DOSSIER = """
+from pathlib import Path
+from django.test import Client
+from registers.models import Passage, Staff
+from registers.setup import changes
+
+with changes.changing("add_staff") as scribe:
+    supervisor = changes.add_staff(
+        scribe, username="sample", name="Sample", role="supervisor", charge_of_all=True
+    )
+passage = Passage.objects.earliest("opened_at")
+asked = {"station": passage.register.here.code, "first_day": passage.opened_at.date()}
+client = Client(SERVER_NAME="localhost")
+client.force_login(supervisor)
+Path("dossier.pdf").write_bytes(client.get("/audit/dossier.pdf", asked).getvalue())
+client.force_login(Staff.objects.filter(station=passage.register.here).first())
+desk = client.get("/", follow=True)
+assert desk.status_code == 200 and "htmx" in desk.text
+"""
 
 
 def check(holds: object, claim: str) -> None:
@@ -30,6 +51,11 @@ def main(plcr: str, drill: str) -> None:
     resources: Any = tickets[0]["/Resources"]
     fonts = [font.get_object()["/BaseFont"] for font in resources["/Font"].values()]
     check(fonts and all("Paper" in name for name in fonts), "a ticket is set in PLCR's own fonts")
+
+    kept = {**os.environ, "PLCR_HOME": str(Path("kept").resolve())}
+    subprocess.run([plcr, "shell", "-v0", "-c", FETCH_DOSSIER], env=kept, check=True)
+    words = " ".join(page.extract_text() for page in PdfReader("dossier.pdf").pages)
+    check("Enquiry dossier" in words and "T/C 1425" in words, "a dossier prints, with its ticket")
 
     check("One-time password: " in run("init", "--no-input"), "init makes an installation")
     check("test-page.pdf" in run("doctor"), "doctor finds nothing broken")

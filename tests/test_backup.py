@@ -24,6 +24,8 @@ pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parent.parent
 POSTGRES = os.environ.get("PLCR_TEST_DATABASE_URL")
 ENTRIES, TSR = "tables/registers.entry.jsonl", "tables/registers.trainsignalrow.jsonl"
+# It moves each journal's head on, and asks for the staff to be reviewed.
+CHANGED_BY_A_RESTORE = ("tables/registers.journal.jsonl", "tables/registers.installation.jsonl")
 
 HISTORY = """
 from django.core.management import call_command
@@ -110,8 +112,7 @@ def assert_nothing_lost(earlier, later):
     for name, data in members(earlier).items():
         if name.startswith("keys/"):
             assert members(later)[name] == data
-        # A restore moves each register's head on.
-        elif name not in ("manifest.json", "tables/registers.journal.jsonl"):
+        elif name not in ("manifest.json", *CHANGED_BY_A_RESTORE):
             kept = rows(later, name)
             assert [row for row in rows(earlier, name) if row not in kept] == [], name
 

@@ -1,77 +1,26 @@
 """`plcr` as an office runs it: each command is a process, on a home of its own."""
 
 import http.client
-import os
 import re
 import shutil
-import sqlite3
-import subprocess
 import sys
-from contextlib import closing, contextmanager
+from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
 
 import pdfplumber
 import pytest
-from django.contrib.auth.hashers import PBKDF2PasswordHasher
 from django.db import connection
 
-from plcr import __version__, doctor
+from plcr import __version__, doctor, server
 from registers import clock
 from registers.journal import keys, triggers
 from registers.setup import changes
+from scripts import postgres
+from tests.office import Office, password_in
 from tickets import pdf
 
 pytestmark = pytest.mark.slow
-
-MANAGE = Path(__file__).parent.parent / "manage.py"
-
-
-class Office:
-    def __init__(self, home):
-        self.home = home
-
-    def start(self, *arguments, **settings):
-        environment = os.environ | {"PLCR_HOME": str(self.home), "DATABASE_URL": ""} | settings
-        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        command = [sys.executable, MANAGE, *arguments]
-        return subprocess.Popen(command, env=environment, cwd=self.home.parent, text=True, **pipes)
-
-    def run(self, *arguments, typed="", **settings):
-        process = self.start(*arguments, **settings)
-        try:
-            printed, errors = process.communicate(typed, timeout=120)
-        finally:
-            process.kill()
-        assert "Traceback" not in errors
-        return process.returncode, printed, errors
-
-    def refusal(self, *arguments, **settings):
-        status, _, errors = self.run(*arguments, **settings)
-        assert status == 1
-        [line] = errors.splitlines()
-        return line
-
-    def sql(self, query):
-        with closing(sqlite3.connect(self.home / "plcr.sqlite3")) as books, books:
-            return books.execute(query).fetchall()
-
-    def has_password(self, password, *, one_time):
-        [(stored, must_change)] = self.sql(
-            "SELECT password, must_change_password FROM registers_staff"
-        )
-        return PBKDF2PasswordHasher().verify(password, stored) and must_change == one_time
-
-    @contextmanager
-    def serving(self, *arguments, **settings):
-        process = self.start("serve", "--port", "0", *arguments, **settings)
-        try:
-            ready = next((line for line in process.stdout if "is ready" in line), None)
-            assert ready, process.stderr.read()
-            yield int(re.search(r":(\d+)/", ready)[1])
-        finally:
-            process.terminate()
-            process.communicate(timeout=30)
 
 
 def status_of(port, headers, address="127.0.0.1", source="127.0.0.1"):
@@ -79,10 +28,6 @@ def status_of(port, headers, address="127.0.0.1", source="127.0.0.1"):
     with closing(link):
         link.request("GET", "/sign-in/", headers=headers)
         return link.getresponse().status
-
-
-def password_in(printed):
-    return re.search(r"One-time password: (\S+)", printed)[1]
 
 
 @pytest.fixture
@@ -240,3 +185,80 @@ def test_the_doctor_names_each_thing_that_is_broken(monkeypatch, settings, tmp_p
     assert "chmod 600" in found["Keys"]
     (tmp_path / keys.KEY_FILE).write_text("ab" * 32)
     assert "does not fit 1 of 1" in broken()["Keys"]
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        (["createsuperuser"], "plcr init"),
+        (["help", "createsuperuser"], "plcr init"),
+        (["changepassword"], "reset_password"),
+        (["flush"], "plcr help"),
+        (["verfy"], "plcr verify"),
+    ],
+)
+def test_only_our_own_commands_are_offered(office, words, advice):
+    assert advice in office.refusal(*words)
+    assert "createsuperuser" not in office.run("help", "--commands")[1]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs limits on open files")
+@pytest.mark.parametrize(
+    ("hard", "connections", "raised_to"), [(524_288, 2000, 4200), (1024, 412, None)]
+)
+def test_no_more_connections_are_allowed_than_there_are_files_for(
+    monkeypatch, capsys, hard, connections, raised_to
+):
+    asked = []
+    monkeypatch.setattr("resource.getrlimit", lambda kind: (1024, hard))
+    monkeypatch.setattr("resource.setrlimit", lambda kind, limits: asked.append(limits))
+    assert server._many_desks()["connection_limit"] == connections
+    assert asked == ([(raised_to, hard)] if raised_to else [])
+    assert ("LimitNOFILE" in capsys.readouterr().err) == (raised_to is None)
+
+
+@pytest.fixture(scope="module")
+def pair():
+    if (programs := postgres.find_programs()) is None:
+        pytest.skip("PostgreSQL's programs were not found")
+    with postgres.replicated(programs, fsync="on") as made:
+        yield made
+
+
+def test_a_database_that_is_not_utf8_is_refused(pair, empty):
+    pair.primary.ask("CREATE DATABASE latin ENCODING 'LATIN1' TEMPLATE template0")
+    url = pair.primary.url.removesuffix("postgres") + "latin"
+    assert "not UTF-8" in empty.refusal("init", "--no-input", DATABASE_URL=url)
+    assert "not UTF-8" in empty.refusal("restore", "any.zip", DATABASE_URL=url)
+    # As an earlier release would have made it.
+    found = "from registers.setup import changes; changes.found_installation(railway='Sample')"
+    empty.run("migrate", DATABASE_URL=url)
+    empty.run("shell", "-c", found, DATABASE_URL=url)
+    status, printed, _ = empty.run("doctor", DATABASE_URL=url)
+    assert status == 1 and re.search(r"BROKEN +Database .*not UTF-8", printed)
+
+
+def test_the_doctor_knows_a_commit_that_does_not_wait_for_the_standby(pair, empty):
+    url = pair.primary.url
+    empty.run("init", "--no-input", DATABASE_URL=url)
+    assert re.search(r"ok +Durability", empty.run("doctor", DATABASE_URL=url)[1])
+    pair.primary.ask("ALTER DATABASE postgres SET synchronous_commit = local")
+    status, printed, _ = empty.run("doctor", DATABASE_URL=url)
+    assert status == 1 and re.search(r"BROKEN +Durability .*local.*with a standby", printed)
+
+
+def test_a_division_imports_a_bundle_and_its_doctor_finds_nothing_broken(empty):
+    bundle = Path(__file__).parent / "releases" / "1.0" / "UPW.plcr-bundle"
+    assert "add a supervisor" in empty.run("init", "--no-input", "--division")[1]
+    training = "from registers.models import Installation as I; I.objects.update(training=True)"
+    empty.run("shell", "-c", training)
+    assert empty.run("bundle", "import", bundle, "--trust")[0] == 0
+    assert empty.run("doctor")[0] == 0
+
+
+def test_a_restore_asks_for_the_staff_to_be_reviewed(office, tmp_path):
+    office.run("backup", tmp_path / "backup.zip")
+    restored = Office(tmp_path / "restored")
+    assert "whoever has left since" in restored.run("restore", tmp_path / "backup.zip")[1]
+    assert re.search(r"warning +Staff .*must review", restored.run("doctor")[1])
+    assert restored.run("verify")[0] == 0

@@ -2,6 +2,7 @@
 
 import re
 from html import unescape
+from types import SimpleNamespace
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -11,8 +12,8 @@ from registers import clock
 from registers.models import Entry
 from registers.practice import play
 from registers.practice.prompts import FIGURES
-from tests.cast import moment
-from tests.pages import X_DESK, page, words
+from tests.cast import Master, moment
+from tests.pages import X_DESK, desk, page, words
 from tickets.words import in_words
 
 NUMBERS = {in_words(number).lower(): number for number in range(100, 1000)}
@@ -33,7 +34,7 @@ class Trainee:
 
     def do(self, action, **given):
         data = self.master.posted(action, line=self.line, **given)
-        return self.post(f"/desk/UPW/KMC/{self.line}/{action}/", data)
+        return self.post(f"{desk(self.master, self.line)}{action}/", data)
 
     @property
     def heard(self):
@@ -174,8 +175,8 @@ def test_a_held_line_is_named_and_nothing_is_written(cast, sm):
     assert "cannot start. The line is held" in sm.start("send").sees
     assert "Practise at another station" in sm.sees
     assert "no such practice" in sm.start("juggling").sees
-    assert "needs a free, linked line" in sm.post("/practice/start-anywhere/").sees
     assert Entry.objects.count() == entries
+    assert "Send train 17058" in sm.post("/practice/start-anywhere/").sees
 
 
 def test_a_double_line_is_rehearsed_only_the_way_it_runs(make_cast):
@@ -188,6 +189,22 @@ def test_a_double_line_is_rehearsed_only_the_way_it_runs(make_cast):
 def test_one_click_from_the_training_page_starts_it(cast):
     response = Client().post("/practice/start-anywhere/", follow=True)
     assert "Send train 17058 Express to Kamareddi" in words(response)
+
+
+def test_a_class_of_twenty_practises_at_once(cast):
+    learners = [Trainee(SimpleNamespace(client=Client())) for _ in range(20)]
+    desks = {
+        each.post("/practice/start-anywhere/").response.request["PATH_INFO"] for each in learners
+    }
+    assert len(desks) == 20
+    assert learners[0].post("/practice/start-anywhere/").response.request["PATH_INFO"] in desks
+    for learner in learners[::6]:
+        client = learner.master.client
+        learner.master = Master(learner.response.context["user"])
+        learner.master.client = client
+        assert "Done." in learner.follow_the_desk().sees
+    assert "UPW1" not in words(Client().get("/training/"))
+    assert cast.x.entries().count() == 0
 
 
 def test_plcr_never_plays_an_end_of_a_working_installation(make_cast):

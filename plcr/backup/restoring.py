@@ -29,6 +29,8 @@ from plcr.management.commands import migrate
 from registers import files
 from registers.actions.recovery import await_recovery
 from registers.audit.verification import verify_all
+from registers.models import Installation, Journal
+from registers.setup import changes
 
 WORKSHOP = ".restoring"
 PROBLEMS_SHOWN = 10
@@ -54,6 +56,7 @@ def restore(path: Path, *, accept_unverified: bool = False) -> Restored:
                 _migrate()
                 problems = _verify(accept_unverified)
                 await_recovery()
+                _ask_for_review_of_staff(backup.manifest.taken_at)
                 for made in list(workshop.iterdir()):
                     undo.callback(_remove, made.rename(target / made.name))
                 files.sync_folder(target)
@@ -219,6 +222,13 @@ def _migrate() -> None:
         with connection.cursor() as cursor:
             for table in connection.introspection.table_names():
                 cursor.execute(f"ANALYZE {connection.ops.quote_name(table)}")
+
+
+def _ask_for_review_of_staff(taken_at: datetime) -> None:
+    # Books that were accepted unverified may lack either row.
+    if Journal.objects.filter(id__in=Installation.objects.values("id")).count() == 1:
+        with changes.changing("restore_from_backup") as scribe:
+            changes.change(scribe, Installation.objects.get(), staff_as_of=taken_at)
 
 
 def _verify(accept_unverified: bool) -> list[str]:

@@ -24,7 +24,7 @@ _MOST_CHARACTERS = 20_000
 _LONGEST_ADDRESS = 2000
 _MACHINERY = (
     *("csrfmiddlewaretoken", "key", "page", "lines", "means"),
-    *("previewed", "upload", "mark", "hold", "step"),
+    *("previewed", "upload", "mark", "hold", "step", "drawn", "seen"),
 )
 
 

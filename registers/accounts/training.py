@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from registers import position
 from registers.access import public
 from registers.models import Installation, Journal, Role, Staff, Station
+from registers.models.staff import LEARNER
 
 
 def _only_in_training() -> None:
@@ -20,7 +21,8 @@ def _only_in_training() -> None:
 @public
 def choose(request: HttpRequest) -> HttpResponse:
     _only_in_training()
-    registers = position.with_sections().filter(imported=False)
+    learners = Station.objects.filter(staff__username__startswith=LEARNER)
+    registers = position.with_sections().filter(imported=False).exclude(station__in=learners)
     sections: dict[str, list[position.Position]] = {}
     for where in position.read_all(registers):
         if where.line == where.register.layout.lines[0]:

@@ -110,7 +110,9 @@ class TrainForm(GivingForm):
 
     def known_description(self, train: str) -> str:
         key = train_key(train)
-        for listed in Train.objects.filter(number=key).values_list("name", flat=True):
+        for listed in (
+            Train.objects.filter(number=key).exclude(name="").values_list("name", flat=True)
+        ):
             return listed
         seen = TrainSignalRow.objects.filter(
             train_key=key, register__station_id=self.position.register.station_id

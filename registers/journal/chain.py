@@ -81,8 +81,13 @@ def signature_fits(journal: Journal, key: Ed25519PublicKey | None = None) -> boo
     return True
 
 
-def start(journal_id: UUID, kind: str) -> Journal:
+def empty(journal_id: UUID, kind: str) -> Journal:
     journal = Journal(id=journal_id, kind=kind)
     sign(journal)
+    return journal
+
+
+def start(journal_id: UUID, kind: str) -> Journal:
+    journal = empty(journal_id, kind)
     journal.save(force_insert=True)
     return journal

@@ -2,16 +2,18 @@
 
 import secrets
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from typing import Any, TypeVar
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
+from django.db import connection
 from django.db.models import Model
 
 from registers.journal import chain, quick
-from registers.journal.tables import filled_columns, plain, table_name
+from registers.journal.draft import Prepared
+from registers.journal.tables import filled_columns, listed
 from registers.models import Entry, Journal, Register, Staff
 from registers.models.base import SetUp
 
@@ -46,7 +48,24 @@ class Scribe:
 
     def fill(self, model: type[Model], pk: UUID, subject: UUID, /, **values: Any) -> None:
         if model._default_manager.filter(pk=pk).update(**values):
-            self._list(model, pk, subject, {name: plain(value) for name, value in values.items()})
+            self._rows[subject].append(listed(model, pk, values))
+
+    def start_journal(self, journal_id: UUID, kind: str) -> None:
+        chain.start(journal_id, kind)
+
+    def rely_on(self, ids: Iterable[UUID]) -> dict[UUID, Journal]:
+        """These journals, which then stay as they are until the transaction ends."""
+        return quick.journals(set(ids), lock=True)
+
+    def then(self, work: Callable[[], None]) -> None:
+        """For work that needs the changes so far to be in the database."""
+        work()
+
+    def publish(self, prepared: Prepared) -> None:
+        with connection.cursor() as cursor:
+            for sql, values in prepared.statements.items():
+                cursor.executemany(sql, values)
+        self._rows[self.journal.id] += prepared.rows
 
     def seal(
         self,
@@ -70,10 +89,7 @@ class Scribe:
 
     def _list_new(self, row: Model) -> None:
         subject = self.journal.id if isinstance(row, SetUp) else row.subject  # type: ignore[attr-defined]
-        self._list(type(row), row.pk, subject, filled_columns(row))
-
-    def _list(self, model: type[Model], pk: UUID, subject: UUID, values: dict[str, Any]) -> None:
-        self._rows[subject].append({"table": table_name(model), "id": str(pk), "set": values})
+        self._rows[subject].append(listed(type(row), row.pk, filled_columns(row)))
 
     def _append(
         self,

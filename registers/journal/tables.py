@@ -52,3 +52,11 @@ def filled_columns(row: Model) -> dict[str, Any]:
         (field.attname, getattr(row, field.attname)) for field in journalled_fields(type(row))
     )
     return {name: plain(value) for name, value in values if value is not None and value != ""}
+
+
+def listed(model: type[Model], pk: UUID, values: dict[str, Any] | None) -> dict[str, Any]:
+    """A row as an entry lists it: with the columns that were set, or with None as removed."""
+    row: dict[str, Any] = {"table": table_name(model), "id": str(pk)}
+    if values is None:
+        return row | {"set": {}, "removed": True}
+    return row | {"set": {name: plain(value) for name, value in values.items()}}

@@ -1,6 +1,7 @@
 """Triggers that refuse a second write to a record, and any deletion but a disposal's.
 
-An imported copy may also be emptied while a bundle is arriving to replace it.
+An imported copy may also be emptied while a bundle is arriving to replace it, and a journal may
+be removed while it has no entry.
 """
 
 from collections.abc import Iterator
@@ -41,7 +42,7 @@ def _guards(connection: BaseDatabaseWrapper) -> list[Guard]:
 
     guards = [
         Guard(Entry._meta.db_table, "DELETE", settled("journal_id")),
-        Guard(Journal._meta.db_table, "DELETE", "TRUE"),
+        Guard(Journal._meta.db_table, "DELETE", "OLD.sequence <> 0"),
     ]
     envelope = [changed(f.column) for f in Entry._meta.concrete_fields if f.name != "content"]
     content = f"({changed('content')} AND (NEW.content IS NOT NULL OR {kept}))"

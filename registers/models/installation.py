@@ -10,3 +10,7 @@ class Installation(SetUp):
     training = models.BooleanField(default=False)
     # 6 for half years that end in June and December, 3 for March and September.
     half_year_month = models.PositiveSmallIntegerField(default=6)
+    # True for a division's office, which imports bundles and need keep no register of its own.
+    division = models.BooleanField(null=True, blank=True)
+    # After a restore, the time of the backup, until an administrator has reviewed the staff.
+    staff_as_of = models.DateTimeField(null=True, blank=True)

@@ -3,9 +3,13 @@ from datetime import date
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils.crypto import salted_hmac
 
 from registers.models.base import SetUp
 from registers.models.network import Station
+
+# In a training installation, the start of the usernames of the SMs at a learner's own desk.
+LEARNER = "learner-"
 
 
 class Role(models.TextChoices):
@@ -22,6 +26,8 @@ class Staff(SetUp, AbstractBaseUser):
     role = models.CharField(max_length=14, choices=Role)
     is_active = models.BooleanField(default=True)
     must_change_password = models.BooleanField(default=False)
+    # When they last left the service or came back. No session outlives that.
+    service_changed_at = models.DateTimeField(null=True, blank=True)
 
     station = models.ForeignKey(Station, models.PROTECT, null=True, related_name="staff")
     superintendent = models.BooleanField(default=False)
@@ -42,6 +48,12 @@ class Staff(SetUp, AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    def get_session_auth_hash(self) -> str:
+        usual = super().get_session_auth_hash()
+        if self.service_changed_at is None:
+            return usual
+        return salted_hmac(usual, str(self.service_changed_at.timestamp())).hexdigest()
 
     def certificate_expired(self, today: date) -> bool:
         return self.certificate_expires is not None and self.certificate_expires < today

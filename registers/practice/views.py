@@ -17,7 +17,7 @@ from registers.accounts.once import once
 from registers.desk.card import Card
 from registers.models import Entry, Role, Staff
 from registers.position import Position
-from registers.practice import line, play, stand_in
+from registers.practice import line, own_desk, play, stand_in
 from registers.practice.rehearsal import latest, running
 from registers.practice.scenarios import SCENARIOS
 from registers.rules.steps import STEPS
@@ -101,19 +101,17 @@ def start(request: SignedIn) -> HttpResponse:
 @in_training
 @require_POST
 def start_anywhere(request: HttpRequest) -> HttpResponse:
-    """Seats him at a free line, and for choice at one that is already on paper."""
+    """Seats him at a desk that nobody else has: the one he had, while its line is free."""
     _stop(request)
-    lines = position.read_all(position.with_sections().filter(imported=False))
-    fit = [w for w in lines if not line.obstacle(w) and line.runs_that_way(w, SCENARIOS["send"])]
-    if not fit:
-        messages.warning(request, "Practice needs a free, linked line with both ends on duty.")
-        return redirect("training")
-    where = min(
-        fit, key=lambda w: (not w.situation.on_paper, w.line != "single", w.register.sends != "up")
-    )
-    staff = Staff.objects.get(id=str(where.station.on_duty))
-    login(request, staff, backend=settings.AUTHENTICATION_BACKENDS[-1])
-    return _start(request, staff, where, "send")
+    staff, where = request.user, own_desk.line_of(request.user)
+    if not isinstance(staff, Staff) or where is None or line.obstacle(where, staff):
+        try:
+            staff = own_desk.make()
+        except stand_in.CannotPlay as why:
+            messages.warning(request, str(why))
+            return redirect("training")
+        login(request, staff, backend=settings.AUTHENTICATION_BACKENDS[-1])
+    return _start(request, staff, _own_lines(staff)[0], "send")
 
 
 @for_station_masters

@@ -4,7 +4,7 @@ Each check takes a row as it would be, saved or not, and raises a ValidationErro
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Q
@@ -40,8 +40,28 @@ def check_section(section: Section) -> None:
     _refuse(_section_problems(section))
 
 
-def check_staff(staff: Staff) -> None:
-    _refuse(_staff_problems(staff))
+class Roster:
+    """What the checks of staff need to know, read once for however many rows."""
+
+    def __init__(self) -> None:
+        staff = Staff.objects.values_list("id", "username", "name")
+        self.usernames = {row[1].lower(): row for row in staff}
+        serving = Staff.objects.filter(role=Role.ADMINISTRATOR, is_active=True)
+        self.administrators = set(serving.values_list("id", flat=True))
+        self.codes = set(Station.objects.values_list("code", flat=True))
+
+    def note(self, staff: Staff) -> None:
+        self.usernames[staff.username.lower()] = staff.id, staff.username, staff.name
+        self.administrators.discard(staff.id)
+        if staff.is_active and staff.role == Role.ADMINISTRATOR:
+            self.administrators.add(staff.id)
+
+
+def check_staff(staff: Staff, roster: Roster | None = None) -> None:
+    """`roster` then counts this row as saved."""
+    roster = roster or Roster()
+    _refuse(_staff_problems(staff, roster))
+    roster.note(staff)
 
 
 def touching(station: Station) -> Q:
@@ -58,9 +78,9 @@ def has_entries(section: Section) -> bool:
     return any(journal.sequence for journal in journals_of(section))
 
 
-def in_use(section: Section) -> str:
-    """What is going on in the section now, in words, or nothing."""
-    books = [position.register_state(journal).book for journal in journals_of(section)]
+def going_on(journals: Iterable[Journal]) -> str:
+    """What is going on in these registers now, in words, or nothing."""
+    books = [position.register_state(journal).book for journal in journals]
     lines = [line for book in books for line in book.lines]
     if any(line.passage for line in lines):
         return "a train is being dealt with"
@@ -70,13 +90,9 @@ def in_use(section: Section) -> str:
 def _station_problems(station: Station) -> Problems:
     if other := Station.objects.filter(code=station.code).exclude(id=station.id).first():
         yield "code", f"{station.code} is already the code of {other.name}."
-    if stored := Station.objects.filter(id=station.id).first():
-        if stored.code != station.code and Section.objects.filter(touching(station)).exists():
-            yield "code", f"{stored.code} has a section, and its code is part of every serial."
-        if station.kept_here and stored.registers.filter(imported=True).exists():
-            yield "kept_here", f"The books of {stored.name} come here in its bundles."
-        if stored.kept_here and not station.kept_here:
-            yield "kept_here", f"The books of {stored.name} are kept here, and stay here."
+    renamed = Station.objects.filter(id=station.id).exclude(code=station.code).first()
+    if renamed and Section.objects.filter(touching(station)).exists():
+        yield "code", f"{renamed.code} has a section, and its code is part of every serial."
 
 
 def _section_problems(section: Section) -> Problems:
@@ -131,16 +147,15 @@ def _frozen(stored: Section, section: Section) -> Problems:
         yield NON_FIELD_ERRORS, f"Which way is UP cannot change, as {stored} has entries."
     if stored.lines != section.lines and has_entries(stored):
         yield "lines", f"The lines cannot change, as {stored} has entries."
-    if stored.instrument != section.instrument and (going_on := in_use(stored)):
-        yield "instrument", f"The instrument cannot change while {going_on} on {stored}."
+    if stored.instrument != section.instrument and (what := going_on(journals_of(stored))):
+        yield "instrument", f"The instrument cannot change while {what} on {stored}."
 
 
-def _staff_problems(staff: Staff) -> Problems:
-    others = Staff.objects.exclude(id=staff.id)
+def _staff_problems(staff: Staff, roster: Roster) -> Problems:
     if not re.fullmatch(r"[A-Za-z0-9._@-]{1,40}", staff.username):
         yield "username", "A username is up to 40 of A-Z, 0-9 and . _ @ -, with no spaces."
-    elif other := others.filter(username__iexact=staff.username).first():
-        yield "username", f"{other.name} already has the username {other.username}."
+    elif (other := roster.usernames.get(staff.username.lower())) and other[0] != staff.id:
+        yield "username", f"{other[2]} already has the username {other[1]}."
     if not 0 < len(staff.name.strip()) <= 60:
         yield "name", "A name is needed, of up to 60 characters."
     if staff.role not in Role.values:
@@ -152,15 +167,13 @@ def _staff_problems(staff: Staff) -> Problems:
             yield "superintendent", "Only a station master can be a station superintendent."
     elif staff.station is None:
         yield "station", "A station master needs a station."
-    elif not staff.station.kept_here:
-        yield "station", f"The books of {staff.station} are not kept here. Change that first."
+    elif staff.is_active and not staff.station.kept_here:
+        yield "station", f"The books of {staff.station} are not kept here, so it has no desk here."
     if staff.role != Role.SUPERVISOR and (staff.charge or staff.charge_of_all):
         yield "charge", "Only a supervisor has charge of stations."
-    elif staff.charge:
-        listed = Station.objects.filter(code__in=staff.charge).values_list("code", flat=True)
-        if unknown := sorted(set(staff.charge) - set(listed)):
-            yield "charge", f"No station is listed with the code {', '.join(unknown)}."
-    if not (staff.is_active and staff.role == Role.ADMINISTRATOR):
-        serving = Staff.objects.filter(role=Role.ADMINISTRATOR, is_active=True)
-        if list(serving.values_list("id", flat=True)[:2]) == [staff.id]:
-            yield NON_FIELD_ERRORS, "This is the only administrator. Add another one first."
+    elif unknown := sorted(set(staff.charge) - roster.codes):
+        yield "charge", f"No station is listed with the code {', '.join(unknown)}."
+    if roster.administrators == {staff.id} and not (
+        staff.is_active and staff.role == Role.ADMINISTRATOR
+    ):
+        yield NON_FIELD_ERRORS, "This is the only administrator. Add another one first."

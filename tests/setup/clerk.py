@@ -1,6 +1,7 @@
 """An administrator who fills in a page as a browser would."""
 
 import re
+import uuid
 
 from django.urls import reverse
 
@@ -29,3 +30,10 @@ def passwords(response):
 
 def problems():
     return [problem for report in verify_all() for problem in report.problems]
+
+
+def confirm_for(client, route, codes, **ticked):
+    """Opens one of the two pages about keeping stations here, and presses its button."""
+    shown = client.get(reverse(route), {"codes": codes}).context
+    sent = {"codes": shown["codes"], "seen": shown["seen"], "key": uuid.uuid4(), **ticked}
+    return client.post(reverse(route), sent, follow=True)

@@ -8,7 +8,7 @@ from registers.models import Installation, Register, Section, Staff, Station
 from registers.setup import changes
 from tests.cast import Master
 from tests.pages import page, words
-from tests.setup.clerk import as_drawn, errors, problems, send
+from tests.setup.clerk import as_drawn, confirm_for, errors, problems, send
 from tickets.models import UpTicket
 
 NEW = {"up_from": "kmc", "up_to": "AKE", "lines": "single", "instrument": "token"}
@@ -74,7 +74,7 @@ def test_the_instrument_stays_while_the_section_is_in_use(cast, step, cause):
 def test_keeping_a_neighbour_here_links_a_quiet_section(make_cast):
     cast = make_cast(voice_only=True)
     clerk = cast.administrator.client
-    send(clerk, "setup-station", cast.stations["KMC"], kept_here="on")
+    confirm_for(clerk, "setup-keep", "KMC")
     assert links(cast.section) == ["linked", "linked"]
     send(clerk, "setup-new-person", name="Sample SM KMC", username="kmc", station="KMC")
     cast.x, cast.y = Master(cast.x.staff), Master(Staff.objects.get(username="kmc"))
@@ -88,9 +88,7 @@ def test_a_section_with_a_train_is_linked_only_once_it_has_arrived(make_cast):
     cast = make_cast(voice_only=True)
     clerk, link = cast.administrator.client, reverse("setup-link", args=[cast.section.id])
     cast.x.do("ask", train="17058")
-    assert "not linked yet" in words(
-        send(clerk, "setup-station", cast.stations["KMC"], kept_here="on")
-    )
+    assert "not linked yet" in words(confirm_for(clerk, "setup-keep", "KMC"))
     assert "cannot be linked while a train" in words(clerk.post(link, follow=True))
     assert links(cast.section) == ["voice", "voice"]
     for step in ("receive", "depart", "record_arrival"):

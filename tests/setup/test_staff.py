@@ -2,11 +2,13 @@ import pytest
 from django.contrib.auth import authenticate
 from django.urls import reverse
 
+from plcr.backup import restoring
 from registers.models import Staff
 from registers.setup.pages import slips
 from registers.setup.succession import answers_for
+from tests.cast import moment
 from tests.pages import page, words
-from tests.setup.clerk import errors, passwords, problems, send
+from tests.setup.clerk import as_drawn, errors, passwords, problems, send
 
 NEW = {"name": "Sample Relief", "username": "relief", "station": "upw"}
 SUPERVISOR = {"role": "supervisor", "station": ""}
@@ -81,3 +83,54 @@ def test_a_station_master_added_before_the_section_can_open_every_page(cast, cli
     client.force_login(Staff.objects.get(username="relief"))
     for route in ("desk", "hand-over", "books", "failures"):
         assert client.get(reverse(route, args=["TMD"]), follow=True).status_code == 200, route
+
+
+def test_a_stale_page_does_not_put_a_leaver_back_in_service(cast):
+    clerk, relief = cast.administrator.client, cast.relief(cast.x)
+    address = reverse("setup-person", args=[relief.staff.id])
+    old_page = as_drawn(clerk, address)
+    send(clerk, "setup-person", relief.staff, is_active="")
+    refused = clerk.post(address, old_page | {"name": "Sample Renamed"})
+    assert "Somebody changed this meanwhile" in errors(refused)
+    again = {box.name: box.value() for box in refused.context["form"] if box.value()}
+    assert errors(clerk.post(address, again, follow=True)) == ""
+    relief.staff.refresh_from_db()
+    assert (relief.staff.name, relief.staff.is_active) == ("Sample Renamed", False)
+
+
+def test_a_session_does_not_come_back_with_its_owner(cast):
+    clerk, relief = cast.administrator.client, cast.relief(cast.x)
+    assert relief.client.get("/jobs/").status_code == 200
+    for in_service in ("", "on"):
+        send(clerk, "setup-person", relief.staff, is_active=in_service)
+    assert relief.client.get("/jobs/").url.startswith("/sign-in/")
+    relief.client.force_login(Staff.objects.get(id=relief.staff.id))
+    assert relief.client.get("/jobs/").status_code == 200
+    assert problems() == []
+
+
+@pytest.mark.parametrize(
+    "typed", [{"station": "KMC"}, {"is_active": ""}, SUPERVISOR | {"charge": "UPW"}]
+)
+def test_an_sm_on_duty_is_moved_only_knowingly(cast, typed):
+    clerk, sm = cast.administrator.client, cast.x.staff
+    assert "is on duty at Uppalavai" in errors(send(clerk, "setup-person", sm, **typed))
+    assert errors(send(clerk, "setup-person", sm, name="Sample Renamed")) == ""
+    assert errors(send(clerk, "setup-person", sm, despite_duty="on", **typed)) == ""
+
+
+def test_no_password_is_reset_for_a_leaver(cast):
+    clerk, relief = cast.administrator.client, cast.relief(cast.x).staff
+    mark = clerk.get(reverse("setup-person", args=[relief.id])).context["mark"]
+    send(clerk, "setup-person", relief, is_active="")
+    answer = clerk.post(reverse("setup-password", args=[relief.id]), {"mark": mark}, follow=True)
+    assert "cannot sign in with any password" in words(answer) and not passwords(answer)
+
+
+def test_the_set_up_asks_for_a_review_after_a_restore_until_it_is_logged(cast):
+    restoring._ask_for_review_of_staff(moment("10:00"))
+    assert "restored from a backup of 10-03-2026 10 00" in page(cast.administrator, "/setup/")
+    cast.administrator.client.post(reverse("setup-staff-reviewed"))
+    log = page(cast.administrator, "/setup/log/")
+    assert "Review the staff." not in log and "Review staff after restore" in log
+    assert problems() == []

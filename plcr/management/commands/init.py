@@ -53,6 +53,9 @@ class Command(BaseCommand):
         for name, field in QUESTIONS.items():
             parser.add_argument(f"--{name}", help=f"{field.label}; {field.initial} unless given")
         parser.add_argument(
+            "--division", action="store_true", help="for an office that only imports bundles"
+        )
+        parser.add_argument(
             "--no-input",
             "--noinput",
             action="store_true",
@@ -74,7 +77,7 @@ class Command(BaseCommand):
         # The one step that makes it an installation, so that a run cut off can be repeated.
         with transaction.atomic():
             _refuse_existing()
-            changes.found_installation(railway=railway)
+            changes.found_installation(railway=railway, division=options["division"])
             with changes.changing("add_staff") as scribe:
                 changes.add_staff(
                     scribe,
@@ -89,9 +92,9 @@ class Command(BaseCommand):
         if no_input:
             self.stdout.write(f"One-time password: {password}")
             self.stdout.write("It is shown only now, and must be changed at the first sign-in.")
+        then = "add a supervisor" if options["division"] else "set up the first section"
         self.stdout.write(
-            "Next, run `plcr serve`, open the address that it prints, and sign in to set up "
-            "the first section."
+            f"Next, run `plcr serve`, open the address that it prints, and sign in to {then}."
         )
 
     def answer(self, name: str, given: str | None, no_input: bool) -> str:

@@ -34,6 +34,8 @@ class Command(BaseCommand):
             f"Restored the backup of {restored.taken_at.astimezone(IST):%d %B %Y, %H:%M} IST "
             f"into {settings.PLCR_HOME}.\n"
             f"The books {'DO NOT verify' if restored.problems else 'verify'}.\n"
-            "Each register now waits for its station master's recovery entry on the desk. "
+            "Each register now waits for its station master's recovery entry on the desk.\n"
+            "The staff and their passwords are as they were then, so whoever has left since can "
+            "sign in again. An administrator must review them, under Staff.\n"
             "Start the server with `plcr serve`."
         )

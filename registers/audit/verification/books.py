@@ -148,7 +148,7 @@ def verify_all(
         known = {book.id for book in found}
         gone = f"This journal is in the checkpoint of {checkpoint.when}, but not in the database."
         for journal_id, head in checkpoint.journals.items():
-            if journal_id not in known:
+            if head.sequence and journal_id not in known:
                 yield Report(head.name, 0, (gone,), in_checkpoint=True)
     problems = []
     with _noting(problems):

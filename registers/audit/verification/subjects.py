@@ -28,6 +28,8 @@ class Written(msgspec.Struct):
     table: str
     id: str
     set: dict[str, Any]
+    # Only of the set-up, for a register that never had an entry.
+    removed: bool = False
 
 
 class Content(msgspec.Struct):
@@ -88,6 +90,8 @@ def _fold(about: Iterable[Row], disposed: bool) -> Rows:
             if (change.table, change.id) not in written:
                 written[change.table, change.id] = {**_empty(change.table), "id": change.id}
             written[change.table, change.id].update(change.set)
+            if change.removed:
+                del written[change.table, change.id]
     return written
 
 

@@ -8,13 +8,14 @@ from django.db import DatabaseError
 
 from registers.installed import is_installed
 from registers.setup.importing import kinds, sheets
-from registers.setup.importing.report import Outcome, Refused, Report, first
+from registers.setup.importing.locating import Matching
+from registers.setup.importing.report import Outcome, Refused, Report, first, quoted
 
 MOST_LINES = 30
 
 
 class Command(BaseCommand):
-    help = "Import stations, sections, staff or trains from a CSV, xlsx or GeoJSON file."
+    help = "Import stations, sections, staff or trains from a CSV, xlsx or JSON file."
     requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -22,14 +23,36 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, metavar="FILE")
         parser.add_argument("--dry-run", action="store_true", help="say what would change")
         parser.add_argument("--json", action="store_true", help="print one JSON object")
+        parser.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="OURS=THEIRS",
+            help="read one of our columns from this heading or column number; may be repeated",
+        )
+        parser.add_argument("--no-header", action="store_true", help="the first row is a record")
+        parser.add_argument(
+            "--keep-here",
+            action="append",
+            default=[],
+            type=str.upper,
+            metavar="CODE",
+            help="keep this station's books here, even if it has its own PLCR; may be repeated",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
-            report = _run(options["kind"], Path(options["file"]), options["dry_run"])
+            report = _run(
+                options["kind"],
+                Path(options["file"]),
+                options["dry_run"],
+                _matching(options["column"], options["no_header"]),
+                options["keep_here"],
+            )
         except Refused as refusal:
             if options["json"]:
                 self._print_json(records=[], warnings=[], errors=refusal.errors)
-            causes = first(refusal.errors, MOST_LINES, "faults")
+            causes = refusal.errors
             raise CommandError("\n".join(["Nothing was imported.", *causes])) from refusal
         if not options["json"]:
             self._print(report, options["kind"], options["dry_run"])
@@ -66,7 +89,16 @@ class Command(BaseCommand):
         self.stdout.write(text.encode(encoding, "replace").decode(encoding))
 
 
-def _run(kind: str, path: Path, dry_run: bool) -> Report:
+def _matching(given: list[str], no_header: bool) -> Matching | None:
+    if unpaired := [each for each in given if "=" not in each]:
+        raise Refused(f"--column {quoted(unpaired[0])} is not of the form code=HEADING.")
+    columns = dict(each.split("=", 1) for each in given)
+    return Matching(columns, False if no_header else None) if given or no_header else None
+
+
+def _run(
+    kind: str, path: Path, dry_run: bool, matching: Matching | None, keep_here: list[str]
+) -> Report:
     try:
         with path.expanduser().open("rb") as file:
             data = file.read(sheets.LARGEST_FILE + 1)
@@ -74,13 +106,13 @@ def _run(kind: str, path: Path, dry_run: bool) -> Report:
         raise Refused(f"Cannot read {path}: {error.strerror}.") from error
     try:
         if is_installed():
-            return kinds.run(kind, data, dry_run=dry_run)
+            return kinds.run(kind, data, dry_run=dry_run, matching=matching, keep_here=keep_here)
     except DatabaseError as error:
         raise Refused(f"The database could not be used: {error}") from error
     if not (dry_run and kinds.KINDS[kind].stands_alone):
         raise Refused(
             f"There is no installation in {settings.PLCR_HOME}. Run plcr init, or set PLCR_HOME."
         )
-    report = kinds.read(kind, data)
+    report = kinds.read(kind, data, matching)
     report.new = [Outcome(record.where, record.values["name"]) for record in report.records]
     return report

@@ -10,6 +10,9 @@ from registers.dates import parse_date
 from registers.rules.situation import western_digits
 
 _SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
+# NIL is the code of a station, so only the other spellings of it are empty.
+_NOTHING = re.compile(r"[-–—_.]+|(?i:n\.? ?/?a\.?|null|not applicable)|[Nn]il|NaN|nan")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH_NAMED = re.compile(r"(\d{1,2})[-/. ]+([a-z]{3})[a-z]*[-/., ]+(\d{2,4})")
 _MONTH_FIRST = re.compile(r"([a-z]{3})[a-z]*\.? (\d{1,2}),? (\d{4})")
@@ -24,9 +27,23 @@ def word(text: str) -> str:
 def plain(text: str) -> str:
     if _SHEET_ERROR.fullmatch(text):
         raise ValueError("is a spreadsheet's error, not a value.")
-    if not text.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") for c in text):
+    if _UNPRINTABLE.search(text):
         raise ValueError("has a character that cannot be printed.")
+    if "\ufffd" in text:
+        raise ValueError("has a letter that was lost in saving.")
     return text
+
+
+def says_nothing(text: str) -> bool:
+    """What people write in a cell that they mean to be empty."""
+    return bool(_NOTHING.fullmatch(text))
+
+
+def legible(text: str) -> str:
+    """What can be read of a name that was damaged in saving."""
+    if _SHEET_ERROR.fullmatch(text):
+        return ""
+    return text if text.isprintable() else " ".join(_UNPRINTABLE.sub("", text).split())
 
 
 def up_to(most: int) -> Callable[[str], str]:
@@ -38,25 +55,35 @@ def up_to(most: int) -> Callable[[str], str]:
     return read
 
 
+def has_a_letter(text: str) -> bool:
+    return any(c.isalpha() for c in text)
+
+
 def code(text: str) -> str:
-    if not any(c.isalpha() for c in text):
+    if not has_a_letter(text):
         raise ValueError("has no letter, so it is not a station's code.")
     return up_to(20)(unicodedata.normalize("NFKC", western_digits(text)).upper())
 
 
-def one_of(choices: dict[str, str]) -> Callable[[str], str]:
-    """`choices` gives each value its other spellings, separated by commas."""
+def one_of(choices: dict[str, str], signs: dict[str, str] | None = None) -> Callable[[str], str]:
+    """`choices` gives each value its other spellings, separated by commas.
+
+    Any other text is read by `signs`, a pattern for each value, if just one of them is found in it.
+    """
     known = {word(s): value for value, more in choices.items() for s in [value, *more.split(",")]}
 
     def read(text: str) -> str:
-        if word(text) not in known:
+        if word(text) in known:
+            return known[word(text)]
+        found = [value for value, sign in (signs or {}).items() if re.search(sign, word(text))]
+        if len(found) != 1:
             raise ValueError(f"is not one of: {', '.join(choices).replace('_', ' ')}.")
-        return known[word(text)]
+        return found[0]
 
     return read
 
 
-_yes_or_no = one_of({"yes": "y,true,t,1", "no": "n,false,f,0"})
+_yes_or_no = one_of({"yes": "y,true,t,1", "no": "n,false,f,0,nil"})
 
 
 def yes_or_no(text: str) -> bool:

@@ -1,27 +1,31 @@
 """The four imports, and the one way in which each is run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
+from uuid import UUID
 
-from django.db import transaction
+from django.core.exceptions import ValidationError
 
-from registers.journal.scribe import Scribe
+from registers.journal.draft import Draft
 from registers.models import Staff
 from registers.setup import changes
 from registers.setup.importing import sections, staff, stations, table, trains
-from registers.setup.importing.report import Record, Report
+from registers.setup.importing.applying import FLAG, Applying
+from registers.setup.importing.headings import Column, Layout
+from registers.setup.importing.locating import Matching
+from registers.setup.importing.report import Record, Refused, Report, quoted
 
 
 class Kind(NamedTuple):
-    layout: table.Layout
+    layout: Layout
     sample: list[list[str]]
     settle: Callable[[list[Record], Report], list[Record]]
-    apply: Callable[[Report, Scribe | None], None]
-    # Its rows refer to nothing else, so a dry run needs no installation, and takes no lock.
+    apply: Callable[[Applying], None]
+    # Its rows refer to nothing else, so a dry run needs no installation.
     stands_alone: bool = False
 
     @property
-    def columns(self) -> list[table.Column]:
+    def columns(self) -> list[Column]:
         return [column for column in self.layout.columns if column.hint]
 
 
@@ -37,12 +41,42 @@ class SetUpChanged(Exception):
     """The file would no longer do what its preview said."""
 
 
-def read(kind: str, data: bytes) -> Report:
-    """Touches no database."""
+def _read(kind: str, data: bytes, matching: Matching | None) -> Report:
     report = Report()
-    report.records = KINDS[kind].settle(table.read(data, KINDS[kind].layout, report), report)
+    records = table.read(data, KINDS[kind].layout, report, matching)
+    report.records = KINDS[kind].settle(records, report)
+    return report
+
+
+def read(kind: str, data: bytes, matching: Matching | None = None) -> Report:
+    """Touches no database."""
+    report = _read(kind, data, matching)
     report.stop_if_failed()
     return report
+
+
+def _apply(kind: str, work: Applying) -> Report:
+    KINDS[kind].apply(work)
+    work.keep()
+    for code in set(work.flagged or ()) - work.stations.keys():
+        work.report.fail(FLAG, f"no station has the code {quoted(code)}.")
+    return work.report
+
+
+def _carry_out(
+    draft_it: Callable[[Draft], Report],
+    dry_run: bool,
+    by: Staff | None = None,
+    key: UUID | None = None,
+) -> Report:
+    try:
+        return (
+            draft_it(changes.draft())
+            if dry_run
+            else changes.publish("import", draft_it, by=by, key=key)
+        )
+    except ValidationError as error:
+        raise Refused(*error.messages) from error
 
 
 def run(
@@ -50,23 +84,36 @@ def run(
     data: bytes,
     *,
     dry_run: bool = False,
-    by: Staff | None = None,
-    previewed: str | None = None,
+    matching: Matching | None = None,
+    keep_here: Sequence[str] = (),
 ) -> Report:
-    """All or nothing. `previewed` is the fingerprint of the dry run that was agreed to."""
-    report = read(kind, data)
-    if dry_run and KINDS[kind].stands_alone:
-        KINDS[kind].apply(report, None)
+    """As the command does: all or nothing, and a “kept here” column is honoured."""
+    found = _read(kind, data, matching)
+
+    def draft_it(draft: Draft) -> Report:
+        report = _apply(kind, Applying(found.copy(), draft, dry_run, list(keep_here)))
+        report.stop_if_failed()
         return report
-    with transaction.atomic():
-        with changes.changing("import", by=by) as scribe:
-            KINDS[kind].apply(report, scribe)
-            report.stop_if_failed()
-            if previewed not in (None, report.fingerprint):
-                raise SetUpChanged
-        if dry_run or not (report.new or report.changed):
-            transaction.set_rollback(True)
-    # After the commit, so that no station master's entry waits for the hashing.
-    if kind == "staff" and not dry_run:
-        staff.give_passwords(report)
-    return report
+
+    return _carry_out(draft_it, dry_run)
+
+
+def run_for_page(
+    kind: str,
+    data: bytes,
+    *,
+    by: Staff,
+    matching: Matching | None = None,
+    previewed: str | None = None,
+    key: UUID | None = None,
+) -> Report:
+    """A preview or, given its fingerprint, the import of its good rows. Nothing is kept here."""
+    found, dry_run = _read(kind, data, matching), previewed is None
+
+    def draft_it(draft: Draft) -> Report:
+        report = _apply(kind, Applying(found.copy(), draft, dry_run, None))
+        if previewed not in (None, report.fingerprint):
+            raise SetUpChanged
+        return report
+
+    return _carry_out(draft_it, dry_run, by, key)

@@ -16,11 +16,31 @@ class Refused(Exception):
         self.errors = list(errors)
 
 
-class Record(NamedTuple):
+class Columns(NamedTuple):
+    """The columns of a file, and which of ours each was read as."""
+
+    # Each one's heading, or its first cell where the file has no header.
+    seen: list[str]
+    places: dict[str, int]
+    has_header: bool
+
+
+class Unmatched(Refused):
+    """A column that is needed was not found, so a person must point it out."""
+
+    def __init__(self, error: str, columns: Columns) -> None:
+        super().__init__(error)
+        self.columns = columns
+
+
+@dataclass(slots=True)
+class Record:
     """`values` holds only what the file gives, so a blank cell never clears anything."""
 
     where: str
     values: Values
+    # Such a name is better than none, but never replaces a stored one.
+    name_in_doubt: bool = False
 
 
 class Outcome(NamedTuple):
@@ -41,18 +61,36 @@ class Report:
     new: list[Outcome] = field(default_factory=list)
     changed: list[Outcome] = field(default_factory=list)
     unchanged: list[Outcome] = field(default_factory=list)
-    errors: list[str] = field(default_factory=list)
+    # The causes for which each bad row is left out, by where it is.
+    faults: dict[str, list[str]] = field(default_factory=dict)
     by_topic: dict[str, list[str]] = field(default_factory=dict)
     passwords: list[Password] = field(default_factory=list)
+    columns: Columns | None = None
+    # The codes of stations that the file would have kept here, which only a separate step does.
+    to_keep: list[str] = field(default_factory=list)
+
+    def copy(self) -> "Report":
+        """Of a report on reading the file, for one attempt at applying it."""
+        faults, warnings = (
+            {key: list(texts) for key, texts in each.items()}
+            for each in (self.faults, self.by_topic)
+        )
+        return Report(self.records, faults=faults, by_topic=warnings, columns=self.columns)
 
     def warn(self, topic: str, text: str) -> None:
         self.by_topic.setdefault(topic, []).append(text)
 
     def fail(self, where: str, cause: str) -> None:
-        self.errors.append(f"{where}: {cause}")
+        self.faults.setdefault(where, []).append(cause)
+
+    @property
+    def errors(self) -> list[str]:
+        """In the order of the file, whichever check found them."""
+        places = sorted(self.faults, key=lambda where: (len(where), where))
+        return [f"{where}: {cause}" for where in places for cause in self.faults[where]]
 
     def stop_if_failed(self) -> None:
-        if self.errors:
+        if self.faults:
             raise Refused(*self.errors)
 
     def compared(self, record: Record, label: str, before: Values, after: Values) -> None:
@@ -74,7 +112,7 @@ class Report:
 
     @property
     def fingerprint(self) -> str:
-        return hashlib.sha256(repr((self.new, self.changed)).encode()).hexdigest()
+        return hashlib.sha256(repr((self.new, self.changed, self.faults)).encode()).hexdigest()
 
 
 def first(texts: Sequence[str], most: int, more: str) -> list[str]:

@@ -1,14 +1,15 @@
+from collections.abc import Iterator
 from functools import partial
 
 from django.core.exceptions import ValidationError
 
-from registers.journal.scribe import Scribe
-from registers.models import Section, Station
+from registers.models import Section
 from registers.rules import terms
 from registers.setup import changes, validation
 from registers.setup.importing import cells, lists
+from registers.setup.importing.applying import Applying
+from registers.setup.importing.headings import Column, Layout
 from registers.setup.importing.report import Outcome, Record, Report, Values, quoted
-from registers.setup.importing.table import Column, Layout
 
 ENDS = ("up_from", "up_to")
 _LINES = {
@@ -19,6 +20,13 @@ _LINES = {
 _OTHER_WORDS = {"push_button": "kyosan,podanur", "block_panel": "axle counter,bpac", "none": "nil"}
 _INSTRUMENTS = {
     key: f"{name},{_OTHER_WORDS.get(key, key)}" for key, name in terms.INSTRUMENTS.items()
+}
+_SIGNS = {
+    "daido": "daido",
+    "push_button": "pushbutton|kyosan|podanur",
+    "block_panel": "blockpanel|axlecounter|bpac|ufsbi",
+    "token": "neal|(ball|tablet)token|tokeninstrument",
+    "double_line": "sge|doubleline|lockandblock",
 }
 _one_means = cells.one_of(terms.MEANS)
 
@@ -55,13 +63,12 @@ COLUMNS = [
         "instrument",
         "Daido, push button, block panel, token, double line or none",
         "block instrument,type of instrument,type of block instrument,instrument type",
-        cells.one_of(_INSTRUMENTS),
+        cells.one_of(_INSTRUMENTS, _SIGNS),
         required=True,
     ),
     Column(
         "kept_here",
-        "Whose books this installation keeps: both, or one end's code. If blank, and neither "
-        "end is kept yet, both. It cannot be undone",
+        "Whose books this installation is to keep: both, one end's code, or no",
         "kept,books kept here",
         str.upper,
     ),
@@ -78,7 +85,7 @@ COLUMNS = [
     Column("freight_only", "Yes or no. No at first", "goods only", cells.yes_or_no),
     Column("vhf_permitted_by", "The officer, if VHF is the only means", "", cells.up_to(60)),
 ]
-LAYOUT = Layout(COLUMNS, partial(lists.in_order, COLUMNS))
+LAYOUT = Layout(COLUMNS, partial(lists.in_order, COLUMNS), foreign="km date time name")
 SAMPLE = [["UPW", "KMC", "single", "daido", "both", "10", "all", "5", "yes", "no", "no", ""]]
 
 
@@ -92,17 +99,17 @@ def settle(records: list[Record], report: Report) -> list[Record]:
     )
 
 
-def apply(report: Report, scribe: Scribe | None) -> None:
-    assert scribe, "A row is checked against those before it, so even a dry run writes."
-    stations = {station.code: station for station in Station.objects.all()}
-    # Settled before any row is applied, so that the order of the rows does not matter.
-    kept = {code for code, station in stations.items() if station.kept_here}
-    kept.update(code for record in report.records for code in _named_as_kept(record.values))
-    for record in report.records:
-        try:
-            _apply(record, stations, kept, report, scribe)
-        except ValidationError as error:
-            lists.note_failure(report, record, error)
+def apply(work: Applying) -> None:
+    for record, code in _to_keep(work):
+        work.ask_to_keep(record, code)
+    work.keep()
+    listed = {
+        frozenset((section.up_from.code, section.up_to.code)): section
+        for section in Section.objects.select_related("up_from", "up_to")
+    }
+    for record in work.report.records:
+        with work.row(record):
+            _apply(work, record, listed.get(frozenset(record.values[end] for end in ENDS)))
 
 
 def _named_as_kept(values: Values) -> list[str]:
@@ -110,40 +117,44 @@ def _named_as_kept(values: Values) -> list[str]:
     return [code for code in ends if given in (code, "BOTH", "YES")]
 
 
-def _apply(
-    record: Record, stations: dict[str, Station], kept: set[str], report: Report, scribe: Scribe
-) -> None:
-    values, label = dict(record.values), _label(record.values)
-    codes = [values.pop(end) for end in ENDS]
-    if unknown := [quoted(code) for code in codes if code not in stations]:
-        raise ValidationError(
-            f"no station has the code {' or '.join(unknown)}. Import the stations first."
-        )
-    to_keep = _named_as_kept(record.values)
-    if (given := values.pop("kept_here", "")) and not to_keep:
-        raise ValidationError(f"kept here {quoted(given)} is not both, {' or '.join(codes)}.")
-    one, other = (stations[code] for code in codes)
-    either_way = Section.objects.filter(validation.touching(one), validation.touching(other))
-    section = either_way.first() if one != other else None
-    if section is None and kept.isdisjoint(codes):
-        to_keep = codes
-        report.warn(
-            "both",
-            f"{record.where}: neither end of {label} was kept here, so both will be. If one stays "
-            "on paper, put the other's code in a “kept here” column.",
-        )
-    for code in to_keep:
-        if not stations[code].kept_here:
-            changes.keep_here(scribe, stations[code])
-            report.changed.append(Outcome(record.where, code, "kept here: no → yes"))
+def _to_keep(work: Applying) -> Iterator[tuple[Record, str]]:
+    """Settled before any row is applied, so that the order of the rows does not matter."""
+    records = work.report.records
+    named = [(record, code) for record in records for code in _named_as_kept(record.values)]
+    yield from named
+    kept = {code for _, code in named}
+    for record in records if work.is_first_set_up and work.flagged is not None else ():
+        ends = [record.values[end] for end in ENDS]
+        if "kept_here" not in record.values and kept.isdisjoint(ends):
+            work.report.warn(
+                "both",
+                f"{record.where}: no station is kept here yet, so both ends of "
+                f"{_label(record.values)} will be. If one stays on paper, put the other's code in "
+                "a “kept here” column.",
+            )
+            yield from ((record, code) for code in ends)
+
+
+def _apply(work: Applying, record: Record, section: Section | None) -> None:
+    values, label, report = dict(record.values), _label(record.values), work.report
+    one, other = (work.station(values.pop(end)) for end in ENDS)
+    given = values.pop("kept_here", "NO")
+    if given not in ("NO", "NEITHER", "NONE") and not _named_as_kept(record.values):
+        raise ValidationError(f"kept here {quoted(given)} is not both, {one.code} or {other.code}.")
     if section is None:
         section = Section(up_from=one, up_to=other, **values)
         validation.check_section(section)
-        changes.add_section(scribe, section)
-        detail = f"UP towards {other.name}; {section.lines} line; "
-        detail += terms.INSTRUMENTS[section.instrument]
-        report.new.append(Outcome(record.where, label, detail))
+        registers = changes.add_section(work.draft, section)
+        detail = [
+            f"UP towards {other.name}",
+            f"{section.lines} line",
+            terms.INSTRUMENTS[section.instrument],
+            f"a register at {' and '.join(r.station.code for r in registers) or 'neither end'}",
+        ]
+        report.new.append(Outcome(record.where, label, "; ".join(detail)))
         return
     before = {"UP_towards": section.up_to.code} | {name: getattr(section, name) for name in values}
-    report.compared(record, label, before, {"UP_towards": other.code, **values})
-    changes.update_section(scribe, section, up_from_id=one.id, up_to_id=other.id, **values)
+    after = {"UP_towards": other.code, **values}
+    if before != after:
+        changes.update_section(work.draft, section, up_from_id=one.id, up_to_id=other.id, **values)
+    report.compared(record, label, before, after)

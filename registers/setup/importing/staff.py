@@ -4,12 +4,12 @@ from functools import partial
 from django.core.exceptions import ValidationError
 
 from registers.accounts.passwords import one_time_password
-from registers.journal.scribe import Scribe
-from registers.models import Role, Staff, Station
+from registers.models import Role, Staff
 from registers.setup import changes, validation
 from registers.setup.importing import cells, lists
-from registers.setup.importing.report import Outcome, Password, Record, Report, Values, quoted
-from registers.setup.importing.table import Column, Layout
+from registers.setup.importing.applying import FLAG, Applying
+from registers.setup.importing.headings import Column, Layout
+from registers.setup.importing.report import Outcome, Password, Record, Report, Values
 
 # Hashing a password is slow on purpose, and a page must not take minutes.
 MOST_PASSWORDS = 25
@@ -17,6 +17,13 @@ _ROLES = {
     "station_master": "sm,asm,assistant station master,ss,dy ss,station superintendent",
     "supervisor": "ti,traffic inspector",
     "administrator": "admin",
+}
+# Any grade of either, such as Sr. SM or Dy. Station Superintendent.
+_GRADE = "^(sr|senior|jr|junior|dy|deputy|asstt?|assistant|chief|relieving|rg|lr)*"
+_IN_CHARGE = "(master|manager|superintendent|supdt)"
+_SIGNS = {
+    "station_master": f"{_GRADE}([ar]?sm|smr|ss|(station|stn){_IN_CHARGE})$",
+    "supervisor": f"{_GRADE}(ti|(traffic|transportation)inspector)$",
 }
 
 
@@ -30,6 +37,7 @@ COLUMNS = [
         "What they sign in with",
         "user id,login,login id,login name,user",
         required=True,
+        guesses="employee id,emp id,hrms id,key",
     ),
     Column(
         "name",
@@ -41,12 +49,12 @@ COLUMNS = [
         "role",
         "Station master, supervisor or administrator",
         "designation,post",
-        cells.one_of(_ROLES),
+        cells.one_of(_ROLES, _SIGNS),
         required=True,
     ),
     Column(
         "station",
-        "A station master's station, by code. Its books will be kept here",
+        "A station master's station, by code. Its books must be kept here",
         "station code,stn code,stn",
         cells.code,
     ),
@@ -55,7 +63,8 @@ COLUMNS = [
         "certificate_expires",
         "The last day of the competency certificate, day first",
         "certificate expiry,certificate valid till,certificate valid upto,competency expiry,"
-        "competency certificate expires,valid till,valid upto,expiry",
+        "competency certificate expires,competency valid upto,competency valid till,"
+        "valid up to,valid until,valid till,valid upto,expiry",
         cells.day,
     ),
     Column(
@@ -66,7 +75,11 @@ COLUMNS = [
     ),
     Column("active", "No for someone who has left", "is active,serving", cells.yes_or_no),
 ]
-LAYOUT = Layout(COLUMNS, partial(lists.in_order, COLUMNS))
+LAYOUT = Layout(
+    COLUMNS,
+    partial(lists.in_order, COLUMNS),
+    foreign="father fathers mother spouse medical pme refresher previous last date no number total",
+)
 SAMPLE = [
     ["sample.sm", "Sample SM", "station master", "UPW", "no", "31/03/2030", "", "yes"],
     ["sample.ti", "Sample Inspector", "supervisor", "", "", "", "UPW KMC", "yes"],
@@ -77,66 +90,92 @@ def settle(records: list[Record], report: Report) -> list[Record]:
     return lists.distinct(records, report, lambda v: v["username"].lower(), first_wins=False)
 
 
-def apply(report: Report, scribe: Scribe | None) -> None:
-    assert scribe, "A row is checked against those before it, so even a dry run writes."
-    stations = {station.code: station for station in Station.objects.all()}
-    listed = {each.username.lower(): each for each in Staff.objects.select_related("station")}
+def apply(work: Applying) -> None:
+    report, roster = work.report, validation.Roster()
+    for record in report.records if work.is_first_set_up else ():
+        values = record.values
+        if (
+            values["role"] == Role.STATION_MASTER
+            and values.get("active", True)
+            and "station" in values
+        ):
+            work.ask_to_keep(record, values["station"])
+    work.keep()
+    by_id = {station.id: station for station in work.stations.values()}
+    listed = {staff.username.lower(): staff for staff in Staff.objects.all()}
+    new = []
     for record in report.records:
-        try:
-            values = _fields(record, stations, report, scribe)
+        with work.row(record):
             if staff := listed.get(record.values["username"].lower()):
-                before = _readable(staff)
-                changes.update_staff(scribe, staff, **values)
-                report.compared(record, staff.username, before, _readable(staff))
+                staff.station = by_id[staff.station_id] if staff.station_id else None
+                _change(work, record, staff, roster)
             else:
-                _add(record, values, report, scribe)
-        except ValidationError as error:
-            lists.note_failure(report, record, error)
-    if len(report.new) > MOST_PASSWORDS:
+                new.append(_add(work, record, roster))
+    if len(new) > MOST_PASSWORDS:
         report.warn(
             "passwords",
             f"With over {MOST_PASSWORDS} new staff, none gets a password now. Reset each one's "
             "password on the staff page when they need it.",
         )
+    for staff in () if work.dry_run else sorted(new, key=lambda each: each.username):
+        password = one_time_password() if staff.is_active and len(new) <= MOST_PASSWORDS else None
+        staff.set_password(password)
+        if password:
+            report.passwords.append(Password(staff.name, staff.username, password))
 
 
-def _fields(record: Record, stations: dict[str, Station], report: Report, scribe: Scribe) -> Values:
+def _fields(work: Applying, record: Record, is_active: bool = True) -> Values:
     values = {name: value for name, value in record.values.items() if name != "username"}
     if "active" in values:
-        values["is_active"] = values.pop("active")
+        is_active = values["is_active"] = values.pop("active")
     if "charge" in values:
         values["charge_of_all"] = values["charge"] in (["ALL"], ["ALL", "STATIONS"])
         values["charge"] = [] if values["charge_of_all"] else values["charge"]
-    if code := values.pop("station", None):
-        if code not in stations:
+    if "station" in values:
+        station = values["station"] = work.station(values["station"])
+        if values["role"] == Role.STATION_MASTER and is_active and not station.kept_here:
+            work.offer_to_keep(station.code)
+            how = "" if work.flagged is None else f" with {FLAG} {station.code}"
             raise ValidationError(
-                f"no station has the code {quoted(code)}. Import the stations first."
+                f"the books of {station.code} are not kept here, so its SMs need no account. "
+                f"Leave the row out, or keep the station here{how}."
             )
-        values["station_id"] = stations[code].id
-        if values["role"] == Role.STATION_MASTER and not stations[code].kept_here:
-            changes.keep_here(scribe, stations[code])
-            report.changed.append(Outcome(record.where, code, "kept here: no → yes"))
     # A change of role drops what belonged to the old one.
     if values["role"] != Role.STATION_MASTER:
-        values = {"station_id": None, "superintendent": False} | values
+        values = {"station": None, "superintendent": False} | values
     if values["role"] != Role.SUPERVISOR:
         values = {"charge": [], "charge_of_all": False} | values
     return values
 
 
-def _add(record: Record, values: Values, report: Report, scribe: Scribe) -> None:
-    values = {"username": record.values["username"], "must_change_password": True, **values}
-    staff = Staff(**values)
-    validation.check_staff(staff)
-    changes.add_staff(scribe, **values)
+def _change(work: Applying, record: Record, staff: Staff, roster: validation.Roster) -> None:
+    before = _readable(staff)
+    try:
+        changes.update_staff(work.draft, staff, roster, **_fields(work, record, staff.is_active))
+    except changes.OnDuty as error:
+        advice = "Have them hand over first, or make the change on their own page."
+        raise ValidationError(f"{error.message} {advice}") from error
+    work.report.compared(record, staff.username, before, _readable(staff))
+    if staff.is_active and not before["active"]:
+        work.report.warn("back", f"{record.where}: {staff.name} had left, and can sign in again.")
+
+
+def _add(work: Applying, record: Record, roster: validation.Roster) -> Staff:
+    staff = Staff(
+        username=record.values["username"], must_change_password=True, **_fields(work, record)
+    )
+    validation.check_staff(staff, roster)
     if staff.role == Role.SUPERVISOR and not (staff.charge or staff.charge_of_all):
-        report.warn("charge", f"{record.where}: {staff.name} has charge of no station.")
+        work.report.warn("charge", f"{record.where}: {staff.name} has charge of no station.")
     facts = [staff.name, staff.get_role_display(), record.values.get("station")]
     if staff.certificate_expires:
         facts.append(f"certificate to {staff.certificate_expires:%d %b %Y}")
     if staff.charge or staff.charge_of_all:
         facts.append(f"charge of {', '.join(staff.charge) or 'all stations'}")
-    report.new.append(Outcome(record.where, staff.username, "; ".join(filter(None, facts))))
+    if not staff.is_active:
+        facts.append("not in service")
+    work.report.new.append(Outcome(record.where, staff.username, "; ".join(filter(None, facts))))
+    return work.draft.add(staff)
 
 
 def _readable(staff: Staff) -> Values:
@@ -150,14 +189,3 @@ def _readable(staff: Staff) -> Values:
         "charge": "all" if staff.charge_of_all else staff.charge,
         "active": staff.is_active,
     }
-
-
-def give_passwords(report: Report) -> None:
-    if len(report.new) > MOST_PASSWORDS:
-        return
-    new = Staff.objects.filter(username__in=[each.label for each in report.new], is_active=True)
-    for staff in new.order_by("username"):
-        password = one_time_password()
-        staff.set_password(password)
-        staff.save(update_fields=["password"])
-        report.passwords.append(Password(staff.name, staff.username, password))

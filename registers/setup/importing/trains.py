@@ -1,25 +1,45 @@
 import re
 from functools import partial
 
-from registers.journal.scribe import Scribe
 from registers.models import Train
-from registers.rules.situation import train_key
+from registers.rules.situation import train_key, western_digits
 from registers.setup import changes
 from registers.setup.importing import cells, lists
+from registers.setup.importing.applying import Applying
+from registers.setup.importing.headings import Column, Layout
 from registers.setup.importing.report import Outcome, Record, Report
-from registers.setup.importing.table import Column, Layout
 
 # How a spreadsheet shows 17058 once it has taken it for an amount.
 _AS_AMOUNT = re.compile(r"([0-9]{1,2})[,.'’]?([0-9]{3})([.,]00?)?|([0-9]{3})[.,]00?")
+_DIRECTION = re.compile(r"\(? ?(?<![A-Z])(UP|DN|DOWN)\b\.? ?\)?")
+_SEVERAL = re.compile(r"[0-9]{4,5}( ?([/,;&+ -]|AND) ?[0-9]{4,5})+")
+# A pair of trains with the figures in common left out of the second, such as 17063/64.
+_PAIR = re.compile(r"([0-9]{4,5})/([0-9]{1,3})")
+_STRAY = " ,;.:'\"‘’`/-"
 
 
-def number(text: str) -> str:
-    key = train_key(text)
+def numbers(text: str) -> list[str]:
+    """The trains that a cell names, each as the desk looks it up."""
+    bare = _DIRECTION.sub("", western_digits(text).upper()).strip(_STRAY)
+    key = train_key(bare)
     if match := _AS_AMOUNT.fullmatch(key):
-        return match[4] or match[1] + match[2]
+        return [match[4] or match[1] + match[2]]
+    if _SEVERAL.fullmatch(bare) or _SEVERAL.fullmatch(key):
+        return re.findall("[0-9]+", bare if _SEVERAL.fullmatch(bare) else key)
+    if match := _PAIR.fullmatch(key):
+        return [match[1], match[1][: -len(match[2])] + match[2]]
+    if re.fullmatch("[0-9]{5}", without_commas := key.replace(",", "")):
+        return [without_commas]
     if not re.fullmatch(r"[A-Z0-9][A-Z0-9/()-]*", key):
         raise ValueError("is not a train's number. Format the column as text, and type it again.")
-    return cells.up_to(20)(key)
+    return [cells.up_to(20)(key)]
+
+
+def _is_number(text: str) -> bool:
+    """Strict enough to tell a list with no header by."""
+    return cells.fits(numbers, text) and all(
+        re.fullmatch(r"[0-9]{3,5}[A-Z]?", number) for number in numbers(text)
+    )
 
 
 COLUMNS = [
@@ -27,26 +47,42 @@ COLUMNS = [
         "number",
         "With any leading zero, such as 07058",
         "train no,train number,train num,train nbr,trn no,tr no,t no,train code,train,गाड़ी संख्या",
-        number,
+        numbers,
         required=True,
+        guesses="route short name,trip short name,route id,trip id,train id,no,num,code,key,id",
+        shape=_is_number,
     ),
     Column(
         "name",
         "Offered as the description when the number is typed",
         "train name,trn name,tr name,t name,name of train,name of the train,description,"
-        "नाम,गाड़ी का नाम",
-        required=True,
-        may_be_blank=True,
+        "route long name,नाम,गाड़ी का नाम",
+        is_name=True,
+        guesses="title,label,trip headsign,english,en,value",
+        shape=cells.has_a_letter,
     ),
 ]
-LAYOUT = Layout(COLUMNS, partial(lists.key_and_name, key="number", shape=r"\d{3,5}[A-Z]?"))
+LAYOUT = Layout(
+    COLUMNS,
+    partial(lists.key_and_name, key="number", shape=_is_number, may_stand_alone=True),
+    foreign="station stn stop source destination origin from to zone agency serial sl sr "
+    "platform coach sequence file short",
+)
 SAMPLE = [["17057", "Devagiri Express"], ["17058", "Devagiri Express"]]
 
 
 def settle(records: list[Record], report: Report) -> list[Record]:
+    records = [
+        Record(record.where, record.values | {"number": number}, record.name_in_doubt)
+        for record in records
+        for number in record.values["number"]
+    ]
     records = lists.distinct(records, report, lambda values: values["number"], first_wins=True)
     for record in records:
-        lists.settle_name(record, "number", report)
+        if report.columns and "name" in report.columns.places:
+            lists.settle_name(record, "number", report)
+        else:
+            record.values["name"], record.name_in_doubt = "", True
     if short := [r for r in records if re.fullmatch("[0-9]{3,4}", r.values["number"])]:
         report.warn(
             "zeros",
@@ -57,18 +93,14 @@ def settle(records: list[Record], report: Report) -> list[Record]:
     return records
 
 
-def apply(report: Report, scribe: Scribe | None) -> None:
-    listed = {train.number: train for train in Train.objects.all()}
-    new = []
+def apply(work: Applying) -> None:
+    report, listed = work.report, {train.number: train for train in Train.objects.all()}
     for record in report.records:
         train = listed.get(record.values["number"])
         if train is None:
-            new.append(train := Train(**record.values))
+            train = work.draft.add(Train(**record.values))
             report.new.append(Outcome(record.where, train.number, train.name))
             continue
-        name = lists.better_name(record.values, "number", train.name)
+        name = lists.better_name(record, train.name)
         report.compared(record, train.number, {"name": train.name}, {"name": name})
-        if scribe:
-            changes.change(scribe, train, name=name)
-    if scribe:
-        scribe.add_all(new)
+        changes.change(work.draft, train, name=name)

@@ -35,6 +35,6 @@ def fetch(digest: str) -> bytes | None:
     return None
 
 
-def discard(digest: str) -> None:
+def discard(data: bytes) -> None:
     with suppress(OSError):
-        (_folder() / digest).unlink()
+        (_folder() / hashlib.sha256(data).hexdigest()).unlink()

@@ -1,18 +1,27 @@
 import io
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
+from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from registers.access import SignedIn, allow
 from registers.accounts.once import once
 from registers.audit.search.sheets import CONTENT_TYPES, WRITERS
+from registers.forms.keyed import key_of, was_spent
 from registers.models import Role
 from registers.setup.importing import kinds, sheets, uploads
-from registers.setup.importing.report import Refused, Report, first
+from registers.setup.importing.locating import Matching
+from registers.setup.importing.report import Columns, Refused, Report, Unmatched, first
 
-MOST_ERRORS = 30
+IMPORTED_BEFORE = (
+    "That file was already imported. If its one-time passwords were lost, reset them under Staff."
+)
+MOST_ERRORS = 5000
 MOST_NEW = 50
 # Changes overwrite something, so far more of them are shown.
 MOST_CHANGED = 1000
@@ -26,45 +35,73 @@ def import_page(request: SignedIn) -> HttpResponse:
         raise Http404
     errors = []
     if request.method == "POST":
+        if was_spent(request.POST.get("key")):
+            messages.success(request, IMPORTED_BEFORE)
+            return redirect(f"{reverse('import')}?kind={kind}")
         try:
-            return _confirm(request, kind) if "upload" in request.POST else _receive(request, kind)
+            return _answer(request, kind, *_sent_file(request))
         except Refused as refusal:
             errors = first(refusal.errors, MOST_ERRORS, "faults")
     context = {"kinds": kinds.KINDS, "kind": kind, "columns": kinds.KINDS[kind].columns}
     return render(request, "setup/import.html", context | {"errors": errors})
 
 
-def _receive(request: SignedIn, kind: str) -> HttpResponse:
-    file = request.FILES.get("file")
-    if file is None:
+def _sent_file(request: SignedIn) -> tuple[str, bytes]:
+    if "upload" in request.POST:
+        if (data := uploads.fetch(request.POST["upload"])) is None:
+            raise Refused(
+                "That preview has been imported already, or has expired. Choose the file again "
+                "to see how things stand."
+            )
+        return request.POST.get("name", ""), data
+    if (file := request.FILES.get("file")) is None:
         raise Refused("Choose a file first.")
-    return _preview(request, kind, file.read(sheets.LARGEST_FILE + 1), file.name or "")
+    return file.name or "", file.read(sheets.LARGEST_FILE + 1)
 
 
-def _preview(request: SignedIn, kind: str, data: bytes, name: str, **more: Any) -> HttpResponse:
-    report = kinds.run(kind, data, dry_run=True, by=request.user)
-    upload = uploads.keep(data) if report.new or report.changed else ""
-    return _outcome(request, kind, name, report, upload=upload, **more)
+def _matching(request: SignedIn, kind: str) -> Matching | None:
+    sent, columns = request.POST, kinds.KINDS[kind].columns
+    chosen = {c.name: sent[f"column_{c.name}"] for c in columns if f"column_{c.name}" in sent}
+    return Matching(chosen, "no_header" not in sent) if chosen else None
 
 
-def _confirm(request: SignedIn, kind: str) -> HttpResponse:
-    upload, name = request.POST["upload"], request.POST.get("name", "")
-    data = uploads.fetch(upload)
-    if data is None:
-        raise Refused(
-            "That preview has been imported already, or has expired. Choose the file again to "
-            "see how things stand."
-        )
+def _answer(request: SignedIn, kind: str, name: str, data: bytes) -> HttpResponse:
+    matching = _matching(request, kind)
+    context: dict[str, Any] = {"kind": kind, "name": name, "matching": matching}
+    run = partial(kinds.run_for_page, kind, data, by=request.user, matching=matching)
+    report = None
     try:
-        report = kinds.run(kind, data, by=request.user, previewed=request.POST.get("previewed", ""))
-    except kinds.SetUpChanged:
-        return _preview(request, kind, data, name, stale=True)
-    uploads.discard(upload)
+        if previewed := request.POST.get("previewed"):
+            with suppress(kinds.SetUpChanged):
+                report = run(previewed=previewed, key=key_of(request.POST.get("key")))
+            context |= {"done": bool(report), "stale": not report}
+        if report:
+            uploads.discard(data)
+        report = report or run()
+    except Unmatched as refusal:
+        columns, context["unmatched"] = refusal.columns, refusal.errors[0]
+    else:
+        assert report.columns is not None
+        columns, context = report.columns, context | _outcome(kind, report)
     # Not a redirect: one-time passwords are in this response, and are stored nowhere.
-    return _outcome(request, kind, name, report, done=True)
+    if not context.get("done"):
+        context |= {
+            "upload": uploads.keep(data),
+            "seen": columns,
+            "choices": _choices(kind, columns),
+        }
+    return render(request, "setup/import_outcome.html", context)
 
 
-def _outcome(request: SignedIn, kind: str, name: str, report: Report, **more: Any) -> HttpResponse:
+def _choices(kind: str, seen: Columns) -> list[dict[str, Any]]:
+    """For each of our columns, the number of the file's that it is read from."""
+    return [
+        {"column": column, "number": seen.places.get(column.name, -1) + 1}
+        for column in kinds.KINDS[kind].columns
+    ]
+
+
+def _outcome(kind: str, report: Report) -> dict[str, Any]:
     groups = [
         {"title": title, "rows": rows[:most], "count": len(rows), "more": len(rows[most:])}
         for title, rows, most in (
@@ -73,8 +110,11 @@ def _outcome(request: SignedIn, kind: str, name: str, report: Report, **more: An
             ("Unchanged", report.unchanged, MOST_NEW),
         )
     ]
-    context = {"kind": kind, "name": name, "report": report, "groups": groups}
-    return render(request, "setup/import_outcome.html", context | more)
+    return {
+        "report": report,
+        "groups": groups,
+        "errors": first(report.errors, MOST_ERRORS, "faults"),
+    }
 
 
 @allow(Role.ADMINISTRATOR)

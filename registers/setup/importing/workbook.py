@@ -16,7 +16,6 @@ from registers.setup.importing import sheets
 from registers.setup.importing.report import Refused
 
 LARGEST_UNPACKED = 200 * 1024 * 1024
-LAST_ROW = 1_048_576
 MOST_COLUMNS = 100
 # The exact limit is applied to the rows below the header, once that is known.
 ROOM_FOR_TITLES = 50
@@ -69,13 +68,14 @@ def _lines(sheet: Any) -> Iterator[sheets.Line]:
     # Some programs record too small a size, and the rows beyond it would be lost.
     sheet.reset_dimensions()
     rows = sheet.iter_rows(max_col=MOST_COLUMNS)
-    for number in range(1, LAST_ROW + 1):
+    for number in range(1, sheets.LAST_ROW + 1):
         with _reading():
             row = next(rows, None)
             if row is None:
                 return
-            cells = ["" if cell.value is None else _text(cell) for cell in row]
-        yield number, cells
+            cells = {at: _text(cell) for at, cell in enumerate(row) if cell.value is not None}
+        if cells:
+            yield sheets.Line(number, [cells.get(at, "") for at in range(max(cells) + 1)])
 
 
 def _text(cell: Any) -> str:
@@ -88,4 +88,4 @@ def _text(cell: Any) -> str:
         # A format such as 00000 is the only evidence of leading zeros.
         zeros = re.fullmatch("0+", cell.number_format.split(";")[0])
         return str(int(value)).zfill(len(zeros[0]) if zeros else 0)
-    return sheets.tidy(str(value))
+    return str(value)

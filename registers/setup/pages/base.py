@@ -9,11 +9,14 @@ from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 
 from registers.access import SignedIn, allow
+from registers.journal import chain
 from registers.journal.scribe import Scribe
 from registers.models import Entry, Role
 from registers.setup import changes
 
 administrator = allow(Role.ADMINISTRATOR)
+_MACHINERY = ("key", "drawn")
+STALE = "Somebody changed this meanwhile. It now shows as it stands. Check it, and save again."
 
 
 class SetUpForm(forms.Form):
@@ -22,6 +25,8 @@ class SetUpForm(forms.Form):
         initial=uuid.uuid4,
         error_messages=dict.fromkeys(("required", "invalid"), "Open this page afresh."),
     )
+    # A digest of each field as the page was drawn, to notice what somebody else has since changed.
+    drawn = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, request: SignedIn, row: Any = None) -> None:
         data = request.POST if request.method == "POST" else None
@@ -30,8 +35,33 @@ class SetUpForm(forms.Form):
         if row:
             self.initial = {name: getattr(row, name) for name in self.fields if hasattr(row, name)}
 
+        self.fields["drawn"].initial = lambda: " ".join(self._digests().values())
+
     def values(self, *leaving_out: str) -> dict[str, Any]:
-        return {k: v for k, v in self.cleaned_data.items() if k not in ("key", *leaving_out)}
+        left_out = (*_MACHINERY, *leaving_out)
+        return {k: v for k, v in self.cleaned_data.items() if k not in left_out}
+
+    def _stored(self, name: str) -> Any:
+        field = self.fields[name]
+        return field.prepare_value(self.get_initial_for_field(field, name))
+
+    def _digests(self) -> dict[str, str]:
+        names = [name for name in self.fields if name not in _MACHINERY] if self.row else []
+        return {name: chain.digest(f"{name} {self._stored(name) or ''}")[:8] for name in names}
+
+    def _refuse_if_stale(self) -> None:
+        """Puts what has changed into the form, and leaves the rest as it was typed."""
+        drawn, digests = self.cleaned_data["drawn"].split(), self._digests()
+        stale = [name for name, digest in digests.items() if drawn and digest not in drawn]
+        if not stale:
+            return
+        self.data = data = self.data.copy()  # type: ignore[attr-defined]
+        data["drawn"] = " ".join(digests.values())
+        for name in stale:
+            value = self._stored(name)
+            values = value if isinstance(value, list) else ["on" if value is True else value]
+            data.setlist(name, [str(each) for each in values if each])
+        raise ValidationError(dict.fromkeys(stale, STALE))
 
     def write(self, scribe: Scribe) -> None:
         """Runs with the set-up locked, so this is where the rules are checked."""
@@ -46,6 +76,7 @@ class SetUpForm(forms.Form):
             with changes.changing(kind, by=self.by, key=key) as scribe:
                 if Entry.objects.filter(key=key).exists():
                     raise _SavedBefore
+                self._refuse_if_stale()
                 self.write(scribe)
         except _SavedBefore:
             pass

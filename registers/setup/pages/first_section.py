@@ -11,7 +11,7 @@ from registers.access import SignedIn
 from registers.forms.fields import Text, Tick
 from registers.journal.scribe import Scribe
 from registers.models import Installation, Role, Section, Staff, Station
-from registers.setup import changes, validation
+from registers.setup import changes, keeping, validation
 from registers.setup.pages import slips
 from registers.setup.pages.base import SetUpForm, errors_under
 from registers.setup.pages.fields import Choose, Code
@@ -110,7 +110,7 @@ class FirstSectionForm(SetUpForm):
                 raise ValidationError({f"{end}_station": "Type the station's name."})
             return changes.add_station(scribe, code=code, name=name, kept_here=kept)
         if kept:
-            changes.keep_here(scribe, station)
+            keeping.keep_here(scribe, [station])
         return station
 
 

@@ -1,7 +1,7 @@
 """The installation's journal, in words."""
 
 from collections import defaultdict
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 import msgspec
@@ -16,12 +16,13 @@ from registers.setup.pages.base import administrator
 from registers.setup.pages.paging import page_of
 from registers.setup.pages.railway import HALF_YEARS
 from tickets.models import SIGNAL_KINDS
-from tickets.times import ddmmyyyy
+from tickets.times import day_and_time, ddmmyyyy
 
 # An import lists thousands of rows in one entry.
 ROWS_SHOWN = 12
 # An administrator does not read the books, and a set-aside entry may hold a private number.
 OF_THE_BOOKS = ("review", "setaside")
+GONE = "a register since removed"
 KINDS = {
     "found": "Installation made",
     chain.BREAK: "The journal did not fit its signature. Tell a supervisor",
@@ -33,6 +34,8 @@ LABELS = {
     "gsmr": "GSM-R",
     "vhf_channel": "VHF channel",
     "vhf_permitted_by": "VHF alone permitted by",
+    "staff_as_of": "staff to be reviewed, as restored from",
+    "arriving": "bundle being written",
     "is_active": "in service",
     "half_year_month": "half years end on",
     "charge_of_all": "charge of every station",
@@ -60,7 +63,7 @@ class Reader:
             if isinstance(row, Train):
                 self.names[pk] = row.number
             else:
-                self.names[pk] = "" if isinstance(row, Installation) else str(row or pk)
+                self.names[pk] = "" if isinstance(row, Installation) else str(row or GONE)
         return self.names[pk]
 
     def entry(self, entry: Entry) -> Row:
@@ -82,6 +85,8 @@ class Reader:
         }
 
     def row(self, table: str, pk: str, writes: list[Row]) -> tuple[str, str]:
+        if not any(writes):
+            return f"Removed an empty {table}", ""
         model = self.models[table]
         fields = {field.attname: field for field in tables.journalled_fields(model)}
         # Only an insertion lists every column that cannot be empty.
@@ -96,6 +101,8 @@ class Reader:
                 value = self.name(field.related_model, value)
             elif value and field.get_internal_type() == "DateField":
                 value = ddmmyyyy(date.fromisoformat(value))
+            elif value and field.get_internal_type() == "DateTimeField":
+                value = day_and_time(datetime.fromisoformat(value))
             said.append(f"{LABELS.get(name, field.verbose_name)}: {_words(name, value)}")
         noun = "" if table in ("register", "staff") else table
         heading = f"{'Added' if added else 'Changed'} {noun} {self.name(model, pk)}"
@@ -107,6 +114,8 @@ def _words(name: str, value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, list):
         return ", ".join(_words(name, each) for each in value) or "none"
+    if name == "arriving":
+        return _words(name="", value=bool(value))
     if name in ("pairing", "pairing_offer") and value:
         return ", ".join(f"{end} {value[end][:8]}" for end in ("ours", "theirs") if end in value)
     if name == "signals":

@@ -3,11 +3,13 @@
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
 
 from registers.access import SignedIn
-from registers.forms.fields import Text
+from registers.forms.fields import Text, Tick
+from registers.journal.draft import Draft
 from registers.journal.scribe import Scribe
-from registers.models import Installation, Role, Section, Staff, Station
+from registers.models import Installation, Journal, Register, Role, Section, Staff, Station
 from registers.setup import changes
 from registers.setup.pages.base import SetUpForm, administrator
 from registers.setup.pages.fields import Choose
@@ -23,28 +25,53 @@ class RailwayForm(SetUpForm):
         HALF_YEARS,
         help_text="Records are kept for a year after the half year in which they were completed.",
     )
+    division = Tick(
+        "This is a division that imports its stations' bundles",
+        help_text="The set-up then asks for no section or station master of its own.",
+    )
 
     def write(self, scribe: Scribe) -> None:
         railway, month = self.cleaned_data["railway"], int(self.cleaned_data["half_year_month"])
-        changes.change(scribe, self.row, railway=railway, half_year_month=month)
+        division = self.cleaned_data["division"] or None
+        changes.change(scribe, self.row, railway=railway, half_year_month=month, division=division)
 
 
 @administrator
 def front(request: SignedIn) -> HttpResponse:
-    if request.method == "POST" or not Section.objects.exists():
+    begun = Installation.objects.get().division or Section.objects.exists()
+    if request.method == "POST" or not begun:
         return first_section(request)
     kept = Station.objects.filter(kept_here=True)
     masters = Staff.objects.filter(role=Role.STATION_MASTER, is_active=True)
+    signed_in = masters.exclude(last_login=None)
+    written = Journal.objects.filter(sequence__gt=0).values("id")
     context = {
         "stations": Station.objects.count(),
         "kept": kept.count(),
         "sections": Section.objects.count(),
         "staff": Staff.objects.filter(is_active=True).count(),
         "unstaffed": kept.exclude(staff__in=masters)[:10],
+        "unused": list(
+            kept.exclude(registers__in=written)
+            .exclude(registers=None)
+            .exclude(staff__in=signed_in)
+            .values_list("code", flat=True)
+        ),
+        "copies": Register.objects.filter(imported=True).count(),
         "sectionless": kept.filter(registers=None)[:10],
         "supervised": Staff.objects.filter(role=Role.SUPERVISOR, is_active=True).exists(),
     }
     return render(request, "setup/front.html", context)
+
+
+@administrator
+@require_POST
+def become_division(request: SignedIn) -> HttpResponse:
+    def work(draft: Draft) -> None:
+        changes.change(draft, Installation.objects.get(), division=True)
+
+    changes.publish("change_railway", work, by=request.user)
+    return redirect("setup")
 
 
 @administrator

@@ -13,13 +13,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.crypto import salted_hmac
 from django.views.decorators.http import require_POST
 
-from registers import clock
+from registers import clock, position
 from registers.access import SignedIn
 from registers.accounts import passwords
 from registers.dates import DayField
 from registers.forms.fields import Text, Tick
+from registers.journal.draft import Draft
 from registers.journal.scribe import Scribe
-from registers.models import Role, Staff
+from registers.models import Installation, Journal, Role, Staff
 from registers.setup import changes, succession, validation
 from registers.setup.pages import slips
 from registers.setup.pages.base import SetUpForm, administrator
@@ -32,6 +33,8 @@ ROLES: dict[str, str] = {
     Role.ADMINISTRATOR: "Administrator: uses these pages, and cannot write a register",
 }
 USERNAME_ADVICE = "What they type to sign in, with no spaces"
+NO_RESET = "cannot sign in with any password. Nothing was reset."
+HAND_OVER = "Have them hand over first, or tick this."
 _resetting = threading.Lock()
 
 
@@ -52,6 +55,10 @@ class StaffForm(SetUpForm):
     charge_of_all = Tick("Has charge of every station")
     charge = Text(
         "Or of these stations", 4000, required=False, help_text="Codes, such as UPW, KMC, MZL"
+    )
+    despite_duty = Tick(
+        "Make this change although they are on duty",
+        help_text="Their desk stops at once. The relief takes over with a reason.",
     )
 
     def __init__(self, request: SignedIn, row: Staff | None) -> None:
@@ -74,12 +81,13 @@ class StaffForm(SetUpForm):
         return data
 
     def write(self, scribe: Scribe) -> None:
-        station = self.cleaned_data["station"]
-        values = {**self.values("station"), "station_id": station and station.id}
         if self.row:
-            changes.update_staff(scribe, self.row, **values)
+            try:
+                changes.update_staff(scribe, self.row, **self.values())
+            except changes.OnDuty as error:
+                raise ValidationError({"despite_duty": f"{error.message} {HAND_OVER}"}) from error
             return
-        hire(scribe, self.newcomer[0], **values)
+        hire(scribe, self.newcomer[0], **self.values("despite_duty"))
         slips.keep(self.cleaned_data["key"], [self.newcomer])
 
 
@@ -115,7 +123,23 @@ def edit(request: SignedIn, pk: UUID | None = None) -> HttpResponse:
     if person:
         serving = Staff.objects.filter(role=Role.SUPERVISOR, is_active=True).exclude(id=person.id)
         context |= {"person": person, "mark": _mark(person), "successors": serving.order_by("name")}
+        journal = (
+            Journal.objects.filter(id=person.station_id).first() if person.station_id else None
+        )
+        on_duty = journal and position.station_state(journal).on_duty == person.id
+        context["on_duty"] = on_duty and person.is_active
     return render(request, "setup/staff.html", context)
+
+
+@administrator
+@require_POST
+def reviewed(request: SignedIn) -> HttpResponse:
+    def work(draft: Draft) -> None:
+        changes.change(draft, Installation.objects.get(), staff_as_of=None)
+
+    changes.publish("review_staff_after_restore", work, by=request.user)
+    messages.success(request, "The review of the staff is logged.")
+    return redirect("setup-staff")
 
 
 def _mark(person: Staff) -> str:
@@ -133,6 +157,9 @@ def reset_password(request: SignedIn, pk: UUID) -> HttpResponse:
     mark = request.POST.get("mark", "")
     with _resetting:
         person = get_object_or_404(Staff, pk=pk)
+        if not person.is_active:
+            messages.error(request, f"{person.name} is not in service, and {NO_RESET}")
+            return redirect("setup-person", pk)
         if mark == _mark(person):
             slips.keep(mark, [(person, passwords.reset_password(by=request.user, staff=person))])
     key = mark if mark.isalnum() and len(mark) == len(_mark(person)) else None

@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from registers.access import SignedIn
 from registers.forms.fields import Text, Tick
 from registers.journal.scribe import Scribe
-from registers.models import Section, Station
+from registers.models import Journal, Section, Station
 from registers.setup import changes, validation
 from registers.setup.pages.base import SetUpForm, administrator
 from registers.setup.pages.fields import Code
@@ -27,8 +27,7 @@ class StationForm(SetUpForm):
     name = Text("Name, in full", help_text="As it is to be printed on tickets")
     kept_here = Tick(
         KEPT_HERE,
-        help_text="This cannot be undone. Leave it empty for a neighbour who works on paper, "
-        "or has a PLCR of its own.",
+        help_text="Leave it empty for a neighbour who works on paper, or has a PLCR of its own.",
     )
     draws_private_numbers = Tick(
         "PLCR draws its private numbers",
@@ -37,9 +36,9 @@ class StationForm(SetUpForm):
 
     def __init__(self, request: SignedIn, row: Station | None) -> None:
         super().__init__(request, row)
-        if row and row.kept_here:
-            self.fields["kept_here"].disabled = True
-            self.fields["kept_here"].help_text = "Its books are open, so this stays."
+        if row:
+            # A listed station may have neighbours, so this has a page that says what it does.
+            del self.fields["kept_here"]
         if row and Section.objects.filter(validation.touching(row)).exists():
             self.fields["code"].disabled = True
             self.fields["code"].help_text = "It has a section, so its code cannot change."
@@ -84,5 +83,8 @@ def edit(request: SignedIn, pk: UUID | None = None) -> HttpResponse:
     }
     if station:
         sections = Section.objects.filter(validation.touching(station))
+        context["has_entries"] = Journal.objects.filter(
+            id__in=station.registers.values("id"), sequence__gt=0
+        ).exists()
         context["sections"] = [(each, changes.can_be_linked(each)) for each in sections]
     return render(request, "setup/station.html", context)

@@ -1,0 +1,56 @@
+"""A pair of sample stations for one learner, so that a class can practise at once."""
+
+from django.db import transaction
+
+from registers import position
+from registers.actions.duty import start_duty
+from registers.models import Role, Section, Staff, Station
+from registers.models.staff import LEARNER
+from registers.position import Position
+from registers.practice.stand_in import CannotPlay
+from registers.setup import changes
+
+STATIONS = {"UPW": "Uppalavai", "KMC": "Kamareddi"}
+# Anyone who can reach a training installation can ask for one.
+MOST_DESKS = 500
+
+
+def line_of(staff: object) -> Position | None:
+    if not (isinstance(staff, Staff) and staff.username.startswith(LEARNER) and staff.station_id):
+        return None
+    return next(iter(position.read_all(position.registers_of_station(staff.station_id))), None)
+
+
+@transaction.atomic
+def make() -> Staff:
+    """Returns the learner's SM, who is on duty at the sending end."""
+    with changes.changing("add_practice_desk") as scribe:
+        number = Staff.objects.filter(username__startswith=LEARNER).count() // 2 + 1
+        while Station.objects.filter(code__in=[f"{code}{number}" for code in STATIONS]).exists():
+            number += 1
+        if number > MOST_DESKS:
+            raise CannotPlay("Every practice desk is taken. Start the training server afresh.")
+        here, there = (
+            changes.add_station(scribe, code=f"{code}{number}", name=name, kept_here=True)
+            for code, name in STATIONS.items()
+        )
+        section = Section(
+            up_from=here, up_to=there, lines="single", instrument="daido", running_minutes=10
+        )
+        starter = {"kind": "starter", "number": "S3", "points": "11", "gates": ""}
+        advanced = {"kind": "advanced_starter", "number": "S6", "points": "", "gates": ""}
+        for register in changes.add_section(scribe, section):
+            changes.change(scribe, register, signals=[starter, advanced])
+        masters = [
+            changes.add_staff(
+                scribe,
+                username=f"{LEARNER}{station.code.lower()}",
+                name=f"Sample SM, {station.name}",
+                role=Role.STATION_MASTER,
+                station=station,
+            )
+            for station in (here, there)
+        ]
+    for master in masters:
+        start_duty(master)
+    return masters[0]
