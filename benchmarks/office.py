@@ -87,10 +87,11 @@ def _at_another(run: Run, bundle: io.BytesIO) -> Iterator[Figure]:
     railway.build(1)
     desk = railway.voice_end()
     yield _beside("the import of their bundle", desk, partial(import_bundle, bundle, trust=True))
+    yield from _lists(run, desk)
 
 
-def _lists(run: Run) -> Iterator[Figure]:
-    scale, desk = 10 if run.quick else 1, railway.voice_end()
+def _lists(run: Run, desk: railway.End) -> Iterator[Figure]:
+    scale = 10 if run.quick else 1
     stations, sections, staff = 9000 // scale, 750 // scale, 5000 // scale
     lists = {
         "stations": ["code,name", *(f"S{n},Sample {n}" for n in range(stations))],
@@ -116,6 +117,6 @@ def _preview_and_import(kind: str, data: bytes) -> None:
 
 def measure(run: Run) -> Iterator[Figure]:
     bundle = io.BytesIO()
-    figures = [*_at_a_station(run, bundle), *_at_another(run, bundle), *_lists(run)]
+    figures = [*_at_a_station(run, bundle), *_at_another(run, bundle)]
     yield Figure("office", max(each.ours for each in figures), SECOND)
     yield from figures

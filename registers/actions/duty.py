@@ -21,8 +21,8 @@ from tickets.times import ddmmyyyy
 
 
 def _put_on_duty(state: StationState, staff: Staff, now: datetime) -> None:
-    state.on_duty, state.on_duty_name, state.on_duty_since = staff.id, staff.name, now
-    state.expiry_noted = False
+    state.on_duty, state.on_duty_name = staff.id, staff.name
+    state.on_duty_since, state.expiry_noted = times.booked(now), False
 
 
 @transaction.atomic

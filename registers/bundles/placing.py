@@ -75,7 +75,8 @@ def _section(scribe: Scribe, station: Station, copy: Copy) -> Section:
     elif section.up_from_id != up_from.id:
         raise BundleError(
             f"The section {section} is set up differently: UP trains run from {up_from.code} "
-            f"in this bundle, but from {up_to.code} here."
+            f"in this bundle, but from {up_to.code} here. "
+            "Correct whichever is wrong, under Sections."
         )
     elif section.lines != copy.lines:
         raise BundleError(

@@ -156,12 +156,14 @@ def update_staff(
     if "station" in values:
         del values["station"]
         values["station_id"] = wanted.station_id
+    roster = roster or validation.Roster()
+    validation.check_staff(wanted, roster)
     post = staff.station_id if staff.is_active else None
     if post and not despite_duty and (wanted.station_id != post or not wanted.is_active):
         for journal in scribe.rely_on([post]).values():
             if position.station_state(journal).on_duty == staff.id:
                 raise OnDuty(f"{staff.name} is on duty at {staff.station}.")
-    validation.check_staff(wanted, roster)
+    roster.note(wanted)
     if wanted.is_active != staff.is_active:
         values["service_changed_at"] = timezone.now()
     change(scribe, staff, **values)

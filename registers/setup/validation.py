@@ -51,6 +51,7 @@ class Roster:
         self.codes = set(Station.objects.values_list("code", flat=True))
 
     def note(self, staff: Staff) -> None:
+        """Counts a row as saved."""
         self.usernames[staff.username.lower()] = staff.id, staff.username, staff.name
         self.administrators.discard(staff.id)
         if staff.is_active and staff.role == Role.ADMINISTRATOR:
@@ -58,10 +59,7 @@ class Roster:
 
 
 def check_staff(staff: Staff, roster: Roster | None = None) -> None:
-    """`roster` then counts this row as saved."""
-    roster = roster or Roster()
-    _refuse(_staff_problems(staff, roster))
-    roster.note(staff)
+    _refuse(_staff_problems(staff, roster or Roster()))
 
 
 def touching(station: Station) -> Q:

@@ -103,7 +103,7 @@ def typed(request):
         (fields.Gate("214").clean, "58", {"gate": "214", "pn": 58, "reason": ""}),
         (fields.Text("Signal").clean, "S12", "S12"),
         (DayField("Day").clean, "10/03/2026", date(2026, 3, 10)),
-        (trains.number, "07022", "07022"),
+        (lambda text: trains.numbers(text)[0], "07022", "07022"),
         (cells.code, "KZJ2", "KZJ2"),
         (cells.minutes, "12 min", 12),
         (cells.channel, "16", "16"),

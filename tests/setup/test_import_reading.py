@@ -64,6 +64,8 @@ SAVED = {
         {"data": {e["code"].lower(): {"name": {"en": e["name"], "hi": "क"}} for e in STATIONS}}
     ),
     "json keyed by name": json.dumps({each["name"]: each["code"] for each in STATIONS}),
+    "json columns": json.dumps({key: [each[key] for each in STATIONS] for key in STATIONS[0]}),
+    "code under stn": CLEAN.replace("code,", "Stn,"),
     "json pairs": json.dumps([list(each.values()) for each in STATIONS]),
     "json table": json.dumps(
         {
@@ -157,7 +159,16 @@ def test_a_train_number_is_stored_as_the_desk_looks_it_up(typed, header):
 
 
 @pytest.mark.parametrize(
-    "typed", ["17063/17064", "17063 / 17064", "17063/64", '"17063, 17064"', "17063 UP & 17064 DN"]
+    "typed",
+    [
+        "17063/17064",
+        "17063 / 17064",
+        "17063/64",
+        "17063-64",
+        "17063 64",
+        '"17063, 17064"',
+        "17063 UP & 17064 DN",
+    ],
 )
 def test_a_pair_of_trains_is_two_trains(typed):
     records, _ = read("trains", f"Train No.,Name\n{typed},Ajanta")
@@ -273,3 +284,45 @@ def test_real_lists_come_in_whole(shared, name, count, record, warning):
 def test_a_real_list_without_codes_is_refused(shared):
     with pytest.raises(Refused, match="no code column"):
         read("stations", (shared / "data/as-saved/stations_bom_no_code.csv").read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("heading", "serving", "gone"),
+    [("Not active", "No", "Yes"), ("Status", "Working", "Retired"), ("In service", "हाँ", "नहीं")],
+)
+def test_who_has_left_is_read_the_right_way_round(heading, serving, gone):
+    text = f"username,name,role,{heading}\na,Sample,TI,{serving}\nb,Sample,TI,{gone}"
+    assert [each["active"] for each in read("staff", text)[0]] == [True, False]
+
+
+def test_a_heading_that_changes_the_meaning_is_not_taken_for_ours():
+    text = "up from,up to,lines,instrument,Non controlled,No GSMR,Running time (sec)\n"
+    [record], _ = read("sections", text + "A,B,single,daido,yes,yes,480")
+    assert record.keys() == {"up_from", "up_to", "lines", "instrument"}
+    with pytest.raises(Refused, match="no up from or up to column"):
+        read("sections", "DN From,DN To,lines,instrument\nA,B,single,daido")
+    [record], _ = read("sections", "From,To,lines,instrument,Direction\nA,B,single,daido,DN")
+    assert (record["up_from"], record["up_to"]) == ("B", "A")
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("sections", "from,to,lines,instrument\nA,B,single,Neale's tokenless"),
+        ("sections", "from,to,lines,instrument\nA,B,single,Neale's T/L"),
+        ("staff", "username,name,role\na,NA,TI"),
+        ("staff", "username,name,role,expiry\na,Sample,TI,31/03/99"),
+        ("trains", "number,name\nNA,Sample"),
+    ],
+)
+def test_a_doubtful_cell_is_a_bad_row(kind, text):
+    with pytest.raises(Refused, match="Row 2"):
+        read(kind, text)
+
+
+def test_shortened_numbers_carry_and_an_odd_one_is_a_warning():
+    records, warnings = read("trains", "number,name\n12599/00,A\n57473/74/75,B\nl7063,-do-")
+    assert [each["number"] for each in records] == [
+        *("12599", "12600", "57473", "57474", "57475", "L7063")
+    ]
+    assert records[-1]["name"] == "L7063" and "unusual number" in warnings[-1]

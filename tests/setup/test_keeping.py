@@ -66,7 +66,7 @@ def division(settings, tmp_path):
 )
 def test_a_script_needs_the_flag_to_keep_a_paired_station(paired, tmp_path, kind, text):
     before = link_at_upw()
-    with pytest.raises(Refused, match="--keep-here KMC"):
+    with pytest.raises(Refused, match=r"not kept here|--keep-here KMC"):
         kinds.run(kind, text.encode())
     assert link_at_upw() == before and not is_kept("KMC")
     (file := tmp_path / "list.csv").write_text(text)

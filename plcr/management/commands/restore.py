@@ -36,6 +36,7 @@ class Command(BaseCommand):
             f"The books {'DO NOT verify' if restored.problems else 'verify'}.\n"
             "Each register now waits for its station master's recovery entry on the desk.\n"
             "The staff and their passwords are as they were then, so whoever has left since can "
-            "sign in again. An administrator must review them, under Staff.\n"
+            "sign in again. An administrator must review them, under Staff. Pairings and other "
+            "changes to the set-up since then must be made again.\n"
             "Start the server with `plcr serve`."
         )

@@ -37,10 +37,14 @@ class Applying:
         return keeping.Network()
 
     @cached_property
+    def _is_division(self) -> bool:
+        return bool(Installation.objects.get().division)
+
+    @cached_property
     def is_first_set_up(self) -> bool:
         """Whether no books are here yet, so that a script's list may open the first."""
         begun = Station.objects.filter(kept_here=True).exists() or Register.objects.exists()
-        return not (begun or self.flagged or Installation.objects.get().division)
+        return not (begun or self.flagged or self._is_division)
 
     def station(self, code: str) -> Station:
         if code not in self.stations:
@@ -63,6 +67,10 @@ class Applying:
             )
         else:
             self.to_keep[code] = record.where
+
+    def could_be_kept(self, station: Station) -> bool:
+        """Whether to suggest it. A list that only names its staff is no reason to take one over."""
+        return not (self._is_division or self._network.own_installation(station))
 
     def offer_to_keep(self, code: str) -> None:
         if code not in self.report.to_keep:

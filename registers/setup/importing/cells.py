@@ -12,6 +12,7 @@ from registers.rules.situation import western_digits
 _SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
 # NIL is the code of a station, so only the other spellings of it are empty.
 _NOTHING = re.compile(r"[-–—_.]+|(?i:n\.? ?/?a\.?|null|not applicable)|[Nn]il|NaN|nan")
+_DITTO = re.compile(r"(?i)[-– ]*(do|ditto)[-–. ]*|[\"”〃,']+")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH_NAMED = re.compile(r"(\d{1,2})[-/. ]+([a-z]{3})[a-z]*[-/., ]+(\d{2,4})")
@@ -41,7 +42,7 @@ def says_nothing(text: str) -> bool:
 
 def legible(text: str) -> str:
     """What can be read of a name that was damaged in saving."""
-    if _SHEET_ERROR.fullmatch(text):
+    if _SHEET_ERROR.fullmatch(text) or _DITTO.fullmatch(text):
         return ""
     return text if text.isprintable() else " ".join(_UNPRINTABLE.sub("", text).split())
 
@@ -83,7 +84,7 @@ def one_of(choices: dict[str, str], signs: dict[str, str] | None = None) -> Call
     return read
 
 
-_yes_or_no = one_of({"yes": "y,true,t,1", "no": "n,false,f,0,nil"})
+_yes_or_no = one_of({"yes": "y,true,t,1,हाँ,हां", "no": "n,false,f,0,nil,नहीं"})
 
 
 def yes_or_no(text: str) -> bool:
@@ -118,9 +119,18 @@ def day(text: str) -> date:
     if (match := _MONTH_NAMED.fullmatch(text)) and match[2] in _MONTHS:
         text = f"{match[1]}-{_MONTHS.index(match[2]) + 1}-{match[3]}"
     try:
-        return parse_date(text)
+        found = parse_date(text)
     except ValueError:
         raise ValueError("is not a date with the day first, such as 31/03/2027.") from None
+    if found.year >= 2070 and str(found.year) not in western_digits(text):
+        raise ValueError("may be of either century. Write the year in full.")
+    return found
+
+
+def persons_name(text: str) -> str:
+    if says_nothing(text) or not legible(text):
+        raise ValueError("is not a name.")
+    return text
 
 
 def fits(read: Callable[[str], object], text: str) -> bool:

@@ -40,6 +40,10 @@ class Column:
     def heading(self) -> str:
         return self.name.replace("_", " ")
 
+    @property
+    def is_yes_or_no(self) -> bool:
+        return cells.fits(self.read, "yes") and isinstance(self.read("yes"), bool)
+
     @cached_property
     def spelt(self) -> list[list[str]]:
         return [words(each) for each in (self.name, *self.spellings.split(",")) if each]
@@ -89,7 +93,8 @@ def _matches(
         ]
         if whole in exact:
             rank = EXACT, exact.index(whole)
-        elif shared and foreign.isdisjoint(heading):
+        # One more word, such as `not`, may turn a yes or no into its opposite.
+        elif shared and foreign.isdisjoint(heading) and not column.is_yes_or_no:
             rank = BY_WORDS, len(heading) - 2 * max(shared)
         elif whole in guesses:
             rank = GUESSED, guesses.index(whole)
@@ -103,7 +108,9 @@ def _matches(
 
 def match(layout: Layout, header: list[str], below: Rows) -> list[Match]:
     """Each heading is read as one column at most. Of two that are equally likely, neither is."""
-    headings = [words(re.sub(r"\((?!hindi).*\)", "", cell, flags=re.I)) for cell in header]
+    headings = [
+        words(re.sub(r"\((?!hindi|sec|hour|hr).*\)", "", cell, flags=re.I)) for cell in header
+    ]
     foreign = {*layout.foreign.split(), *_LANGUAGES.split()}
     found = sorted(each for c in layout.columns for each in _matches(c, headings, below, foreign))
     ours = {
@@ -113,7 +120,7 @@ def match(layout: Layout, header: list[str], below: Rows) -> list[Match]:
     for each in found:
         by_words = each.rank[0] in (BY_WORDS, GUESSED)
         rivals = [other for other in found if other[:2] == each[:2]]
-        if by_words and (len(rivals) > 1 or each.at in ours):
+        if by_words and (len(rivals) > 1 or (each.rank[0] == BY_WORDS and each.at in ours)):
             continue
         if not any(each.column == other.column or each.at == other.at for other in chosen):
             chosen.append(each)

@@ -54,6 +54,10 @@ def _items(document: Any, depth: int = 0) -> list[Any]:
     ):
         return [item for group in values for item in group]
     keyed = _is_keyed(document)
+    lengths = {len(each) if isinstance(each, list) else 0 for each in values}
+    if not keyed and len(values) > 1 and len(lengths) == 1 and 0 not in lengths:
+        # A list for each column.
+        return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
     inner = [each for each in values if isinstance(each, list | dict)]
     all_objects = len(values) > 1 and all(isinstance(each, dict) for each in values)
     if not keyed and inner and depth < 3:

@@ -8,7 +8,7 @@ from registers.rules import terms
 from registers.setup import changes, validation
 from registers.setup.importing import cells, lists
 from registers.setup.importing.applying import Applying
-from registers.setup.importing.headings import Column, Layout
+from registers.setup.importing.headings import Column, Layout, words
 from registers.setup.importing.report import Outcome, Record, Report, Values, quoted
 
 ENDS = ("up_from", "up_to")
@@ -22,11 +22,11 @@ _INSTRUMENTS = {
     key: f"{name},{_OTHER_WORDS.get(key, key)}" for key, name in terms.INSTRUMENTS.items()
 }
 _SIGNS = {
-    "daido": "daido",
+    "daido": "daido|handletype",
     "push_button": "pushbutton|kyosan|podanur",
     "block_panel": "blockpanel|axlecounter|bpac|ufsbi",
-    "token": "neal|(ball|tablet)token|tokeninstrument",
-    "double_line": "sge|doubleline|lockandblock",
+    "token": "^(?!.*(tokenless|tl$|tlbi)).*(neal|token)",
+    "double_line": "^(?!.*(panel|axle|bpac|ufsbi)).*(sge|doubleline|lockandblock)",
 }
 _one_means = cells.one_of(terms.MEANS)
 
@@ -85,7 +85,14 @@ COLUMNS = [
     Column("freight_only", "Yes or no. No at first", "goods only", cells.yes_or_no),
     Column("vhf_permitted_by", "The officer, if VHF is the only means", "", cells.up_to(60)),
 ]
-LAYOUT = Layout(COLUMNS, partial(lists.in_order, COLUMNS), foreign="km date time name")
+_DIRECTION = Column(
+    "direction", "", "dir,up dn", lambda text: "dn" if cells.word(text) in ("dn", "down") else "up"
+)
+LAYOUT = Layout(
+    [*COLUMNS, _DIRECTION],
+    partial(lists.in_order, COLUMNS),
+    foreign="km date time name dn down sec secs seconds hours hrs",
+)
 SAMPLE = [["UPW", "KMC", "single", "daido", "both", "10", "all", "5", "yes", "no", "no", ""]]
 
 
@@ -94,6 +101,14 @@ def _label(values: Values) -> str:
 
 
 def settle(records: list[Record], report: Report) -> list[Record]:
+    seen = report.columns
+    heading = seen.seen[seen.places["up_from"]] if seen and seen.has_header else "up"
+    says_up = "up" in words(heading)
+    if not says_up and any("direction" not in record.values for record in records):
+        report.warn("up", f"UP trains are taken to leave the station under {quoted(heading)}.")
+    for values in (record.values for record in records):
+        if values.pop("direction", "up") == "dn" and not says_up:
+            values["up_from"], values["up_to"] = values["up_to"], values["up_from"]
     return lists.distinct(
         records, report, _label, first_wins=False, key=lambda v: frozenset(v[end] for end in ENDS)
     )

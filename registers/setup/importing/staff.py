@@ -14,8 +14,9 @@ from registers.setup.importing.report import Outcome, Password, Record, Report, 
 # Hashing a password is slow on purpose, and a page must not take minutes.
 MOST_PASSWORDS = 25
 _ROLES = {
-    "station_master": "sm,asm,assistant station master,ss,dy ss,station superintendent",
-    "supervisor": "ti,traffic inspector",
+    "station_master": "sm,asm,assistant station master,ss,dy ss,station superintendent,"
+    "स्टेशन मास्टर,स्टेशन अधीक्षक",
+    "supervisor": "ti,traffic inspector,यातायात निरीक्षक",
     "administrator": "admin",
 }
 # Any grade of either, such as Sr. SM or Dy. Station Superintendent.
@@ -25,6 +26,15 @@ _SIGNS = {
     "station_master": f"{_GRADE}([ar]?sm|smr|ss|(station|stn){_IN_CHARGE})$",
     "supervisor": f"{_GRADE}(ti|(traffic|transportation)inspector)$",
 }
+
+
+_SERVING = ("active", "working", "serving", "inservice", "onroll", "onrolls")
+_GONE = ("inactive", "retired", "retd", "left", "transferred", "resigned", "expired", "removed")
+
+
+def in_service(text: str) -> bool:
+    word = cells.word(text)
+    return word in _SERVING or (word not in _GONE and cells.yes_or_no(text))
 
 
 def charge(text: str) -> list[str]:
@@ -43,6 +53,7 @@ COLUMNS = [
         "name",
         "As it is printed on forms",
         "full name,staff name,employee name,name of staff,name of employee",
+        cells.persons_name,
         required=True,
     ),
     Column(
@@ -73,10 +84,17 @@ COLUMNS = [
         "in charge of,charge of,jurisdiction,stations",
         charge,
     ),
-    Column("active", "No for someone who has left", "is active,serving", cells.yes_or_no),
+    Column(
+        "active",
+        "No, or retired, for someone who has left",
+        "is active,serving,in service",
+        in_service,
+        guesses="status,service status,employee status,working",
+    ),
 ]
+_LEFT = Column("left", "", "has left,retired,inactive,not active,not in service", cells.yes_or_no)
 LAYOUT = Layout(
-    COLUMNS,
+    [*COLUMNS, _LEFT],
     partial(lists.in_order, COLUMNS),
     foreign="father fathers mother spouse medical pme refresher previous last date no number total",
 )
@@ -87,6 +105,8 @@ SAMPLE = [
 
 
 def settle(records: list[Record], report: Report) -> list[Record]:
+    for values in (record.values for record in records if "left" in record.values):
+        values["active"] = not values.pop("left") and values.get("active", True)
     return lists.distinct(records, report, lambda v: v["username"].lower(), first_wins=False)
 
 
@@ -134,11 +154,14 @@ def _fields(work: Applying, record: Record, is_active: bool = True) -> Values:
     if "station" in values:
         station = values["station"] = work.station(values["station"])
         if values["role"] == Role.STATION_MASTER and is_active and not station.kept_here:
-            work.offer_to_keep(station.code)
-            how = "" if work.flagged is None else f" with {FLAG} {station.code}"
+            advice = "Leave the row out."
+            if work.could_be_kept(station):
+                work.offer_to_keep(station.code)
+                how = "" if work.flagged is None else f" with {FLAG} {station.code}"
+                advice = f"Leave the row out, or keep the station here{how}."
             raise ValidationError(
                 f"the books of {station.code} are not kept here, so its SMs need no account. "
-                f"Leave the row out, or keep the station here{how}."
+                f"{advice}"
             )
     # A change of role drops what belonged to the old one.
     if values["role"] != Role.STATION_MASTER:
@@ -165,6 +188,7 @@ def _add(work: Applying, record: Record, roster: validation.Roster) -> Staff:
         username=record.values["username"], must_change_password=True, **_fields(work, record)
     )
     validation.check_staff(staff, roster)
+    roster.note(staff)
     if staff.role == Role.SUPERVISOR and not (staff.charge or staff.charge_of_all):
         work.report.warn("charge", f"{record.where}: {staff.name} has charge of no station.")
     facts = [staff.name, staff.get_role_display(), record.values.get("station")]

@@ -15,7 +15,7 @@ COLUMNS = [
         "station codes,stop code,कोड,स्टेशन कोड",
         cells.code,
         required=True,
-        guesses="stop id,station id,stn id,station cd,abbreviation,abbr,key,id",
+        guesses="stn,station,stop id,station id,stn id,station cd,abbreviation,abbr,key,id",
         shape=re.compile(r"[A-Za-z][A-Za-z0-9]{0,5}").fullmatch,
     ),
     Column(

@@ -1,5 +1,6 @@
 import re
 from functools import partial
+from itertools import accumulate
 
 from registers.models import Train
 from registers.rules.situation import train_key, western_digits
@@ -7,15 +8,22 @@ from registers.setup import changes
 from registers.setup.importing import cells, lists
 from registers.setup.importing.applying import Applying
 from registers.setup.importing.headings import Column, Layout
-from registers.setup.importing.report import Outcome, Record, Report
+from registers.setup.importing.report import Outcome, Record, Report, quoted
 
 # How a spreadsheet shows 17058 once it has taken it for an amount.
 _AS_AMOUNT = re.compile(r"([0-9]{1,2})[,.'’]?([0-9]{3})([.,]00?)?|([0-9]{3})[.,]00?")
 _DIRECTION = re.compile(r"\(? ?(?<![A-Z])(UP|DN|DOWN)\b\.? ?\)?")
 _SEVERAL = re.compile(r"[0-9]{4,5}( ?([/,;&+ -]|AND) ?[0-9]{4,5})+")
-# A pair of trains with the figures in common left out of the second, such as 17063/64.
-_PAIR = re.compile(r"([0-9]{4,5})/([0-9]{1,3})")
+# Trains with the figures in common left out after the first, such as 17063/64.
+_SHORTENED = re.compile(r"[0-9]{4,5}( ?/ ?[0-9]{1,3})+|[0-9]{5}([ -][0-9]{2})+")
 _STRAY = " ,;.:'\"‘’`/-"
+
+
+def _next_ending_in(before: str, ending: str) -> str:
+    """The nearest number with that ending, so that 12599/00 is 12600 and 17064/63 is 17063."""
+    step, same = 10 ** len(ending), int(before[: -len(ending)] + ending)
+    nearest = min((same, same + step), key=lambda each: abs(each - int(before)))
+    return str(nearest).zfill(len(before))
 
 
 def numbers(text: str) -> list[str]:
@@ -26,11 +34,11 @@ def numbers(text: str) -> list[str]:
         return [match[4] or match[1] + match[2]]
     if _SEVERAL.fullmatch(bare) or _SEVERAL.fullmatch(key):
         return re.findall("[0-9]+", bare if _SEVERAL.fullmatch(bare) else key)
-    if match := _PAIR.fullmatch(key):
-        return [match[1], match[1][: -len(match[2])] + match[2]]
+    if _SHORTENED.fullmatch(bare):
+        return list(accumulate(re.findall("[0-9]+", bare), _next_ending_in))
     if re.fullmatch("[0-9]{5}", without_commas := key.replace(",", "")):
         return [without_commas]
-    if not re.fullmatch(r"[A-Z0-9][A-Z0-9/()-]*", key):
+    if cells.says_nothing(key) or not re.fullmatch(r"[A-Z0-9][A-Z0-9/()-]*", key):
         raise ValueError("is not a train's number. Format the column as text, and type it again.")
     return [cells.up_to(20)(key)]
 
@@ -83,6 +91,11 @@ def settle(records: list[Record], report: Report) -> list[Record]:
             lists.settle_name(record, "number", report)
         else:
             record.values["name"], record.name_in_doubt = "", True
+    for record in (each for each in records if not _is_number(each.values["number"])):
+        odd = quoted(record.values["number"])
+        report.warn(
+            "odd", f"{record.where}: {odd} is an unusual number, and was taken as one train."
+        )
     if short := [r for r in records if re.fullmatch("[0-9]{3,4}", r.values["number"])]:
         report.warn(
             "zeros",
