@@ -19,7 +19,7 @@ from benchmarks.figures import Figure, in_turn, milliseconds
 from benchmarks.scratch import Run
 from benchmarks.seat import Seat
 from plcr.home import DATABASE_FILE
-from registers import clock
+from registers.common import clock
 from registers.models import Staff
 
 # The short history fills the 30 days that a register's page looks back over, and each regular

@@ -18,12 +18,11 @@ from benchmarks.figures import Figure, milliseconds
 from benchmarks.scratch import Run
 from benchmarks.seat import Seat
 from plcr import backup, home
-from registers import clock
-from registers.actions import retention
-from registers.audit.retention import due
 from registers.bundles.exporting import export
 from registers.bundles.importing import import_bundle
+from registers.common import clock
 from registers.models import Staff
+from registers.retention import actions, due
 from registers.setup.importing import kinds
 
 SECOND = 1000
@@ -59,7 +58,7 @@ def _beside(name: str, end: railway.End, work: Callable[[], object]) -> Figure:
 
 def _dispose(end: railway.End) -> None:
     station, staff = end.register.here, Staff.objects.get(username="ti")
-    result = retention.dispose(staff=staff, station=station, previewed=due.preview(station).token)
+    result = actions.dispose(staff=staff, station=station, previewed=due.preview(station).token)
     if not result.accepted:
         raise RuntimeError(result.message)
 

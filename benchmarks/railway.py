@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 from django.db import transaction
 from django.urls import reverse
 
-from registers import clock, position
 from registers.actions.duty import start_duty
+from registers.common import clock
 from registers.drill.filling import perform, posted
 from registers.models import Register, Role, Section, Staff
-from registers.setup import changes
+from registers.network import changes
+from registers.state import snapshots
 
 LINE = "single"
 SPECIAL = "07022"
@@ -84,7 +85,7 @@ def build(stations: int) -> list[tuple[End, End]]:
         )
     for master in masters:
         start_duty(master)
-    registers = {(r.here.code, r.there.code): r for r in position.with_sections()}
+    registers = {(r.here.code, r.there.code): r for r in snapshots.with_sections()}
 
     def end(here: int, there: int) -> End:
         return End(masters[here], registers[_code(here), _code(there)])
@@ -93,7 +94,7 @@ def build(stations: int) -> list[tuple[End, End]]:
 
 
 def voice_end() -> End:
-    register = position.with_sections().get(link="voice")
+    register = snapshots.with_sections().get(link="voice")
     return End(Staff.objects.get(station=register.station), register)
 
 

@@ -14,8 +14,9 @@ from benchmarks.chromium import printer
 from benchmarks.figures import Figure, in_turn, milliseconds, peak_megabytes
 from benchmarks.scratch import Run
 from benchmarks.seat import Seat
-from registers import access, clock
+from registers.accounts import access
 from registers.books import tsr
+from registers.common import clock
 from registers.models import Register, Staff
 from tickets.worker import end_spare, render_apart
 

@@ -11,7 +11,7 @@ from benchmarks import railway
 from benchmarks.figures import Figure, milliseconds, peak_megabytes
 from benchmarks.scratch import Run, serving
 from benchmarks.seat import Seat
-from registers import clock
+from registers.common import clock
 from registers.models import Job
 from tickets.models import TICKETS
 

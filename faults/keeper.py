@@ -58,14 +58,14 @@ def _rehearse(codes: list[str]) -> None:
 
 
 def start(port: int) -> int:
-    from tickets import pdf
+    from tickets import sample
 
     connection.close()
     if pid := os.fork():
         return pid
     try:
         # No PDF is asked for, and warming the renderer takes seconds.
-        pdf.warm = lambda: None
+        sample.warm = lambda: None
         call_command("serve", port=port, skip_checks=True)
     except BaseException:
         traceback.print_exc()
@@ -78,12 +78,12 @@ def kill(pid: int) -> None:
 
 
 def books() -> dict[str, Any]:
-    from registers import position
     from registers.models import Entry
     from registers.models.forms import FORMS
+    from registers.state import snapshots
     from tickets.models import TICKETS
 
-    ends = {r.id: f"{r.here.code}/{r.there.code}" for r in position.with_sections()}
+    ends = {r.id: f"{r.here.code}/{r.there.code}" for r in snapshots.with_sections()}
     made = Entry.objects.filter(journal_id__in=ends, key__isnull=False).order_by("sequence")
     entries = [
         [ends[e.journal_id], e.kind, str(e.key), str(e.subject), e.at.timestamp()] for e in made

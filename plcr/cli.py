@@ -101,7 +101,7 @@ def _run(arguments: list[str]) -> None:
     django.setup()
     # They import the models, which need the settings.
     from plcr import database
-    from registers import installed
+    from registers.state import installed
 
     command = "help" if {"--help", "-h"} & set(arguments) else arguments[0]
     if command in NEED_INSTALLATION + NEED_THIS_RELEASE:

@@ -8,7 +8,7 @@ from django.db import DatabaseError, connection
 from django.db.migrations.loader import MigrationLoader
 
 from plcr import __version__
-from registers.installed import is_installed
+from registers.state.installed import is_installed
 
 
 def place() -> str:

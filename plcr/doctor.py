@@ -15,7 +15,7 @@ from django.db.models import Max, QuerySet
 from django.template.loader import render_to_string
 
 from plcr import __version__, backup, database, home, server
-from registers import clock
+from registers.common import clock
 from registers.journal import chain, keys, triggers
 from registers.models import Entry, Installation, Journal, Register
 from tickets import pdf

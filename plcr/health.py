@@ -12,7 +12,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from plcr import outage
-from registers.access import public
+from registers.accounts.access import public
 from registers.journal import keys
 
 # Anyone may ask, so a verdict is reused: askers must not keep the write lock from the desks.

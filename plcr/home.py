@@ -6,7 +6,7 @@ from pathlib import Path
 
 import platformdirs
 
-from registers import files
+from registers.common import files
 
 SECRET_KEY_FILE = "secret.key"
 DATABASE_FILE = "plcr.sqlite3"

@@ -21,7 +21,7 @@ from waitress.server import create_server
 from registers.desk import pulse
 from registers.jobs import launcher
 from registers.journal import triggers
-from tickets import pdf
+from tickets import pdf, sample
 
 # Every desk polls, and a PDF holds a thread while it renders.
 THREADS = 8
@@ -221,6 +221,6 @@ def _restore_triggers() -> None:
 
 def _warm_renderer() -> None:
     try:
-        pdf.warm()
+        sample.warm()
     except pdf.RenderError as error:
         print(f"{error}\n{INSTALL_PANGO}", file=sys.stderr)

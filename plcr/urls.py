@@ -1,11 +1,13 @@
 from django.urls import include, path
 
 from plcr.health import health
+from registers.desk import urls as desk
+from registers.practice import play
 
 urlpatterns = [
     path("health/", health, name="health"),
     path("", include("registers.accounts.urls")),
-    path("desk/", include("registers.desk.urls")),
+    path("desk/", include(desk.patterns(after_entry=play.answer))),
     path("practice/", include("registers.practice.urls")),
     path("audit/", include("registers.audit.urls")),
     path("books/", include("registers.books.urls")),

@@ -7,12 +7,14 @@ from itertools import count
 
 from django.test import Client
 
-from registers import actions, clock, position
+from registers import actions
 from registers.actions.duty import start_duty
+from registers.common import clock
 from registers.drill import filling, stage
 from registers.models import Entry, Role, Section
+from registers.network import changes
 from registers.rules.terms import IST
-from registers.setup import changes
+from registers.state import snapshots
 
 PASSWORD = "sample-password"
 STATIONS = {"UPW": "Uppalavai", "KMC": "Kamareddi", "MZL": "Mirzapalli", "AKE": "Akanapet"}
@@ -55,7 +57,7 @@ class Person:
 class Master(Person):
     def __init__(self, staff, register=None):
         super().__init__(staff)
-        registers = position.with_sections().filter(station=staff.station)
+        registers = snapshots.with_sections().filter(station=staff.station)
         self.register = registers.get(id=register.id) if register else registers.get()
 
     def do(self, action, *, expect="ok", at=None, **given):
@@ -78,7 +80,7 @@ class Master(Person):
         )
 
     def where(self, line=None):
-        return position.read(self.register, line or self.register.layout.lines[0])
+        return snapshots.read(self.register, line or self.register.layout.lines[0])
 
     def line(self, name=None):
         return self.where(name).situation.line
@@ -194,7 +196,7 @@ class Cast:
 
         Y sends the train if `down`. Returns each step's result, and leaves the PN in `self.pn`.
         """
-        if not any(each.situation.on_paper for each in position.read_all([self.x.register])):
+        if not any(each.situation.on_paper for each in snapshots.read_all([self.x.register])):
             self.on_paper(at=given.get("at"))
         if pn or start == "open_inquiry":
             self.pn = pn or next(self._sheet)
@@ -225,5 +227,5 @@ def pair(cast, version=2):
     with changes.changing("set_up") as scribe:
         stage.pair(scribe, [cast.x.register, cast.y.register], version)
     for master in (cast.x, cast.y):
-        master.register = position.with_sections().get(id=master.register.id)
+        master.register = snapshots.with_sections().get(id=master.register.id)
     return cast

@@ -30,7 +30,7 @@ def cast(make_cast):
 @pytest.fixture
 def at_ten():
     """Stops the clock at 10 00 on the cast's usual day."""
-    from registers import clock
+    from registers.common import clock
     from tests.cast import moment
 
     with clock.set_to(moment("10:00")):

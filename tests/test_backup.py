@@ -17,7 +17,7 @@ import psycopg
 import pytest
 
 from plcr.backup import BackupError, archive, last_backup
-from registers import files
+from registers.common import files
 
 pytestmark = pytest.mark.slow
 

@@ -12,13 +12,13 @@ from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection, transaction
 from django.urls import reverse
 
-from registers import clock
 from registers.actions.recovery import await_recovery
 from registers.actions.writer import Writer
 from registers.bundles import exporting, folding, format, importing, merging, planning, reading
 from registers.bundles.format import BundleError
 from registers.bundles.importing import import_bundle
 from registers.bundles.placing import Untrusted
+from registers.common import clock
 from registers.journal import triggers
 from registers.models import (
     Entry,
@@ -36,7 +36,7 @@ from registers.models import (
     Station,
     TrainSignalRow,
 )
-from registers.setup import changes
+from registers.network import changes
 from tests.audit import full_books
 from tests.audit.full_books import problems, undone
 from tests.cast import Cast, Person, moment, pair

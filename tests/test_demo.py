@@ -15,20 +15,21 @@ from django.db import connection
 from plcr import server
 from plcr.demo import history
 from plcr.demo.failure import Failure, HistoryRefused
-from registers import clock, position
+from registers.common import clock
 from registers.journal import triggers
 from registers.models import Installation, Staff, TrainSignalRow
 from registers.rules.state import Stage
 from registers.rules.terms import IST
-from tickets import pdf
+from registers.state import snapshots
+from tickets import pdf, sample
 
 MANAGE = Path(__file__).parent.parent / "manage.py"
 
 
 def line_at(here, there, line="single"):
-    registers = position.with_sections().filter(station__code=here)
+    registers = snapshots.with_sections().filter(station__code=here)
     register = next(each for each in registers if each.there.code == there)
-    return position.read(register, line).situation.line
+    return snapshots.read(register, line).situation.line
 
 
 @pytest.mark.django_db
@@ -127,7 +128,7 @@ def test_the_server_restores_triggers_and_serves_without_pango(monkeypatch, caps
         running.task_dispatcher.shutdown()
         running.close()
 
-    monkeypatch.setattr(pdf, "warm", no_pango)
+    monkeypatch.setattr(sample, "warm", no_pango)
     monkeypatch.setattr("waitress.server.BaseWSGIServer.run", stop_at_once)
     # Closing it would end the test's transaction.
     monkeypatch.setattr(connection, "close", lambda: None)

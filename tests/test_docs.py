@@ -12,10 +12,10 @@ from django.urls import resolve
 
 from plcr.backup import archive
 from plcr.cli import COMMANDS
-from registers.audit.verification import checkpoints
 from registers.bundles import format as bundle
 from registers.journal import chain
 from registers.pairing import file as pairing
+from registers.verification import checkpoints
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"

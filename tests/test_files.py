@@ -1,6 +1,6 @@
 import pytest
 
-from registers import files
+from registers.common import files
 from registers.journal import keys
 
 

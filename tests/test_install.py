@@ -13,9 +13,9 @@ import pytest
 from django.db import connection
 
 from plcr import __version__, doctor, server
-from registers import clock
+from registers.common import clock
 from registers.journal import keys, triggers
-from registers.setup import changes
+from registers.network import changes
 from scripts import postgres
 from tests.office import Office, password_in
 from tickets import pdf

@@ -14,11 +14,13 @@ from hypothesis import HealthCheck, Phase, note, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from registers import clock, models, numbers, position
+from registers import models
 from registers.actions.pen import ACTIONS
+from registers.common import clock
 from registers.rules import terms, turn
 from registers.rules.situation import clock_time, same_train
 from registers.rules.steps import STEPS
+from registers.state import numbers, snapshots
 from tests.cast import moment
 from tickets.models import TICKETS
 
@@ -238,7 +240,7 @@ class Section(RuleBasedStateMachine):
         still_open = {key for key, row in passages.items() if not row["closed_at"]}
         if action == "go_voice_only":
             self.unchecked |= still_open
-        lines = position.read_all(each.register for each in self.ends)
+        lines = snapshots.read_all(each.register for each in self.ends)
         held = {where.situation.passage.id for where in lines if where.situation.line.passage}
         assert held == set(map(str, still_open)), "the state and the rows hold different lines"
         check_serials(self.books)

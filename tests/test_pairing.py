@@ -8,10 +8,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.utils.html import escape
 
-from registers import position
 from registers.models import Entry, TrainSignalRow
-from registers.pairing import keys
-from registers.setup import changes
+from registers.network import changes
+from registers.state import code_keys, snapshots
 
 PAGE = "/pairing/UPW/KMC/"
 
@@ -31,7 +30,7 @@ def their_file(**changed):
         "lines": "single",
         "has_instrument": True,
         "training": False,
-        "public_key": keys.new_offer()["ours"],
+        "public_key": code_keys.new_offer()["ours"],
         **changed,
     }
 
@@ -56,7 +55,7 @@ def confirm(person, fingerprint=None, matched="on"):
 
 
 def register(cast):
-    cast.x.register = position.with_sections().get(id=cast.x.register.id)
+    cast.x.register = snapshots.with_sections().get(id=cast.x.register.id)
     return cast.x.register
 
 
@@ -87,12 +86,12 @@ def test_downloading_twice_gives_one_offer_until_it_is_dropped(cast):
 
 
 def test_only_the_confirmation_pairs_and_it_is_written_in_red_once(cast):
-    other_end = keys.new_offer()
+    other_end = code_keys.new_offer()
     ours = download(cast.administrator).json()["public_key"]
     with_mark = json.dumps(their_file(public_key=other_end["ours"])).encode("utf-8-sig")
     upload(cast.administrator, with_mark)
     fingerprint = shown(cast.x)
-    assert fingerprint == keys.fingerprint("UPW-KMC", keys.agree(other_end, ours))
+    assert fingerprint == code_keys.fingerprint("UPW-KMC", code_keys.agree(other_end, ours))
     assert register(cast).link == "voice"
 
     assert confirm(cast.x).status_code == confirm(cast.x, fingerprint).status_code == 302
@@ -211,10 +210,10 @@ def test_a_version_1_file_is_made_on_request_and_gives_a_pairing_of_version_1(ca
 
 
 def test_a_file_from_release_1_0_gives_its_fingerprint_and_is_answered_in_kind(cast):
-    as_1_0_stores_it = {name: keys.new_offer()[name] for name in ("nonce", "ours")}
+    as_1_0_stores_it = {name: code_keys.new_offer()[name] for name in ("nonce", "ours")}
     upload(cast.x, their_file(version=1, public_key=as_1_0_stores_it["ours"]))
     ours = download(cast.x).json()
     assert ours["version"] == 1
     theirs = {**as_1_0_stores_it, "theirs": ours["public_key"]}
-    assert shown(cast.x) == keys.fingerprint("UPW-KMC", theirs)
-    assert shown(cast.x) != keys.fingerprint("UPW-KMC", {**theirs, "version": "2"})
+    assert shown(cast.x) == code_keys.fingerprint("UPW-KMC", theirs)
+    assert shown(cast.x) != code_keys.fingerprint("UPW-KMC", {**theirs, "version": "2"})

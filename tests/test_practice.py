@@ -8,7 +8,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.test import Client
 
-from registers import clock
+from registers.common import clock
 from registers.models import Entry
 from registers.practice import play
 from registers.practice.prompts import FIGURES

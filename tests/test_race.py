@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import pytest
 from django.db import connection
 
-from registers import position
 from registers.actions import entry
 from registers.models import InquiryForm, Journal
 from registers.rules.step import Step
+from registers.state import locking
 from tickets.models import UpTicket
 
 pytestmark = [pytest.mark.postgres, pytest.mark.django_db(transaction=True)]
@@ -59,7 +59,7 @@ def test_when_both_ends_race_to_open_an_inquiry_exactly_one_wins(cast, race):
 
 def test_with_the_lock_off_both_ends_win(cast, race, monkeypatch):
     requests = both_inquire(cast)
-    monkeypatch.setattr(position, "lock", Journal.objects.in_bulk)
+    monkeypatch.setattr(locking, "lock", Journal.objects.in_bulk)
     if connection.vendor == "sqlite":
         # There the transaction is the lock.
         monkeypatch.setattr(entry, "transaction", SimpleNamespace(atomic=nullcontext))

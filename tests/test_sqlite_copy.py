@@ -8,7 +8,7 @@ import pytest
 from django.db import connection
 
 from plcr.backup import sqlite_copy
-from registers import clock
+from registers.common import clock
 from registers.journal.tables import record_models, set_up_models
 from registers.models import Entry, Journal
 from tests.audit import full_books

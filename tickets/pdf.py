@@ -165,16 +165,3 @@ def render_pdf(
         finally:
             if pause:
                 gc.enable()
-
-
-def warm() -> None:
-    """Loads WeasyPrint and the fonts, so that the first real ticket does not wait for them."""
-    # Imported here because they import this module.
-    from tickets.paper import Mark, ticket_pdf
-    from tickets.sample import sample_ticket
-
-    ticket_pdf(sample_ticket(from_station="निज़ामाबाद", to_station="కామారెడ్డి"), Mark.RECORD)
-    # What is loaded by now stays for good. Left in the collector's sight, it would all be
-    # searched again every few tickets, while the SM waits.
-    gc.collect()
-    gc.freeze()

@@ -1,9 +1,11 @@
 """A training ticket that is never saved, for warming up, tests and pictures."""
 
+import gc
 from datetime import datetime
 from typing import Any
 
 from tickets.models import TICKETS, Ticket
+from tickets.paper import Mark, ticket_pdf
 from tickets.times import IST
 
 
@@ -30,3 +32,12 @@ def sample_ticket(direction: str = "up", **changes: Any) -> Ticket:
         "issued_at": datetime(2026, 3, 10, 14, 10, tzinfo=IST),
     }
     return TICKETS[direction](**values | changes)
+
+
+def warm() -> None:
+    """Loads WeasyPrint and the fonts, so that the first real ticket does not wait for them."""
+    ticket_pdf(sample_ticket(from_station="निज़ामाबाद", to_station="కామారెడ్డి"), Mark.RECORD)
+    # What is loaded by now stays for good. Left in the collector's sight, it would all be
+    # searched again every few tickets, while the SM waits.
+    gc.collect()
+    gc.freeze()

@@ -26,11 +26,11 @@ from plcr import home
 from plcr.backup import archive, tables
 from plcr.backup.archive import MB, Archive, BackupError, Manifest
 from plcr.management.commands import migrate
-from registers import files
 from registers.actions.recovery import await_recovery
 from registers.audit.verification import verify_all
+from registers.common import files
 from registers.models import Installation, Journal
-from registers.setup import changes
+from registers.network import changes
 
 WORKSHOP = ".restoring"
 PROBLEMS_SHOWN = 10

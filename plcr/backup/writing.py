@@ -16,7 +16,7 @@ from django.db.migrations.loader import MigrationLoader
 
 from plcr.backup import archive, snapshot, tables
 from plcr.backup.archive import BackupError
-from registers import files
+from registers.common import files
 
 LAST_BACKUP_FILE = "last-backup.txt"
 

@@ -4,9 +4,10 @@ import random
 from datetime import datetime, timedelta
 from typing import Any
 
-from registers import clock, position
+from registers.common import clock
 from registers.drill.filling import perform
 from registers.models import Staff
+from registers.state import snapshots
 
 
 class HistoryRefused(Exception):
@@ -24,7 +25,7 @@ class Failure:
         self.masters = {code: Staff.objects.get(username=code.lower()) for code in self.opposite}
         self.registers = {
             register.here.code: register
-            for register in position.with_sections().filter(station__code__in=self.opposite)
+            for register in snapshots.with_sections().filter(station__code__in=self.opposite)
             if register.there.code in self.opposite
         }
         self.sheet = iter(random.Random(f"{one}{other}{start}").sample(range(101, 1000), 50))
@@ -56,7 +57,7 @@ class Failure:
         self.ask(x, train)
         self.enter(y, "grant", train=train, pn=pn, **self._closed_gates(y))
         # A station that lets PLCR draw its numbers gave another.
-        pn = position.read(self.registers[y], self.line).situation.passage.pn or pn
+        pn = snapshots.read(self.registers[y], self.line).situation.passage.pn or pn
         for digits in range(1, misheard + 1):
             self.enter(x, "receive", pn=pn + digits, expect="pn-mismatch")
         self.enter(x, "receive", pn=pn)

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from plcr.demo import network
 from plcr.demo.failure import Failure
-from registers import clock
+from registers.common import clock
 from registers.rules import times
 
 # In days. Records are due for disposal within eighteen months.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from registers.actions.duty import start_duty
 from registers.journal.scribe import Scribe
 from registers.models import Register, Role, Section, Staff, Station, Train
-from registers.setup import changes
+from registers.network import changes
 
 RAILWAY = "South Central Railway"
 

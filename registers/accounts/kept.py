@@ -12,8 +12,8 @@ from django.urls import reverse
 from django.utils.datastructures import MultiValueDict
 
 from registers.accounts import once
-from registers.forms.keyed import key_of
 from registers.journal import quick
+from registers.journal.form_keys import key_of
 from registers.models import Staff
 from tickets.times import hhmm
 

@@ -14,7 +14,7 @@ from django.core.cache.backends.locmem import LocMemCache
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.crypto import salted_hmac
 
-from registers.forms.keyed import key_of
+from registers.journal.form_keys import key_of
 
 _answers = LocMemCache("answered-once", {"TIMEOUT": 20})
 _turns: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()

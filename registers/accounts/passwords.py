@@ -4,9 +4,10 @@ import secrets
 
 from django.db import transaction
 
-from registers import clock, position
+from registers.common import clock
 from registers.journal.scribe import Scribe
 from registers.models import Installation, Staff
+from registers.state import locking
 
 # Nothing that is taken for something else on paper: no 0 or o, no 1, i or l.
 _LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
@@ -27,7 +28,7 @@ def reset_password(*, by: Staff | None, staff: Staff) -> str:
     staff.set_password(password)
     staff.must_change_password = True
     with transaction.atomic():
-        journal = position.lock_one(Installation.objects.get().id)
+        journal = locking.lock_one(Installation.objects.get().id)
         staff.save(update_fields=["password", "must_change_password"])
         scribe = Scribe(journal, kind="reset_password", by=by, at=clock.now())
         scribe.seal(journal.id, detail={"username": staff.username, "name": staff.name})

@@ -7,10 +7,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
-from registers import position
-from registers.access import public
+from registers.accounts.access import public
 from registers.models import Installation, Journal, Role, Staff, Station
 from registers.models.staff import LEARNER
+from registers.state import snapshots, stored
 
 
 def _only_in_training() -> None:
@@ -22,13 +22,13 @@ def _only_in_training() -> None:
 def choose(request: HttpRequest) -> HttpResponse:
     _only_in_training()
     learners = Station.objects.filter(staff__username__startswith=LEARNER)
-    registers = position.with_sections().filter(imported=False).exclude(station__in=learners)
-    sections: dict[str, list[position.Position]] = {}
-    for where in position.read_all(registers):
+    registers = snapshots.with_sections().filter(imported=False).exclude(station__in=learners)
+    sections: dict[str, list[snapshots.Position]] = {}
+    for where in snapshots.read_all(registers):
         if where.line == where.register.layout.lines[0]:
             sections.setdefault(str(where.register.section), []).append(where)
 
-    def ready_first(ends: list[position.Position]) -> tuple[bool, bool, str]:
+    def ready_first(ends: list[snapshots.Position]) -> tuple[bool, bool, str]:
         s = ends[0].situation
         return not s.on_paper, len(s.lines) > 1 or s.line.passage is not None, s.layout.here
 
@@ -45,7 +45,7 @@ def play(request: HttpRequest) -> HttpResponse:
     _only_in_training()
     if code := request.POST.get("station"):
         station = get_object_or_404(Station, code=code, kept_here=True)
-        on_duty = position.station_state(Journal.objects.get(id=station.id)).on_duty
+        on_duty = stored.station_state(Journal.objects.get(id=station.id)).on_duty
         staff = station.staff.filter(id=on_duty).first() if on_duty else station.staff.first()
     else:
         staff = Staff.objects.filter(username=request.POST.get("username", "")).first()

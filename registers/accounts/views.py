@@ -11,11 +11,11 @@ from django.urls import Resolver404, resolve, reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_safe
 
-from registers.access import PUBLIC, SignedIn, allow, public, stations_of
 from registers.accounts import kept
+from registers.accounts.access import PUBLIC, SignedIn, allow, public, stations_of
 from registers.accounts.forms import NewPasswordForm, SignInForm
 from registers.accounts.once import once
-from registers.forms.keyed import was_spent
+from registers.journal.form_keys import was_spent
 from registers.models import Installation, Role, Staff
 
 

@@ -8,15 +8,17 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest
 
-from registers import clock, position
 from registers.actions.result import OK, OLD_PAGE, Result, first_result, invalid
 from registers.actions.writer import Writer
+from registers.common import clock
 from registers.forms.handover import TEST_RESULTS, HandoverForm
 from registers.journal.scribe import Scribe
 from registers.models import Role, Staff
-from registers.position import Position, StationState
 from registers.rules import duty, holding, times
 from registers.rules.state import IN_SECTION
+from registers.state import locking, snapshots, stored
+from registers.state.snapshots import Position
+from registers.state.stored import StationState
 from tickets.times import ddmmyyyy
 
 
@@ -29,8 +31,8 @@ def _put_on_duty(state: StationState, staff: Staff, now: datetime) -> None:
 def start_duty(staff: Staff) -> None:
     """Put an SM on duty with no handover, as a drill or a demo begins."""
     assert staff.station_id is not None
-    journal = position.lock_one(staff.station_id)
-    state, now = position.station_state(journal), clock.now()
+    journal = locking.lock_one(staff.station_id)
+    state, now = stored.station_state(journal), clock.now()
     _put_on_duty(state, staff, now)
     Scribe(journal, kind="start_duty", by=staff, at=now).seal(journal.id, state=state)
 
@@ -53,20 +55,20 @@ def hand_over(
     """Draws the line across every register of the station at once."""
     if staff.role != Role.STATION_MASTER or staff.station_id is None:
         raise PermissionDenied("Only a station master takes over a station.")
-    registers = list(position.with_sections().filter(station_id=staff.station_id))
+    registers = list(snapshots.with_sections().filter(station_id=staff.station_id))
     if first := first_result(staff.station_id, data.get("key")):
         return first
     # Checking a password is slow, so it is done before any lock is taken.
-    form = HandoverForm(staff, position.read_all(registers), data, request)
+    form = HandoverForm(staff, snapshots.read_all(registers), data, request)
     if not form.is_valid():
         return invalid(form)
     with transaction.atomic():
-        journals = position.lock({each for r in registers for each in position.journal_ids(r)})
+        journals = locking.lock({each for r in registers for each in locking.journal_ids(r)})
         now, journal = clock.now(), journals[staff.station_id]
         if first := first_result(journal.id, data.get("key")):
             return first
         lines = [Position(r, journals, line, now) for r in registers for line in r.layout.lines]
-        state, typed = position.station_state(journal), form.cleaned_data
+        state, typed = stored.station_state(journal), form.cleaned_data
         # With nobody on duty there is nobody to sign, and nobody to finish a passage.
         reason = typed.get("reason", "") if form.outgoing else "Nobody was on duty"
         refusal = duty.handover_obstacle(

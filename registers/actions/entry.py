@@ -8,19 +8,20 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
 
-from registers import clock, position
 from registers.actions.pen import ACTIONS, Pen
 from registers.actions.recovery import await_recovery
 from registers.actions.result import OK, OLD_PAGE, Result, first_result, invalid
+from registers.common import clock
 from registers.forms import FORMS, EntryForm
 from registers.journal.scribe import Scribe
 from registers.models import Passage, Register, Role, Staff
-from registers.numbers import next_message, next_message_number
-from registers.position import Position
 from registers.rules import duty, times
 from registers.rules.situation import Particulars, Refusal
 from registers.rules.step import Step
 from registers.rules.steps import step_for
+from registers.state import locking, snapshots
+from registers.state.numbers import next_message, next_message_number
+from registers.state.snapshots import Position
 
 
 def draw(where: Position, action: str, preset: Mapping[str, Any] | None = None) -> EntryForm | None:
@@ -42,7 +43,7 @@ def enter(
     except IntegrityError:
         # The database's own constraint met an open passage that the state has forgotten.
         held = Passage.objects.filter(register=register, line=line, closed_at=None).exists()
-        if not held or position.read(register, line).situation.line.passage:
+        if not held or snapshots.read(register, line).situation.line.passage:
             raise
     await_recovery([register], "found damaged")
     return _enter(staff, register, line, action, data)
@@ -52,7 +53,7 @@ def _enter(
     staff: Staff, register: Register, line: str, action: str, data: Mapping[str, Any]
 ) -> Result:
     with transaction.atomic():
-        journals = position.lock(position.journal_ids(register))
+        journals = locking.lock(locking.journal_ids(register))
         where = Position(register, journals, line, clock.now())
         if first := first_result(register.id, data.get("key")):
             return first
@@ -89,7 +90,7 @@ def _obstacle(where: Position, step: Step, staff: Staff, data: Mapping[str, Any]
         return OLD_PAGE
     if step.end and not step.stages:
         # The set-up was read before the lock, and it may change until a passage is open.
-        fresh = position.registers_of_station(where.register.station_id)
+        fresh = snapshots.registers_of_station(where.register.station_id)
         same = any(
             each == where.register and each.layout == where.situation.layout for each in fresh
         )

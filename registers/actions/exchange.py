@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from registers import numbers, wording
 from registers.actions.pen import Pen, action
 from registers.models.forms import FORMS
-from registers.rules import terms
+from registers.rules import terms, wording
 from registers.rules.state import PastTrain
+from registers.state import numbers
 
 
 def listed(trains: Iterable[PastTrain]) -> list[dict[str, Any]]:

@@ -11,14 +11,16 @@ from uuid import UUID
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from registers import access, clock, position
+from registers.accounts import access
 from registers.actions.writer import Writer
-from registers.forms.keyed import was_spent
+from registers.common import clock
+from registers.journal.form_keys import was_spent
 from registers.models import Entry, Finding, Register, Review, Staff
-from registers.position import Position
+from registers.network import changes
 from registers.rules.situation import clock_time
 from registers.rules.state import IN_SECTION, OpenPassage
-from registers.setup import changes
+from registers.state import locking
+from registers.state.snapshots import Position
 
 # Refusals that are a finding when one passage meets them this often.
 REPEATED = 2
@@ -101,7 +103,7 @@ def sweep(lines: Iterable[Position]) -> None:
         if seen.register.imported or not (_has_new_refusals(seen) or any(_overdue(seen))):
             continue
         with transaction.atomic():
-            journals = position.lock(position.journal_ids(seen.register))
+            journals = locking.lock(locking.journal_ids(seen.register))
             where = Position(seen.register, journals, seen.line, clock.now())
             writer = Writer(where.journal, kind="raise_findings", staff=None, now=where.now)
             review_refusals(writer, where)
@@ -132,7 +134,7 @@ def close_finding(*, staff: Staff, finding: Finding, remark: str, key: UUID | No
     if finding.register.imported or Review.objects.filter(id=finding.id).exists():
         return _close_at_division(staff, finding, remark, key)
     with transaction.atomic():
-        journal = position.lock_one(finding.register_id)
+        journal = locking.lock_one(finding.register_id)
         if not Finding.objects.filter(id=finding.id, closed_at=None).exists():
             return False
         writer = Writer(journal, kind="close_finding", staff=staff, subject=finding.subject)

@@ -7,12 +7,14 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from registers import access, clock, position
+from registers.accounts import access
 from registers.actions.result import OK, Result, first_result, invalid
 from registers.actions.writer import Writer
+from registers.common import clock
 from registers.forms.inspection import DailyCheckForm, InspectionForm
 from registers.models import Register, Role, Staff, TrainSignalRow
 from registers.rules.situation import Refusal
+from registers.state import locking
 from tickets.times import ddmmyyyy
 
 DAILY_CHECK = "daily_check"
@@ -43,7 +45,7 @@ def sign_day(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Re
     if not checks_daily(staff, register):
         raise PermissionDenied("Only the station superintendent signs the daily check.")
     with transaction.atomic():
-        writer = Writer(position.lock_one(register.id), kind=DAILY_CHECK, staff=staff)
+        writer = Writer(locking.lock_one(register.id), kind=DAILY_CHECK, staff=staff)
         if first := first_result(register.id, data.get("key")):
             return first
         form = DailyCheckForm(data)
@@ -63,7 +65,7 @@ def inspect(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Res
     if not inspects(staff, register):
         raise PermissionDenied("Only a supervisor in charge of the station signs an inspection.")
     with transaction.atomic():
-        writer = Writer(position.lock_one(register.id), kind=INSPECTION, staff=staff)
+        writer = Writer(locking.lock_one(register.id), kind=INSPECTION, staff=staff)
         if first := first_result(register.id, data.get("key")):
             return first
         form = InspectionForm(data)

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID
 
-from registers import numbers, wording
 from registers.actions import findings
 from registers.actions.duty import note_expired_certificate
 from registers.actions.writer import Writer
@@ -19,12 +18,14 @@ from registers.models import (
     TrainSignalRow,
 )
 from registers.models.forms import FORMS
-from registers.position import Position, Unexplained
-from registers.rules import codes
+from registers.rules import codes, wording
 from registers.rules.situation import Particulars, train_key
 from registers.rules.state import OpenPassage
 from registers.rules.step import Decision, Step
 from registers.rules.terms import IST
+from registers.state import numbers
+from registers.state.snapshots import Position
+from registers.state.stored import Unexplained
 
 Action = Callable[["Pen"], None]
 ACTIONS: dict[str, Action] = {}

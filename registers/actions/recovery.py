@@ -5,13 +5,14 @@ from collections.abc import Iterable
 
 from django.db import transaction
 
-from registers import clock, numbers, position
 from registers.actions.pen import Pen, action
 from registers.actions.section import bring_forward
 from registers.actions.writer import Writer
+from registers.common import clock
 from registers.forms.recovery import serial_boxes
 from registers.models import Passage, Register, SerialGap
 from registers.rules import recovery
+from registers.state import locking, numbers, snapshots, stored
 
 RESTORED = "restored"
 EPOCHS_FROM = 1_700_000_000
@@ -22,11 +23,11 @@ def await_recovery(
 ) -> None:
     """The new epoch begins here, so that nothing written since shares one with what was lost."""
     if registers is None:
-        registers = position.with_sections().filter(imported=False)
+        registers = snapshots.with_sections().filter(imported=False)
     for register in list(registers):
         with transaction.atomic():
-            journal = position.lock_one(register.id)
-            state = position.register_state(journal)
+            journal = locking.lock_one(register.id)
+            state = stored.register_state(journal)
             state.book = recovery.distrust(state.book, register.layout.lines)
             writer = Writer(journal, kind=RESTORED, staff=None)
             # From the clock, so that two restores of one backup do not share an epoch.

@@ -2,9 +2,8 @@
 
 from uuid import UUID
 
-from registers import wording
 from registers.actions.pen import Pen, action
-from registers.rules import codes
+from registers.rules import codes, wording
 from registers.rules.passage_effects import arrival_message_due
 from registers.rules.state import Stage
 

@@ -2,10 +2,9 @@
 
 from uuid import UUID
 
-from registers import wording
 from registers.actions.exchange import listed
 from registers.actions.pen import Pen, action
-from registers.rules import section_checks, terms, two_books
+from registers.rules import section_checks, terms, two_books, wording
 
 
 @action("bring_forward")

@@ -2,10 +2,9 @@
 
 from uuid import UUID, uuid5
 
-from registers import wording
 from registers.actions.pen import Pen, action
 from registers.models import Suspension
-from registers.rules import no_exchange, section_checks, terms
+from registers.rules import no_exchange, section_checks, terms, wording
 from registers.rules.state import Line
 
 

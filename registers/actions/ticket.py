@@ -3,13 +3,13 @@
 from typing import Any
 from uuid import UUID
 
-from registers import numbers
 from registers.actions import findings
 from registers.actions.exchange import receive_line_clear
 from registers.actions.pen import Pen, action
 from registers.models import InquiryForm
 from registers.rules.situation import clock_time
 from registers.rules.state import Stage
+from registers.state import numbers
 from tickets.models import TICKETS
 
 

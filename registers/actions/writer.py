@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any, TypeVar
 from uuid import UUID, uuid4
 
-from registers import clock
+from registers.common import clock
 from registers.journal.scribe import Scribe
 from registers.journal.tables import plain
 from registers.models import Correction, Finding, Journal, Remark, Staff, TrainSignalRow

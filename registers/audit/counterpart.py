@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
-from registers import access
+from registers.accounts import access
 from registers.books import absence
+from registers.history.period import Period
 from registers.models import Correction, Passage, Staff, TrainSignalRow
 from registers.models.forms import FORMS
 from registers.paper.corrections import overlay
-from registers.period import Period
 from registers.rules.situation import train_key
 
 # Where nothing links the two ends' records, the same numbers at about the same time do.

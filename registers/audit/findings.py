@@ -9,12 +9,12 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from registers import position
-from registers.access import SignedIn, for_supervisors, registers_of
+from registers.accounts.access import SignedIn, for_supervisors, registers_of
 from registers.actions.findings import OF_BOTH_ENDS, close_finding, sweep
-from registers.forms.fields import Text
-from registers.forms.keyed import KeyedForm, was_spent
+from registers.common.fields import Text
+from registers.journal.form_keys import KeyedForm, was_spent
 from registers.models import Finding, Passage, Review, Staff
+from registers.state import snapshots
 
 A_PAGE = 50
 
@@ -45,7 +45,7 @@ def findings_of(staff: Staff, **having: Any) -> QuerySet[Any]:
 
 @for_supervisors
 def finding_list(request: SignedIn) -> HttpResponse:
-    sweep(position.read_all(registers_of(request.user)))
+    sweep(snapshots.read_all(registers_of(request.user)))
     closed = "closed" in request.GET
     findings = findings_of(request.user, closed_at__isnull=not closed)
     page = Paginator(findings, A_PAGE).get_page(request.GET.get("page"))

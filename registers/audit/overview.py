@@ -9,15 +9,16 @@ from django.db.models.functions import TruncDate
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from registers import clock, position
-from registers.access import SignedIn, for_supervisors, registers_of
+from registers.accounts.access import SignedIn, for_supervisors, registers_of
 from registers.actions.findings import is_overdue, sweep
 from registers.audit.findings import findings_of
-from registers.dates import span
+from registers.common import clock
+from registers.common.dates import span
 from registers.desk.card import Card
 from registers.models import Register, Suspension
 from registers.rules.state import IN_SECTION
 from registers.rules.terms import IST
+from registers.state import snapshots
 from tickets.models import TICKETS
 
 CHART_DAYS = 30
@@ -75,7 +76,7 @@ def _one_per_line(cards: list[Card]) -> list[Card]:
 @for_supervisors
 def overview(request: SignedIn) -> HttpResponse:
     registers = list(registers_of(request.user).order_by("station__code"))
-    lines = position.read_all(registers)
+    lines = snapshots.read_all(registers)
     sweep(lines)
     cards = [Card(where) for where in lines]
     running = [c for c in cards if c.s.line.passage and c.s.line.passage.stage in IN_SECTION]

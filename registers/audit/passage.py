@@ -12,17 +12,17 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from registers.access import SignedIn, for_supervisors, registers_of
+from registers.accounts.access import SignedIn, for_supervisors, registers_of
 from registers.audit.counterpart import counterpart, why_missing
 from registers.audit.findings import findings_of
-from registers.audit.selection import occurrences_during
 from registers.audit.timeline import Event, of_passages
 from registers.books import absence, outcomes, tsr
 from registers.books.secrecy import secret_from, veiled
+from registers.history.period import Period
+from registers.history.selection import occurrences_during
 from registers.models import Certificate, Correction, Disposed, Passage, Staff, TrainSignalRow
 from registers.models.forms import FORMS
 from registers.paper.forms import Sheet, form_sheets
-from registers.period import Period
 from tickets.models import TICKETS, Ticket, in_order_of_issue
 
 

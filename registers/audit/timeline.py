@@ -9,8 +9,8 @@ from uuid import UUID
 import msgspec
 
 from registers.audit import typed
-from registers.audit.selection import occurrences_during
-from registers.batches import in_batches
+from registers.common.batches import in_batches
+from registers.history.selection import occurrences_during
 from registers.models import Entry, Passage, Register
 from registers.rules.steps import STEPS
 from registers.rules.times import booked

@@ -12,9 +12,9 @@ from uuid import UUID
 from django.db.models.functions import TruncDate
 
 from registers.actions.recovery import RESTORED
-from registers.batches import in_batches
+from registers.common.batches import in_batches
+from registers.history.period import Period
 from registers.models import Certificate, Disposed, Entry, Passage, Register, TrainSignalRow
-from registers.period import Period
 from tickets.times import ddmmyyyy, hhmm
 
 _SUSPENDING = ("suspend", "acknowledge_suspension")

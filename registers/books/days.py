@@ -3,8 +3,8 @@ from typing import Any
 
 from django import forms
 
-from registers import clock
-from registers.dates import DayField
+from registers.common import clock
+from registers.common.dates import DayField
 from tickets.times import ddmmyyyy
 
 

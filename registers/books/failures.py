@@ -8,11 +8,12 @@ from uuid import UUID
 
 from django.db.models import Min, Q, QuerySet
 
-from registers import clock, position
-from registers.audit.search import results
-from registers.batches import in_batches
 from registers.books import absence
+from registers.books.passages import PassageRow, read_passages
 from registers.books.printing import book_piece
+from registers.common import clock
+from registers.common.batches import in_batches
+from registers.history.period import Period
 from registers.models import (
     Correction,
     Entry,
@@ -24,8 +25,8 @@ from registers.models import (
     TrainSignalRow,
 )
 from registers.paper.corrections import occurrence_time
-from registers.period import Period
 from registers.rules import terms
+from registers.state import snapshots
 from tickets.worker import Piece
 
 # A train is a line of print, and the rest of a failure about ten.
@@ -40,7 +41,7 @@ class Failure:
     causes: list[str]
     means: list[str]
     messages: list[Message]
-    trains: list[results.Result]
+    trains: list[PassageRow]
 
     @property
     def line(self) -> str:
@@ -78,7 +79,7 @@ def in_force(registers: list[Register], period: Period) -> QuerySet[Suspension]:
 
 def with_no_suspension(
     registers: list[Register], period: Period, reader: Staff
-) -> list[results.Result]:
+) -> list[PassageRow]:
     """Trains entered late as worked on paper, at a time for which no suspension is entered."""
     on_instrument = [each for each in registers if each.section.instrument != "none"]
     late = Passage.objects.filter(register__in=on_instrument, late=True, working="paper")
@@ -88,14 +89,14 @@ def with_no_suspension(
         for each in within
         if not Suspension.during(each.register_id, each.line, each.opened_at, each.closed_at)
     ]
-    return [found for batch in in_batches(alone) for found in results.read(batch, reader)]
+    return [found for batch in in_batches(alone) for found in read_passages(batch, reader)]
 
 
 def _causes(suspension: Suspension, register: Register) -> list[str]:
     causes = suspension.causes
     if causes is None:
         # Until resumption, only the line's state knows of a cause that was added later.
-        standing = position.read(register, suspension.line).situation.line.suspended
+        standing = snapshots.read(register, suspension.line).situation.line.suspended
         causes = standing.causes if standing else [suspension.cause]
     return [terms.CAUSES[cause] for cause in causes]
 
@@ -187,7 +188,7 @@ def read(suspension: Suspension, registers: list[Register], reader: Staff) -> Fa
         causes=_causes(suspension, register),
         means=_means(suspension, messages),
         messages=messages,
-        trains=[found for batch in in_batches(passages) for found in results.read(batch, reader)],
+        trains=[found for batch in in_batches(passages) for found in read_passages(batch, reader)],
     )
 
 

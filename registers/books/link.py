@@ -1,8 +1,8 @@
 """How a register's section is checked, as far as this installation can tell."""
 
 from registers.models import Passage, Register, TrainSignalRow
-from registers.position import Position
 from registers.rules import terms
+from registers.state.snapshots import Position
 
 UNKNOWN = "Link not known here"
 

@@ -7,18 +7,20 @@ from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
-from registers import access, actions, position
-from registers.access import SignedIn
+from registers import actions
+from registers.accounts import access
+from registers.accounts.access import SignedIn
 from registers.books.days import DaysForm
 from registers.books.printing import pdf_response, readers
 from registers.books.secrecy import secret_from, veiled
 from registers.books.tasks import PrintForms
-from registers.dates import span
+from registers.common.dates import span
 from registers.jobs import answers
 from registers.models import Correction, InquiryForm, Message, Passage, Register, ReplyForm, Role
 from registers.models.forms import FORMS
 from registers.paper.forms import forms_pdf
 from registers.paper.messages import message_pdf
+from registers.state import snapshots
 from tickets.models import TICKETS, Ticket
 from tickets.paper import Mark, ticket_pdf
 from tickets.times import ddmmyyyy
@@ -31,7 +33,7 @@ def _mark(request: SignedIn, register: Register, ticket: Ticket) -> Mark:
     """An authority only while the rules would let it be delivered, and each time is logged."""
     if request.user.role != Role.STATION_MASTER:
         return Mark.RECORD
-    where = position.read(register, Passage.objects.get(id=ticket.subject).line)
+    where = snapshots.read(register, Passage.objects.get(id=ticket.subject).line)
     passage, form = where.situation.line.passage, actions.draw(where, "print_ticket")
     if form is None or passage is None or passage.ticket != str(ticket.id):
         return Mark.RECORD
@@ -81,7 +83,7 @@ def closed_forms(request: SignedIn, here: str, there: str) -> HttpResponseBase:
     register = access.register_between(request.user, here, there)
     day, _ = DaysForm(request.GET).days()
     period, words = span(day, day), f"on {ddmmyyyy(day)}"
-    where = position.read(register, register.layout.lines[0])
+    where = snapshots.read(register, register.layout.lines[0])
     if "shift" in request.GET and (since := where.station.on_duty_since):
         period, words = (since, period[1]), "in this shift"
     closed = Passage.objects.filter(register=register, closed_at__range=period)

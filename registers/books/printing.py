@@ -9,7 +9,7 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.http import content_disposition_header
 
-from registers.access import SignedIn, allow
+from registers.accounts.access import SignedIn, allow
 from registers.models import Installation, Role
 from tickets.pdf import RenderError
 from tickets.worker import Piece

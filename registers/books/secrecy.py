@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any, TypeVar
 from uuid import UUID
 
-from registers.audit.retention.holds import holds_passage
 from registers.models import Correction, Passage, Remark, Role, Staff
+from registers.retention.holds import holds_passage
 from tickets.models import Ticket
 
 WITHHELD = "withheld"

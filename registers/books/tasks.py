@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from datetime import date
 from uuid import UUID
 
-from registers import access
-from registers.batches import in_batches
+from registers.accounts import access
 from registers.books import failures, tsr
 from registers.books.printing import file_name
 from registers.books.secrecy import secret_from, veiled
+from registers.common.batches import in_batches
+from registers.history.period import Period
 from registers.jobs.task import PDF, Output, Task, Working
 from registers.models import Correction, Staff
 from registers.models.forms import FORMS
 from registers.paper.forms import FORMS_A_PIECE, forms_pieces
-from registers.period import Period
 from tickets.worker import Piece, render_apart
 
 

@@ -10,11 +10,12 @@ from uuid import UUID
 import msgspec
 from django.db.models import Count, Q, QuerySet
 
-from registers import clock
 from registers.actions.inspection import DAILY_CHECK
 from registers.books import absence, outcomes
 from registers.books.printing import book_piece
 from registers.books.secrecy import secret_from, veiled
+from registers.common import clock
+from registers.history.period import Period
 from registers.models import (
     Correction,
     Entry,
@@ -27,7 +28,6 @@ from registers.models import (
 )
 from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import Cell, occurrence_time, overlay
-from registers.period import Period
 from tickets.models import TICKETS, Ticket, in_order_of_issue
 from tickets.worker import Piece
 

@@ -9,18 +9,20 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from registers import access, clock, position
-from registers.access import SignedIn
+from registers.accounts import access
+from registers.accounts.access import SignedIn
 from registers.actions import inspection
 from registers.actions.result import INVALID, Result
 from registers.books import absence, failures, link, tsr
 from registers.books.days import DaysForm
 from registers.books.printing import readers
 from registers.books.tasks import BookTask, PrintFailures, PrintRegister
+from registers.common import clock
 from registers.forms.inspection import DailyCheckForm, InspectionForm
+from registers.history.period import Period
 from registers.jobs import answers
 from registers.models import Register, Role
-from registers.period import Period
+from registers.state import snapshots
 from tickets.times import ddmmyyyy
 
 FAILURES_A_PAGE = 20
@@ -64,7 +66,7 @@ def _show_register(
     context = {
         "register": register,
         "registers": access.registers_at(staff, register.here.code),
-        "link": link.link_of(position.read(register, register.layout.lines[0])),
+        "link": link.link_of(snapshots.read(register, register.layout.lines[0])),
         "notes": absence.of_page(register, day),
         "form": form,
         "day": day,

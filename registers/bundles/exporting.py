@@ -7,12 +7,13 @@ from uuid import UUID
 
 import msgspec
 
-from registers import clock, position
 from registers.bundles import format
 from registers.bundles.format import BundleError, Copy, Cover, Head, Line, Manifest, Place
 from registers.bundles.reading import Bundle
+from registers.common import clock
 from registers.journal import keys
 from registers.models import Certificate, Entry, Installation, Journal, Register, Station
+from registers.state import snapshots, stored
 
 BATCH = 400
 
@@ -35,7 +36,7 @@ def _copy(register: Register, journal: Journal) -> Copy:
 
 
 def _has_open_passage(journal: Journal) -> bool:
-    return any(line.passage for line in position.register_state(journal).book.lines)
+    return any(line.passage for line in stored.register_state(journal).book.lines)
 
 
 def export(
@@ -46,7 +47,7 @@ def export(
     watch: Callable[[float], None] = lambda done: None,
 ) -> str:
     """Returns the key's fingerprint. The file is read back, so it must be open for both."""
-    registers = list(position.with_sections().filter(station=station, imported=False))
+    registers = list(snapshots.with_sections().filter(station=station, imported=False))
     if not registers:
         raise BundleError(f"No register of {station} is kept here.")
     disposals = Certificate.objects.filter(register__in=registers)

@@ -8,11 +8,11 @@ from uuid import UUID
 import msgspec
 from django.db.models import Model
 
-from registers.audit.verification.subjects import Content
-from registers.batches import in_batches
 from registers.bundles.format import LONGEST_LINE, BundleError, Line
+from registers.common.batches import in_batches
 from registers.journal import tables
 from registers.models import Disposed, Entry
+from registers.verification.subjects import Content
 
 BATCH = 400
 # One entry of a disposal deletes a hundred records, so a batch is bounded by its size too.

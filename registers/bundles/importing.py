@@ -15,17 +15,17 @@ import msgspec
 from django.core.exceptions import ValidationError
 from django.db import DataError, IntegrityError, transaction
 
-from registers import position
-from registers.batches import PAUSE
 from registers.bundles import format, merging, placing, planning, trial
 from registers.bundles.format import BundleError, Place
 from registers.bundles.planning import Plan
 from registers.bundles.reading import Bundle, journal_of
 from registers.bundles.reconciling import KIND, Tally, reconcile
+from registers.common.batches import PAUSE
 from registers.jobs import store
 from registers.journal.scribe import Scribe
 from registers.models import Certificate, Register, Review, Staff
-from registers.setup import changes
+from registers.network import changes
+from registers.state import locking
 
 # The kind of the entries that begin and end an import in parts.
 IN_PARTS = "import_bundle_in_parts"
@@ -125,7 +125,7 @@ class _Import:
         self.placed = list(zip(placing.place(scribe, self.bundle), self.plans, strict=True))
         for plan in self.plans:
             if plan.before is None or plan.to_write:
-                position.lock([plan.copy.journal.id])
+                locking.lock([plan.copy.journal.id])
                 journal_of(plan.copy).save()
 
     def _finish(self, scribe: Scribe) -> None:
@@ -173,6 +173,6 @@ class _Import:
 
 def _lock_as_ours(register: Register) -> None:
     """An import that finds a copy incomplete takes it over, so the first may still be running."""
-    position.lock([register.id])
+    locking.lock([register.id])
     if not Register.objects.filter(id=register.id, arriving=register.arriving).exists():
         raise BundleError(OVERTAKEN)

@@ -4,13 +4,14 @@ import uuid
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from registers.audit.verification import verifies_after, verify_register
+from registers.audit.verification import verify_register
 from registers.bundles import folding
 from registers.bundles.format import BundleError, Line
 from registers.bundles.planning import Plan
 from registers.journal import chain, tables
 from registers.journal.scribe import Scribe
 from registers.models import Entry, Register, SetAside
+from registers.verification.chosen import verifies_after
 
 ROWS_DELETED_AT_A_TIME = 500
 

@@ -6,7 +6,7 @@ from registers.bundles.reading import Bundle
 from registers.journal import keys
 from registers.journal.scribe import Scribe
 from registers.models import Installation, Journal, Register, Role, Section, Staff, Station
-from registers.setup import changes, validation
+from registers.network import changes, validation
 
 
 class Untrusted(BundleError):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import msgspec
 from django.db.models import Max
 
-from registers import clock
+from registers.common import clock
 from registers.models import (
     Certificate,
     Correction,
@@ -22,11 +22,11 @@ from registers.models import (
     TrainSignalRow,
 )
 from registers.models.tsr import TRAIN_TIMES
+from registers.network import changes
 from registers.paper.corrections import overlay
 from registers.rules.situation import train_key
 from registers.rules.terms import CORRECTABLE, IST
 from registers.rules.times import CLOCKS_MAY_DIFFER
-from registers.setup import changes
 from tickets.times import day_and_time
 
 KIND = "import_bundle"

@@ -4,10 +4,10 @@ from typing import ClassVar
 
 import msgspec
 
-from registers import clock
 from registers.bundles.exporting import export
 from registers.bundles.format import BundleError
 from registers.bundles.importing import import_bundle
+from registers.common import clock
 from registers.jobs.task import Failed, Output, Task, Working, output_file
 from registers.models import Role, Staff, Station
 from registers.rules.terms import IST

@@ -12,7 +12,7 @@ from registers.bundles import folding, merging, placing
 from registers.bundles.planning import Plan
 from registers.bundles.reading import journal_of
 from registers.journal import triggers
-from registers.setup import changes
+from registers.network import changes
 
 _SCRATCH = {
     "ENGINE": "django.db.backends.sqlite3",

@@ -4,7 +4,7 @@ from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_http_methods
 
-from registers import access
+from registers.accounts import access
 from registers.bundles import format
 from registers.bundles.format import BundleError
 from registers.bundles.importing import admitted

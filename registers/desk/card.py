@@ -6,12 +6,12 @@ from functools import cached_property
 from django.urls import reverse
 
 from registers.books import link
-from registers.position import Position
 from registers.rules import alarms, holding, no_exchange, terms
 from registers.rules.situation import Situation
 from registers.rules.state import IN_SECTION, Stage
 from registers.rules.steps import STEPS
 from registers.rules.turn import Turn, next_turn
+from registers.state.snapshots import Position
 
 
 @dataclass

@@ -6,8 +6,8 @@ from django.contrib.auth import login
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from registers.access import SignedIn
 from registers.accounts import kept
+from registers.accounts.access import SignedIn
 from registers.actions import duty
 from registers.desk.page import Desk
 from registers.desk.views import REFUSED, for_station_masters

@@ -4,7 +4,8 @@ from typing import Any
 
 from django.http import Http404
 
-from registers import access, actions, position
+from registers import actions
+from registers.accounts import access
 from registers.desk import comparison, notices, offers, onward, progress, pulse, words
 from registers.desk.card import Card
 from registers.desk.work import Work
@@ -12,12 +13,13 @@ from registers.journal import chain
 from registers.models import Register, Staff
 from registers.rules import terms
 from registers.rules.state import Stage
+from registers.state import snapshots
 from tickets.models import TICKETS
 from tickets.paper import ticket_wording
 
 
 def own_registers(staff: Staff, here: str) -> list[Register]:
-    registers = position.registers_of_station(staff.station_id) if staff.station_id else ()
+    registers = snapshots.registers_of_station(staff.station_id) if staff.station_id else ()
     # With none, the slower way tells an empty station from somebody else's.
     return [each for each in registers if each.here.code == here] or access.registers_at(
         staff, here
@@ -27,7 +29,7 @@ def own_registers(staff: Staff, here: str) -> list[Register]:
 class Desk:
     def __init__(self, staff: Staff, here: str) -> None:
         self.staff = staff
-        self.cards = [Card(where) for where in position.read_all(own_registers(staff, here))]
+        self.cards = [Card(where) for where in snapshots.read_all(own_registers(staff, here))]
 
     def card(self, there: str, line: str) -> Card:
         for card in self.cards:

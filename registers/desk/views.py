@@ -1,5 +1,6 @@
 """The station master's desk."""
 
+from collections.abc import Callable
 from datetime import datetime
 
 from django.contrib import messages
@@ -9,8 +10,8 @@ from django.urls import reverse
 from django.utils.datastructures import MultiValueDict
 
 from registers import actions
-from registers.access import SignedIn, allow
 from registers.accounts import kept
+from registers.accounts.access import SignedIn, allow
 from registers.accounts.kept import typed_values
 from registers.actions.result import first_result
 from registers.desk import resumed
@@ -18,13 +19,14 @@ from registers.desk.card import Card
 from registers.desk.page import Desk, own_registers
 from registers.desk.work import Work
 from registers.models import Role
-from registers.practice import play
 from registers.rules.situation import clock_time
 from registers.rules.steps import STEPS
 
 for_station_masters = allow(Role.STATION_MASTER)
 # A refused entry is an answer about how the line stands, not a fault.
 REFUSED = 409
+# Called after each accepted entry. It may give an address to show in place of the line's.
+AfterEntry = Callable[[SignedIn], str]
 
 
 @for_station_masters
@@ -51,12 +53,14 @@ def refresh(request: SignedIn, here: str, there: str, line: str) -> HttpResponse
 
 
 @for_station_masters
-def step_page(request: SignedIn, here: str, there: str, line: str, action: str) -> HttpResponse:
+def step_page(
+    request: SignedIn, here: str, there: str, line: str, action: str, after_entry: AfterEntry
+) -> HttpResponse:
     # A ticket is printed by opening its PDF, so that the log shows only real prints.
     if action not in STEPS or action == "print_ticket":
         raise Http404
     if request.method == "POST":
-        return _submit(request, here, there, line, action)
+        return _submit(request, here, there, line, action, after_entry)
     desk = Desk(request.user, here)
     card = desk.card(there, line)
     if typed := kept.find(request):
@@ -81,7 +85,9 @@ def _resume(
     return render(request, "desk/desk.html", context)
 
 
-def _submit(request: SignedIn, here: str, there: str, line: str, action: str) -> HttpResponse:
+def _submit(
+    request: SignedIn, here: str, there: str, line: str, action: str, after_entry: AfterEntry
+) -> HttpResponse:
     register = next((r for r in own_registers(request.user, here) if r.there.code == there), None)
     if register is None or line not in register.layout.lines:
         raise Http404
@@ -94,7 +100,7 @@ def _submit(request: SignedIn, here: str, there: str, line: str, action: str) ->
     )
     if result.accepted:
         _announce(request, action, result)
-        return redirect(play.answer(request) or reverse("line", args=(here, there, line)))
+        return redirect(after_entry(request) or reverse("line", args=(here, there, line)))
     desk = Desk(request.user, here)
     work = Work(result.form, result, pinned=True) if result.form else None
     context = desk.context(desk.card(there, line), work)

@@ -6,10 +6,18 @@ they have stopped being true.
 
 from collections.abc import Iterator
 
-from registers import wording
 from registers.desk.card import Card
 from registers.forms.trouble import COUNTER_INQUIRY
-from registers.rules import alarms, codes, linked_checks, no_exchange, terms, times, two_books
+from registers.rules import (
+    alarms,
+    codes,
+    linked_checks,
+    no_exchange,
+    terms,
+    times,
+    two_books,
+    wording,
+)
 from registers.rules.situation import Situation, clock_time
 from registers.rules.state import RAN, ClosedPassage, OpenPassage, Sent, Stage
 from tickets.words import in_words

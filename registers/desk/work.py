@@ -6,8 +6,8 @@ from django import forms
 from django.forms import BoundField
 
 from registers.actions import Result
+from registers.common.fields import Confirmation, Gate
 from registers.forms import EntryForm
-from registers.forms.fields import Confirmation, Gate
 from registers.journal import chain
 
 # The box that mends each refusal.

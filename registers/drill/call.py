@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from registers import position
 from registers.models import Register
 from registers.rules import codes
 from registers.rules.situation import Situation, clock_time
 from registers.rules.state import Stage
+from registers.state import snapshots
 
 # The message whose code each action takes.
 _TAKES = {
@@ -48,11 +48,11 @@ class Call:
     )
 
     def _desk(self, code: str, line: str) -> Situation | None:
-        return position.read(self.ends[code], line).situation if code in self.ends else None
+        return snapshots.read(self.ends[code], line).situation if code in self.ends else None
 
     def listen(self, speaker: Register, line: str) -> None:
         self.ends[speaker.here.code] = speaker
-        s, to = position.read(speaker, line).situation, (speaker.there.code, line)
+        s, to = snapshots.read(speaker, line).situation, (speaker.there.code, line)
         passage, shown, before = s.line.passage, _showing(s), self.asking.pop(to, None)
         if passage and passage.end == "X" and passage.asked_at:
             code = shown.get("asked") or (before[2] if before else None)
@@ -62,7 +62,7 @@ class Call:
             self.said |= {(listener.line.passage.id, kind): code for kind, code in shown.items()}
 
     def heard(self, listener: Register, line: str, action: str) -> dict[str, Any]:
-        s, speaker = position.read(listener, line).situation, self._desk(listener.there.code, line)
+        s, speaker = snapshots.read(listener, line).situation, self._desk(listener.there.code, line)
         theirs = speaker.line.passage if speaker else None
         if action == "grant":
             asked_at, number, code = self.asking.get(

@@ -5,15 +5,16 @@ from typing import Any
 
 from django import forms
 
-from registers import actions, position
+from registers import actions
 from registers.actions import Result
 from registers.drill import made_up
 from registers.forms import EntryForm
 from registers.forms.bring_forward import COLUMNS, ROWS, BringForwardForm
 from registers.models import Register, Staff
-from registers.position import Position
 from registers.rules.situation import same_train
 from registers.rules.steps import step_for
+from registers.state import snapshots
+from registers.state.snapshots import Position
 
 *PAST_ROWS, IN_SECTION_ROW = ROWS
 
@@ -39,8 +40,8 @@ def locate(
 ) -> Position:
     """The line named, or else the ordinary one for this action."""
     if line:
-        return position.read(register, line)
-    lines = position.read_all([register])
+        return snapshots.read(register, line)
+    lines = snapshots.read_all([register])
     step, layout = step_for(action, lines[0].situation), register.layout
     if len(lines) == 1 or step.scope != "line":
         return lines[0]

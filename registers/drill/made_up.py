@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from registers.common.fields import Confirmation, Gate, Text
 from registers.forms import EntryForm
 from registers.forms.exchange import TrainForm
-from registers.forms.fields import Confirmation, Gate, Text
 from registers.forms.recovery import RecoverForm
 
 _WORDS = {

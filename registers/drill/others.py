@@ -6,14 +6,14 @@ set, and answers with a `Result` whose `made["time"]`, if any, is the time as bo
 
 from collections.abc import Callable
 
-from registers import position
-from registers.actions import Result, duty, retention
-from registers.audit.retention import due
+from registers.actions import Result, duty
 from registers.drill.script import DrillStep
 from registers.drill.stage import Stage
 from registers.forms.handover import HandoverForm
 from registers.models import Role, Staff, Station
-from registers.setup import changes
+from registers.network import changes
+from registers.retention import actions, due
+from registers.state import snapshots
 
 SAMPLE_REFERENCE = "Sample enquiry"
 
@@ -34,7 +34,7 @@ def _relief(outgoing: Staff) -> Staff:
 def _hand_over(stage: Stage, step: DrillStep) -> Result:
     incoming = _relief(stage.staff[step.by])
     registers = [register for (here, _), register in stage.registers.items() if here == step.by]
-    data = HandoverForm(incoming, position.read_all(registers)).as_drawn()
+    data = HandoverForm(incoming, snapshots.read_all(registers)).as_drawn()
     for register in registers:
         there = register.there.code
         data |= {f"test_{there}": "in_order", f"counters_{there}": "000100"}
@@ -51,14 +51,14 @@ def _station(step: DrillStep) -> Station:
 
 def _hold(stage: Stage, step: DrillStep) -> Result:
     reference = step.given.get("reference", SAMPLE_REFERENCE)
-    return retention.place_hold(
+    return actions.place_hold(
         staff=stage.staff[step.by], station=_station(step), reference=reference
     )
 
 
 def _release_hold(stage: Stage, step: DrillStep) -> Result:
     reference = step.given.get("reference", SAMPLE_REFERENCE)
-    return retention.release_hold(
+    return actions.release_hold(
         staff=stage.staff[step.by], station=_station(step), reference=reference
     )
 
@@ -66,7 +66,7 @@ def _release_hold(stage: Stage, step: DrillStep) -> Result:
 def _dispose(stage: Stage, step: DrillStep) -> Result:
     station = _station(step)
     previewed = due.preview(station).token
-    return retention.dispose(staff=stage.staff[step.by], station=station, previewed=previewed)
+    return actions.dispose(staff=stage.staff[step.by], station=station, previewed=previewed)
 
 
 Other = Callable[[Stage, DrillStep], Result]

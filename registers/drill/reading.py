@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from registers import clock
+from registers.common import clock
+from registers.common.fields import one_line
 from registers.drill.others import OFFICIALS_ACTIONS, OTHER_ACTIONS
 from registers.drill.script import (
     DrillStep,
@@ -23,7 +24,6 @@ from registers.drill.script import (
     StepTable,
     Table,
 )
-from registers.forms.fields import one_line
 from registers.rules import terms
 from registers.rules.steps import STEPS
 

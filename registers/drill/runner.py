@@ -6,8 +6,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from registers import clock, position
 from registers.actions import Result
+from registers.common import clock
 from registers.drill import filling
 from registers.drill.others import OTHER_ACTIONS
 from registers.drill.papers import Papers
@@ -15,6 +15,7 @@ from registers.drill.script import DrillStep, Script
 from registers.drill.stage import Stage, set_up
 from registers.rules import alarms
 from registers.rules.times import booked
+from registers.state import snapshots
 
 
 @dataclass
@@ -67,7 +68,7 @@ def run(script: Script, pdf_folder: Path | None = None) -> Iterator[Played]:
 
 def _alarm(stage: Stage, step: DrillStep) -> bool:
     registers = (each for (here, _), each in stage.registers.items() if here == step.by)
-    return any(any(alarms.alarms(where.situation)) for where in position.read_all(registers))
+    return any(any(alarms.alarms(where.situation)) for where in snapshots.read_all(registers))
 
 
 def _findings(result: Result) -> tuple[str, ...]:

@@ -3,14 +3,13 @@
 from dataclasses import dataclass, field
 from uuid import UUID
 
-from registers import position
 from registers.actions.duty import start_duty
 from registers.drill.call import Call
 from registers.drill.script import Script
 from registers.journal.scribe import Scribe
 from registers.models import Register, Role, Section, Staff
-from registers.pairing import keys
-from registers.setup import changes
+from registers.network import changes
+from registers.state import code_keys, snapshots
 
 
 @dataclass
@@ -23,11 +22,11 @@ class Stage:
     calls: dict[UUID, Call] = field(default_factory=dict)
 
 
-def pair(scribe: Scribe, registers: list[Register], version: int = keys.VERSION) -> None:
+def pair(scribe: Scribe, registers: list[Register], version: int = code_keys.VERSION) -> None:
     """Both ends are in one database, but neither can read the other's book."""
-    offers = [keys.new_offer(), keys.new_offer()]
+    offers = [code_keys.new_offer(), code_keys.new_offer()]
     for register, ours, theirs in zip(registers, offers, offers[::-1], strict=False):
-        pairing = keys.agree(ours, theirs["ours"]) | {"version": str(version)}
+        pairing = code_keys.agree(ours, theirs["ours"]) | {"version": str(version)}
         changes.change(scribe, register, link="paired", opposite_id=None, pairing=pairing)
 
 
@@ -73,7 +72,7 @@ def set_up(script: Script) -> Stage:
     for staff in stage.staff.values():
         if staff.role == Role.STATION_MASTER:
             start_duty(staff)
-    for register in position.with_sections():
+    for register in snapshots.with_sections():
         stage.registers[register.here.code, register.there.code] = register
         if register.link == "paired":
             stage.calls.setdefault(register.section_id, Call())

@@ -1,8 +1,8 @@
 """Tells a drill in words."""
 
+from registers.common.fields import one_line
 from registers.drill.runner import Played
 from registers.drill.script import Script
-from registers.forms.fields import one_line
 from registers.rules import terms
 from registers.rules.steps import STEPS
 

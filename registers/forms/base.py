@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 from django import forms
 
-from registers.forms.fields import CheckCode, Confirmation, PickSeveral, TimeOfDay
-from registers.position import Position
+from registers.common.fields import CheckCode, Confirmation, PickSeveral, TimeOfDay
 from registers.rules import terms, times
 from registers.rules.situation import Particulars, Situation
 from registers.rules.step import Step
+from registers.state.snapshots import Position
 
 FORMS: dict[str, type["EntryForm"]] = {}
 FormClass = TypeVar("FormClass", bound=type["EntryForm"])

@@ -3,8 +3,8 @@
 from datetime import datetime, timedelta
 from typing import Any
 
+from registers.common.fields import Number, Pick, Text, TimeOfDay, TrainNumber
 from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import Number, Pick, Text, TimeOfDay, TrainNumber
 from registers.rules import terms, times
 from registers.rules.situation import clock_time, same_train
 from registers.rules.state import PastTrain

@@ -6,10 +6,10 @@ from uuid import UUID
 
 from django import forms
 
-from registers.dates import DayField
+from registers.common.dates import DayField
+from registers.common.fields import Number, Pick, Reason, Text, TimeOfDay, TrainNumber
 from registers.forms import clashes
 from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import Number, Pick, Reason, Text, TimeOfDay, TrainNumber
 from registers.models import Correction, Passage, TrainSignalRow
 from registers.models.forms import FORMS
 from registers.models.tsr import TRAIN_TIMES

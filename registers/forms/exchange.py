@@ -6,8 +6,7 @@ from typing import Any
 
 from django import forms
 
-from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import (
+from registers.common.fields import (
     Confirmation,
     Gate,
     Number,
@@ -17,10 +16,11 @@ from registers.forms.fields import (
     TimeOfDay,
     TrainNumber,
 )
+from registers.forms.base import EntryForm, form_for
 from registers.models import Train, TrainSignalRow
 from registers.rules import code_checks, terms, times
 from registers.rules.situation import train_key
-from registers.wording import last_train, past_train
+from registers.rules.wording import last_train, past_train
 
 # Short enough to say, and too many to guess.
 DRAWN_FROM = range(100, 1000)

@@ -8,9 +8,9 @@ from django import forms
 from django.contrib.auth import authenticate
 from django.http import HttpRequest
 
-from registers.forms.fields import Pick, Reason, Text, Tick
+from registers.common.fields import Pick, Reason, Text, Tick
 from registers.models import Installation, Register, Role, Staff
-from registers.position import Position
+from registers.state.snapshots import Position
 
 TEST_RESULTS = {
     "in_order": "In order",

@@ -7,8 +7,8 @@ from typing import Any
 
 from django import forms
 
-from registers.dates import DayField
-from registers.forms.fields import Text
+from registers.common.dates import DayField
+from registers.common.fields import Text
 
 LONGEST = 1000
 

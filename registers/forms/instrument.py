@@ -1,8 +1,8 @@
 """Ordinary days: line clear through the block instrument."""
 
+from registers.common.fields import Confirmation, TrainNumber
 from registers.forms.base import form_for
 from registers.forms.exchange import TrainForm
-from registers.forms.fields import Confirmation, TrainNumber
 
 _HANDLE = "The operating handle is at ‘Line closed’"
 _DAIDO = (_HANDLE, "The shunt key and switches S1 and S2 are normal")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
-from registers.dates import DayField
+from registers.common.dates import DayField
+from registers.common.fields import Number, Pick, Reason, Text, TimeOfDay, TrainNumber
 from registers.forms import clashes
 from registers.forms.base import form_for
 from registers.forms.exchange import TrainForm
-from registers.forms.fields import Number, Pick, Reason, Text, TimeOfDay, TrainNumber
 from registers.models import TrainSignalRow
 from registers.models.forms import FORMS
 from registers.models.tsr import TRAIN_TIMES

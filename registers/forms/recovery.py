@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from registers import numbers
+from registers.common.fields import Confirmation, Count, Tick
 from registers.forms.base import form_for
 from registers.forms.bring_forward import BringForwardForm
-from registers.forms.fields import Confirmation, Count, Tick
 from registers.models import InquiryForm, ReplyForm
 from registers.models.forms import LineClearForm
 from registers.rules import holding, times
+from registers.state import numbers
 from tickets.models import TICKETS, Ticket
 
 # More than a station can use between two backups, so it is a slip of the finger.

@@ -3,12 +3,12 @@
 from datetime import datetime
 from typing import Any
 
+from registers.common.fields import CheckCode, Confirmation, Number, Text, Tick, TimeOfDay
 from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import CheckCode, Confirmation, Number, Text, Tick, TimeOfDay
 from registers.rules import code_checks, codes, linked_checks, times, two_books
 from registers.rules.passage_effects import arrival_message_due
 from registers.rules.situation import clock_time
-from registers.wording import past_train
+from registers.rules.wording import past_train
 
 DEPARTURE_CODE = "Check code for the departure"
 

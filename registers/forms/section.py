@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from registers.common.fields import CheckCode, Confirmation, Reason, Text, Tick, TimeOfDay
 from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import CheckCode, Confirmation, Reason, Text, Tick, TimeOfDay
 from registers.forms.trouble import MAY_FOLLOW
 from registers.rules import codes, holding, terms, two_books
 from registers.rules.state import Line

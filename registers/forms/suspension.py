@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from registers.common.fields import Confirmation, Number, Pick, PickSeveral, Text
 from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import Confirmation, Number, Pick, PickSeveral, Text
 from registers.rules import no_exchange, section_checks, terms
 from registers.rules.situation import western_digits
-from registers.wording import last_train
+from registers.rules.wording import last_train
 
 
 class SectionForm(EntryForm):

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from registers.common.fields import CheckCode, Confirmation, Number, PickSeveral, Reason, Text, Tick
 from registers.forms import clashes
 from registers.forms.base import EntryForm, form_for
 from registers.forms.exchange import GatesForm
-from registers.forms.fields import CheckCode, Confirmation, Number, PickSeveral, Reason, Text, Tick
 from registers.rules import alarms, code_checks, terms
 from registers.rules.state import Stage
 from tickets.models import SIGNAL_KINDS, TICKETS

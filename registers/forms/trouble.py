@@ -2,8 +2,8 @@
 
 from django import forms
 
+from registers.common.fields import Confirmation, Number, Pick, Reason, Text, Tick, TrainNumber
 from registers.forms.base import EntryForm, form_for
-from registers.forms.fields import Confirmation, Number, Pick, Reason, Text, Tick, TrainNumber
 from registers.rules import code_checks, codes, no_exchange, terms, two_books
 from registers.rules.situation import clock_time
 from registers.rules.state import Stage

@@ -11,10 +11,10 @@ from django.contrib import messages
 from django.http import FileResponse, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
-from registers.access import SignedIn
-from registers.forms.keyed import key_of
+from registers.accounts.access import SignedIn
 from registers.jobs import queue
 from registers.jobs.task import PDF, Failed, Task, Working
+from registers.journal.form_keys import key_of
 from tickets.pdf import RenderError
 
 # Whoever waits holds one of the server's threads, and most must stay free for the desks.

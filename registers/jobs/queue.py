@@ -9,11 +9,11 @@ from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from registers import access
+from registers.accounts import access
 from registers.jobs import launcher, store
 from registers.jobs.task import Failed, Task
 from registers.models import Hold, Job, JobFile, Role, Staff
-from registers.setup.succession import answers_for
+from registers.network.succession import answers_for
 
 KEPT_FOR = timedelta(hours=24)
 MOST_WAITING = 10

@@ -9,7 +9,7 @@ from typing import IO
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from registers.batches import PAUSE
+from registers.common.batches import PAUSE
 from registers.models import Job, JobChunk, JobFile
 
 CHUNK = 512 * 1024

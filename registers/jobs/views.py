@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_http_methods, require_safe
 
-from registers.access import SignedIn, allow
+from registers.accounts.access import SignedIn, allow
 from registers.jobs import launcher, queue, store
 from registers.jobs.task import PDF, task_of
 from registers.models import Job, Role

@@ -8,7 +8,7 @@ from uuid import UUID
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Model
 
-from registers.batches import in_batches
+from registers.common.batches import in_batches
 from registers.journal import chain, quick, tables
 from registers.models import Journal
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 from django.conf import settings
 
-from registers import files
+from registers.common import files
 
 KEY_FILE = "signing.key"
 # Signs while the key is damaged. That file is left as it is, since it may yet be mended.

@@ -6,14 +6,14 @@ from contextlib import contextmanager
 import msgspec
 from django.core.exceptions import ValidationError
 
-from registers import position
 from registers.actions.writer import Writer
 from registers.journal.scribe import Scribe
 from registers.models import Register, Staff
-from registers.pairing import file, keys
-from registers.position import Position
+from registers.network import changes
+from registers.pairing import file
 from registers.rules import duty
-from registers.setup import changes
+from registers.state import code_keys, locking, snapshots
+from registers.state.snapshots import Position
 
 
 class _DoneBefore(Exception):
@@ -25,7 +25,7 @@ def _step(kind: str, register: Register, by: Staff) -> Iterator[tuple[Scribe, Re
     """Gives the register as it stands once the set-up is locked."""
     try:
         with changes.changing(kind, by=by) as scribe:
-            fresh = position.with_sections().get(id=register.id)
+            fresh = snapshots.with_sections().get(id=register.id)
             if reason := not_pairable(fresh):
                 raise ValidationError(reason)
             yield scribe, fresh
@@ -42,13 +42,13 @@ def not_pairable(register: Register) -> str:
 def fingerprint(register: Register, pairing: dict[str, str] | None) -> str:
     """Empty until both keys are known."""
     if pairing and "theirs" in pairing:
-        return keys.fingerprint(str(register.section), pairing)
+        return code_keys.fingerprint(str(register.section), pairing)
     return ""
 
 
 def _offer(register: Register) -> dict[str, str]:
     offer = register.pairing_offer
-    return offer if offer and keys.is_ours(offer) else keys.new_offer()
+    return offer if offer and code_keys.is_ours(offer) else code_keys.new_offer()
 
 
 def _with_version(offer: dict[str, str], offered: int) -> dict[str, str]:
@@ -57,14 +57,14 @@ def _with_version(offer: dict[str, str], offered: int) -> dict[str, str]:
     return {**offer, "offered": str(offered), "version": str(min(offered, theirs))}
 
 
-def our_file(register: Register, *, by: Staff, version: int = keys.VERSION) -> bytes:
+def our_file(register: Register, *, by: Staff, version: int = code_keys.VERSION) -> bytes:
     """Version 1 is for a neighbour that has not upgraded."""
     with _step("offer_pairing", register, by) as (scribe, register):
         offer = _with_version(_offer(register), version)
         if offer == register.pairing_offer:
             raise _DoneBefore
         changes.change(scribe, register, pairing_offer=offer)
-    return file.write(file.ours(register, offer["ours"], keys.version(offer)))
+    return file.write(file.ours(register, offer["ours"], code_keys.version(offer)))
 
 
 def take_their_file(register: Register, content: bytes, *, by: Staff) -> None:
@@ -72,12 +72,12 @@ def take_their_file(register: Register, content: bytes, *, by: Staff) -> None:
     with _step("take_pairing_file", register, by) as (scribe, register):
         file.check(register, theirs)
         try:
-            offer = keys.agree(_offer(register), theirs.public_key)
+            offer = code_keys.agree(_offer(register), theirs.public_key)
         except ValueError:
             raise ValidationError("The key in that file is not usable. Ask for it again.") from None
         # The file is kept, since the section may be changed before the pairing is confirmed.
         offer["file"] = msgspec.json.encode(theirs).decode()
-        offer = _with_version(offer, int(offer.get("offered") or keys.version(offer)))
+        offer = _with_version(offer, int(offer.get("offered") or code_keys.version(offer)))
         if offer == register.pairing_offer:
             raise _DoneBefore
         changes.change(scribe, register, pairing_offer=offer)
@@ -112,11 +112,11 @@ def confirm(register: Register, read_out: str, *, by: Staff) -> None:
         offer = dict(register.pairing_offer or {})
         if not read_out or read_out != fingerprint(register, offer):
             raise ValidationError("The files have changed since that page was drawn. Look again.")
-        journals = position.lock(position.journal_ids(register))
+        journals = locking.lock(locking.journal_ids(register))
         lines = [Position(register, journals, line, scribe.at) for line in register.layout.lines]
         if reason := obstacle(lines, by):
             raise ValidationError(reason)
-        if not keys.is_ours(offer):
+        if not code_keys.is_ours(offer):
             raise ValidationError("This computer's signing key has changed. Start afresh.")
         file.check(register, file.read(offer.pop("file").encode()))
         offer.pop("offered", None)

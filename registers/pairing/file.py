@@ -7,7 +7,7 @@ import msgspec
 from django.core.exceptions import ValidationError
 
 from registers.models import Installation, Register
-from registers.pairing.keys import VERSION
+from registers.state.code_keys import VERSION
 
 FORMAT = "plcr-pairing"
 MAX_BYTES = 4096

@@ -6,17 +6,18 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 
-from registers import access, position
-from registers.access import SignedIn, allow
+from registers.accounts import access
+from registers.accounts.access import SignedIn, allow
 from registers.accounts.once import once
 from registers.models import Register, Role
-from registers.pairing import exchange, file, keys
+from registers.pairing import exchange, file
+from registers.state import code_keys, snapshots
 
 
 def _register(request: SignedIn, here: str, there: str) -> Register:
     if request.user.role == Role.STATION_MASTER:
         return access.register_between(request.user, here, there)
-    at_here = position.with_sections().filter(station__code=here, imported=False)
+    at_here = snapshots.with_sections().filter(station__code=here, imported=False)
     return get_object_or_404(
         at_here.filter(section__up_from__code=there, section__up_to__code=here)
         | at_here.filter(section__up_from__code=here, section__up_to__code=there)
@@ -29,7 +30,7 @@ def _act(request: SignedIn, register: Register) -> HttpResponse:
         case "download" | "download-1" as step:
             named = content_disposition_header(True, f"pairing-{here}-to-{there}.json") or ""
             content = exchange.our_file(
-                register, by=by, version=keys.VERSION if step == "download" else 1
+                register, by=by, version=code_keys.VERSION if step == "download" else 1
             )
             return HttpResponse(content, "application/json", headers={"Content-Disposition": named})
         case "upload":
@@ -59,15 +60,15 @@ def page(request: SignedIn, here: str, there: str) -> HttpResponse:
             return _act(request, register)
         except ValidationError as error:
             refusal, register = error.messages[0], _register(request, here, there)
-    lines = position.read_all([register])
+    lines = snapshots.read_all([register])
     context = {
         "register": register,
         "refusal": refusal,
         "not_pairable": exchange.not_pairable(register),
         "in_force": exchange.fingerprint(register, register.pairing),
-        "key_lost": register.pairing and not keys.is_ours(register.pairing),
-        "version": register.pairing and keys.version(register.pairing),
-        "pending_version": register.pairing_offer and keys.version(register.pairing_offer),
+        "key_lost": register.pairing and not code_keys.is_ours(register.pairing),
+        "version": register.pairing and code_keys.version(register.pairing),
+        "pending_version": register.pairing_offer and code_keys.version(register.pairing_offer),
         "pending": exchange.fingerprint(register, register.pairing_offer),
         "obstacle": exchange.obstacle(lines, request.user),
         "link": lines[0].situation.link,

@@ -5,11 +5,11 @@ from django.db import transaction
 from registers.desk import comparison
 from registers.desk.card import Card
 from registers.models import Staff
-from registers.position import Position
 from registers.practice.scenarios import Scenario
 from registers.practice.stand_in import CannotPlay, afresh, enter, other_end
 from registers.rules.state import IN_SECTION, Stage
 from registers.rules.turn import next_turn
+from registers.state.snapshots import Position
 
 MESSAGES = ("acknowledge_suspension", "record_acknowledgement")
 STOPPED = "Practice stopped"

@@ -2,13 +2,13 @@
 
 from django.db import transaction
 
-from registers import position
 from registers.actions.duty import start_duty
 from registers.models import Role, Section, Staff, Station
 from registers.models.staff import LEARNER
-from registers.position import Position
+from registers.network import changes
 from registers.practice.stand_in import CannotPlay
-from registers.setup import changes
+from registers.state import snapshots
+from registers.state.snapshots import Position
 
 STATIONS = {"UPW": "Uppalavai", "KMC": "Kamareddi"}
 # Anyone who can reach a training installation can ask for one.
@@ -18,7 +18,7 @@ MOST_DESKS = 500
 def line_of(staff: object) -> Position | None:
     if not (isinstance(staff, Staff) and staff.username.startswith(LEARNER) and staff.station_id):
         return None
-    return next(iter(position.read_all(position.registers_of_station(staff.station_id))), None)
+    return next(iter(snapshots.read_all(snapshots.registers_of_station(staff.station_id))), None)
 
 
 @transaction.atomic

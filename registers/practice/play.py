@@ -7,15 +7,15 @@ from django.db import transaction
 from django.http import HttpRequest
 from django.urls import reverse
 
-from registers import clock
+from registers.common import clock
 from registers.forms.trouble import COUNTER_INQUIRY
 from registers.models import Staff
-from registers.position import Position
 from registers.practice import line, stand_in
 from registers.practice.rehearsal import Rehearsal, running
 from registers.practice.scenarios import IMPORTANT_TRAIN, SCENARIOS, TRAIN
 from registers.practice.stand_in import CannotPlay, afresh, other_end
 from registers.rules.turn import next_turn
+from registers.state.snapshots import Position
 
 # More entries than the other end ever makes in a row.
 LONGEST_RUN = 12

@@ -6,10 +6,10 @@ import msgspec
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from registers import position
 from registers.models import Entry
-from registers.position import Position
 from registers.practice.scenarios import SCENARIOS, Scenario
+from registers.state import snapshots
+from registers.state.snapshots import Position
 
 KEY = "rehearsal"
 
@@ -39,7 +39,7 @@ class Rehearsal(msgspec.Struct):
         return self.scenario.sends and not (self.scenario.receives and self.turned)
 
     def ours(self) -> Position:
-        return position.read(position.with_sections().get(id=self.register), self.line)
+        return snapshots.read(snapshots.with_sections().get(id=self.register), self.line)
 
     def refusals(self) -> QuerySet[Entry]:
         entries = Entry.objects.filter(journal_id=self.register, sequence__gt=self.first_sequence)

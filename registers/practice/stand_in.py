@@ -5,11 +5,11 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 
-from registers import position
 from registers.drill import filling
 from registers.models import Installation, Staff
-from registers.position import Position
 from registers.rules.steps import STEPS
+from registers.state import snapshots
+from registers.state.snapshots import Position
 
 
 class CannotPlay(Exception):
@@ -21,14 +21,14 @@ def in_training() -> bool:
 
 
 def afresh(where: Position) -> Position:
-    return position.read(where.register, where.line)
+    return snapshots.read(where.register, where.line)
 
 
 def other_end(where: Position) -> Position:
     opposite = where.register.opposite_id
     if opposite is None:
         raise CannotPlay(f"{where.register.there.name} is not kept on this installation.")
-    return position.read(position.with_sections().get(id=opposite), where.line)
+    return snapshots.read(snapshots.with_sections().get(id=opposite), where.line)
 
 
 def enter(where: Position, action: str, **given: Any) -> None:

@@ -11,16 +11,16 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from registers import position
-from registers.access import SignedIn, View, allow, public
+from registers.accounts.access import SignedIn, View, allow, public
 from registers.accounts.once import once
 from registers.desk.card import Card
 from registers.models import Entry, Role, Staff
-from registers.position import Position
 from registers.practice import line, own_desk, play, stand_in
 from registers.practice.rehearsal import latest, running
 from registers.practice.scenarios import SCENARIOS
 from registers.rules.steps import STEPS
+from registers.state import snapshots
+from registers.state.snapshots import Position
 
 for_station_masters = allow(Role.STATION_MASTER)
 STOPPED = "You stopped before the end."
@@ -37,8 +37,8 @@ def in_training(view: View) -> View:
 
 
 def _own_lines(staff: Staff) -> list[Position]:
-    registers = position.registers_of_station(staff.station_id) if staff.station_id else ()
-    return position.read_all(registers) if registers else []
+    registers = snapshots.registers_of_station(staff.station_id) if staff.station_id else ()
+    return snapshots.read_all(registers) if registers else []
 
 
 def _choices(request: SignedIn) -> list[dict[str, Any]]:

@@ -10,15 +10,15 @@ from uuid import UUID
 import msgspec
 from django.core.exceptions import ValidationError
 
-from registers import position
 from registers.actions.recovery import await_recovery
-from registers.audit.verification import entries
-from registers.audit.verification.report import BadRecord
 from registers.journal import chain
 from registers.journal.draft import Draft
 from registers.models import Entry, Journal, Register, Section, Staff, Station
-from registers.setup import changes, validation
-from registers.setup.changes import Changer
+from registers.network import changes, validation
+from registers.network.changes import Changer
+from registers.state import locking, stored
+from registers.verification import entries
+from registers.verification.report import BadRecord
 
 
 @dataclass
@@ -103,7 +103,7 @@ def _take_over(scribe: Changer, register: Register) -> None:
 
 
 def _sign_as_ours(register: Register) -> None:
-    journal = position.lock_one(register.id)
+    journal = locking.lock_one(register.id)
     chain.sign(journal)
     journal.save(force_update=True)
     await_recovery([register], why="taken over from the station's last bundle")
@@ -117,7 +117,7 @@ def obstacle_to_undoing(network: Network, station: Station, draft: Draft) -> str
         if side.ours and journals[side.ours.id].sequence:
             return f"{station} has entries in its register for {side.section}, so it stays."
         if side.theirs and side.theirs.opposite_id:
-            lines = position.register_state(journals[side.theirs.id]).book.lines
+            lines = stored.register_state(journals[side.theirs.id]).book.lines
             if any(line.passage for line in lines):
                 return (
                     f"{side.there} is dealing with a train on {side.section}. Its SM must first "

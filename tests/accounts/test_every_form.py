@@ -9,9 +9,9 @@ from django.test import Client
 from django.urls import resolve
 
 from plcr import home
-from registers.access import PUBLIC
-from registers.actions import retention
+from registers.accounts.access import PUBLIC
 from registers.models import Entry, Hold, Job, Role
+from registers.retention import actions
 from tests.accounts.test_routes import addresses  # noqa: F401
 from tests.accounts.test_signing_in import sign_in
 from tests.cast import PASSWORD
@@ -59,7 +59,7 @@ def test_every_template_of_a_posted_form_draws_a_key():
 
 @pytest.mark.slow
 def test_every_form_has_a_key_survives_a_sign_in_and_is_harmless_twice(cast, addresses):  # noqa: F811
-    retention.place_hold(staff=cast.supervisor.staff, station=cast.stations["UPW"], reference="E/2")
+    actions.place_hold(staff=cast.supervisor.staff, station=cast.stations["UPW"], reference="E/2")
     cast.relief(cast.x)
     more = [
         f"/audit/retention/UPW/release/?hold={Hold.objects.get(reference='E/2').placing}",

@@ -6,9 +6,9 @@ import pytest
 from django.test import Client
 from django.urls import URLResolver, get_resolver, path, reverse
 
-from registers.access import PUBLIC
+from registers.accounts.access import PUBLIC
 from registers.models import Certificate, Entry, Finding, Message, Passage, Role, Staff
-from registers.setup import changes
+from registers.network import changes
 from tests.audit import full_books
 from tickets.models import TICKETS
 

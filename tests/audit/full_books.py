@@ -6,19 +6,18 @@ from datetime import date, timedelta
 
 from django.db import connection, transaction
 
-from registers import clock
-from registers.actions import retention
-from registers.audit.retention import due
 from registers.audit.verification import verify_all
+from registers.common import clock
 from registers.models import Review, SetAside, Train
-from registers.setup import changes
+from registers.network import changes
+from registers.retention import actions, due
 from tests.cast import moment
 
 
 def dispose(cast, code="UPW"):
     station = cast.stations[code]
     previewed = due.preview(station).token
-    result = retention.dispose(staff=cast.supervisor.staff, station=station, previewed=previewed)
+    result = actions.dispose(staff=cast.supervisor.staff, station=station, previewed=previewed)
     assert result.accepted, result.message
 
 
@@ -39,8 +38,8 @@ def fill(cast):
     with clock.set_to(moment("14:00")):
         dispose(cast)
         hold = {"staff": cast.supervisor.staff, "station": cast.stations["UPW"], "reference": "E/1"}
-        assert retention.place_hold(**hold).accepted
-        assert retention.release_hold(**hold).accepted
+        assert actions.place_hold(**hold).accepted
+        assert actions.release_hold(**hold).accepted
     return cast
 
 

@@ -3,13 +3,12 @@
 import pytest
 from django.db import connection
 
-from registers import clock
-from registers.actions import retention
 from registers.audit.counterpart import counterpart
-from registers.audit.retention import due
+from registers.common import clock
 from registers.journal import triggers
 from registers.models import Certificate, Passage, Role, TrainSignalRow
-from registers.setup import changes
+from registers.network import changes
+from registers.retention import actions, due
 from tests.audit.full_books import dispose, problems, set_raw
 from tests.cast import Person, moment
 from tests.desk.test_duty import take_over
@@ -55,7 +54,7 @@ def test_every_book_says_what_was_disposed_of_and_under_which_certificate(old):
 
 def test_a_page_that_lost_only_a_part_says_so(old):
     held = {"first_day": OLD, "last_day": OLD, "train": "17058", "reference": "E/1"}
-    retention.place_hold(staff=old.supervisor.staff, station=old.stations["UPW"], **held)
+    actions.place_hold(staff=old.supervisor.staff, station=old.stations["UPW"], **held)
     dispose(old)
     text = page(old.x, f"/books/UPW/KMC/?day={OLD}")
     assert "17058" in text and "1 passage" in text
@@ -67,7 +66,7 @@ def test_a_disposal_keeps_what_fails_verification(old):
     dispose(old)
     assert UpTicket.objects.get().train == "17085" and problems()
     station = old.stations["UPW"]
-    again = retention.dispose(
+    again = actions.dispose(
         staff=old.supervisor.staff, station=station, previewed=due.preview(station).token
     )
     assert again.outcome == "not-verified"

@@ -10,7 +10,8 @@ from django.db import DatabaseError
 from django.urls import reverse
 from openpyxl import load_workbook
 
-from registers.audit.search import sheets, tables
+from registers.audit.search import tables
+from registers.common import spreadsheets
 from registers.models import Passage, TrainSignalRow
 
 KINDS = pytest.mark.parametrize("kind", ["csv", "xlsx"])
@@ -73,19 +74,19 @@ def test_the_register_goes_by_days_and_gives_no_open_number(cast, tmp_path):
 def test_no_text_becomes_a_formula_or_breaks_the_file():
     texts = ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", "\r=1", " =1"]
     rows = [[text] for text in [*texts, "#N/A", "a\x00\x0b\uffffb", "కామారెడ్డి"]]
-    written = read(b"".join(sheets.csv_chunks(["A"], rows)), "csv")
+    written = read(b"".join(spreadsheets.csv_chunks(["A"], rows)), "csv")
     assert [row["A"] for row in written[:7]] == [f"'{text}" for text in texts]
     file = io.BytesIO()
-    sheets.write_xlsx(file, ["A"], rows)
+    spreadsheets.write_xlsx(file, ["A"], rows)
     cells = load_workbook(file).active["A"]
     assert {cell.data_type for cell in cells} == {"s"}
     assert [cells[n].value for n in (1, -2, -1)] == ["=1+1", "a\ufffd\ufffd\ufffdb", "కామారెడ్డి"]
 
 
 def test_a_full_sheet_runs_on_to_another(monkeypatch):
-    monkeypatch.setattr(sheets, "ROWS_A_SHEET", 2)
+    monkeypatch.setattr(spreadsheets, "ROWS_A_SHEET", 2)
     file = io.BytesIO()
-    sheets.write_xlsx(file, ["A"], ["x", "y", "z"])
+    spreadsheets.write_xlsx(file, ["A"], ["x", "y", "z"])
     assert [[row[0] for row in s.values] for s in load_workbook(file)] == [list("Axy"), list("Az")]
 
 

@@ -4,9 +4,9 @@ import re
 import pytest
 from pypdf import PdfReader
 
-from registers import clock
+from registers.common import clock
 from registers.models import Finding, Passage, Role
-from registers.setup import changes
+from registers.network import changes
 from tests.cast import Person, moment
 from tests.pages import page, pdf_pages, words
 

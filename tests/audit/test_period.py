@@ -2,10 +2,9 @@
 
 import pytest
 
-from registers import clock
-from registers.actions import retention
-from registers.audit.retention import holds
+from registers.common import clock
 from registers.models import Hold, Passage, TrainSignalRow
+from registers.retention import actions, holds
 from tests.cast import moment
 from tests.pages import do_jobs, page, pdf_of, pdf_pages
 from tests.rules.test_late_entry import SENT
@@ -37,7 +36,7 @@ def dossier(cast, query):
 
 def hold(cast, day, **more):
     by = {"staff": cast.supervisor.staff, "station": cast.stations["KMC"]}
-    result = retention.place_hold(**by, reference="E/1", first_day=day, last_day=day, **more)
+    result = actions.place_hold(**by, reference="E/1", first_day=day, last_day=day, **more)
     assert result.accepted, result.message
     return Hold.objects.all()
 

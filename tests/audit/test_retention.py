@@ -8,16 +8,16 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from registers import clock, position
-from registers.actions import retention
 from registers.audit import verification
-from registers.audit.retention import due, listing
 from registers.books.secrecy import may_see_private_number
+from registers.common import clock
 from registers.journal.tables import record_models
 from registers.models import Disposed, Entry, Hold, InquiryForm, Passage, Role, Suspension
+from registers.network import changes
+from registers.network.succession import name_successor
+from registers.retention import actions, due, listing
 from registers.rules.retention import kept_from
-from registers.setup import changes
-from registers.setup.succession import name_successor
+from registers.state import snapshots
 from tests.cast import Person, moment
 from tests.pages import X_DESK, Y_DESK, page, pdf_pages, words
 
@@ -27,7 +27,7 @@ STATION = "/audit/retention/UPW/"
 
 @pytest.fixture(autouse=True)
 def _a_year_on(monkeypatch):
-    monkeypatch.setattr(retention, "PAUSE", 0)
+    monkeypatch.setattr(actions, "PAUSE", 0)
     with clock.set_to(moment(NOW)):
         yield
 
@@ -51,7 +51,7 @@ def by(cast, staff=None, code="UPW"):
 
 def dispose(cast, code="UPW", **more):
     more.setdefault("previewed", due.preview(cast.stations[code]).token)
-    return retention.dispose(**by(cast, code=code), **more)
+    return actions.dispose(**by(cast, code=code), **more)
 
 
 def trains(master):
@@ -59,7 +59,7 @@ def trains(master):
 
 
 def assert_verifies():
-    for register in position.with_sections():
+    for register in snapshots.with_sections():
         report = verification.verify_register(register)
         assert report.ok, report
 
@@ -157,9 +157,9 @@ def test_nothing_is_written_under_a_subject_that_has_gone(old):
 @pytest.mark.postgres
 def test_a_hold_on_a_train_keeps_that_train_alone(old):
     held = {"reference": "ENQ-7", "first_day": "30.6.25", "key": uuid.uuid4(), **by(old)}
-    assert retention.place_hold(train="99999", **held).outcome == "nothing-to-hold"
-    assert retention.place_hold(train="07022", **held).accepted
-    assert retention.place_hold(train="07022", **held).repeated
+    assert actions.place_hold(train="99999", **held).outcome == "nothing-to-hold"
+    assert actions.place_hold(train="07022", **held).accepted
+    assert actions.place_hold(train="07022", **held).repeated
     assert Hold.objects.get().serials["main T/C 1425"]["runs"] == [[2, 2]]
     assert dispose(old).accepted
     assert trains(old.x) == ["07022"]
@@ -173,25 +173,25 @@ def test_a_hold_on_a_period_covers_every_register_of_the_station(cast):
         near.do("note", at=f"{day} 10:00")
         cast.y.do("note", at=f"{day} 10:00")
     held = by(cast, code="KMC")
-    assert retention.place_hold(reference="E", first_day=date(2025, 6, 2), **held).accepted
+    assert actions.place_hold(reference="E", first_day=date(2025, 6, 2), **held).accepted
     preview = due.preview(cast.stations["KMC"])
     assert [list(share.due.values()) for share in preview.shares] == [[date(2025, 6, 1)]] * 2
-    assert retention.release_hold(reference="e", **held).accepted
+    assert actions.release_hold(reference="e", **held).accepted
     assert due.preview(cast.stations["KMC"]).due == 4
 
 
 def test_only_the_official_or_a_successor_releases_a_hold(old):
     first, second, administrator = old.supervisor.staff, official(), old.administrator.staff
-    retention.place_hold(reference="ENQ-7", **by(old))
-    assert retention.release_hold(reference="ENQ-8", **by(old)).outcome == "no-such-hold"
-    assert retention.release_hold(reference="ENQ-7", **by(old, second)).outcome == "not-your-hold"
+    actions.place_hold(reference="ENQ-7", **by(old))
+    assert actions.release_hold(reference="ENQ-8", **by(old)).outcome == "no-such-hold"
+    assert actions.release_hold(reference="ENQ-7", **by(old, second)).outcome == "not-your-hold"
     with pytest.raises(PermissionDenied):
         name_successor(second, first, second)
     with pytest.raises(ValidationError):
         name_successor(administrator, first, old.x.staff)
     name_successor(administrator, first, second)
     assert Entry.objects.filter(kind="name_successor").count() == 1
-    assert retention.release_hold(reference="ENQ-7", **by(old, second)).accepted
+    assert actions.release_hold(reference="ENQ-7", **by(old, second)).accepted
     assert_verifies()
 
 
@@ -199,7 +199,7 @@ def test_an_open_passage_shows_its_number_only_to_the_official_who_holds_it(cast
     cast.up_to("issue")
     passage, holder = cast.x.rows(Passage).get(), cast.supervisor.staff
     assert not may_see_private_number(holder, passage)
-    retention.place_hold(reference="ENQ-7", **by(cast))
+    actions.place_hold(reference="ENQ-7", **by(cast))
     assert may_see_private_number(holder, passage)
     assert not may_see_private_number(official(), passage)
     assert not may_see_private_number(holder, cast.y.rows(Passage).get())
@@ -210,7 +210,7 @@ def test_an_open_passage_shows_its_number_only_to_the_official_who_holds_it(cast
 
 def test_only_what_was_previewed_is_disposed_of(old):
     previewed = due.preview(old.stations["UPW"]).token
-    retention.place_hold(reference="E", first_day="30/06/2025", train="07022", **by(old))
+    actions.place_hold(reference="E", first_day="30/06/2025", train="07022", **by(old))
     assert dispose(old, previewed=previewed).outcome == "preview-changed"
     assert not Disposed.objects.exists()
 
@@ -220,11 +220,11 @@ def test_a_disposal_that_is_cut_short_leaves_a_true_certificate(old, monkeypatch
     def between_batches(_):
         if cause == "power cut":
             raise InterruptedError
-        retention.place_hold(reference="E", **by(old))
+        actions.place_hold(reference="E", **by(old))
 
     with monkeypatch.context() as patch:
-        patch.setattr(retention, "SUBJECTS_AT_A_TIME", 1)
-        patch.setattr(retention, "sleep", between_batches)
+        patch.setattr(actions, "SUBJECTS_AT_A_TIME", 1)
+        patch.setattr(actions, "sleep", between_batches)
         with pytest.raises(InterruptedError) if cause == "power cut" else nullcontext():
             dispose(old)
     (certificate,) = listing.certificates([old.x.register])
@@ -232,7 +232,7 @@ def test_a_disposal_that_is_cut_short_leaves_a_true_certificate(old, monkeypatch
     assert [numbers for *_, numbers in certificate.serials] == ["000001", "000001"]
     assert trains(old.x) == ["07022"]
     assert_verifies()
-    retention.release_hold(reference="E", **by(old))
+    actions.release_hold(reference="E", **by(old))
     assert dispose(old).accepted
     assert trains(old.x) == []
 
@@ -280,7 +280,7 @@ def test_a_station_outside_ones_charge_is_as_one_that_does_not_exist(old):
     assert "Uppalavai" not in page(outsider, "/audit/retention/")
     assert old.x.client.get(STATION).status_code == 403
     with pytest.raises(PermissionDenied):
-        retention.place_hold(reference="E", **by(old, outsider.staff))
+        actions.place_hold(reference="E", **by(old, outsider.staff))
 
 
 def test_an_imported_register_is_only_read(old):
@@ -306,7 +306,7 @@ def test_the_overview_makes_as_many_queries_for_more_stations(old):
 def test_a_release_is_confirmed_and_lifts_one_hold(old):
     for train in ("17058", "07022"):
         days = {"first_day": OLD[:10], "last_day": OLD[:10]}
-        assert retention.place_hold(**by(old), reference="E/1", train=train, **days).accepted
+        assert actions.place_hold(**by(old), reference="E/1", train=train, **days).accepted
     client, release = old.supervisor.client, f"{STATION}release/"
     chosen = {"hold": Hold.objects.get(train="07022").placing}
     assert "07022" in words(client.get(release, chosen))

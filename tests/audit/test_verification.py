@@ -9,10 +9,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 from django.db import connection
 
-from registers import clock
-from registers.audit.verification import books, checkpoints, entries, stored, verify_register
+from registers.audit.verification import verify_register
+from registers.common import clock
 from registers.journal import keys, triggers
-from registers.setup import changes
+from registers.network import changes
+from registers.verification import checkpoints, entries, journals, stored
 from tests.audit import full_books
 from tests.audit.full_books import problems, set_raw, undone
 from tests.cast import moment
@@ -86,7 +87,7 @@ def test_a_checkpoint_catches_an_older_copy_even_after_more_entries(cast, tmp_pa
 
 
 def test_a_checkpoint_is_signed_as_the_manual_says(cast):
-    file = json.loads(books.make_checkpoint())
+    file = json.loads(journals.make_checkpoint())
     signed = json.dumps(file | {"signature": ""}, sort_keys=True, separators=(",", ":"))
     assert keys.signing_key().sign(signed.encode()).hex() == file["signature"]
 
@@ -121,7 +122,7 @@ def test_a_supervisor_verifies_only_the_set_up_and_his_own_stations(cast):
     client = cast.supervisor.client
     page = client.post(PAGE).text
     assert "Verification failed" in page and "&lt;b&gt;1" in page
-    whole = books.make_checkpoint()
+    whole = journals.make_checkpoint()
     with changes.changing("set_up") as scribe:
         changes.change(scribe, cast.supervisor.staff, charge_of_all=False, charge=["MZL"])
     page = upload(cast, whole)

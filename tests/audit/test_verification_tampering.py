@@ -7,8 +7,7 @@ import pytest
 from django.apps import apps
 from django.db import connection
 
-from registers import position
-from registers.audit.verification import entries, subjects, verify_all, verify_register
+from registers.audit.verification import verify_all, verify_register
 from registers.journal import chain, tables, triggers
 from registers.journal.scribe import Scribe
 from registers.models import (
@@ -23,6 +22,8 @@ from registers.models import (
     Remark,
     SerialGap,
 )
+from registers.state import stored
+from registers.verification import entries, subjects
 from tests.audit import full_books
 from tests.audit.full_books import add_copy, problems, remove, set_column, set_raw, sql, undone
 from tests.cast import moment
@@ -180,7 +181,7 @@ def seal(register, change):
     """What only the holder of the key could do."""
     journal = Journal.objects.get(id=register.id)
     scribe = Scribe(journal, kind="test", by=None, at=moment("16:00"))
-    state = position.register_state(journal)
+    state = stored.register_state(journal)
     subject = uuid.uuid4()
     change(scribe, state, subject)
     scribe.seal(subject, state=state)

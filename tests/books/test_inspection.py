@@ -2,9 +2,9 @@ from uuid import uuid4
 
 import pytest
 
-from registers import clock
+from registers.common import clock
 from registers.models import Role, TrainSignalRow
-from registers.setup import changes
+from registers.network import changes
 from tests.cast import Person, moment
 from tests.pages import page, words
 

@@ -1,5 +1,5 @@
-from registers import clock
 from registers.books import tsr
+from registers.common import clock
 from registers.models import InquiryForm
 from registers.paper.forms import forms_pieces
 from tests.cast import moment

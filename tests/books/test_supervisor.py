@@ -2,7 +2,7 @@ import re
 
 from registers.books import secrecy
 from registers.models import Message
-from registers.setup import changes
+from registers.network import changes
 from tests.pages import page, pdf_pages
 from tickets.models import UpTicket
 

@@ -6,8 +6,8 @@ from django import db
 from django.test import Client
 from django.urls import reverse
 
-from registers import position
 from registers.models import Role
+from registers.state import snapshots
 from tests.accounts.test_routes import PUBLIC_ROUTES, addresses  # noqa: F401 (a fixture)
 from tests.cast import PASSAGE
 from tests.pages import X_DESK, Y_DESK, do_jobs
@@ -149,8 +149,8 @@ def test_the_pages_of_a_server_in_trouble(cast, seat, look, monkeypatch, error, 
 
     cast.up_to("ask")
     x = seat(cast.x, X_DESK)
-    monkeypatch.setattr(position, "read", fail)
-    monkeypatch.setattr(position, "read_all", fail)
+    monkeypatch.setattr(snapshots, "read", fail)
+    monkeypatch.setattr(snapshots, "read_all", fail)
     x.enter("17058")
     look(x, says)
     x.page.goto(X_DESK)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from registers import clock
+from registers.common import clock
 from registers.drill.stage import pair
-from registers.setup import changes
+from registers.network import changes
 from tests.cast import Master, moment
 
 SIGNALS = [{"kind": "advanced_starter", "number": "S6", "points": "", "gates": ""}]

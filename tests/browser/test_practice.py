@@ -1,6 +1,8 @@
 """One station master, alone at his browser."""
 
+from registers.models.staff import LEARNER, Staff
 from tests.browser.test_accessibility import faults
+from tests.cast import Master
 from tests.test_practice import NUMBERS
 
 
@@ -19,10 +21,11 @@ def test_he_rehearses_a_misheard_number_alone(make_cast, seat):
     sm.submit("Open the inquiry")
     sm.submit("Ask line clear", train="17058", description="Express")
     wrong = number_heard(sm)
+    learner = Staff.objects.filter(username__startswith=LEARNER).first()
 
     sm.at("Receive line clear").keys(str(wrong))
     with sm.page.expect_response(lambda each: "/refresh/" in each.url and each.status == 200):
-        cast.y.do("note", text="Sample note")
+        Master(learner).do("note", text="Sample note")
     assert number_heard(sm) == wrong
     sm.enter()
     sm.sees("I say again", "#practice")

@@ -8,8 +8,8 @@ from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
-from registers import clock
 from registers.actions.recovery import await_recovery
+from registers.common import clock
 from registers.desk import pulse
 from registers.rules import codes
 from registers.rules.steps import STEPS

@@ -1,9 +1,9 @@
 import pytest
 
-from registers import clock
+from registers.common import clock
 from registers.forms.instrument import PRECAUTIONS
 from registers.models import Correction, Finding, TrainSignalRow
-from registers.setup import changes
+from registers.network import changes
 from tests.cast import Master, moment
 from tests.pages import X_DESK, Y_DESK, page, pdf_pages
 from tickets.models import UpTicket

@@ -1,7 +1,7 @@
 import pytest
 
-from registers import clock
 from registers.actions.pen import ACTIONS
+from registers.common import clock
 from registers.forms import FORMS
 from registers.models import Finding
 from registers.rules.steps import STEPS

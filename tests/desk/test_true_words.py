@@ -2,7 +2,7 @@
 
 import pytest
 
-from registers import clock
+from registers.common import clock
 from tests.cast import moment, pair
 from tests.pages import X_DESK, Y_DESK, alarms, page, say_box, spoken
 

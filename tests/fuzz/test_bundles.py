@@ -16,7 +16,7 @@ from registers.bundles.format import BundleError
 from registers.bundles.reading import Bundle
 from registers.journal import chain, keys, tables
 from registers.models import Disposed
-from registers.setup import changes
+from registers.network import changes
 from tests.audit.full_books import problems, undone
 from tests.cast import Cast
 from tests.fuzz.mutations import as_json, damaged, reshaped, taken_or_refused, tries

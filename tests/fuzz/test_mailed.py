@@ -6,8 +6,8 @@ import pytest
 from django.core.exceptions import ValidationError
 from hypothesis import given
 
-from registers.audit.verification import books, checkpoints
 from registers.pairing import exchange, file
+from registers.verification import checkpoints, journals
 from tests.audit.full_books import undone
 from tests.fuzz.mutations import as_json, assert_clear, damaged, reshaped, taken_or_refused, tries
 
@@ -33,7 +33,7 @@ def test_a_pairing_file_is_taken_or_refused(make_cast):
 
 
 def test_a_checkpoint_is_read_as_it_was_signed_or_refused(cast):
-    good = books.make_checkpoint()
+    good = journals.make_checkpoint()
     signed = checkpoints.read(good).signed_text()
 
     @tries(150)
@@ -50,7 +50,7 @@ def test_a_checkpoint_is_read_as_it_was_signed_or_refused(cast):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
 def test_saving_again_in_notepad_changes_nothing(cast, encoding):
     mark = "\ufeff" if encoding == "utf-16-be" else ""
-    for read, good in ((file.read, PAIRING), (checkpoints.read, books.make_checkpoint())):
+    for read, good in ((file.read, PAIRING), (checkpoints.read, journals.make_checkpoint())):
         assert read((mark + good.decode().replace("\n", "\r\n")).encode(encoding)) == read(good)
 
 

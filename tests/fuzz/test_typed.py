@@ -5,8 +5,7 @@ from django.core.exceptions import ValidationError
 from hypothesis import given
 from hypothesis import strategies as st
 
-from registers import dates
-from registers.forms import fields
+from registers.common import dates, fields
 from registers.rules import times
 from tests.fuzz.mutations import assert_clear, spliced, texts, tries
 

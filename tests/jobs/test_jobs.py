@@ -12,7 +12,7 @@ from django.utils import timezone
 from registers.audit.dossier.task import Dossier
 from registers.jobs import answers, queue, runner, store
 from registers.models import Job, JobChunk, JobFile, Role
-from registers.setup import changes
+from registers.network import changes
 from tests.audit.full_books import dispose
 from tests.cast import Person
 from tests.pages import do_jobs, job_file, page

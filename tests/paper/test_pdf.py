@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 from tests.paper.reading import pages, text
-from tickets import pdf
+from tickets import pdf, sample
 from tickets.duplicate import duplicate
 from tickets.pdf import RenderError, render_pdf
 
@@ -32,14 +32,14 @@ def test_only_static_files_are_fetched(tmp_path, settings):
 def test_a_missing_stylesheet_is_named_and_the_next_paper_still_prints():
     with pytest.raises(RenderError, match=r"paper/absent\.css"):
         render_pdf("<p>One", "paper/absent.css")
-    pdf.warm()
+    sample.warm()
 
 
 def test_missing_pango_is_named(monkeypatch):
     monkeypatch.setattr(pdf, "_press", pdf.cache(pdf._Press))
     monkeypatch.setitem(sys.modules, "weasyprint", None)
     with pytest.raises(RenderError, match="Install Pango"):
-        pdf.warm()
+        sample.warm()
 
 
 def test_any_other_failure_is_a_render_error():

@@ -7,14 +7,14 @@ import pytest
 from django.urls import reverse
 from pypdf import PdfReader
 
-from registers import clock, position
 from registers.audit.search.form import SearchForm
 from registers.audit.search.query import passages
-from registers.dates import DayField
-from registers.forms import fields
+from registers.common import clock, fields
+from registers.common.dates import DayField
 from registers.models import Certificate, Installation, Message, Passage, Staff
-from registers.setup import changes
+from registers.network import changes
 from registers.setup.importing import cells, trains
+from registers.state import snapshots
 from tests.audit.full_books import dispose
 from tests.cast import Master, moment
 from tests.pages import pdf_of
@@ -136,7 +136,7 @@ def test_the_set_up_reads_the_digits(cast, typed):
     clerk.send(client, "setup-section", cast.section, **numbers)
     signal = {"kind_1": "starter", "number_1": typed("S7"), "points_1": typed("11, 12")}
     clerk.send(client, "setup-end", cast.x.register, gates=typed("214, 215-A"), **signal)
-    register = position.with_sections().get(id=cast.x.register.id)
+    register = snapshots.with_sections().get(id=cast.x.register.id)
     assert (register.section.running_minutes, register.section.vhf_channel) == (12, "16")
     assert register.gates == ["214", "215-A"]
     assert [(each["number"], each["points"]) for each in register.signals] == [("S7", "11, 12")]

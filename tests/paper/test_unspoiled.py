@@ -7,9 +7,9 @@ import pytest
 from django.urls import reverse
 from pypdf import PdfReader
 
-from registers import clock
+from registers.common import clock
 from registers.models import Certificate, Installation, Message, Passage, Staff, Station
-from registers.setup import changes
+from registers.network import changes
 from tests.audit.full_books import dispose
 from tests.cast import Master, moment
 from tests.pages import pdf_of

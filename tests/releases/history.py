@@ -17,13 +17,13 @@ from django.conf import settings  # noqa: E402
 from django.core.management import call_command  # noqa: E402
 
 from plcr import home  # noqa: E402
-from registers import clock  # noqa: E402
-from registers.actions import retention  # noqa: E402
+from registers.common import clock  # noqa: E402
 from registers.drill import reading, stage  # noqa: E402
 from registers.models import Staff, Train  # noqa: E402
+from registers.network import changes  # noqa: E402
 from registers.pairing import exchange  # noqa: E402
+from registers.retention import actions  # noqa: E402
 from registers.rules import codes  # noqa: E402
-from registers.setup import changes  # noqa: E402
 from tests.audit.full_books import dispose  # noqa: E402
 from tests.cast import PASSAGE, PASSWORD, Cast, Master, moment  # noqa: E402
 
@@ -93,7 +93,7 @@ def division(post, stored):
     with clock.set_to(moment("13:00")):
         dispose(cast)
         hold = {"staff": cast.supervisor.staff, "station": cast.stations["UPW"], "reference": "E/1"}
-        assert retention.place_hold(**hold).accepted
+        assert actions.place_hold(**hold).accepted
         for bundle in ("first", "second"):
             call_command("bundle", "import", str(post / bundle), "--trust")
         code = pair_and_ask(cast.elsewhere, (stored / "pairing.json").read_bytes())

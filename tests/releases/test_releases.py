@@ -10,8 +10,8 @@ import pytest
 
 from plcr import __version__
 from registers.bundles.importing import import_bundle
+from registers.network import changes
 from registers.pairing import exchange
-from registers.setup import changes
 from tests.audit.full_books import problems
 from tests.cast import Master
 from tests.paper.reading import squeezed

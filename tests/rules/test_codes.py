@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from registers import clock
 from registers.actions import findings
+from registers.common import clock
 from registers.models import Finding
 from registers.rules.situation import clock_time
 from tests.cast import moment, pair

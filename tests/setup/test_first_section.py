@@ -2,7 +2,7 @@ import pytest
 from django.contrib.auth import authenticate
 
 from registers.models import Entry, Register, Role, Section, Staff, Station
-from registers.setup import changes
+from registers.network import changes
 from tests.pages import words
 from tests.setup.clerk import as_drawn, errors, passwords, problems, send
 

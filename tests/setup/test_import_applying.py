@@ -16,7 +16,7 @@ from registers.accounts import once
 from registers.audit.verification import verify_all
 from registers.journal.draft import Draft
 from registers.models import Entry, Register, Section, Staff, Station, Train
-from registers.setup import changes
+from registers.network import changes
 from registers.setup.importing import kinds, staff
 from registers.setup.importing.report import Refused
 from tests.cast import PASSWORD

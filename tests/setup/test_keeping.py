@@ -7,15 +7,17 @@ from django.core.management import call_command
 from django.urls import reverse
 
 from registers.actions.duty import start_duty
-from registers.audit.verification import books, checkpoints
 from registers.bundles.exporting import export
 from registers.bundles.format import BundleError
 from registers.bundles.importing import import_bundle
 from registers.models import Journal, Register, Role, Staff, Station
-from registers.pairing import keys
-from registers.setup import changes, keeping
+from registers.network import changes
+from registers.setup import keeping
 from registers.setup.importing import kinds
 from registers.setup.importing.report import Refused
+from registers.state import code_keys
+from registers.verification import checkpoints
+from registers.verification.journals import make_checkpoint
 from tests.audit.full_books import problems, undone
 from tests.cast import Cast, Master, Person
 from tests.pages import page, words
@@ -38,7 +40,7 @@ def paired():
     """Kamareddi has its own installation."""
     cast = Cast(voice_only=True)
     with changes.changing("confirm_pairing") as scribe:
-        pairing = keys.agree(keys.new_offer(), keys.new_offer()["ours"])
+        pairing = code_keys.agree(code_keys.new_offer(), code_keys.new_offer()["ours"])
         changes.change(scribe, cast.x.register, link="paired", pairing=pairing)
     return cast
 
@@ -98,7 +100,7 @@ def test_undoing_gives_back_the_pairing_that_keeping_destroyed(paired):
         changes.add_staff(
             scribe, username="kmc", name="Other", role=Role.STATION_MASTER, station=kmc
         )
-    checkpoint = checkpoints.read(books.make_checkpoint())
+    checkpoint = checkpoints.read(make_checkpoint())
     paired.x = Master(paired.x.staff)
     paired.x.do("note")
     assert "undo “kept here”" in page(paired.administrator, "/setup/")

@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from registers.actions.duty import start_duty
 from registers.models import Installation, Register, Section, Staff, Station
-from registers.setup import changes
+from registers.network import changes
 from tests.cast import Master
 from tests.pages import page, words
 from tests.setup.clerk import as_drawn, confirm_for, errors, problems, send

@@ -4,8 +4,8 @@ from django.urls import reverse
 
 from plcr.backup import restoring
 from registers.models import Staff
+from registers.network.succession import answers_for
 from registers.setup.pages import slips
-from registers.setup.succession import answers_for
 from tests.cast import moment
 from tests.pages import page, words
 from tests.setup.clerk import as_drawn, errors, passwords, problems, send

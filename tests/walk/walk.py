@@ -5,8 +5,8 @@ from datetime import timedelta
 from itertools import count
 from random import Random
 
-from registers import clock, position
 from registers.actions.recovery import await_recovery
+from registers.common import clock
 from registers.drill import filling
 from registers.drill.call import Call
 from registers.journal.scribe import Scribe
@@ -14,6 +14,7 @@ from registers.rules.situation import clock_time
 from registers.rules.state import Stage
 from registers.rules.steps import STEPS, step_for
 from registers.rules.turn import next_turn
+from registers.state import locking
 from tests.cast import moment
 from tests.walk import checks
 from tests.walk.attempts import Attempt
@@ -212,7 +213,7 @@ class Walk:
         ):
             return
         for end in ends:
-            journal = position.lock_one(self.masters[end].register.id)
+            journal = locking.lock_one(self.masters[end].register.id)
             Scribe(journal, kind="sample_restore", by=None, at=clock.now()).seal(
                 journal.id, state=states[end]
             )

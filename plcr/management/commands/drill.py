@@ -12,7 +12,7 @@ from django.db import connection
 from plcr import home
 from registers.drill import reading, runner, story
 from registers.drill.script import Faulty, Script
-from tickets import pdf
+from tickets import pdf, sample
 
 DIFFERED, FAULTY = 1, 2
 
@@ -82,6 +82,6 @@ def _empty_folder(folder: Path) -> Path:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise _stop(f"--keep needs a new or empty folder, and {folder} is neither.")
     # Without Pango, fail before anything is left there.
-    pdf.warm()
+    sample.warm()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     return folder

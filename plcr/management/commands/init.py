@@ -15,11 +15,11 @@ from django.db import connection, transaction
 
 from plcr import database, home
 from registers.accounts.passwords import one_time_password
-from registers.installed import database_exists, is_installed
 from registers.journal import keys
 from registers.models import Staff
 from registers.models.staff import Role
-from registers.setup import changes
+from registers.network import changes
+from registers.state.installed import database_exists, is_installed
 
 _PRINTABLE = RegexValidator(
     r"[\x00-\x1f\x7f\ud800-\udfff]", "Use only printable characters.", inverse_match=True

@@ -6,7 +6,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError
 
 from plcr import __version__, backup, database, home, server
-from registers import clock
+from registers.common import clock
 
 
 class Command(BaseCommand):

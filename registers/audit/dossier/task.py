@@ -3,13 +3,14 @@
 from datetime import datetime
 from typing import Any, ClassVar
 
-from registers import access, clock
+from registers.accounts import access
 from registers.audit.dossier.volume import Volume, with_other_ends
 from registers.audit.verification import verify_register
 from registers.books.printing import file_name
+from registers.common import clock
+from registers.history.period import Period
 from registers.jobs.task import PDF, Output, Task, Working
 from registers.models import Register, Staff
-from registers.period import Period
 from registers.rules.terms import IST
 from tickets.times import ddmmyyyy, hhmm
 from tickets.worker import render_apart

@@ -6,17 +6,17 @@ from django import forms
 from django.http import HttpResponseBase
 from django.shortcuts import render
 
-from registers import access
-from registers.access import SignedIn, for_supervisors
+from registers.accounts import access
+from registers.accounts.access import SignedIn, for_supervisors
 from registers.audit.dossier.task import Dossier
 from registers.audit.dossier.volume import Volume
-from registers.audit.search import results
 from registers.audit.search.query import section_ends
-from registers.dates import DayField
-from registers.forms.fields import Text, TimeOfDay, TrainNumber
+from registers.books import passages
+from registers.common.dates import DayField
+from registers.common.fields import Text, TimeOfDay, TrainNumber
+from registers.history.period import Period
 from registers.jobs import answers
 from registers.models import Staff
-from registers.period import Period
 
 MOST_DAYS = 92
 MOST_LISTED = 60
@@ -98,7 +98,7 @@ def dossier_page(request: SignedIn) -> HttpResponseBase:
             "dossier": dossier,
             "first": first,
             "count": len(own),
-            "listed": results.read(own[:MOST_LISTED], staff),
+            "listed": passages.read_passages(own[:MOST_LISTED], staff),
             "stations": dict.fromkeys(each.here for each in first.subjects if not each.imported),
         }
     return render(request, "audit/dossier.html", context)

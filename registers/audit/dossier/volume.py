@@ -9,16 +9,17 @@ from uuid import UUID
 
 from django.template.loader import render_to_string
 
-from registers import access, clock
+from registers.accounts import access
 from registers.audit import timeline
 from registers.audit.findings import findings_of
 from registers.audit.passage import Attempt, passages_of
-from registers.audit.selection import select
-from registers.batches import in_batches
 from registers.books import absence, tsr
+from registers.common import clock
+from registers.common.batches import in_batches
+from registers.history.period import Period
+from registers.history.selection import select
 from registers.models import Installation, Passage, Register, Staff, TrainSignalRow
 from registers.paper.forms import forms_pieces
-from registers.period import Period
 from tickets import paper
 from tickets.worker import Piece
 

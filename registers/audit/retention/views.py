@@ -7,15 +7,15 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_http_methods, require_safe
 
-from registers import access, position
-from registers.access import SignedIn, for_supervisors
-from registers.actions import retention
-from registers.audit.retention import due, listing
-from registers.audit.retention.forms import HoldForm
+from registers.accounts import access
+from registers.accounts.access import SignedIn, for_supervisors
 from registers.books.printing import pdf_response
-from registers.forms.keyed import key_of, was_spent
+from registers.journal.form_keys import key_of, was_spent
 from registers.models import Register, Station
-from registers.setup.succession import answers_for
+from registers.network.succession import answers_for
+from registers.retention import actions, due, listing
+from registers.retention.forms import HoldForm
+from registers.state import snapshots
 from tickets.pdf import render_pdf
 
 drawn_and_posted = require_http_methods(["GET", "HEAD", "POST"])
@@ -29,7 +29,7 @@ def _station(request: SignedIn, code: str) -> Station:
 def _summary(registers: list[Register]) -> dict[str, Any]:
     holds = listing.holds(registers)
     summary = listing.summaries(
-        position.with_sections().filter(id__in=[each.id for each in registers])
+        snapshots.with_sections().filter(id__in=[each.id for each in registers])
     )
     return {
         "passages": summary[0].passages if summary else [],
@@ -54,7 +54,7 @@ def station_page(request: SignedIn, code: str) -> HttpResponseBase:
     form = HoldForm(None, **{name: request.GET.get(name, "") for name in HOLD_BOXES})
     if request.method == "POST":
         typed = {name: request.POST.get(name, "") for name in (*HOLD_BOXES, "key")}
-        result = retention.place_hold(staff=request.user, station=station, **typed)
+        result = actions.place_hold(staff=request.user, station=station, **typed)
         if result.accepted:
             messages.success(
                 request, "The hold is placed. Set aside the signed originals it lists."
@@ -97,7 +97,7 @@ def release(request: SignedIn, code: str) -> HttpResponseBase:
             request, "audit/retention_release.html", {"station": station, "placed": placed}
         )
     reference = placed.hold.reference
-    result = retention.release_hold(
+    result = actions.release_hold(
         staff=request.user, station=station, reference=reference, placing=placing, key=key
     )
     if result.accepted:
@@ -113,7 +113,7 @@ def disposal(request: SignedIn, code: str) -> HttpResponseBase:
     station, refusal = _station(request, code), ""
     if request.method == "POST":
         sent = {name: request.POST.get(name, "") for name in ("previewed", "key")}
-        result = retention.dispose(staff=request.user, station=station, **sent)
+        result = actions.dispose(staff=request.user, station=station, **sent)
         if result.accepted and "certificate" in result.made:
             return redirect("certificate", code, result.made["certificate"])
         refusal = result.message

@@ -4,10 +4,10 @@ from uuid import UUID
 
 from django import forms
 
-from registers import access
+from registers.accounts import access
 from registers.audit.search.paging import Place
 from registers.audit.search.query import registers_searched, section_ends
-from registers.dates import DayField
+from registers.common.dates import DayField
 from registers.models import Passage, Staff
 from registers.rules.situation import western_digits
 from tickets.times import ddmmyyyy

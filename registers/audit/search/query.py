@@ -9,10 +9,11 @@ from uuid import UUID
 from django.db.models import Exists, OuterRef, Q, QuerySet, Value
 from django.db.models.functions import Replace, Upper
 
-from registers import access
+from registers.accounts import access
 from registers.audit.search import serials
-from registers.batches import in_batches
 from registers.books import secrecy
+from registers.common.batches import in_batches
+from registers.history.period import Period
 from registers.models import (
     Correction,
     Entry,
@@ -24,7 +25,6 @@ from registers.models import (
     Station,
     TrainSignalRow,
 )
-from registers.period import Period
 from registers.rules.situation import train_key
 from tickets.models import TICKETS
 

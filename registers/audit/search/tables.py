@@ -7,13 +7,13 @@ from uuid import UUID
 
 from django.db.models import Q
 
-from registers import position
-from registers.audit.search import paging, results
-from registers.audit.search.sheets import Row, as_text
-from registers.books import tsr
+from registers.audit.search import paging
+from registers.books import passages, tsr
 from registers.books.secrecy import WITHHELD
+from registers.common.spreadsheets import Row, as_text
 from registers.models import Correction, Register, Staff, Station, TrainSignalRow
 from registers.models.tsr import TRAIN_TIMES
+from registers.state import snapshots
 from tickets.models import Ticket
 
 # Rows read at a go. Each batch is fetched whole, so no cursor stays open against a writer.
@@ -51,7 +51,7 @@ def search_rows(
         watch(
             (newest - batch[0].opened_at) / (newest - oldest) if oldest and oldest < newest else 0
         )
-        for found in results.read(batch, reader):
+        for found in passages.read_passages(batch, reader):
             passage, form = found.passage, found.form
             yield (
                 found.register.here.code,
@@ -78,7 +78,7 @@ def search_rows(
 def register_rows(station: Station, first: date | None, last: date | None) -> Iterator[Row]:
     # The command line has no one signed in, so it reads as a person with no rights.
     nobody = Staff()
-    registers = position.with_sections().filter(station=station)
+    registers = snapshots.with_sections().filter(station=station)
     for register in sorted(registers, key=lambda each: str(each.section)):
         for batch in _in_order(register, first or date.min, last or date.max):
             carriers = _carriers(batch)

@@ -1,8 +1,9 @@
 """A search's results as a spreadsheet."""
 
-from registers import access, clock
-from registers.audit.search import sheets, tables
+from registers.accounts import access
+from registers.audit.search import tables
 from registers.audit.search.form import SearchForm
+from registers.common import clock, spreadsheets
 from registers.jobs.task import Failed, Output, Task, Working, output_file
 from registers.models import Staff
 
@@ -29,7 +30,7 @@ class ExportSearch(Task):
 
         rows = tables.search_rows(work.staff, form.cleaned_data, work.watch)
         with output_file() as file:
-            sheets.WRITERS[f".{self.kind}"](file, tables.SEARCH_COLUMNS, rows)
+            spreadsheets.WRITERS[f".{self.kind}"](file, tables.SEARCH_COLUMNS, rows)
         return Output(
-            f"passages-{clock.today()}.{self.kind}", sheets.CONTENT_TYPES[self.kind], file
+            f"passages-{clock.today()}.{self.kind}", spreadsheets.CONTENT_TYPES[self.kind], file
         )

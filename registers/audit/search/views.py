@@ -6,16 +6,17 @@ from django.http import HttpResponseBase
 from django.shortcuts import render
 from django.utils.http import urlencode
 
-from registers import access, position
-from registers.access import SignedIn, for_supervisors
-from registers.audit.search import paging, results
+from registers.accounts import access
+from registers.accounts.access import SignedIn, for_supervisors
+from registers.audit.search import paging
 from registers.audit.search.form import SearchForm, mark, place
 from registers.audit.search.query import registers_searched
 from registers.audit.search.task import ExportSearch
-from registers.books import absence
+from registers.books import absence, passages
+from registers.history.period import Period
 from registers.jobs import answers
 from registers.models import Certificate, Staff
-from registers.period import Period
+from registers.state import snapshots
 from tickets.times import ddmmyyyy
 
 PAGE = 50
@@ -45,7 +46,9 @@ def _notes(staff: Staff, asked: dict[str, Any]) -> list[absence.Note]:
             absence.Note(f"{gone} Retention lists the certificates, with their serials."),
         ]
     period = Period.of_days(asked["first_day"], asked["last_day"])
-    return absence.of_period(position.with_sections().filter(id__in=registers.values("id")), period)
+    return absence.of_period(
+        snapshots.with_sections().filter(id__in=registers.values("id")), period
+    )
 
 
 def _page(request: SignedIn, form: SearchForm, status: int = 200) -> HttpResponseBase:
@@ -58,7 +61,7 @@ def _page(request: SignedIn, form: SearchForm, status: int = 200) -> HttpRespons
     context = {
         "form": form,
         "stations": access.stations_of(request.user).values_list("code", "name"),
-        "results": results.read(found[:PAGE], request.user),
+        "results": passages.read_passages(found[:PAGE], request.user),
         "typed": urlencode(typed),
         "after": after,
         "notes": _notes(request.user, form.cleaned_data)

@@ -1,7 +1,6 @@
-"""Checks the records against their journals. See docs/verification.md."""
+"""The verification page, and the promised names of `registers.verification`."""
 
-from registers.audit.verification.books import verify_all, verify_register
-from registers.audit.verification.chosen import unverified, verifies_after
-from registers.audit.verification.report import Report
+from registers.verification.journals import verify_all, verify_register
+from registers.verification.report import Report
 
-__all__ = ["Report", "unverified", "verifies_after", "verify_all", "verify_register"]
+__all__ = ["Report", "verify_all", "verify_register"]

@@ -5,10 +5,12 @@ from typing import ClassVar
 
 from django.db.models import Sum
 
-from registers import access, clock
-from registers.audit.verification import books, checkpoints
+from registers.accounts import access
+from registers.common import clock
 from registers.jobs.task import Failed, Task, Working
 from registers.models import Journal, Staff
+from registers.verification import checkpoints
+from registers.verification.journals import verify_all
 from tickets.times import ddmmyyyy, hhmm
 
 
@@ -46,7 +48,7 @@ class Verify(Task):
             work.watch(min(done / total, 0.99))
 
         reports = sorted(
-            books.verify_all(checkpoint, codes_of(work.staff), progress), key=lambda each: each.ok
+            verify_all(checkpoint, codes_of(work.staff), progress), key=lambda each: each.ok
         )
         now = clock.now()
         work.result |= {

@@ -4,18 +4,19 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.views.decorators.http import require_http_methods
 
-from registers import access, clock
-from registers.audit.verification import books, checkpoints
+from registers.accounts import access
 from registers.audit.verification.task import Verify, codes_of
+from registers.common import clock
 from registers.jobs import answers
 from registers.jobs.task import Failed
 from registers.rules.terms import IST
+from registers.verification import checkpoints, journals
 
 
 def _download(codes: set[str] | None) -> HttpResponse:
     name = f"plcr-checkpoint-{clock.now().astimezone(IST):%Y-%m-%d-%H%M}.json"
     return HttpResponse(
-        books.make_checkpoint(codes),
+        journals.make_checkpoint(codes),
         content_type="application/json",
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )

@@ -4,13 +4,13 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from registers import files
 from registers.bundles.exporting import export
 from registers.bundles.format import BundleError
 from registers.bundles.importing import import_bundle
 from registers.bundles.placing import Untrusted
+from registers.common import files
+from registers.common.printable import printable
 from registers.models import Station
-from registers.printable import printable
 
 
 class Command(BaseCommand):

@@ -7,11 +7,11 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError
 
-from registers import files
-from registers.audit.search import sheets, tables
-from registers.dates import parse_date
-from registers.installed import is_installed
+from registers.audit.search import tables
+from registers.common import files, spreadsheets
+from registers.common.dates import parse_date
 from registers.models import Station
+from registers.state.installed import is_installed
 from tickets.times import ddmmyyyy
 
 
@@ -27,7 +27,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         output = Path(options["output"]).expanduser()
-        if output.suffix.lower() not in sheets.WRITERS:
+        if output.suffix.lower() not in spreadsheets.WRITERS:
             raise CommandError(f"--output must end in .csv or .xlsx, and {output} does not.")
         first, last = _day("--from", options["first"]), _day("--to", options["last"])
         if first and last and last < first:
@@ -62,15 +62,15 @@ def _station(code: str) -> Station:
     return station
 
 
-def _write(output: Path, rows: Iterator[sheets.Row]) -> int:
+def _write(output: Path, rows: Iterator[spreadsheets.Row]) -> int:
     count = 0
 
-    def counted() -> Iterator[sheets.Row]:
+    def counted() -> Iterator[spreadsheets.Row]:
         nonlocal count
         for row in rows:
             count += 1
             yield row
 
     with files.written_whole(output) as file:
-        sheets.WRITERS[output.suffix.lower()](file, tables.REGISTER_COLUMNS, counted())
+        spreadsheets.WRITERS[output.suffix.lower()](file, tables.REGISTER_COLUMNS, counted())
     return count

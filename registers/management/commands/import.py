@@ -6,10 +6,10 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError
 
-from registers.installed import is_installed
 from registers.setup.importing import kinds, sheets
 from registers.setup.importing.locating import Matching
 from registers.setup.importing.report import Outcome, Refused, Report, first, quoted
+from registers.state.installed import is_installed
 
 MOST_LINES = 30
 

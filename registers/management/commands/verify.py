@@ -4,9 +4,10 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from registers.audit.verification import books, checkpoints, verify_all
-from registers.installed import is_installed
-from registers.printable import printable
+from registers.audit.verification import verify_all
+from registers.common.printable import printable
+from registers.state.installed import is_installed
+from registers.verification import checkpoints, journals
 
 
 class Command(BaseCommand):
@@ -30,7 +31,7 @@ class Command(BaseCommand):
         try:
             failed = self._report(_read(source) if source else None)
             if target:
-                data = books.make_checkpoint()
+                data = journals.make_checkpoint()
                 with Path(target).open("xb") as file:
                     file.write(data)
                 self.stdout.write(f"Saved the checkpoint {target}. Keep it away from this server.")

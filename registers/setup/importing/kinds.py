@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 
 from registers.journal.draft import Draft
 from registers.models import Staff
-from registers.setup import changes
+from registers.network import changes
 from registers.setup.importing import sections, staff, stations, table, trains
 from registers.setup.importing.applying import FLAG, Applying
 from registers.setup.importing.headings import Column, Layout

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from registers.printable import printable
+from registers.common.printable import printable
 
 Values = dict[str, Any]
 

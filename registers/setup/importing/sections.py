@@ -4,8 +4,8 @@ from functools import partial
 from django.core.exceptions import ValidationError
 
 from registers.models import Section
+from registers.network import changes, validation
 from registers.rules import terms
-from registers.setup import changes, validation
 from registers.setup.importing import cells, lists
 from registers.setup.importing.applying import Applying
 from registers.setup.importing.headings import Column, Layout, words

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 
 from registers.accounts.passwords import one_time_password
 from registers.models import Role, Staff
-from registers.setup import changes, validation
+from registers.network import changes, validation
 from registers.setup.importing import cells, lists
 from registers.setup.importing.applying import FLAG, Applying
 from registers.setup.importing.headings import Column, Layout

@@ -1,7 +1,7 @@
 import re
 from functools import partial
 
-from registers.setup import changes, validation
+from registers.network import changes, validation
 from registers.setup.importing import cells, lists
 from registers.setup.importing.applying import Applying
 from registers.setup.importing.headings import Column, Layout

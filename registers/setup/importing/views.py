@@ -9,10 +9,10 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from registers.access import SignedIn, allow
+from registers.accounts.access import SignedIn, allow
 from registers.accounts.once import once
-from registers.audit.search.sheets import CONTENT_TYPES, WRITERS
-from registers.forms.keyed import key_of, was_spent
+from registers.common.spreadsheets import CONTENT_TYPES, WRITERS
+from registers.journal.form_keys import key_of, was_spent
 from registers.models import Role
 from registers.setup.importing import kinds, sheets, uploads
 from registers.setup.importing.locating import Matching

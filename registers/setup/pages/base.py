@@ -8,11 +8,11 @@ from typing import Any
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 
-from registers.access import SignedIn, allow
+from registers.accounts.access import SignedIn, allow
 from registers.journal import chain
 from registers.journal.scribe import Scribe
 from registers.models import Entry, Role
-from registers.setup import changes
+from registers.network import changes
 
 administrator = allow(Role.ADMINISTRATOR)
 _MACHINERY = ("key", "drawn")

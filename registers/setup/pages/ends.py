@@ -10,13 +10,13 @@ from django.forms import BoundField
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from registers import position
-from registers.access import SignedIn
-from registers.forms.fields import Pick, Text
+from registers.accounts.access import SignedIn
+from registers.common.fields import Pick, Text
 from registers.journal.scribe import Scribe
 from registers.models import Register
-from registers.setup import changes
+from registers.network import changes
 from registers.setup.pages.base import SetUpForm, administrator
+from registers.state import snapshots
 from tickets.models import SIGNAL_KINDS
 
 # The sizes are what a ticket and a form have room for.
@@ -86,7 +86,7 @@ class EndForm(SetUpForm):
 
 @administrator
 def edit(request: SignedIn, pk: UUID) -> HttpResponse:
-    register = get_object_or_404(position.with_sections(), pk=pk, imported=False)
+    register = get_object_or_404(snapshots.with_sections(), pk=pk, imported=False)
     form = EndForm(request, register)
     if form.saved("change_signals_and_gates"):
         messages.success(request, f"The signals and gates at {register.here.name} are saved.")

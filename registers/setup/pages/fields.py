@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from registers.forms.fields import Pick, Text
+from registers.common.fields import Pick, Text
 from registers.models import Station
 
 

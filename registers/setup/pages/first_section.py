@@ -7,11 +7,12 @@ from django.forms import BoundField
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from registers.access import SignedIn
-from registers.forms.fields import Text, Tick
+from registers.accounts.access import SignedIn
+from registers.common.fields import Text, Tick
 from registers.journal.scribe import Scribe
 from registers.models import Installation, Role, Section, Staff, Station
-from registers.setup import changes, keeping, validation
+from registers.network import changes, validation
+from registers.setup import keeping
 from registers.setup.pages import slips
 from registers.setup.pages.base import SetUpForm, errors_under
 from registers.setup.pages.fields import Choose, Code

@@ -9,14 +9,15 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from registers.access import SignedIn
-from registers.batches import in_batches
-from registers.forms.fields import one_line
-from registers.forms.keyed import key_of, was_spent
+from registers.accounts.access import SignedIn
+from registers.common.batches import in_batches
+from registers.common.fields import one_line
 from registers.journal import chain
 from registers.journal.draft import Draft
+from registers.journal.form_keys import key_of, was_spent
 from registers.models import Station
-from registers.setup import changes, keeping, validation
+from registers.network import changes, validation
+from registers.setup import keeping
 from registers.setup.pages.base import administrator
 
 CHANGED = "Things changed after this page was drawn, so nothing was done. Read it again."

@@ -8,7 +8,7 @@ import msgspec
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from registers.access import SignedIn
+from registers.accounts.access import SignedIn
 from registers.journal import chain, tables
 from registers.models import Entry, Installation, Role, Train
 from registers.rules import terms

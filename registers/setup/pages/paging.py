@@ -5,8 +5,8 @@ from typing import Any
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 
-from registers.access import SignedIn
-from registers.forms.fields import Text
+from registers.accounts.access import SignedIn
+from registers.common.fields import Text
 
 
 def searched(request: SignedIn) -> str:

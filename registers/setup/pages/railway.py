@@ -5,12 +5,12 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from registers.access import SignedIn
-from registers.forms.fields import Text, Tick
+from registers.accounts.access import SignedIn
+from registers.common.fields import Text, Tick
 from registers.journal.draft import Draft
 from registers.journal.scribe import Scribe
 from registers.models import Installation, Journal, Register, Role, Section, Staff, Station
-from registers.setup import changes
+from registers.network import changes
 from registers.setup.pages.base import SetUpForm, administrator
 from registers.setup.pages.fields import Choose
 from registers.setup.pages.first_section import first_section

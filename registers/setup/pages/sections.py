@@ -11,16 +11,16 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from registers import position
-from registers.access import SignedIn
-from registers.forms.fields import Pick, PickSeveral, Text, Tick
+from registers.accounts.access import SignedIn
+from registers.common.fields import Pick, PickSeveral, Text, Tick
 from registers.journal.scribe import Scribe
 from registers.models import Section
+from registers.network import changes, validation
 from registers.rules import terms
-from registers.setup import changes, validation
 from registers.setup.pages.base import SetUpForm, administrator
 from registers.setup.pages.fields import Choose, ListedStation
 from registers.setup.pages.paging import page_of, searched
+from registers.state import snapshots
 
 LINES = {
     "single": "Single: one line, used both ways",
@@ -123,7 +123,7 @@ def edit(request: SignedIn, pk: UUID) -> HttpResponse:
     if form.saved("change_section"):
         messages.success(request, f"{section} is saved. Forms already written stay as they are.")
         return redirect("setup-section", pk)
-    registers = {r.station_id: r for r in position.with_sections().filter(section=section)}
+    registers = {r.station_id: r for r in snapshots.with_sections().filter(section=section)}
     context: dict[str, Any] = {
         "form": form,
         "section": section,
@@ -131,7 +131,7 @@ def edit(request: SignedIn, pk: UUID) -> HttpResponse:
         "ends": [(end, registers.get(end.id)) for end in form.ends],
         "can_be_linked": changes.can_be_linked(section),
     }
-    if lines := position.read_all(registers.values()):
+    if lines := snapshots.read_all(registers.values()):
         context["link"] = lines[0].situation.link
     return render(request, "setup/section.html", context)
 

@@ -13,19 +13,20 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.crypto import salted_hmac
 from django.views.decorators.http import require_POST
 
-from registers import clock, position
-from registers.access import SignedIn
 from registers.accounts import passwords
-from registers.dates import DayField
-from registers.forms.fields import Text, Tick
+from registers.accounts.access import SignedIn
+from registers.common import clock
+from registers.common.dates import DayField
+from registers.common.fields import Text, Tick
 from registers.journal.draft import Draft
 from registers.journal.scribe import Scribe
 from registers.models import Installation, Journal, Role, Staff
-from registers.setup import changes, succession, validation
+from registers.network import changes, succession, validation
 from registers.setup.pages import slips
 from registers.setup.pages.base import SetUpForm, administrator
 from registers.setup.pages.fields import Choose, ListedStation
 from registers.setup.pages.paging import page_of, searched
+from registers.state import stored
 
 ROLES: dict[str, str] = {
     Role.STATION_MASTER: "Station master: writes one station's registers",
@@ -126,7 +127,7 @@ def edit(request: SignedIn, pk: UUID | None = None) -> HttpResponse:
         journal = (
             Journal.objects.filter(id=person.station_id).first() if person.station_id else None
         )
-        on_duty = journal and position.station_state(journal).on_duty == person.id
+        on_duty = journal and stored.station_state(journal).on_duty == person.id
         context["on_duty"] = on_duty and person.is_active
     return render(request, "setup/staff.html", context)
 

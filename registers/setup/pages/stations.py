@@ -9,11 +9,11 @@ from django.db.models import Case, Q, When
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from registers.access import SignedIn
-from registers.forms.fields import Text, Tick
+from registers.accounts.access import SignedIn
+from registers.common.fields import Text, Tick
 from registers.journal.scribe import Scribe
 from registers.models import Journal, Section, Station
-from registers.setup import changes, validation
+from registers.network import changes, validation
 from registers.setup.pages.base import SetUpForm, administrator
 from registers.setup.pages.fields import Code
 from registers.setup.pages.paging import page_of, searched

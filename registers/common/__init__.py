@@ -1,0 +1,1 @@
+"""Small tools that know nothing of registers: the clock, dates, fields and files."""

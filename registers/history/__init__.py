@@ -1,0 +1,1 @@
+"""Which records belong to a period, or to a train in it."""

@@ -1,0 +1,194 @@
+"""The only code that changes the set-up. Every change goes into the installation's journal."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from copy import copy
+from typing import Any, TypeVar
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+
+from registers.common import clock
+from registers.journal import chain
+from registers.journal.draft import Draft
+from registers.journal.scribe import Scribe
+from registers.models import Installation, Journal, Register, Section, Staff, Station
+from registers.models.base import SetUp
+from registers.network import validation
+from registers.state import locking, stored
+
+T = TypeVar("T")
+Row = TypeVar("Row", bound=SetUp)
+Changer = Scribe | Draft
+DRAFTS_TRIED = 4
+# Whether these may change depends on what the section's registers hold.
+_BOUND_BY_THE_BOOKS = ("up_from_id", "lines", "instrument")
+
+
+@transaction.atomic
+def found_installation(
+    *, railway: str, training: bool = False, division: bool = False
+) -> Installation:
+    installation = Installation(railway=railway, training=training, division=division or None)
+    journal = chain.start(installation.id, "installation")
+    scribe = Scribe(journal, kind="found", by=None, at=clock.now())
+    scribe.add(installation)
+    scribe.seal(journal.id)
+    return installation
+
+
+@contextmanager
+def changing(kind: str, *, by: Staff | None = None, key: UUID | None = None) -> Iterator[Scribe]:
+    """One transaction and one journal entry for all that is changed inside."""
+    with transaction.atomic():
+        journal = locking.lock_one(Installation.objects.get().id)
+        scribe = Scribe(journal, kind=kind, by=by, at=clock.now())
+        yield scribe
+        scribe.seal(journal.id, key=key)
+
+
+def draft() -> Draft:
+    return Draft(Journal.objects.get(id=Installation.objects.get().id))
+
+
+class _Overtaken(Exception):
+    pass
+
+
+def publish(
+    kind: str, work: Callable[[Draft], T], *, by: Staff | None = None, key: UUID | None = None
+) -> T:
+    """For changes to many rows. `work` drafts them with no lock, and may be called again."""
+    for _ in range(DRAFTS_TRIED):
+        result = work(drafted := draft())
+        if drafted.is_empty:
+            return result
+        prepared = drafted.prepared()
+        with suppress(_Overtaken), changing(kind, by=by, key=key) as scribe:
+            journals = locking.lock(drafted.heads)
+            if {pk: journal.head for pk, journal in journals.items()} != drafted.heads:
+                raise _Overtaken
+            scribe.publish(prepared)
+            for deferred in drafted.afterwards:
+                deferred()
+            return result
+    raise ValidationError("What this changes kept being changed by others meanwhile. Try again.")
+
+
+def change(scribe: Changer, row: SetUp, **values: Any) -> None:
+    """Foreign keys are given by id, as in `station_id=`."""
+    changed = {name: value for name, value in values.items() if getattr(row, name) != value}
+    if changed:
+        scribe.fill(type(row), row.id, scribe.journal.id, **changed)
+    for name, value in changed.items():
+        setattr(row, name, value)
+
+
+def add_station(scribe: Changer, *, code: str, name: str, kept_here: bool) -> Station:
+    station = scribe.add(Station(code=code, name=name, kept_here=kept_here))
+    if kept_here:
+        scribe.start_journal(station.id, "station")
+    return station
+
+
+def update_station(scribe: Scribe, station: Station, **values: Any) -> None:
+    old_code = station.code
+    validation.check_station(_as_changed(station, values))
+    change(scribe, station, **values)
+    if station.code != old_code:
+        # A supervisor's charge is a list of codes.
+        for staff in Staff.objects.exclude(charge=[]):
+            charge = [station.code if code == old_code else code for code in staff.charge]
+            change(scribe, staff, charge=charge)
+
+
+def open_register(scribe: Changer, section: Section, station: Station) -> Register:
+    register = scribe.add(Register(section=section, station=station, link="voice"))
+    scribe.start_journal(register.id, "register")
+    return register
+
+
+def can_be_linked(section: Section) -> bool:
+    return section.registers.filter(link__in=("voice", "paired"), imported=False).count() == 2
+
+
+def link(scribe: Scribe, section: Section) -> None:
+    """Linking in the middle of an exchange would check it against a book that never saw it."""
+    registers = list(section.registers.all())
+    journals = scribe.rely_on(register.id for register in registers)
+    if not can_be_linked(section):
+        return
+    if going_on := validation.going_on(journals.values()):
+        raise ValidationError(f"The two ends cannot be linked while {going_on} on {section}.")
+    link_registers(scribe, registers)
+
+
+def link_registers(scribe: Changer, registers: list[Register]) -> None:
+    for register, opposite in (registers, registers[::-1]):
+        unpaired = {"pairing": None, "pairing_offer": None}
+        change(scribe, register, link="linked", opposite_id=opposite.id, **unpaired)
+
+
+def update_section(scribe: Changer, section: Section, **values: Any) -> None:
+    """Ends are given as in `up_from_id=`."""
+    wanted = _as_changed(section, values)
+    if any(getattr(wanted, name) != getattr(section, name) for name in _BOUND_BY_THE_BOOKS):
+        scribe.rely_on(section.registers.values_list("id", flat=True))
+    validation.check_section(wanted)
+    change(scribe, section, **values)
+
+
+class OnDuty(ValidationError):
+    """The change would take a station master from the station where he is on duty."""
+
+
+def update_staff(
+    scribe: Changer,
+    staff: Staff,
+    roster: validation.Roster | None = None,
+    *,
+    despite_duty: bool = False,
+    **values: Any,
+) -> None:
+    """A new station is given as `station=`."""
+    wanted = _as_changed(staff, values)
+    if "station" in values:
+        del values["station"]
+        values["station_id"] = wanted.station_id
+    roster = roster or validation.Roster()
+    validation.check_staff(wanted, roster)
+    post = staff.station_id if staff.is_active else None
+    if post and not despite_duty and (wanted.station_id != post or not wanted.is_active):
+        for journal in scribe.rely_on([post]).values():
+            if stored.station_state(journal).on_duty == staff.id:
+                raise OnDuty(f"{staff.name} is on duty at {staff.station}.")
+    roster.note(wanted)
+    if wanted.is_active != staff.is_active:
+        values["service_changed_at"] = timezone.now()
+    change(scribe, staff, **values)
+    staff.station = wanted.station
+
+
+def _as_changed(row: Row, values: dict[str, Any]) -> Row:
+    wanted = copy(row)
+    for name, value in values.items():
+        setattr(wanted, name, value)
+    return wanted
+
+
+def add_section(scribe: Changer, section: Section) -> list[Register]:
+    """Opens a register at each end that is kept here, and links them if there are two."""
+    scribe.add(section)
+    ends = [station for station in (section.up_from, section.up_to) if station.kept_here]
+    registers = [open_register(scribe, section, end) for end in ends]
+    if len(registers) == 2:
+        link_registers(scribe, registers)
+    return registers
+
+
+def add_staff(scribe: Scribe, *, password: str | None = None, **fields: Any) -> Staff:
+    staff = Staff(**fields)
+    staff.set_password(password)
+    return scribe.add(staff)

@@ -1,0 +1,60 @@
+"""The serials that a hold or a certificate lists, so that the signed originals can be found."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+from uuid import UUID
+
+from registers.common.batches import in_batches
+from registers.paper.printed_forms import NUMBERED
+from registers.state.numbers import series
+
+Serials = dict[str, dict[str, list[Any]]]
+
+
+def merged(lists: Iterable[Serials]) -> Serials:
+    """One list, with consecutive serials joined into runs."""
+    whole: Serials = {}
+    for serials in lists:
+        for name, listed in serials.items():
+            so_far = whole.setdefault(name, {"runs": [], "printed": []})
+            so_far["runs"] += listed["runs"]
+            so_far["printed"] += listed["printed"]
+    for listed in whole.values():
+        runs: list[list[int]] = []
+        for first, last in sorted(listed["runs"]):
+            if runs and first <= runs[-1][1] + 1:
+                runs[-1][1] = max(last, runs[-1][1])
+            else:
+                runs.append([first, last])
+        listed["runs"], listed["printed"] = runs, sorted(listed["printed"])
+    return dict(sorted(whole.items()))
+
+
+def serials_of(register_id: UUID, subjects: Collection[UUID] | None) -> Serials:
+    """Of these subjects, or with None of the whole register."""
+    among: list[dict[str, Any]] = [{"register_id": register_id}]
+    if subjects is not None:
+        among = [{"subject__in": batch} for batch in in_batches(subjects)]
+    return merged(
+        {
+            series(book, model.form_name): {
+                "runs": [[serial, serial]] if serial else [],
+                "printed": [printed] if printed else [],
+            }
+        }
+        for model in NUMBERED
+        for these in among
+        for book, serial, printed in model.objects.filter(**these).values_list(
+            "book", "serial", "printed_serial"
+        )
+    )
+
+
+def in_words(serials: Serials) -> list[tuple[str, str]]:
+    lines = []
+    for name, listed in sorted(serials.items()):
+        book, form = name.split(" ", 1)
+        words = [f"{a:06d}" if a == b else f"{a:06d} to {b:06d}" for a, b in listed["runs"]]
+        words += [f"{printed} (printed book)" for printed in listed["printed"]]
+        lines.append((f"{form}, third line" if book == "third" else form, ", ".join(words)))
+    return lines

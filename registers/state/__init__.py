@@ -1,0 +1,1 @@
+"""The rows of current state: reading them, locking them, and their counters."""

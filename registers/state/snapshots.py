@@ -1,0 +1,105 @@
+"""Reading the small rows of current state. Nothing here touches the history."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property, lru_cache
+from uuid import UUID
+
+from django.db.models import QuerySet
+
+from registers.common import clock
+from registers.journal import chain, quick
+from registers.models import Journal, Register
+from registers.rules.situation import Situation
+from registers.rules.step import Step
+from registers.state import code_keys, locking, stored
+from registers.state.stored import RegisterState, StationState
+
+
+@dataclass
+class Position:
+    """How one line of one register stands, at one reading of the clock."""
+
+    register: Register
+    journals: dict[UUID, Journal]
+    line: str
+    now: datetime
+
+    @property
+    def journal(self) -> Journal:
+        return self.journals[self.register.id]
+
+    @cached_property
+    def state(self) -> RegisterState:
+        return stored.register_state(self.journal)
+
+    @cached_property
+    def station(self) -> StationState:
+        return stored.station_state(self.journals[self.register.station_id])
+
+    @property
+    def other_master(self) -> str:
+        journal = self.journals.get(self.register.there.id)
+        return (
+            stored.station_state(journal).on_duty_name if journal and self.situation.other else ""
+        )
+
+    @cached_property
+    def situation(self) -> Situation:
+        opposite = self.register.opposite_id
+        book = stored.register_state(self.journals[opposite]).book if opposite else None
+        pairing = self.register.pairing if self.register.paired else None
+        signer = code_keys.signer(str(self.register.section), pairing) if pairing else None
+        return Situation(self.register.layout, self.state.book, book, self.line, self.now, signer)
+
+    def on(self, line: str) -> "Position":
+        return replace(self, line=line)
+
+    def page(self, step: Step) -> str:
+        """Names what a form is drawn for, so that an old page is never applied to a new train."""
+        s = self.situation
+        drawn_for: list[object] = []
+        if step.scope == "line":
+            passage, closed = s.line.passage, s.line.closed
+            idle: list[object] = [closed and closed.id, s.on_paper]
+            drawn_for = [passage.id, passage.ticket] if passage else idle
+        elif step.name == "acknowledge_suspension" and s.other:
+            drawn_for = [line.sent and line.sent.id for line in s.other.lines]
+        elif step.scope == "lines":
+            for line in s.lines:
+                drawn_for += [line.suspended and line.suspended.id, line.acknowledged]
+                drawn_for += [each.id for each in line.obstructions]
+        # Gates are boxes by position, so a changed list would put a PN against the wrong gate.
+        return chain.digest(chain.canonical([self.journal.epoch, self.register.gates, drawn_for]))[
+            :16
+        ]
+
+
+def with_sections() -> QuerySet[Register]:
+    return Register.objects.select_related("section__up_from", "section__up_to")
+
+
+def registers_of_station(station: UUID) -> tuple[Register, ...]:
+    """Kept until the set-up next changes, and shared between threads, so never change one."""
+    return _registers_of_station(station, quick.set_up_version())
+
+
+@lru_cache(maxsize=2048)
+def _registers_of_station(station: UUID, version: str) -> tuple[Register, ...]:
+    registers = with_sections().filter(station_id=station)
+    return tuple(sorted(registers, key=lambda register: register.there.code))
+
+
+def read_all(registers: Iterable[Register]) -> list[Position]:
+    """Every line of these registers, without a lock."""
+    registers = list(registers)
+    journals = quick.journals(
+        {each for r in registers for each in locking.journal_ids(r)}, lock=False
+    )
+    now = clock.now()
+    return [Position(r, journals, line, now) for r in registers for line in r.layout.lines]
+
+
+def read(register: Register, line: str) -> Position:
+    return read_all([register])[0].on(line)

@@ -1,0 +1,70 @@
+"""The current state of a register and of a station, as its journal row stores it."""
+
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+import msgspec
+
+from registers.models import Journal
+from registers.rules import recovery, terms
+from registers.rules.state import Book
+
+
+class Unexplained(msgspec.Struct):
+    """An emergency entry whose reason is still to follow."""
+
+    id: UUID
+    kind: str
+    at: datetime
+    on_form: bool = False
+
+
+class RegisterState(msgspec.Struct, omit_defaults=True):
+    """Stored in the register's journal row, so a field is never renamed."""
+
+    book: Book = Book()
+    # The last serial used in each series, such as "main T/A 1425".
+    serials: dict[str, int] = {}
+    # The last message number of each recent day, such as "2026-03-10 main".
+    message_numbers: dict[str, int] = {}
+    # What was typed last time, to be offered again.
+    remembered: dict[str, Any] = {}
+    unexplained: list[Unexplained] = []
+    advised: list[str] = []
+    # How often the latest ticket of each line has been served as an authority.
+    prints: dict[str, int] = {}
+    last_entry_at: datetime | None = None
+    # Refusals up to this sequence have been looked over for findings.
+    reviewed_to: int = 0
+
+
+class StationState(msgspec.Struct, omit_defaults=True):
+    """Stored in the station's journal row."""
+
+    on_duty: UUID | None = None
+    on_duty_name: str = ""
+    on_duty_since: datetime | None = None
+    # So that an expired certificate is one finding for each turn of duty.
+    expiry_noted: bool = False
+    # The last numbered message of each month, such as "2026-03".
+    messages: dict[str, int] = {}
+
+
+_register_state = msgspec.json.Decoder(RegisterState)
+_station_state = msgspec.json.Decoder(StationState)
+
+
+def register_state(journal: Journal) -> RegisterState:
+    """A state that cannot be read holds every line, until the SM recovers the register."""
+    try:
+        return _register_state.decode(journal.state)
+    except msgspec.MsgspecError:
+        return RegisterState(book=recovery.distrust(Book(), tuple(terms.LINES)))
+
+
+def station_state(journal: Journal) -> StationState:
+    try:
+        return _station_state.decode(journal.state)
+    except msgspec.MsgspecError:
+        return StationState()

@@ -1,0 +1,1 @@
+"""Checks the records against their journals. See docs/verification.md."""
