@@ -7,9 +7,9 @@ from statistics import mean, median
 from typing import Any
 
 from benchmarks import bare, railway
+from benchmarks.client import SignedInClient
 from benchmarks.figures import Figure, in_turn, milliseconds
 from benchmarks.scratch import Run
-from benchmarks.seat import Seat
 
 STEPS_A_TRAIN = 11
 
@@ -19,13 +19,13 @@ def measure(run: Run) -> Iterator[Figure]:
     # The middle section, so that each end has two, as most stations do.
     x, y = railway.build(4)[1]
     railway.suspend(x, y)
-    seats = {end: Seat(end.staff) for end in (x, y)}
+    seats = {end: SignedInClient(end.staff) for end in (x, y)}
     moves = railway.exchanges(x, y)
     by_step = defaultdict(list)
 
     processor = defaultdict(list)
 
-    def post(seat: Seat, url: str, form: Mapping[str, Any]) -> float:
+    def post(seat: SignedInClient, url: str, form: Mapping[str, Any]) -> float:
         began = time.thread_time()
         taken = milliseconds(seat.post, url, form)
         processor[url == bare.URL].append((time.thread_time() - began) * 1000)

@@ -15,9 +15,9 @@ from django.db import connection, connections
 from django.urls import reverse
 
 from benchmarks import memory, plans, railway, verify
+from benchmarks.client import SignedInClient
 from benchmarks.figures import Figure, in_turn, milliseconds
 from benchmarks.scratch import Run
-from benchmarks.seat import Seat
 from plcr.home import DATABASE_FILE
 from registers.common import clock
 from registers.models import Staff
@@ -35,8 +35,8 @@ class Books:
 
     home: Path
     traffic: railway.Traffic
-    master: Seat
-    supervisor: Seat
+    master: SignedInClient
+    supervisor: SignedInClient
 
     def __post_init__(self) -> None:
         self.connection = connections["default"].copy()
@@ -77,7 +77,7 @@ def _fill(run: Run) -> tuple[Books, Books]:
         railway.build(1)
     end = railway.voice_end()
     traffic = railway.Traffic(end, start, a_day, numbers=trains // RUNS_OF_EACH_TRAIN)
-    seats = Seat(end.staff), Seat(Staff.objects.get(username="ti"))
+    seats = SignedInClient(end.staff), SignedInClient(Staff.objects.get(username="ti"))
 
     def fill_to(size: int) -> Books:
         # This ends with the connection, so all that is timed runs as PLCR sets it.

@@ -14,9 +14,9 @@ from django.core.management import call_command
 from django.db import connection
 
 from benchmarks import railway
+from benchmarks.client import SignedInClient
 from benchmarks.figures import Figure, milliseconds
 from benchmarks.scratch import Run
-from benchmarks.seat import Seat
 from plcr import backup, home
 from registers.bundles.exporting import export
 from registers.bundles.importing import import_bundle
@@ -32,7 +32,7 @@ A_DAY = 100
 
 def _beside(name: str, end: railway.End, work: Callable[[], object]) -> Figure:
     """The desk has a thread of its own in this process, as it has in a server."""
-    seat, over = Seat(end.staff), Event()
+    seat, over = SignedInClient(end.staff), Event()
 
     def enter() -> float:
         time.sleep(BETWEEN_ENTRIES)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from django.db import transaction
 from django.urls import reverse
 
-from registers.actions.duty import start_duty
+from registers.actions.handover import start_duty
 from registers.common import clock
 from registers.drill.filling import perform, posted
 from registers.models import Register, Role, Section, Staff
@@ -60,19 +60,19 @@ def build(stations: int) -> list[tuple[End, End]]:
     """A single line of linked sections, with both ends of each. The last station has one more
     section, voice only, to a station that is kept elsewhere."""
     changes.found_installation(railway="Sample Railway")
-    with changes.changing("import") as scribe:
+    with changes.changing("import") as writer:
         places = [
             changes.add_station(
-                scribe, code=_code(n), name=f"Sample {_code(n)}", kept_here=n < stations
+                writer, code=_code(n), name=f"Sample {_code(n)}", kept_here=n < stations
             )
             for n in range(stations + 1)
         ]
         for one, other in pairwise(places):
             section = Section(up_from=one, up_to=other, lines=LINE, instrument="daido")
-            changes.add_section(scribe, section)
+            changes.add_section(writer, section)
         masters = [
             changes.add_staff(
-                scribe,
+                writer,
                 username=place.code.lower(),
                 name=f"Sample SM {place.code}",
                 role=Role.STATION_MASTER,
@@ -81,7 +81,7 @@ def build(stations: int) -> list[tuple[End, End]]:
             for place in places[:-1]
         ]
         changes.add_staff(
-            scribe, username="ti", name="Sample TI", role=Role.SUPERVISOR, charge_of_all=True
+            writer, username="ti", name="Sample TI", role=Role.SUPERVISOR, charge_of_all=True
         )
     for master in masters:
         start_duty(master)

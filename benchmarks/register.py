@@ -11,14 +11,14 @@ from django.urls import reverse
 
 from benchmarks import railway
 from benchmarks.chromium import printer
+from benchmarks.client import SignedInClient
 from benchmarks.figures import Figure, in_turn, milliseconds, peak_megabytes
 from benchmarks.scratch import Run
-from benchmarks.seat import Seat
 from registers.accounts import access
 from registers.books import tsr
 from registers.common import clock
 from registers.models import Register, Staff
-from tickets.worker import end_spare, render_apart
+from tickets.worker import end_spare, render_in_subprocess
 
 TRAINS, DAYS = 120, 30
 
@@ -31,7 +31,7 @@ def _peak(register: Register, reader: Staff, days: list[date]) -> float:
         peaks.extend(peak_megabytes(int(pid)) or 0 for pid in children.read_text().split())
 
     end_spare()
-    render_apart(tsr.pieces(register, days, reader), watch).close()
+    render_in_subprocess(tsr.parts(register, days, reader), watch).close()
     return max(peaks)
 
 
@@ -47,7 +47,7 @@ def measure(run: Run) -> Iterator[Figure]:
     register = access.register_between(end.staff, *end.codes)
     written = tsr.days_to_print(register, start.date(), clock.today())
     day, on_paper = written[-days:][:2]
-    seat, address = Seat(end.staff), reverse("register-pdf", args=end.codes)
+    seat, address = SignedInClient(end.staff), reverse("register-pdf", args=end.codes)
 
     def ours(day: date) -> float:
         return milliseconds(seat.get, f"{address}?day={day}")
@@ -57,8 +57,8 @@ def measure(run: Run) -> Iterator[Figure]:
     with printer(run.folder, "paper/book-pdf.css") as chromium:
 
         def both(day: date, rounds: int) -> tuple[float, float]:
-            (piece,) = tsr.pieces(register, [day], end.staff)
-            return in_turn(partial(ours, day), partial(milliseconds, chromium, piece.html), rounds)
+            (part,) = tsr.parts(register, [day], end.staff)
+            return in_turn(partial(ours, day), partial(milliseconds, chromium, part.html), rounds)
 
         first = ours(day)
         usual = both(day, 5 if run.quick else 11)

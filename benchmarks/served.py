@@ -8,9 +8,9 @@ from statistics import median
 from django.urls import reverse
 
 from benchmarks import railway
+from benchmarks.client import SignedInClient
 from benchmarks.figures import Figure, milliseconds, peak_megabytes
 from benchmarks.scratch import Run, serving
-from benchmarks.seat import Seat
 from registers.common import clock
 from registers.models import Job
 from tickets.models import TICKETS
@@ -27,7 +27,7 @@ def measure(run: Run) -> Iterator[Figure]:
         if move.action == "issue":
             break
     url = reverse("ticket", args=[*x.codes, TICKETS[x.register.sends].objects.get().id])
-    seat = Seat(x.staff)
+    seat = SignedInClient(x.staff)
 
     def ticket() -> float:
         return milliseconds(seat.get, url)
@@ -56,7 +56,7 @@ def _beside_a_long_register(ticket: Callable[[], float], port: int) -> Figure:
     url = (
         f"{reverse('register-pdf', args=end.codes)}?day={start:%d/%m/%Y}&to={traffic.now:%d/%m/%Y}"
     )
-    reader = Seat(end.staff)
+    reader = SignedInClient(end.staff)
     reader.connect(port)
     alone, beside = [ticket() for _ in range(2 * WARM_TICKETS)], []
     reader.get(url, expect=302)

@@ -9,7 +9,7 @@ from pypdf import PdfReader
 from benchmarks.chromium import printer
 from benchmarks.figures import Figure, in_turn, milliseconds
 from benchmarks.scratch import Run
-from tickets.paper import STYLESHEET, Mark, ticket_html, ticket_pdf
+from tickets.paper import STYLESHEET, CopyKind, ticket_html, ticket_pdf
 from tickets.sample import sample_ticket
 
 
@@ -23,15 +23,15 @@ def measure(run: Run) -> Iterator[Figure]:
     with printer(run.folder, STYLESHEET) as chromium:
 
         def html() -> str:
-            return ticket_html(next(tickets), Mark.AUTHORITY)
+            return ticket_html(next(tickets), CopyKind.AUTHORITY)
 
         ours, baseline = in_turn(
-            lambda: milliseconds(ticket_pdf, next(tickets), Mark.AUTHORITY),
+            lambda: milliseconds(ticket_pdf, next(tickets), CopyKind.AUTHORITY),
             lambda: milliseconds(chromium, html()),
             rounds=11 if run.quick else 31,
             warm_up=3,
         )
-        for pdf in (chromium(html()), ticket_pdf(next(tickets), Mark.AUTHORITY)):
+        for pdf in (chromium(html()), ticket_pdf(next(tickets), CopyKind.AUTHORITY)):
             pages = PdfReader(io.BytesIO(pdf)).pages
             if len(pages) != 2 or not 594 < pages[0].mediabox.width < 597:
                 raise RuntimeError("A ticket was not printed on two pages of A4.")

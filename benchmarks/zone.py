@@ -17,11 +17,11 @@ from statistics import median, quantiles
 from django.db import connection
 
 from benchmarks import bare, railway
+from benchmarks.client import SignedInClient
 from benchmarks.figures import Figure, in_turn, peak_megabytes, processor_seconds
 from benchmarks.poller import Desk, Tally
 from benchmarks.railway import End
 from benchmarks.scratch import ROOT, Run, serving
-from benchmarks.seat import Seat
 
 DESKS = 750
 SERVERS = 2
@@ -35,7 +35,7 @@ class Pair:
     def __init__(self, ends: tuple[End, End], ports: list[int]) -> None:
         railway.suspend(*ends)
         self.moves = railway.exchanges(*ends)
-        self.seats = {end: Seat(end.staff) for end in ends}
+        self.seats = {end: SignedInClient(end.staff) for end in ends}
         for index, seat in enumerate(self.seats.values()):
             seat.connect(ports[index % len(ports)])
 
@@ -60,11 +60,13 @@ def _a_second(pool: ThreadPoolExecutor, clients: Sequence[Callable[[], None]]) -
 @contextmanager
 def _polling(job: Path, tallies: list[Tally]) -> Iterator[int]:
     command = [sys.executable, "-m", "benchmarks.poller", str(job)]
-    with subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as p:
-        if p.stdout is None or not p.stdout.readline():
+    with subprocess.Popen(
+        command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as entry:
+        if entry.stdout is None or not entry.stdout.readline():
             raise RuntimeError("The desks did not begin to poll.")
-        yield p.pid
-        tallies.append(Tally(**json.loads(p.communicate()[0])))
+        yield entry.pid
+        tallies.append(Tally(**json.loads(entry.communicate()[0])))
 
 
 @contextmanager
@@ -75,7 +77,7 @@ def _busy(cores: list[float], pids: list[int]) -> Iterator[None]:
 
 
 def _open_desk(end: End, port: int) -> Desk:
-    seat = Seat(end.staff)
+    seat = SignedInClient(end.staff)
     desk = Desk(port, seat.cookie, f"{end.desk}refresh/")
     desk.read(seat.get(end.desk))
     # Any value that is out of date, as the minute has changed before each timed refresh.

@@ -14,7 +14,7 @@ from scripts.postgres import HOST
 class Form:
     # What would be sent if nothing were typed.
     values: dict[str, str] = field(default_factory=dict)
-    # The boxes to tick, other than those folded away.
+    # The fields to tick, other than those folded away.
     ticks: list[str] = field(default_factory=list)
 
 
@@ -22,16 +22,16 @@ class _Forms(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.by_action: dict[str, Form] = {}
-        self.form, self.select, self.folded = Form(), "", False
+        self.form, self.select, self.collapsed = Form(), "", False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         given = {name: value or "" for name, value in attrs}
         name, value = given.get("name", ""), given.get("value", "")
         if tag == "form":
-            self.form, self.folded = Form(), False
+            self.form, self.collapsed = Form(), False
             self.by_action[given.get("action", "")] = self.form
         elif tag == "details":
-            self.folded = True
+            self.collapsed = True
         elif tag == "select":
             self.select = name
         elif tag == "option" and self.select:
@@ -42,7 +42,7 @@ class _Forms(HTMLParser):
                 self.form.values[name] = value
             elif "checked" in given:
                 self.form.values[name] = value or "on"
-            elif given["type"] == "checkbox" and not self.folded:
+            elif given["type"] == "checkbox" and not self.collapsed:
                 self.form.ticks.append(name)
 
     def handle_endtag(self, tag: str) -> None:

@@ -26,7 +26,7 @@ from django.urls import reverse
 def set_up(codes: list[str]) -> dict[str, str]:
     """A row of stations, with a linked single line between neighbours."""
     from plcr import home
-    from registers.drill import stage
+    from registers.drill import setup
     from registers.drill.script import Script, SectionTable
 
     home.make(settings.PLCR_HOME, settings.SECRET_KEY)
@@ -36,7 +36,7 @@ def set_up(codes: list[str]) -> dict[str, str]:
         for a, b in pairwise(codes)
     ]
     names = {code: f"Sample {code}" for code in codes}
-    stage.set_up(Script("Faults", names, codes, [], sections, []))
+    setup.set_up(Script("Faults", names, codes, [], sections, []))
     # Loaded here once, and not by each server in turn.
     call_command("check", stdout=io.StringIO())
     folder = settings.ASSETS / "templates"
@@ -79,7 +79,7 @@ def kill(pid: int) -> None:
 
 def books() -> dict[str, Any]:
     from registers.models import Entry
-    from registers.models.forms import FORMS
+    from registers.models.forms import FORM_MODEL_BY_END
     from registers.state import snapshots
     from tickets.models import TICKETS
 
@@ -89,7 +89,7 @@ def books() -> dict[str, Any]:
         [ends[e.journal_id], e.kind, str(e.key), str(e.subject), e.at.timestamp()] for e in made
     ]
     serials = defaultdict(list)
-    models: list[Any] = [*FORMS.values(), *TICKETS.values()]
+    models: list[Any] = [*FORM_MODEL_BY_END.values(), *TICKETS.values()]
     for model in models:
         for register, serial in model.objects.values_list("register_id", "serial"):
             serials[f"{ends[register]} {model.form_name}"].append(serial)

@@ -18,7 +18,7 @@ from django.http.multipartparser import MultiPartParserError
 from django.template.loader import render_to_string
 from django.utils.cache import add_never_cache_headers
 
-from registers.accounts import kept
+from registers.accounts import saved_post
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +37,7 @@ _SQLSTATE = {"53100": FULL, "55P03": LOCKED, "40P01": LOCKED, "25006": UNWRITABL
 _WRITES_NOTHING = ("SELECT", "BEGIN", "SAVEPOINT", "RELEASE", "ROLLBACK", "SET ", "PRAGMA")
 # A sending that fails early must not deny an earlier one whose fate is unknown.
 IN_DOUBT = "earlier_sending_in_doubt"
-_WATCH = "plcr.outage"
+_TRACKER = "plcr.outage"
 # When a request last met each trouble, on the monotonic clock.
 last_met: dict[str, float] = {}
 
@@ -54,7 +54,7 @@ def trouble_in(error: BaseException | None) -> str:
 
 
 @dataclass
-class _Watch:
+class _CommitTracker:
     """Follows one request's statements, to know whether any of its writes can have lasted."""
 
     trouble: str = ""
@@ -87,7 +87,7 @@ class _Watch:
 
 @receiver(got_request_exception)
 def _note_failure_outside_a_view(request: HttpRequest | None = None, **_: Any) -> None:
-    if request and (watch := request.META.get(_WATCH)):
+    if request and (watch := request.META.get(_TRACKER)):
         watch.note(sys.exception())
 
 
@@ -98,7 +98,7 @@ class Outage:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        watch = request.META[_WATCH] = _Watch()
+        watch = request.META[_TRACKER] = _CommitTracker()
         with db.connection.execute_wrapper(watch):
             response = self.get_response(request)
         if not watch.trouble:
@@ -111,11 +111,11 @@ class Outage:
         return response if response.status_code == UNAVAILABLE else _page(request, watch)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        watch = request.META[_WATCH]
+        watch = request.META[_TRACKER]
         return _page(request, watch) if watch.note(error) or watch.trouble else None
 
 
-def _page(request: HttpRequest, watch: _Watch) -> HttpResponse:
+def _page(request: HttpRequest, watch: _CommitTracker) -> HttpResponse:
     context: dict[str, Any] = {"trouble": watch.trouble, "address": request.get_full_path()}
     if request.method == "POST":
         context |= _sending(request, watch)
@@ -128,7 +128,7 @@ def _page(request: HttpRequest, watch: _Watch) -> HttpResponse:
     return response
 
 
-def _sending(request: HttpRequest, watch: _Watch) -> dict[str, Any]:
+def _sending(request: HttpRequest, watch: _CommitTracker) -> dict[str, Any]:
     try:
         posted, files = request.POST.copy(), bool(request.FILES)
     except (SuspiciousOperation, BadRequest, MultiPartParserError, OSError):
@@ -136,17 +136,17 @@ def _sending(request: HttpRequest, watch: _Watch) -> dict[str, Any]:
     unknown = watch.committed or watch.pending or IN_DOUBT in posted
     if unknown:
         posted[IN_DOUBT] = "on"
-    passwords = [name for name in posted if kept.is_password(name, posted[name])]
+    passwords = [name for name in posted if saved_post.is_password(name, posted[name])]
     for name in passwords:
         del posted[name]
     # Another site must not be able to put words before the SM, with a button to send them.
-    own = getattr(request, "csrf_processing_done", False) or kept.can_keep(request)
+    own = getattr(request, "csrf_processing_done", False) or saved_post.can_keep(request)
     return {
         "posted": True,
         "unknown": unknown,
         "keyed": "key" in posted,
         "can_resend": own and not files,
         "fields": [(name, value) for name, values in posted.lists() for value in values],
-        "typed": kept.typed_values(posted),
-        "passwords": [(name, kept.password_label(name)) for name in passwords],
+        "typed": saved_post.typed_values(posted),
+        "passwords": [(name, saved_post.password_label(name)) for name in passwords],
     }

@@ -18,7 +18,7 @@ from django.db import connection
 from waitress.channel import HTTPChannel
 from waitress.server import create_server
 
-from registers.desk import pulse
+from registers.desk import polling
 from registers.jobs import launcher
 from registers.journal import triggers
 from tickets import pdf, sample
@@ -32,7 +32,7 @@ OTHER_FILES = 200
 # Room for a 200 MB bundle. waitress keeps a large body on disk, and answers 413 to a larger one.
 LARGEST_REQUEST = 256 * 1024 * 1024
 _PULSE = re.compile(
-    rf"GET {pulse.PATH}\?([0-9a-f.]+) HTTP/1\.[01]\r\n(?:[^\r\n]+\r\n)*\r\n".encode()
+    rf"GET {polling.PATH}\?([0-9a-f.]+) HTTP/1\.[01]\r\n(?:[^\r\n]+\r\n)*\r\n".encode()
 )
 INSTALL_PANGO = (
     "Until PDFs work, tickets can be written by hand. To install Pango:\n"
@@ -154,7 +154,7 @@ class _Channel(HTTPChannel):
 
     def received(self, data: bytes) -> bool:
         asked = None if self.request or self.requests else _PULSE.fullmatch(data)
-        status = pulse.reading.answer_at_once(asked[1].decode()) if asked else None
+        status = polling.reading.answer_at_once(asked[1].decode()) if asked else None
         if status is None or self.total_outbufs_len:
             return super().received(data)
         headers = "Cache-Control: no-store\r\nConnection: close"

@@ -9,13 +9,13 @@ from datetime import datetime
 from pathlib import Path
 
 from registers.rules import terms
-from registers.rules.situation import Particulars, Situation
-from registers.rules.state import Book, Layout, Line, OpenPassage, Stage
+from registers.rules.context import RuleContext, StepInput
+from registers.rules.state import Line, OpenPassage, SectionSetup, SectionState, Stage
 from registers.rules.steps import AT_X, STEPS
 
 DOC = Path(__file__).resolve().parents[1] / "docs" / "rules.md"
 _NOW = datetime(2025, 1, 1, tzinfo=terms.IST)
-_LAYOUT = Layout("X", "Y", "up", ("single",), "daido", "voice", ("block_phone",))
+_LAYOUT = SectionSetup("X", "Y", "up", ("single",), "daido", "voice", ("block_phone",))
 
 
 def _moves(end: str) -> Iterator[tuple[str, str, str]]:
@@ -23,9 +23,9 @@ def _moves(end: str) -> Iterator[tuple[str, str, str]]:
     for step in STEPS.values():
         for stage in (step.stages or (None,)) if step.end == end else ():
             passage = OpenPassage("id", end, stage, "paper", "up", _NOW, pn=1) if stage else None
-            book = Book((Line("single", passage=passage),))
-            situation = Situation(_LAYOUT, book, None, "single", _NOW)
-            after = step.effect(situation, Particulars(id="new", at=_NOW)).line("single").passage
+            book = SectionState((Line("single", passage=passage),))
+            situation = RuleContext(_LAYOUT, book, None, "single", _NOW)
+            after = step.effect(situation, StepInput(id="new", at=_NOW)).line("single").passage
             yield stage or f"free_{end}", after.stage if after else f"free_{end}", step.name
 
 

@@ -8,9 +8,9 @@ from itertools import count
 from django.test import Client
 
 from registers import actions
-from registers.actions.duty import start_duty
+from registers.actions.handover import start_duty
 from registers.common import clock
-from registers.drill import filling, stage
+from registers.drill import filling, setup
 from registers.models import Entry, Role, Section
 from registers.network import changes
 from registers.rules.terms import IST
@@ -79,11 +79,11 @@ class Master(Person):
             staff=self.staff, register=self.register, line=line, action=action, data=data
         )
 
-    def where(self, line=None):
+    def snapshot(self, line=None):
         return snapshots.read(self.register, line or self.register.layout.lines[0])
 
     def line(self, name=None):
-        return self.where(name).situation.line
+        return self.snapshot(name).ctx.line
 
     def rows(self, model):
         return model.objects.filter(register_id=self.register.id)
@@ -112,25 +112,25 @@ class Cast:
         self.installation = changes.found_installation(
             railway="South Central Railway", training=training
         )
-        with changes.changing("set_up") as scribe:
+        with changes.changing("set_up") as writer:
 
             def person(username, name, role, **more):
                 return changes.add_staff(
-                    scribe, username=username, name=name, role=role, password=PASSWORD, **more
+                    writer, username=username, name=name, role=role, password=PASSWORD, **more
                 )
 
             self.stations = stations = {
-                code: changes.add_station(scribe, code=code, name=name, kept_here=code in kept)
+                code: changes.add_station(writer, code=code, name=name, kept_here=code in kept)
                 for code, name in STATIONS.items()
             }
             ends = {"up_from": stations["UPW"], "up_to": stations["KMC"]}
             self.section = Section(lines=lines, instrument=instrument, **ends, **section)
-            for register in changes.add_section(scribe, self.section):
+            for register in changes.add_section(writer, self.section):
                 code = register.here.code
-                changes.change(scribe, register, gates=(gates or {}).get(code, []))
-                changes.change(scribe, register, signals=(signals or {}).get(code, []))
+                changes.change(writer, register, gates=(gates or {}).get(code, []))
+                changes.change(writer, register, signals=(signals or {}).get(code, []))
             ends = {"up_from": stations["AKE"], "up_to": stations["MZL"]}
-            changes.add_section(scribe, Section(lines="single", instrument="daido", **ends))
+            changes.add_section(writer, Section(lines="single", instrument="daido", **ends))
             masters = {
                 code: person(
                     code.lower(), f"Sample SM {code}", Role.STATION_MASTER, station=stations[code]
@@ -152,9 +152,9 @@ class Cast:
     def relief(self, master, **more):
         """Another SM of the same station, who is not on duty."""
         code = master.staff.station.code
-        with changes.changing("add_staff") as scribe:
+        with changes.changing("add_staff") as writer:
             staff = changes.add_staff(
-                scribe,
+                writer,
                 username=f"{code.lower()}2",
                 name=f"Sample Relief {code}",
                 role=Role.STATION_MASTER,
@@ -166,14 +166,14 @@ class Cast:
 
     def beyond(self, code="TMD", name="Talmadla", **section):
         """Adds a single line on from Kamareddi. Returns Y at that section, and its other end."""
-        with changes.changing("set_up") as scribe:
-            station = changes.add_station(scribe, code=code, name=name, kept_here=True)
+        with changes.changing("set_up") as writer:
+            station = changes.add_station(writer, code=code, name=name, kept_here=True)
             ends = {"up_from": self.stations["KMC"], "up_to": station}
             near, far = changes.add_section(
-                scribe, Section(lines="single", instrument="daido", **ends, **section)
+                writer, Section(lines="single", instrument="daido", **ends, **section)
             )
             staff = changes.add_staff(
-                scribe,
+                writer,
                 username=code.lower(),
                 name=f"Sample SM {code}",
                 role=Role.STATION_MASTER,
@@ -196,7 +196,7 @@ class Cast:
 
         Y sends the train if `down`. Returns each step's result, and leaves the PN in `self.pn`.
         """
-        if not any(each.situation.on_paper for each in snapshots.read_all([self.x.register])):
+        if not any(each.ctx.on_paper for each in snapshots.read_all([self.x.register])):
             self.on_paper(at=given.get("at"))
         if pn or start == "open_inquiry":
             self.pn = pn or next(self._sheet)
@@ -224,8 +224,8 @@ class Cast:
 
 def pair(cast, version=2):
     """Makes the two ends as if each had its own installation."""
-    with changes.changing("set_up") as scribe:
-        stage.pair(scribe, [cast.x.register, cast.y.register], version)
+    with changes.changing("set_up") as writer:
+        setup.pair(writer, [cast.x.register, cast.y.register], version)
     for master in (cast.x, cast.y):
         master.register = snapshots.with_sections().get(id=master.register.id)
     return cast

@@ -38,7 +38,7 @@ def say_box(member, line="single"):
 
 
 def alarms(member, line="single"):
-    return " ".join(member.client.get(desk(member, line)).context["card"].alarms)
+    return " ".join(member.client.get(desk(member, line)).context["status"].alarms)
 
 
 def spoken(member, line="single"):

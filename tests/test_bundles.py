@@ -13,7 +13,7 @@ from django.db import IntegrityError, connection, transaction
 from django.urls import reverse
 
 from registers.actions.recovery import await_recovery
-from registers.actions.writer import Writer
+from registers.actions.register_writer import RegisterWriter
 from registers.bundles import exporting, folding, format, importing, merging, planning, reading
 from registers.bundles.format import BundleError
 from registers.bundles.importing import import_bundle
@@ -71,9 +71,11 @@ def trains():
 def write(master, model, **columns):
     """An entry that the station's key signs, but that no page would make."""
     journal = Journal.objects.get(id=master.register.id)
-    writer = Writer(journal, kind="remark", staff=None, now=moment("12:00"), subject=uuid.uuid4())
+    writer = RegisterWriter(
+        journal, kind="remark", staff=None, now=moment("12:00"), subject=uuid.uuid4()
+    )
     writer.add(model, **columns)
-    writer.scribe.seal(writer.subject)
+    writer.journal_writer.append_entry(writer.subject)
 
 
 @pytest.fixture(params=["at once", "in parts"])
@@ -85,11 +87,11 @@ def division(request, settings, tmp_path, monkeypatch):
     def found():
         settings.PLCR_HOME = tmp_path
         changes.found_installation(railway="South Central Railway")
-        with changes.changing("set_up") as scribe:
+        with changes.changing("set_up") as writer:
 
             def person(name, role, **more):
                 return Person(
-                    changes.add_staff(scribe, username=name, name=name, role=role, **more)
+                    changes.add_staff(writer, username=name, name=name, role=role, **more)
                 )
 
             return SimpleNamespace(
@@ -362,9 +364,9 @@ def test_a_disagreement_reaches_the_supervisors_of_both_ends(division):
     take(x)
     assert take(y).tally.new == 1
     for code in ("UPW", "KMC"):
-        with changes.changing("set_up") as scribe:
+        with changes.changing("set_up") as writer:
             own = {"role": Role.SUPERVISOR, "charge": [code]}
-            staff = changes.add_staff(scribe, username=code, name="Sample", **own)
+            staff = changes.add_staff(writer, username=code, name="Sample", **own)
         assert f"/{Review.objects.get().id}/" in Person(staff).client.get("/audit/findings/").text
 
 

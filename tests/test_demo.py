@@ -29,7 +29,7 @@ MANAGE = Path(__file__).parent.parent / "manage.py"
 def line_at(here, there, line="single"):
     registers = snapshots.with_sections().filter(station__code=here)
     register = next(each for each in registers if each.there.code == there)
-    return snapshots.read(register, line).situation.line
+    return snapshots.read(register, line).ctx.line
 
 
 @pytest.mark.django_db

@@ -68,7 +68,7 @@ def test_an_honest_journal_is_one_signed_chain(books):
         assert (entry.sequence, entry.previous) == (sequence, previous)
         assert entry.content_hash == chain.digest(entry.content)
         previous = chain.envelope_hash(*(getattr(entry, name) for name in chain.ENVELOPE))
-    journal = books.x.where().journal
+    journal = books.x.snapshot().journal
     assert journal.head == previous
     assert chain.signature_fits(journal)
     assert not Entry.objects.filter(kind=chain.BREAK).exists()
@@ -76,7 +76,7 @@ def test_an_honest_journal_is_one_signed_chain(books):
 
 @pytest.mark.parametrize("column", ["head", "sequence", "state", "signature"])
 def test_tampering_leaves_one_break_and_the_train_proceeds(books, column):
-    journal = books.x.where().journal
+    journal = books.x.snapshot().journal
     state = journal.state.replace("Express", "Special")
     forged = {"head": "0" * 64, "sequence": 2, "state": state, "signature": "zz"}
     Journal.objects.filter(id=journal.id).update(**{column: forged[column]})
@@ -98,7 +98,7 @@ def test_cutting_off_the_tail_leaves_a_break(books):
 
 def test_a_state_put_back_to_before_a_ticket_cannot_reuse_its_serial(cast):
     cast.on_paper()
-    earlier = cast.x.where().journal.state
+    earlier = cast.x.snapshot().journal.state
     cast.pass_train("17058", 25)
     Journal.objects.filter(id=cast.x.register.id).update(state=earlier)
     cast.x.do("bring_forward", trains=[{"train": "17058", "pn": 25}])

@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 from registers import models
-from registers.actions.pen import ACTIONS
+from registers.actions.step_writer import ACTIONS
 from registers.common import clock
-from registers.rules import terms, turn
-from registers.rules.situation import clock_time, same_train
+from registers.rules import next_step, terms
+from registers.rules.context import clock_time, same_train
 from registers.rules.steps import STEPS
 from registers.state import numbers, snapshots
 from tests.cast import moment
@@ -89,7 +89,7 @@ def check_agreement(books, unchecked):
 
 
 class Section(RuleBasedStateMachine):
-    """Hypothesis chooses the shape of a shift. Its seed fills in the boxes."""
+    """Hypothesis chooses the shape of a shift. Its seed fills in the fields."""
 
     def __init__(self, cast, tally):
         super().__init__()
@@ -130,37 +130,37 @@ class Section(RuleBasedStateMachine):
 
     def situations(self, line):
         with clock.set_to(self.now):
-            return [(end, end.where(line).situation) for end in self.ends]
+            return [(end, end.snapshot(line).ctx) for end in self.ends]
 
     def take_the_next_turn(self, line):
         choices, waits = [], []
-        for end, s in self.situations(line):
-            step = turn.next_turn(s)
-            waits.append((step.waiting_for, s.line))
+        for end, ctx in self.situations(line):
+            step = next_step.next_step(ctx)
+            waits.append((step.waiting_for, ctx.line))
             if step.step:
-                choices.append((end, step.step, 30 if step.due or s.line.passage else 1))
-            if not s.on_paper:
+                choices.append((end, step.step, 30 if step.due or ctx.line.passage else 1))
+            if not ctx.on_paper:
                 choices.append((end, "suspend", 1))
-            choices += [(end, name, 8) for name in REMEDIES if STEPS[name].offered(s)]
-            if s.opposite.line(line).recent != s.line.recent and self.disagree(s):
+            choices += [(end, name, 8) for name in REMEDIES if STEPS[name].offered(ctx)]
+            if ctx.stored_other_end.line(line).recent != ctx.line.recent and self.disagree(ctx):
                 choices.append((end, "bring_forward", 3))
         assert choices, f"each end is waiting for the other: {waits}"
         end, action, _ = self.dice.choices(choices, [weight for *_, weight in choices])[0]
         self.enter(end, line, action, careful=self.chance(0.88))
 
-    def disagree(self, s):
-        ours, theirs = s.line, s.opposite.line(s.line_name)
+    def disagree(self, ctx):
+        ours, theirs = ctx.line, ctx.stored_other_end.line(ctx.line_name)
         listed = [[(past.train, past.pn) for past in each.recent] for each in (ours, theirs)]
         return not (ours.passage or theirs.passage) and listed[0] != listed[1]
 
     def take_an_offered_step(self, line):
         offered = [
             (end, step)
-            for end, s in self.situations(line)
+            for end, ctx in self.situations(line)
             for step in STEPS.values()
-            if step.offered(s) or (step.stages and not step.out_of_turn(s))
+            if step.offered(ctx) or (step.stages and not step.check_stage(ctx))
         ]
-        offered += [(e, STEPS["give_reason"]) for e in self.ends if e.where().state.unexplained]
+        offered += [(e, STEPS["give_reason"]) for e in self.ends if e.snapshot().state.unexplained]
         # A step that needs a stage seldom has its chance, and one not yet seen goes first.
         weights = [
             (4 if step.stages else 1) * (1 if step.name in self.made else 10) for _, step in offered
@@ -168,8 +168,8 @@ class Section(RuleBasedStateMachine):
         end, step = self.dice.choices(offered, weights)[0]
         self.enter(end, line, step.name, careful=self.chance(0.85))
 
-    def as_spoken(self, s, action):
-        dice, theirs = self.dice, s.opposite.line(s.line_name)
+    def as_spoken(self, ctx, action):
+        dice, theirs = self.dice, ctx.stored_other_end.line(ctx.line_name)
         given = {
             "train": (theirs.passage and theirs.passage.train) or dice.choice(TRAINS),
             "pn": (action == "receive" and theirs.passage and theirs.passage.pn)
@@ -220,7 +220,7 @@ class Section(RuleBasedStateMachine):
     def enter(self, end, line, action, careful=True):
         self.now += timedelta(minutes=self.dice.choice(MINUTES))
         with clock.set_to(self.now):
-            given = self.as_spoken(end.where(line).situation, action)
+            given = self.as_spoken(end.snapshot(line).ctx, action)
             given |= {} if careful else self.mistake()
             note(f"{self.now:%d %H:%M:%S} {end.staff.username} {line} {action} {given}")
             journalled = end.entries().count()
@@ -231,7 +231,7 @@ class Section(RuleBasedStateMachine):
         if not result.accepted:
             assert result.message
             assert self.books == before, "a refusal wrote in the books"
-            # A box filled in wrongly never reaches the rules, and so is not an attempt.
+            # A field filled in wrongly never reaches the rules, and so is not an attempt.
             refusals = [entry.refusal for entry in end.entries()[journalled:]]
             assert refusals == ([] if result.outcome == "invalid" else [result.outcome])
             return
@@ -241,7 +241,7 @@ class Section(RuleBasedStateMachine):
         if action == "go_voice_only":
             self.unchecked |= still_open
         lines = snapshots.read_all(each.register for each in self.ends)
-        held = {where.situation.passage.id for where in lines if where.situation.line.passage}
+        held = {snapshot.ctx.passage.id for snapshot in lines if snapshot.ctx.line.passage}
         assert held == set(map(str, still_open)), "the state and the rows hold different lines"
         check_serials(self.books)
         check_agreement(self.books, self.unchecked)
@@ -283,8 +283,8 @@ def test_the_machine_notices_a_gap_in_the_serials(cast, monkeypatch):
 
 
 def test_the_machine_notices_books_that_disagree(cast, monkeypatch):
-    def receive_another_number(pen):
-        pen.fill_form(private_number=pen.p.pn + 1)
+    def receive_another_number(writer):
+        writer.fill_form(private_number=writer.input.pn + 1)
 
     monkeypatch.setitem(ACTIONS, "receive", receive_another_number)
     with pytest.raises(AssertionError, match="two private numbers"):

@@ -149,8 +149,8 @@ def test_only_the_sm_on_duty_confirms_and_only_what_he_read_out(cast):
 
 def test_a_section_changed_since_the_upload_is_not_paired(cast):
     upload(cast.x, their_file())
-    with changes.changing("change_section") as scribe:
-        changes.update_section(scribe, cast.section, instrument="none")
+    with changes.changing("change_section") as writer:
+        changes.update_section(writer, cast.section, instrument="none")
     assert refused(confirm(cast.x), "set up differently")
 
 
@@ -166,7 +166,7 @@ def test_nothing_is_confirmed_while_a_passage_is_open(cast):
 def test_the_old_keys_stay_in_force_until_the_new_are_confirmed(cast):
     def codes():
         register(cast)
-        return [cast.x.where().situation.signer(ours, "a message") for ours in (True, False)]
+        return [cast.x.snapshot().ctx.signer(ours, "a message") for ours in (True, False)]
 
     pair(cast)
     old, old_key = codes(), cast.x.register.pairing["ours"]
@@ -187,7 +187,7 @@ def test_a_section_gone_voice_only_shows_how_to_relink(cast):
     pair(cast)
     assert relink in cast.x.client.get(PAGE).text
     cast.x.do("relink")
-    assert cast.x.where().situation.link == "paired"
+    assert cast.x.snapshot().ctx.link == "paired"
 
 
 def test_the_desk_and_the_set_up_lead_to_the_page(cast):

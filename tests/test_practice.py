@@ -212,6 +212,6 @@ def test_plcr_never_plays_an_end_of_a_working_installation(make_cast):
     entries = Entry.objects.count()
     assert Trainee(cast.x).start("send").response.status_code == 404
     with pytest.raises(PermissionDenied):
-        play.begin(cast.x.where(), cast.x.staff, "send")
+        play.begin(cast.x.snapshot(), cast.x.staff, "send")
     assert Entry.objects.count() == entries
     assert "Practice" not in page(cast.x, X_DESK)

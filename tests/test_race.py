@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 from django.db import connection
 
-from registers.actions import entry
+from registers.actions import submit
 from registers.models import InquiryForm, Journal
 from registers.rules.step import Step
 from registers.state import locking
@@ -62,7 +62,7 @@ def test_with_the_lock_off_both_ends_win(cast, race, monkeypatch):
     monkeypatch.setattr(locking, "lock", Journal.objects.in_bulk)
     if connection.vendor == "sqlite":
         # There the transaction is the lock.
-        monkeypatch.setattr(entry, "transaction", SimpleNamespace(atomic=nullcontext))
+        monkeypatch.setattr(submit, "transaction", SimpleNamespace(atomic=nullcontext))
     assert [result.outcome for result in race(*requests, patience=30)] == ["ok", "ok"]
     assert InquiryForm.objects.count() == 2
 

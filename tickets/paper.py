@@ -24,19 +24,19 @@ _SIGNAL_COLUMNS = {
 }
 
 
-class Mark(StrEnum):
+class CopyKind(StrEnum):
     AUTHORITY = "authority"
     RECORD = "record copy"
     CANCELLED = "cancelled"
 
 
-def _true_mark(ticket: Ticket, mark: Mark) -> Mark:
+def _true_kind(ticket: Ticket, kind: CopyKind) -> CopyKind:
     """A cancelled or delivered ticket never prints as an authority, whatever was asked for."""
     if ticket.cancelled_at:
-        return Mark.CANCELLED
-    if ticket.delivered_at and mark == Mark.AUTHORITY:
-        return Mark.RECORD
-    return Mark(mark)
+        return CopyKind.CANCELLED
+    if ticket.delivered_at and kind == CopyKind.AUTHORITY:
+        return CopyKind.RECORD
+    return CopyKind(kind)
 
 
 def _signal_rows(ticket: Ticket) -> list[tuple[str, dict[str, str] | None]]:
@@ -44,7 +44,7 @@ def _signal_rows(ticket: Ticket) -> list[tuple[str, dict[str, str] | None]]:
     return [(label, by_kind.get(kind)) for kind, label in SIGNAL_KINDS.items()]
 
 
-def _length(ticket: Ticket, mark: Mark) -> int:
+def _length(ticket: Ticket, kind: CopyKind) -> int:
     entries = [
         ticket.railway,
         ticket.number,
@@ -55,36 +55,36 @@ def _length(ticket: Ticket, mark: Mark) -> int:
         ticket.description,
         ticket.inquiry_serial,
         ticket.station_master,
-        ticket.cancel_reason if mark == Mark.CANCELLED else "",
+        ticket.cancel_reason if kind == CopyKind.CANCELLED else "",
     ]
     # A row of the table is as tall as its fullest cell, which is under a third of a line wide.
     rows = (max(len(str(row.get(key) or "")) for key in _SIGNAL_COLUMNS) for row in ticket.signals)
     return sum(map(len, entries)) + 3 * sum(rows)
 
 
-def _html(ticket: Ticket, mark: Mark, *copies: str) -> str:
-    mark = _true_mark(ticket, mark)
+def _html(ticket: Ticket, kind: CopyKind, *copies: str) -> str:
+    kind = _true_kind(ticket, kind)
     return render_to_string(
         "paper/ticket.html",
         {
             "ticket": ticket,
-            "mark": "" if mark == Mark.AUTHORITY else mark.value,
+            "mark": "" if kind == CopyKind.AUTHORITY else kind.value,
             "signals": _signal_rows(ticket),
-            "tight": _length(ticket, mark) > ROOMY,
+            "tight": _length(ticket, kind) > ROOMY,
             "copies": copies,
         },
     )
 
 
-def ticket_html(ticket: Ticket, mark: Mark) -> str:
+def ticket_html(ticket: Ticket, kind: CopyKind) -> str:
     """Both copies in full, a page each."""
-    return _html(ticket, mark, "loco pilot", "station")
+    return _html(ticket, kind, "loco pilot", "station")
 
 
-def ticket_pdf(ticket: Ticket, mark: Mark) -> bytes:
+def ticket_pdf(ticket: Ticket, kind: CopyKind) -> bytes:
     """What `ticket_html` prints, from one layout for both copies."""
     both = partial(duplicate, strike=("station-record", "pilot-copy"))
-    html = _html(ticket, mark, "either")
+    html = _html(ticket, kind, "either")
     return render_pdf(html, STYLESHEET, fit_pages=1, defaults=DEFAULTS, finisher=both)
 
 

@@ -35,7 +35,7 @@ def _static_file(url: str) -> Path:
     raise FileNotFoundError(f"{url} is not one of PLCR's static files")
 
 
-class _Press:
+class _Renderer:
     """WeasyPrint with its fonts loaded and its stylesheets parsed, once."""
 
     def __init__(self) -> None:
@@ -123,8 +123,8 @@ def _ask_for_one_side(pdf: Any) -> None:
 
 
 @cache
-def _press() -> _Press:
-    return _Press()
+def _renderer() -> _Renderer:
+    return _Renderer()
 
 
 def render_pdf(
@@ -148,10 +148,10 @@ def render_pdf(
             gc.disable()
         try:
             for _ in range(2):
-                if not _press().has_its_fonts:
-                    _press.cache_clear()
-                pdf = _press().print(html, stylesheet, fit_pages, defaults, write_pdf_options)
-                if _press().has_its_fonts:
+                if not _renderer().has_its_fonts:
+                    _renderer.cache_clear()
+                pdf = _renderer().print(html, stylesheet, fit_pages, defaults, write_pdf_options)
+                if _renderer().has_its_fonts:
                     return pdf
             raise RenderError(
                 "The PDF could not be made: its fonts vanish from the temporary folder."
@@ -160,7 +160,7 @@ def render_pdf(
             raise
         except Exception as error:
             # WeasyPrint may have been left half way through loading something.
-            _press.cache_clear()
+            _renderer.cache_clear()
             raise RenderError(f"The PDF could not be made: {error!r}.") from error
         finally:
             if pause:

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from tickets.models import TICKETS, Ticket
-from tickets.paper import Mark, ticket_pdf
+from tickets.paper import CopyKind, ticket_pdf
 from tickets.times import IST
 
 
@@ -36,7 +36,7 @@ def sample_ticket(direction: str = "up", **changes: Any) -> Ticket:
 
 def warm() -> None:
     """Loads WeasyPrint and the fonts, so that the first real ticket does not wait for them."""
-    ticket_pdf(sample_ticket(from_station="निज़ामाबाद", to_station="కామారెడ్డి"), Mark.RECORD)
+    ticket_pdf(sample_ticket(from_station="निज़ामाबाद", to_station="కామారెడ్డి"), CopyKind.RECORD)
     # What is loaded by now stays for good. Left in the collector's sight, it would all be
     # searched again every few tickets, while the SM waits.
     gc.collect()

@@ -28,16 +28,16 @@ from tickets.pdf import RenderError, render_pdf
 
 COMMAND = [sys.executable, "-m", "tickets.worker"]
 # Generous, since the worker gets only the time that the desks leave over.
-SECONDS_A_PIECE = 300
+SECONDS_A_PART = 300
 
 LOOK_EVERY = 0.01
 KEPT_FOR = 600
-MOST_PIECES_BEFORE_ENDING = 20
+MOST_PARTS_BEFORE_ENDING = 20
 # Told how much is done, from 0 to 1. It stops the work by raising.
 Watch = Callable[[float], None]
 
 
-class Piece(NamedTuple):
+class Part(NamedTuple):
     """A whole HTML document, small enough to lay out in memory. It begins a page."""
 
     html: str
@@ -45,27 +45,27 @@ class Piece(NamedTuple):
     fit_pages: int | None = None
 
 
-def render_apart(
-    pieces: Iterable[Piece], watch: Watch = lambda done: None, **write_pdf_options: Any
+def render_in_subprocess(
+    parts: Iterable[Part], watch: Watch = lambda done: None, **write_pdf_options: Any
 ) -> IO[bytes]:
     """One PDF, with its pages numbered through, in a file that vanishes when it is closed.
 
-    `pieces` is read one at a time, so pass a generator. The options must be plain JSON values,
-    such as `pdf_variant="pdf/a-3b"`. The title and other metadata are the first piece's.
+    `parts` is read one at a time, so pass a generator. The options must be plain JSON values,
+    such as `pdf_variant="pdf/a-3b"`. The title and other metadata are the first part's.
     Call it outside any transaction.
     """
     try:
         with _worker() as worker:
-            return worker.render(pieces, write_pdf_options, watch)
+            return worker.render(parts, write_pdf_options, watch)
     except OSError as error:
         raise RenderError(f"The PDF could not be made: {error}.") from error
 
 
-def _write_job(folder: Path, pieces: Iterable[Piece], options: dict[str, Any], watch: Watch) -> int:
+def _write_job(folder: Path, parts: Iterable[Part], options: dict[str, Any], watch: Watch) -> int:
     layouts = []
-    for number, piece in enumerate(pieces):
-        (folder / f"{number}.html").write_text(piece.html, encoding="utf-8")
-        layouts.append((piece.stylesheet, piece.fit_pages))
+    for number, part in enumerate(parts):
+        (folder / f"{number}.html").write_text(part.html, encoding="utf-8")
+        layouts.append((part.stylesheet, part.fit_pages))
         watch(0)
     if not layouts:
         raise RenderError("There is nothing to print.")
@@ -79,7 +79,7 @@ class _Worker:
     def __init__(self) -> None:
         self.home = tempfile.TemporaryDirectory(prefix="plcr-pdf-", ignore_cleanup_errors=True)
         self.folder, self.stderr = Path(self.home.name, "job"), Path(self.home.name, "stderr.txt")
-        self.pieces_done = 0
+        self.parts_done = 0
         with self.stderr.open("wb") as stderr:
             self.process = subprocess.Popen(
                 [*COMMAND, str(self.folder)],
@@ -97,7 +97,7 @@ class _Worker:
     @property
     def is_fit(self) -> bool:
         """The temporary folder may have been cleaned while it waited."""
-        fresh = self.pieces_done < MOST_PIECES_BEFORE_ENDING
+        fresh = self.parts_done < MOST_PARTS_BEFORE_ENDING
         return fresh and self.process.poll() is None and self.stderr.exists()
 
     def end(self) -> None:
@@ -105,10 +105,10 @@ class _Worker:
         self.process.communicate()
         self.home.cleanup()
 
-    def render(self, pieces: Iterable[Piece], options: dict[str, Any], watch: Watch) -> IO[bytes]:
+    def render(self, parts: Iterable[Part], options: dict[str, Any], watch: Watch) -> IO[bytes]:
         self.folder.mkdir()
-        count = _write_job(self.folder, pieces, options, watch)
-        self.pieces_done += count
+        count = _write_job(self.folder, parts, options, watch)
+        self.parts_done += count
         assert self.process.stdin is not None
         with suppress(OSError):
             self.process.stdin.write(b"\n")
@@ -120,8 +120,8 @@ class _Worker:
         finished.seek(0)
         return finished
 
-    def _wait(self, pieces: int, watch: Watch) -> None:
-        done, deadline = 0, time.monotonic() + SECONDS_A_PIECE * pieces
+    def _wait(self, parts: int, watch: Watch) -> None:
+        done, deadline = 0, time.monotonic() + SECONDS_A_PART * parts
         while not (self.folder / "whole.pdf").exists():
             if self.process.poll() is not None:
                 raise RenderError(self._why_it_stopped())
@@ -129,7 +129,7 @@ class _Worker:
                 raise RenderError("The PDF took too long to make. Try fewer days.")
             while (self.folder / f"{done}.pdf").exists():
                 done += 1
-            watch(done / (pieces + 1))
+            watch(done / (parts + 1))
             time.sleep(LOOK_EVERY)
 
     def _why_it_stopped(self) -> str:
@@ -194,15 +194,15 @@ def _work(folder: Path) -> None:
         if whole is not None:
             gc.collect()
             html += f"<style>@page :first {{ counter-reset: page {len(whole.pages) + 1} }}</style>"
-        part = folder / f"{number}.pdf"
-        part.write_bytes(render_pdf(html, stylesheet, fit_pages=fit_pages, **job["options"]))
+        file = folder / f"{number}.pdf"
+        file.write_bytes(render_pdf(html, stylesheet, fit_pages=fit_pages, **job["options"]))
         if len(job["layouts"]) == 1:
-            joined = part
+            joined = file
         elif whole is None:
             # A clone keeps what PDF/A needs: the metadata, colour profile and identifier.
-            whole = PdfWriter(clone_from=part, keep_initial_header=True)
+            whole = PdfWriter(clone_from=file, keep_initial_header=True)
         else:
-            whole.append(part)
+            whole.append(file)
     if whole is not None:
         whole.write(joined)
     joined.rename(folder / "whole.pdf")
@@ -210,7 +210,7 @@ def _work(folder: Path) -> None:
 
 if __name__ == "__main__":
     asked = background.enter()
-    # A piece needs nearly all that it allocates until its end, so it is collected only then.
+    # A part needs nearly all that it allocates until its end, so it is collected only then.
     gc.disable()
     try:
         while asked.get():

@@ -7,7 +7,7 @@ from plcr.backup.archive import BackupError
 
 
 @contextmanager
-def unwinding() -> Iterator[None]:
+def cleanup_on_interrupt() -> Iterator[None]:
     """Ctrl-C and a service manager's stop both clear away what was half made."""
     is_main = threading.current_thread() is threading.main_thread()
     before = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None

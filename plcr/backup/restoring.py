@@ -227,8 +227,8 @@ def _migrate() -> None:
 def _ask_for_review_of_staff(taken_at: datetime) -> None:
     # Books that were accepted unverified may lack either row.
     if Journal.objects.filter(id__in=Installation.objects.values("id")).count() == 1:
-        with changes.changing("restore_from_backup") as scribe:
-            changes.change(scribe, Installation.objects.get(), staff_as_of=taken_at)
+        with changes.changing("restore_from_backup") as writer:
+            changes.change(writer, Installation.objects.get(), staff_as_of=taken_at)
 
 
 def _verify(accept_unverified: bool) -> list[str]:

@@ -57,7 +57,7 @@ class Failure:
         self.ask(x, train)
         self.enter(y, "grant", train=train, pn=pn, **self._closed_gates(y))
         # A station that lets PLCR draw its numbers gave another.
-        pn = snapshots.read(self.registers[y], self.line).situation.passage.pn or pn
+        pn = snapshots.read(self.registers[y], self.line).ctx.passage.pn or pn
         for digits in range(1, misheard + 1):
             self.enter(x, "receive", pn=pn + digits, expect="pn-mismatch")
         self.enter(x, "receive", pn=pn)

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from registers.actions.duty import start_duty
-from registers.journal.scribe import Scribe
+from registers.actions.handover import start_duty
+from registers.journal.writer import JournalWriter
 from registers.models import Register, Role, Section, Staff, Station, Train
 from registers.network import changes
 
@@ -77,31 +77,31 @@ TRAINS = {
 
 def build() -> None:
     changes.found_installation(railway=RAILWAY, training=True)
-    with changes.changing("import") as scribe:
+    with changes.changing("import") as writer:
         stations = {
-            code: changes.add_station(scribe, code=code, name=name, kept_here=True)
+            code: changes.add_station(writer, code=code, name=name, kept_here=True)
             for code, name in STATIONS.items()
         }
-        changes.change(scribe, stations["IPG"], draws_private_numbers=True)
+        changes.change(writer, stations["IPG"], draws_private_numbers=True)
         for index, sample in enumerate(SECTIONS):
             # Neighbouring sections never share a channel.
-            _add_section(scribe, sample, stations, vhf_channel=str(5 + index % 3))
+            _add_section(writer, sample, stations, vhf_channel=str(5 + index % 3))
         for number, name in TRAINS.items():
-            scribe.add(Train(number=number, name=name))
+            writer.add(Train(number=number, name=name))
         for username, name in (("ti", "Sample Traffic Inspector"), ("dom", "Sample Officer")):
             changes.add_staff(
-                scribe, username=username, name=name, role=Role.SUPERVISOR, charge_of_all=True
+                writer, username=username, name=name, role=Role.SUPERVISOR, charge_of_all=True
             )
         changes.add_staff(
-            scribe, username="admin", name="Sample Administrator", role=Role.ADMINISTRATOR
+            writer, username="admin", name="Sample Administrator", role=Role.ADMINISTRATOR
         )
-        on_duty = [_add_masters(scribe, station) for station in stations.values()]
+        on_duty = [_add_masters(writer, station) for station in stations.values()]
     for master in on_duty:
         start_duty(master)
 
 
 def _add_section(
-    scribe: Scribe, sample: SampleSection, stations: dict[str, Station], vhf_channel: str
+    writer: JournalWriter, sample: SampleSection, stations: dict[str, Station], vhf_channel: str
 ) -> None:
     section = Section(
         up_from=stations[sample.up_from],
@@ -111,9 +111,9 @@ def _add_section(
         running_minutes=sample.running_minutes,
         vhf_channel=vhf_channel,
     )
-    for register in changes.add_section(scribe, section):
+    for register in changes.add_section(writer, section):
         gates = GATES.get((register.here.code, register.there.code), [])
-        changes.change(scribe, register, signals=_signals(register), gates=gates)
+        changes.change(writer, register, signals=_signals(register), gates=gates)
 
 
 def _signals(register: Register) -> list[dict[str, str]]:
@@ -128,11 +128,11 @@ def _signals(register: Register) -> list[dict[str, str]]:
     ]
 
 
-def _add_masters(scribe: Scribe, station: Station) -> Staff:
+def _add_masters(writer: JournalWriter, station: Station) -> Staff:
     """Returns the first of the two. Neither has a password: the training page signs them in."""
     first, _relief = (
         changes.add_staff(
-            scribe,
+            writer,
             username=f"{station.code.lower()}{suffix}",
             name=f"{title}, {station.name}",
             role=Role.STATION_MASTER,

@@ -12,7 +12,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 
-from registers.accounts import kept
+from registers.accounts import saved_post
 from registers.models import Register, Role, Staff, Station
 from registers.state import snapshots
 
@@ -54,8 +54,8 @@ def _by_way_of(page: str, request: HttpRequest) -> HttpResponse:
     if "HX-Request" in request.headers or (match and match.url_name == "refresh"):
         return HttpResponse("Sign in again.", "text/plain", status=401)
     back = request.get_full_path()
-    if kept.can_keep(request):
-        back = reverse("home") if kept.say_if_entered(request) else kept.keep(request)
+    if saved_post.can_keep(request):
+        back = reverse("home") if saved_post.say_if_entered(request) else saved_post.keep(request)
     return redirect_to_login(back, page)
 
 

@@ -5,7 +5,7 @@ import secrets
 from django.db import transaction
 
 from registers.common import clock
-from registers.journal.scribe import Scribe
+from registers.journal.writer import JournalWriter
 from registers.models import Installation, Staff
 from registers.state import locking
 
@@ -30,6 +30,6 @@ def reset_password(*, by: Staff | None, staff: Staff) -> str:
     with transaction.atomic():
         journal = locking.lock_one(Installation.objects.get().id)
         staff.save(update_fields=["password", "must_change_password"])
-        scribe = Scribe(journal, kind="reset_password", by=by, at=clock.now())
-        scribe.seal(journal.id, detail={"username": staff.username, "name": staff.name})
+        writer = JournalWriter(journal, kind="reset_password", by=by, at=clock.now())
+        writer.append_entry(journal.id, detail={"username": staff.username, "name": staff.name})
     return password

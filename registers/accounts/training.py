@@ -23,14 +23,14 @@ def choose(request: HttpRequest) -> HttpResponse:
     _only_in_training()
     learners = Station.objects.filter(staff__username__startswith=LEARNER)
     registers = snapshots.with_sections().filter(imported=False).exclude(station__in=learners)
-    sections: dict[str, list[snapshots.Position]] = {}
-    for where in snapshots.read_all(registers):
-        if where.line == where.register.layout.lines[0]:
-            sections.setdefault(str(where.register.section), []).append(where)
+    sections: dict[str, list[snapshots.LineSnapshot]] = {}
+    for snapshot in snapshots.read_all(registers):
+        if snapshot.line == snapshot.register.layout.lines[0]:
+            sections.setdefault(str(snapshot.register.section), []).append(snapshot)
 
-    def ready_first(ends: list[snapshots.Position]) -> tuple[bool, bool, str]:
-        s = ends[0].situation
-        return not s.on_paper, len(s.lines) > 1 or s.line.passage is not None, s.layout.here
+    def ready_first(ends: list[snapshots.LineSnapshot]) -> tuple[bool, bool, str]:
+        ctx = ends[0].ctx
+        return not ctx.on_paper, len(ctx.lines) > 1 or ctx.line.passage is not None, ctx.layout.here
 
     context = {
         "sections": sorted(sections.values(), key=ready_first),

@@ -11,7 +11,7 @@ from django.urls import Resolver404, resolve, reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_safe
 
-from registers.accounts import kept
+from registers.accounts import saved_post
 from registers.accounts.access import PUBLIC, SignedIn, allow, public, stations_of
 from registers.accounts.forms import NewPasswordForm, SignInForm
 from registers.accounts.once import once
@@ -81,7 +81,7 @@ def change_password(request: SignedIn) -> HttpResponse:
 @require_safe
 def kept_form(request: SignedIn) -> HttpResponse:
     """Offers to send again a form that was kept over a sign-in. The desk draws its own."""
-    form = kept.named(request)
+    form = saved_post.named(request)
     if form is None or not _is_for(request.user, form.address):
         return redirect("home")
     if was_spent(form.typed.get("key", [""])[0]):
@@ -90,15 +90,17 @@ def kept_form(request: SignedIn) -> HttpResponse:
     context = {
         "form": form,
         "fields": [(name, value) for name, values in form.typed.items() for value in values],
-        "typed": kept.typed_values({name: ", ".join(each) for name, each in form.typed.items()}),
-        "passwords": [(name, kept.password_label(name)) for name in form.passwords],
+        "typed": saved_post.typed_values(
+            {name: ", ".join(each) for name, each in form.typed.items()}
+        ),
+        "passwords": [(name, saved_post.password_label(name)) for name in form.passwords],
     }
     return render(request, "accounts/kept.html", context)
 
 
 def stale_page(request: HttpRequest, reason: str = "") -> HttpResponse:
     """Every sign-in renews the CSRF token, so a form drawn before it arrives here."""
-    if not kept.can_keep(request):
+    if not saved_post.can_keep(request):
         return render(request, "403_csrf.html", status=403)
-    address = reverse("home") if kept.say_if_entered(request) else kept.keep(request)
+    address = reverse("home") if saved_post.say_if_entered(request) else saved_post.keep(request)
     return redirect(address) if request.user.is_authenticated else redirect_to_login(address)

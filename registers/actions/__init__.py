@@ -12,7 +12,7 @@ from registers.actions import (  # noqa: F401 (importing them registers their ac
     ticket,
     trouble,
 )
-from registers.actions.entry import draw, enter
 from registers.actions.result import Result
+from registers.actions.submit import blank_form, enter
 
-__all__ = ["Result", "draw", "enter"]
+__all__ = ["Result", "blank_form", "enter"]

@@ -2,10 +2,15 @@
 
 from uuid import UUID
 
-from registers.actions.pen import Pen, action
+from registers.actions.step_writer import StepWriter, action
 
 
 @action("correct")
-def correct(pen: Pen) -> None:
-    pen.subject = UUID(pen.p.about)
-    pen.strike(pen.p.column, pen.typed["old"], pen.typed["value"], pen.p.reason)
+def correct(writer: StepWriter) -> None:
+    writer.subject = UUID(writer.input.about)
+    writer.add_correction(
+        writer.input.column,
+        writer.cleaned_data["old"],
+        writer.cleaned_data["value"],
+        writer.input.reason,
+    )

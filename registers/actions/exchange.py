@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from registers.actions.pen import Pen, action
-from registers.models.forms import FORMS
+from registers.actions.step_writer import StepWriter, action
+from registers.models.forms import FORM_MODEL_BY_END
 from registers.rules import terms, wording
 from registers.rules.state import PastTrain
 from registers.state import numbers
@@ -17,45 +17,45 @@ def listed(trains: Iterable[PastTrain]) -> list[dict[str, Any]]:
     ]
 
 
-def form_heading(pen: Pen) -> dict[str, Any]:
+def form_heading(writer: StepWriter) -> dict[str, Any]:
     return {
-        **pen.book_heading(),
-        "id": pen.subject,
-        "means": pen.after.means,
-        "station": pen.s.layout.here,
-        "other_master": pen.typed["other_master"],
-        "other_station": pen.s.layout.there,
+        **writer.book_heading(),
+        "id": writer.subject,
+        "means": writer.after.means,
+        "station": writer.before.layout.here,
+        "other_master": writer.cleaned_data["other_master"],
+        "other_station": writer.before.layout.there,
     }
 
 
 @action("open_inquiry", "open_reply")
-def open_form(pen: Pen) -> None:
-    s, model = pen.after, FORMS[pen.passage.end]
-    pen.open_passage()
-    form = pen.add(
+def open_form(writer: StepWriter) -> None:
+    ctx, model = writer.after, FORM_MODEL_BY_END[writer.passage.end]
+    writer.open_passage()
+    form = writer.add(
         model,
-        **form_heading(pen),
-        serial=numbers.take_serial(pen.where, model),
-        opened_at=pen.at,
-        direction=pen.passage.direction,
+        **form_heading(writer),
+        serial=numbers.take_serial(writer.snapshot, model),
+        opened_at=writer.at,
+        direction=writer.passage.direction,
     )
-    pen.made["serial"] = form.serial
+    writer.result_data["serial"] = form.serial
     words = [f"{model.form_name} No. {form.number} opened with SM {form.other_master}."]
-    if pen.typed.get("control_unreachable"):
+    if writer.cleaned_data.get("control_unreachable"):
         words.append("Control could not be reached.")
-    elif pen.typed.get("controller_permitted"):
+    elif writer.cleaned_data.get("controller_permitted"):
         words.append("Controller permitted.")
-    if s.link == "voice":
+    if ctx.link == "voice":
         words.append("Voice only.")
-    words.append("Last trains cross-checked:" if s.line.recent else "No earlier train recorded.")
-    pen.occurrence(" ".join(words), kind="cross_check", trains=listed(s.line.recent))
+    words.append("Last trains cross-checked:" if ctx.line.recent else "No earlier train recorded.")
+    writer.add_register_row(" ".join(words), kind="cross_check", trains=listed(ctx.line.recent))
 
 
-def _name_train(pen: Pen, **columns: Any) -> None:
-    s, passage = pen.s, pen.passage
-    if s.line.recent:
-        last = s.line.recent[-1]
-        left, reached = wording.ends(s, last.direction)
+def _name_train(writer: StepWriter, **columns: Any) -> None:
+    ctx, passage = writer.before, writer.passage
+    if ctx.line.recent:
+        last = ctx.line.recent[-1]
+        left, reached = wording.ends(ctx, last.direction)
         columns |= {
             "last_train": last.train,
             "last_direction": last.direction,
@@ -64,7 +64,7 @@ def _name_train(pen: Pen, **columns: Any) -> None:
             "last_arrived": reached,
             "last_arrived_at": last.arrived_at,
         }
-    pen.fill_form(
+    writer.fill_form(
         train=passage.train,
         description=passage.description,
         message_number=passage.message_number,
@@ -73,35 +73,39 @@ def _name_train(pen: Pen, **columns: Any) -> None:
     )
 
 
-def _remarks(pen: Pen) -> str:
-    words = [f"Message No. {pen.passage.message_number}, by {terms.MEANS[pen.s.means]}."]
-    if pen.s.means == "control_phone" and (name := pen.where.state.remembered.get("controller")):
+def _remarks(writer: StepWriter) -> str:
+    words = [f"Message No. {writer.passage.message_number}, by {terms.MEANS[writer.before.means]}."]
+    if writer.before.means == "control_phone" and (
+        name := writer.snapshot.state.remembered.get("controller")
+    ):
         words.append(f"Controller {name}.")
-    if pen.p.supervisor:
-        words.append(f"Supervisor present: {pen.p.supervisor}.")
+    if writer.input.supervisor:
+        words.append(f"Supervisor present: {writer.input.supervisor}.")
     return " ".join(words)
 
 
 @action("ask")
-def ask_line_clear(pen: Pen) -> None:
-    pen.made["message_no"] = numbers.take_message_number(pen.where, pen.at)
-    _name_train(pen)
-    pen.train_row(_remarks(pen), asked_at=pen.at)
+def ask_line_clear(writer: StepWriter) -> None:
+    writer.result_data["message_no"] = numbers.take_message_number(writer.snapshot, writer.at)
+    _name_train(writer)
+    writer.train_row(_remarks(writer), asked_at=writer.at)
 
 
 @action("grant")
-def grant_line_clear(pen: Pen) -> None:
-    given = {"private_number": pen.p.pn, "line_clear_at": pen.at}
-    _name_train(pen, gates=pen.typed["gates"], **given)
-    pen.train_row(_remarks(pen), asked_at=pen.passage.asked_at, **given)
+def grant_line_clear(writer: StepWriter) -> None:
+    given = {"private_number": writer.input.pn, "line_clear_at": writer.at}
+    _name_train(writer, gates=writer.cleaned_data["gates"], **given)
+    writer.train_row(_remarks(writer), asked_at=writer.passage.asked_at, **given)
 
 
 @action("replace_pn")
-def replace_private_number(pen: Pen) -> None:
-    pen.strike("private_number", pen.s.passage.pn, pen.p.pn, "PN cancelled and replaced")
+def replace_private_number(writer: StepWriter) -> None:
+    writer.add_correction(
+        "private_number", writer.before.passage.pn, writer.input.pn, "PN cancelled and replaced"
+    )
 
 
 @action("receive")
-def receive_line_clear(pen: Pen) -> None:
-    pen.fill_form(private_number=pen.p.pn, line_clear_at=pen.at)
-    pen.fill_train_row(private_number=pen.p.pn, line_clear_at=pen.at)
+def receive_line_clear(writer: StepWriter) -> None:
+    writer.fill_form(private_number=writer.input.pn, line_clear_at=writer.at)
+    writer.fill_train_row(private_number=writer.input.pn, line_clear_at=writer.at)

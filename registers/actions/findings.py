@@ -12,15 +12,15 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from registers.accounts import access
-from registers.actions.writer import Writer
+from registers.actions.register_writer import RegisterWriter
 from registers.common import clock
 from registers.journal.form_keys import was_spent
 from registers.models import Entry, Finding, Register, Review, Staff
 from registers.network import changes
-from registers.rules.situation import clock_time
+from registers.rules.context import clock_time
 from registers.rules.state import IN_SECTION, OpenPassage
 from registers.state import locking
-from registers.state.snapshots import Position
+from registers.state.snapshots import LineSnapshot
 
 # Refusals that are a finding when one passage meets them this often.
 REPEATED = 2
@@ -36,13 +36,13 @@ LATE_ENTRY = timedelta(minutes=30)
 OVERDUE_MARGIN = timedelta(minutes=10)
 
 
-def _once(writer: Writer, subject: UUID, kind: str, text: str) -> None:
+def _once(writer: RegisterWriter, subject: UUID, kind: str, text: str) -> None:
     if not Finding.objects.filter(subject=subject, kind=kind).exists():
         writer.finding(kind, text, subject=subject)
 
 
-def review_refusals(writer: Writer, where: Position) -> None:
-    journal, state = where.journal, where.state
+def review_refusals(writer: RegisterWriter, snapshot: LineSnapshot) -> None:
+    journal, state = snapshot.journal, snapshot.state
     if journal.sequence > state.reviewed_to:
         entries = Entry.objects.filter(journal=journal, sequence__gt=state.reviewed_to)
         refusals = entries.exclude(refusal="").exclude(content=None)
@@ -59,7 +59,7 @@ def review_refusals(writer: Writer, where: Position) -> None:
         if disagreed:
             text = f"At {clock_time(disagreed[1])} the two ends' last three trains differed."
             _once(writer, disagreed[0], "books-disagree", text)
-    state.reviewed_to = writer.scribe.position
+    state.reviewed_to = writer.journal_writer.next_sequence
 
 
 def is_overdue(register: Register, passage: OpenPassage, at: datetime) -> bool:
@@ -69,60 +69,68 @@ def is_overdue(register: Register, passage: OpenPassage, at: datetime) -> bool:
     return in_section and at - (passage.left_at or at) > allowed
 
 
-def note_overdue(writer: Writer, register: Register, passage: OpenPassage) -> None:
+def note_overdue(writer: RegisterWriter, register: Register, passage: OpenPassage) -> None:
     if passage.left_at and is_overdue(register, passage, writer.at):
         minutes = (writer.at - passage.left_at) // timedelta(minutes=1)
         text = f"Train {passage.train} had been in the section for {minutes} minutes."
         _once(writer, UUID(passage.id), "long-in-section", text)
 
 
-def note_late_entry(writer: Writer, title: str, now: datetime) -> None:
+def note_late_entry(writer: RegisterWriter, title: str, now: datetime) -> None:
     if now - writer.at > LATE_ENTRY:
         text = f"“{title}” is timed {clock_time(writer.at)}, but was entered at {clock_time(now)}."
         writer.finding("late-entry", text)
 
 
-def _overdue(where: Position) -> Iterator[OpenPassage]:
-    for line in where.situation.lines:
-        if line.passage and is_overdue(where.register, line.passage, where.now):
+def _overdue(snapshot: LineSnapshot) -> Iterator[OpenPassage]:
+    for line in snapshot.ctx.lines:
+        if line.passage and is_overdue(snapshot.register, line.passage, snapshot.now):
             raised = Finding.objects.filter(subject=line.passage.id, kind="long-in-section")
             if not raised.exists():
                 yield line.passage
 
 
-def _has_new_refusals(where: Position) -> bool:
-    if where.journal.sequence <= where.state.reviewed_to:
+def _has_new_refusals(snapshot: LineSnapshot) -> bool:
+    if snapshot.journal.sequence <= snapshot.state.reviewed_to:
         return False
-    entries = Entry.objects.filter(journal=where.journal, sequence__gt=where.state.reviewed_to)
+    entries = Entry.objects.filter(
+        journal=snapshot.journal, sequence__gt=snapshot.state.reviewed_to
+    )
     return entries.filter(refusal__in=["books-disagree", *_WHEN_REPEATED]).exists()
 
 
-def sweep(lines: Iterable[Position]) -> None:
+def sweep(lines: Iterable[LineSnapshot]) -> None:
     """Raise what is waiting in registers that have had no accepted entry since."""
-    for seen in {where.register.id: where for where in lines}.values():
+    for seen in {snapshot.register.id: snapshot for snapshot in lines}.values():
         if seen.register.imported or not (_has_new_refusals(seen) or any(_overdue(seen))):
             continue
         with transaction.atomic():
             journals = locking.lock(locking.journal_ids(seen.register))
-            where = Position(seen.register, journals, seen.line, clock.now())
-            writer = Writer(where.journal, kind="raise_findings", staff=None, now=where.now)
-            review_refusals(writer, where)
-            for passage in _overdue(where):
-                note_overdue(writer, where.register, passage)
-            writer.scribe.seal(writer.subject, state=where.state)
+            snapshot = LineSnapshot(seen.register, journals, seen.line, clock.now())
+            writer = RegisterWriter(
+                snapshot.journal, kind="raise_findings", staff=None, now=snapshot.now
+            )
+            review_refusals(writer, snapshot)
+            for passage in _overdue(snapshot):
+                note_overdue(writer, snapshot.register, passage)
+            writer.journal_writer.append_entry(writer.subject, state=snapshot.state)
 
 
 def _close_at_division(staff: Staff, finding: Finding, remark: str, key: UUID | None) -> bool:
     if finding.closed_at:
         return False
-    with changes.changing("close_finding", by=staff, key=None if was_spent(key) else key) as scribe:
+    with changes.changing(
+        "close_finding", by=staff, key=None if was_spent(key) else key
+    ) as journal_writer:
         copied = ("id", "register_id", "subject", "kind", "at", "text")
-        review = Review.objects.filter(id=finding.id).first() or scribe.add(
+        review = Review.objects.filter(id=finding.id).first() or journal_writer.add(
             Review(**{name: getattr(finding, name) for name in copied})
         )
         if review.closed_at:
             return False
-        changes.change(scribe, review, closed_at=scribe.at, closed_by=staff.name, remark=remark)
+        changes.change(
+            journal_writer, review, closed_at=journal_writer.at, closed_by=staff.name, remark=remark
+        )
         return True
 
 
@@ -137,8 +145,8 @@ def close_finding(*, staff: Staff, finding: Finding, remark: str, key: UUID | No
         journal = locking.lock_one(finding.register_id)
         if not Finding.objects.filter(id=finding.id, closed_at=None).exists():
             return False
-        writer = Writer(journal, kind="close_finding", staff=staff, subject=finding.subject)
+        writer = RegisterWriter(journal, kind="close_finding", staff=staff, subject=finding.subject)
         closed = {"closed_at": writer.at, "closed_by": staff.name, "remark": remark}
-        writer.scribe.fill(Finding, finding.id, finding.subject, **closed)
-        writer.scribe.seal(finding.subject, key=None if was_spent(key) else key)
+        writer.journal_writer.set_columns(Finding, finding.id, finding.subject, **closed)
+        writer.journal_writer.append_entry(finding.subject, key=None if was_spent(key) else key)
         return True

@@ -8,12 +8,12 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from registers.accounts import access
+from registers.actions.register_writer import RegisterWriter
 from registers.actions.result import OK, Result, first_result, invalid
-from registers.actions.writer import Writer
 from registers.common import clock
 from registers.forms.inspection import DailyCheckForm, InspectionForm
 from registers.models import Register, Role, Staff, TrainSignalRow
-from registers.rules.situation import Refusal
+from registers.rules.context import Refusal
 from registers.state import locking
 from tickets.times import ddmmyyyy
 
@@ -45,7 +45,7 @@ def sign_day(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Re
     if not checks_daily(staff, register):
         raise PermissionDenied("Only the station superintendent signs the daily check.")
     with transaction.atomic():
-        writer = Writer(locking.lock_one(register.id), kind=DAILY_CHECK, staff=staff)
+        writer = RegisterWriter(locking.lock_one(register.id), kind=DAILY_CHECK, staff=staff)
         if first := first_result(register.id, data.get("key")):
             return first
         form = DailyCheckForm(data)
@@ -54,10 +54,12 @@ def sign_day(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Re
         day, remarks = form.cleaned_data["signed_day"], form.cleaned_data["remarks"]
         if refusal := check_obstacle(register, day):
             detail = {"message": refusal.message, "typed": {"day": day, "remarks": remarks}}
-            writer.scribe.seal(writer.subject, refusal=refusal.code, detail=detail)
+            writer.journal_writer.append_entry(writer.subject, refusal=refusal.code, detail=detail)
             return Result(refusal.code, refusal.message, form)
         words = f"The day's entries checked and signed by {staff.name}, station superintendent."
-        writer.occurrence(f"{words} Remarks: {remarks}" if remarks else words, day=day, red=False)
+        writer.add_register_row(
+            f"{words} Remarks: {remarks}" if remarks else words, day=day, red=False
+        )
         return _seal(writer, form)
 
 
@@ -65,18 +67,20 @@ def inspect(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Res
     if not inspects(staff, register):
         raise PermissionDenied("Only a supervisor in charge of the station signs an inspection.")
     with transaction.atomic():
-        writer = Writer(locking.lock_one(register.id), kind=INSPECTION, staff=staff)
+        writer = RegisterWriter(locking.lock_one(register.id), kind=INSPECTION, staff=staff)
         if first := first_result(register.id, data.get("key")):
             return first
         form = InspectionForm(data)
         if not form.is_valid():
             return invalid(form)
         words = f"Register examined and signed by {staff.name}, inspecting."
-        writer.occurrence(f"{words} Remarks: {form.cleaned_data['remarks']}", red=False)
+        writer.add_register_row(f"{words} Remarks: {form.cleaned_data['remarks']}", red=False)
         return _seal(writer, form)
 
 
-def _seal(writer: Writer, form: DailyCheckForm | InspectionForm) -> Result:
+def _seal(writer: RegisterWriter, form: DailyCheckForm | InspectionForm) -> Result:
     made = {"time": writer.at.isoformat(), "subject": str(writer.subject)}
-    writer.scribe.seal(writer.subject, key=form.cleaned_data["key"], detail={"made": made})
+    writer.journal_writer.append_entry(
+        writer.subject, key=form.cleaned_data["key"], detail={"made": made}
+    )
     return Result(OK, form=form, made=made)

@@ -1,15 +1,15 @@
 """Ordinary days: a passage on the block instrument has a row in black, and no forms."""
 
-from registers.actions.pen import Pen, action
+from registers.actions.step_writer import StepWriter, action
 
 
 @action("ask_on_instrument")
-def ask_on_instrument(pen: Pen) -> None:
-    pen.open_passage()
-    pen.train_row(asked_at=pen.at)
+def ask_on_instrument(writer: StepWriter) -> None:
+    writer.open_passage()
+    writer.train_row(asked_at=writer.at)
 
 
 @action("grant_on_instrument")
-def grant_on_instrument(pen: Pen) -> None:
-    pen.open_passage()
-    pen.train_row(asked_at=pen.at, line_clear_at=pen.at, private_number=pen.p.pn)
+def grant_on_instrument(writer: StepWriter) -> None:
+    writer.open_passage()
+    writer.train_row(asked_at=writer.at, line_clear_at=writer.at, private_number=writer.input.pn)

@@ -7,8 +7,8 @@ from typing import Any
 import msgspec
 from django.forms import Form
 
-from registers.journal import quick
-from registers.rules.situation import Refusal
+from registers.journal import queries
+from registers.rules.context import Refusal
 
 OK = "ok"
 INVALID = "invalid"
@@ -21,7 +21,7 @@ OLD_PAGE = Refusal(
 
 @dataclass
 class Result:
-    # "ok", "invalid" for a box filled in wrongly, or the code of a refusal.
+    # "ok", "invalid" for a field filled in wrongly, or the code of a refusal.
     outcome: str
     message: str = ""
     # The form as it was sent, where it can be mended and sent again.
@@ -38,7 +38,7 @@ class Result:
 
 def first_result(journal: uuid.UUID, key: Any) -> Result | None:
     try:
-        spent = quick.entry_with_key(uuid.UUID(str(key)))
+        spent = queries.entry_with_key(uuid.UUID(str(key)))
     except ValueError:
         return None
     if spent is None:

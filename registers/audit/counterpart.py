@@ -9,9 +9,9 @@ from registers.accounts import access
 from registers.books import absence
 from registers.history.period import Period
 from registers.models import Correction, Passage, Staff, TrainSignalRow
-from registers.models.forms import FORMS
+from registers.models.forms import FORM_MODEL_BY_END
 from registers.paper.corrections import overlay
-from registers.rules.situation import train_key
+from registers.rules.context import train_key
 
 # Where nothing links the two ends' records, the same numbers at about the same time do.
 SAME_ATTEMPT = timedelta(hours=1)
@@ -31,7 +31,7 @@ def _known(passages: list[Passage]) -> list[_Known]:
     corrections = list(Correction.objects.filter(subject__in=ids))
     rows = {row.id: overlay(row, corrections) for row in TrainSignalRow.objects.filter(id__in=ids)}
     forms: dict[Any, Any] = {
-        f.id: f for model in FORMS.values() for f in model.objects.filter(id__in=ids)
+        f.id: f for model in FORM_MODEL_BY_END.values() for f in model.objects.filter(id__in=ids)
     }
     known = []
     for each in passages:

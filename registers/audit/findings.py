@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from registers.accounts.access import SignedIn, for_supervisors, registers_of
 from registers.actions.findings import OF_BOTH_ENDS, close_finding, sweep
-from registers.common.fields import Text
+from registers.common.fields import ShortText
 from registers.journal.form_keys import KeyedForm, was_spent
 from registers.models import Finding, Passage, Review, Staff
 from registers.state import snapshots
@@ -20,7 +20,7 @@ A_PAGE = 50
 
 
 class RemarkForm(KeyedForm):
-    remark = Text("Your remark", 500)
+    remark = ShortText("Your remark", 500)
 
 
 def findings_of(staff: Staff, **having: Any) -> QuerySet[Any]:

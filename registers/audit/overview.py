@@ -14,7 +14,7 @@ from registers.actions.findings import is_overdue, sweep
 from registers.audit.findings import findings_of
 from registers.common import clock
 from registers.common.dates import span
-from registers.desk.card import Card
+from registers.desk.line_status import LineStatus
 from registers.models import Register, Suspension
 from registers.rules.state import IN_SECTION
 from registers.rules.terms import IST
@@ -69,8 +69,8 @@ def chart(registers: list[Register]) -> list[Day]:
     ]
 
 
-def _one_per_line(cards: list[Card]) -> list[Card]:
-    return list({(c.where.register.section_id, c.where.line): c for c in cards}.values())
+def _one_per_line(statuses: list[LineStatus]) -> list[LineStatus]:
+    return list({(c.snapshot.register.section_id, c.snapshot.line): c for c in statuses}.values())
 
 
 @for_supervisors
@@ -78,17 +78,17 @@ def overview(request: SignedIn) -> HttpResponse:
     registers = list(registers_of(request.user).order_by("station__code"))
     lines = snapshots.read_all(registers)
     sweep(lines)
-    cards = [Card(where) for where in lines]
-    running = [c for c in cards if c.s.line.passage and c.s.line.passage.stage in IN_SECTION]
+    statuses = [LineStatus(snapshot) for snapshot in lines]
+    running = [c for c in statuses if c.ctx.line.passage and c.ctx.line.passage.stage in IN_SECTION]
     open_findings = findings_of(request.user, closed_at=None)
     context = {
         "now": clock.now(),
-        "on_paper": _one_per_line([card for card in cards if card.s.line.suspended]),
+        "on_paper": _one_per_line([status for status in statuses if status.ctx.line.suspended]),
         "running": [
-            (card, is_overdue(card.where.register, card.s.passage, card.s.now))
-            for card in _one_per_line(running)
+            (status, is_overdue(status.snapshot.register, status.ctx.passage, status.ctx.now))
+            for status in _one_per_line(running)
         ],
-        "alarmed": _one_per_line([card for card in cards if card.alarms]),
+        "alarmed": _one_per_line([status for status in statuses if status.alarms]),
         "findings": open_findings[:5],
         "finding_count": open_findings.count(),
         "chart": chart(registers),

@@ -17,11 +17,11 @@ from registers.audit.counterpart import counterpart, why_missing
 from registers.audit.findings import findings_of
 from registers.audit.timeline import Event, of_passages
 from registers.books import absence, outcomes, tsr
-from registers.books.secrecy import secret_from, veiled
+from registers.books.secrecy import redact, subjects_hidden_from
 from registers.history.period import Period
 from registers.history.selection import occurrences_during
 from registers.models import Certificate, Correction, Disposed, Passage, Staff, TrainSignalRow
-from registers.models.forms import FORMS
+from registers.models.forms import FORM_MODEL_BY_END
 from registers.paper.forms import Sheet, form_sheets
 from tickets.models import TICKETS, Ticket, in_order_of_issue
 
@@ -38,7 +38,7 @@ class End:
     secret: set[UUID]
 
     def _own(self, model: Any) -> list[Any]:
-        return veiled(model.objects.filter(subject=self.passage.id), self.secret)
+        return redact(model.objects.filter(subject=self.passage.id), self.secret)
 
     @cached_property
     def corrections(self) -> list[Correction]:
@@ -46,7 +46,7 @@ class End:
 
     @cached_property
     def forms(self) -> list[Any]:
-        return self._own(FORMS[self.passage.end])
+        return self._own(FORM_MODEL_BY_END[self.passage.end])
 
     @property
     def sheets(self) -> list[Sheet]:
@@ -88,7 +88,7 @@ class Attempt:
     def __init__(self, passage: Passage, reader: Staff) -> None:
         other = counterpart(passage, passages_of(reader))
         self.passages = sorted(filter(None, (passage, other)), key=lambda each: each.end)
-        self.secret = secret_from(reader, (each.id for each in self.passages))
+        self.secret = subjects_hidden_from(reader, (each.id for each in self.passages))
         self.ends = [End(each, reader, self.secret) for each in self.passages]
         self.first, self.reader = self.passages[0], reader
 

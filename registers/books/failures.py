@@ -10,7 +10,7 @@ from django.db.models import Min, Q, QuerySet
 
 from registers.books import absence
 from registers.books.passages import PassageRow, read_passages
-from registers.books.printing import book_piece
+from registers.books.printing import book_part
 from registers.common import clock
 from registers.common.batches import in_batches
 from registers.history.period import Period
@@ -27,10 +27,10 @@ from registers.models import (
 from registers.paper.corrections import occurrence_time
 from registers.rules import terms
 from registers.state import snapshots
-from tickets.worker import Piece
+from tickets.worker import Part
 
 # A train is a line of print, and the rest of a failure about ten.
-LINES_A_PIECE = 300
+LINES_A_PART = 300
 _NAMING_MEANS = ("suspend", "acknowledge_suspension", "change_means")
 
 
@@ -96,7 +96,7 @@ def _causes(suspension: Suspension, register: Register) -> list[str]:
     causes = suspension.causes
     if causes is None:
         # Until resumption, only the line's state knows of a cause that was added later.
-        standing = snapshots.read(register, suspension.line).situation.line.suspended
+        standing = snapshots.read(register, suspension.line).ctx.line.suspended
         causes = standing.causes if standing else [suspension.cause]
     return [terms.CAUSES[cause] for cause in causes]
 
@@ -192,21 +192,21 @@ def read(suspension: Suspension, registers: list[Register], reader: Staff) -> Fa
     )
 
 
-def pieces(registers: list[Register], period: Period, reader: Staff) -> Iterator[Piece]:
-    def piece(**context: object) -> Piece:
-        return book_piece(
+def parts(registers: list[Register], period: Period, reader: Staff) -> Iterator[Part]:
+    def part(**context: object) -> Part:
+        return book_part(
             "books/failures_pdf.html", station=registers[0].here, period=period, **context
         )
 
     failures: list[Failure] = []
     lines = 0
     for suspension in in_force(registers, period):
-        if lines >= LINES_A_PIECE:
-            yield piece(failures=failures)
+        if lines >= LINES_A_PART:
+            yield part(failures=failures)
             failures, lines = [], 0
         failures.append(read(suspension, registers, reader))
         lines += 10 + len(failures[-1].trains)
-    yield piece(
+    yield part(
         failures=failures,
         notes=absence.of_period(registers, period),
         alone=with_no_suspension(registers, period, reader),

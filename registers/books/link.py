@@ -2,7 +2,7 @@
 
 from registers.models import Passage, Register, TrainSignalRow
 from registers.rules import terms
-from registers.state.snapshots import Position
+from registers.state.snapshots import LineSnapshot
 
 UNKNOWN = "Link not known here"
 
@@ -24,10 +24,10 @@ def _of_copy(register: Register) -> str:
     return "linked" if "now linked" in change.text else "paired"
 
 
-def link_of(where: Position) -> str:
+def link_of(snapshot: LineSnapshot) -> str:
     """A key of `terms.LINKS`, or "" where it is not known."""
-    return _of_copy(where.register) if where.register.imported else where.situation.link
+    return _of_copy(snapshot.register) if snapshot.register.imported else snapshot.ctx.link
 
 
-def in_words(where: Position) -> str:
-    return terms.LINKS.get(link_of(where), UNKNOWN)
+def in_words(snapshot: LineSnapshot) -> str:
+    return terms.LINKS.get(link_of(snapshot), UNKNOWN)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from registers.books import outcomes
-from registers.books.secrecy import secret_from, veiled
+from registers.books.secrecy import redact, subjects_hidden_from
 from registers.models import Correction, Passage, Register, Staff, TrainSignalRow
-from registers.models.forms import FORMS, LineClearForm
+from registers.models.forms import FORM_MODEL_BY_END, LineClearForm
 from registers.paper.corrections import Cell, overlay
 from registers.state import snapshots
 from tickets.models import TICKETS, Ticket, in_order_of_issue
@@ -29,19 +29,19 @@ class PassageRow:
 
 def read_passages(passages: list[Passage], reader: Staff) -> list[PassageRow]:
     ids = [passage.id for passage in passages]
-    secret = secret_from(reader, ids)
+    secret = subjects_hidden_from(reader, ids)
 
     def of(*models: Any) -> defaultdict[Any, list[Any]]:
         grouped = defaultdict(list)
         for model in models:
             # A train's row shares its subject with occurrences, but alone has the passage's id.
             among = {"id__in" if model is TrainSignalRow else "subject__in": ids}
-            for row in veiled(model.objects.filter(**among), secret):
+            for row in redact(model.objects.filter(**among), secret):
                 grouped[row.subject].append(row)
         return grouped
 
     rows, corrections = of(TrainSignalRow), of(Correction)
-    forms, tickets = of(*FORMS.values()), of(*TICKETS.values())
+    forms, tickets = of(*FORM_MODEL_BY_END.values()), of(*TICKETS.values())
     registers = snapshots.with_sections().in_bulk({each.register_id for each in passages})
     cells = {pk: overlay(rows[pk][0], corrections[pk]) if rows[pk] else {} for pk in ids}
     incomplete = outcomes.never_complete(passages)

@@ -1,4 +1,4 @@
-"""What every printed book shares: who reads it, its pieces, and the response."""
+"""What every printed book shares: who reads it, its parts, and the response."""
 
 import logging
 from collections.abc import Callable
@@ -12,16 +12,16 @@ from django.utils.http import content_disposition_header
 from registers.accounts.access import SignedIn, allow
 from registers.models import Installation, Role
 from tickets.pdf import RenderError
-from tickets.worker import Piece
+from tickets.worker import Part
 
 logger = logging.getLogger(__name__)
 
 readers = allow(Role.STATION_MASTER, Role.SUPERVISOR)
 
 
-def book_piece(template: str, **context: Any) -> Piece:
+def book_part(template: str, **context: Any) -> Part:
     html = render_to_string(template, {"installation": Installation.objects.get(), **context})
-    return Piece(html, "paper/book-pdf.css")
+    return Part(html, "paper/book-pdf.css")
 
 
 def file_name(name: str) -> str:

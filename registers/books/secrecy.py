@@ -20,13 +20,13 @@ def may_see_private_number(staff: Staff, passage: Passage) -> bool:
     return staff.role == Role.STATION_MASTER and staff.station_id == passage.register.station_id
 
 
-def secret_from(staff: Staff, subjects: Iterable[UUID]) -> set[UUID]:
+def subjects_hidden_from(staff: Staff, subjects: Iterable[UUID]) -> set[UUID]:
     """Those of these subjects whose private numbers this person may not see."""
     passages = Passage.objects.filter(id__in=set(subjects)).select_related("register")
     return {passage.id for passage in passages if not may_see_private_number(staff, passage)}
 
 
-def veiled(rows: Iterable[Row], secret: set[UUID]) -> list[Row]:
+def redact(rows: Iterable[Row], secret: set[UUID]) -> list[Row]:
     """The rows as they may be shown: one of a secret subject is a copy with no numbers."""
     return [_without_numbers(row) if row.subject in secret else row for row in rows]  # type: ignore[attr-defined]
 

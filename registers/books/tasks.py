@@ -7,14 +7,14 @@ from uuid import UUID
 from registers.accounts import access
 from registers.books import failures, tsr
 from registers.books.printing import file_name
-from registers.books.secrecy import secret_from, veiled
+from registers.books.secrecy import redact, subjects_hidden_from
 from registers.common.batches import in_batches
 from registers.history.period import Period
 from registers.jobs.task import PDF, Output, Task, Working
 from registers.models import Correction, Staff
-from registers.models.forms import FORMS
-from registers.paper.forms import FORMS_A_PIECE, forms_pieces
-from tickets.worker import Piece, render_apart
+from registers.models.forms import FORM_MODEL_BY_END
+from registers.paper.forms import FORMS_A_PART, forms_parts
+from tickets.worker import Part, render_in_subprocess
 
 
 class BookTask(Task):
@@ -33,9 +33,11 @@ class BookTask(Task):
     def stations(self, staff: Staff) -> list[str]:
         return [self.here]
 
-    def printed(self, name: str, pieces: Iterable[Piece], work: Working) -> Output:
+    def printed(self, name: str, parts: Iterable[Part], work: Working) -> Output:
         return Output(
-            file_name(f"{name} {self.first} {self.last}"), PDF, render_apart(pieces, work.watch)
+            file_name(f"{name} {self.first} {self.last}"),
+            PDF,
+            render_in_subprocess(parts, work.watch),
         )
 
 
@@ -48,10 +50,8 @@ class PrintRegister(BookTask):
 
     def do(self, work: Working) -> Output:
         register = access.register_between(work.staff, self.here, self.there)
-        pieces = tsr.pieces(
-            register, tsr.days_to_print(register, self.first, self.last), work.staff
-        )
-        return self.printed(f"register {self.here} {self.there}", pieces, work)
+        parts = tsr.parts(register, tsr.days_to_print(register, self.first, self.last), work.staff)
+        return self.printed(f"register {self.here} {self.there}", parts, work)
 
 
 class PrintFailures(BookTask):
@@ -60,10 +60,8 @@ class PrintFailures(BookTask):
         return f"Failure register of {self.here}, {self.period}"
 
     def do(self, work: Working) -> Output:
-        pieces = failures.pieces(
-            access.registers_at(work.staff, self.here), self.period, work.staff
-        )
-        return self.printed(f"failures {self.here}", pieces, work)
+        parts = failures.parts(access.registers_at(work.staff, self.here), self.period, work.staff)
+        return self.printed(f"failures {self.here}", parts, work)
 
 
 class PrintForms(BookTask):
@@ -75,18 +73,18 @@ class PrintForms(BookTask):
     def title(self) -> str:
         return f"Closed T/A and T/B forms of {self.here}, to {self.there}, {self.period}"
 
-    def _pieces(self, reader: Staff) -> Iterable[Piece]:
-        for batch in in_batches(self.passages, FORMS_A_PIECE):
+    def _parts(self, reader: Staff) -> Iterable[Part]:
+        for batch in in_batches(self.passages, FORMS_A_PART):
             found = {
                 pk: form
-                for model in FORMS.values()
+                for model in FORM_MODEL_BY_END.values()
                 for pk, form in model.objects.in_bulk(batch).items()
             }
-            secret = secret_from(reader, batch)
-            corrections = veiled(Correction.objects.filter(subject__in=batch), secret)
-            yield from forms_pieces(
-                veiled((found[pk] for pk in batch if pk in found), secret), corrections
+            secret = subjects_hidden_from(reader, batch)
+            corrections = redact(Correction.objects.filter(subject__in=batch), secret)
+            yield from forms_parts(
+                redact((found[pk] for pk in batch if pk in found), secret), corrections
             )
 
     def do(self, work: Working) -> Output:
-        return self.printed(f"forms {self.here} {self.there}", self._pieces(work.staff), work)
+        return self.printed(f"forms {self.here} {self.there}", self._parts(work.staff), work)

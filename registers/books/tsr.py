@@ -12,8 +12,8 @@ from django.db.models import Count, Q, QuerySet
 
 from registers.actions.inspection import DAILY_CHECK
 from registers.books import absence, outcomes
-from registers.books.printing import book_piece
-from registers.books.secrecy import secret_from, veiled
+from registers.books.printing import book_part
+from registers.books.secrecy import redact, subjects_hidden_from
 from registers.common import clock
 from registers.history.period import Period
 from registers.models import (
@@ -29,11 +29,11 @@ from registers.models import (
 from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import Cell, occurrence_time, overlay
 from tickets.models import TICKETS, Ticket, in_order_of_issue
-from tickets.worker import Piece
+from tickets.worker import Part
 
-# A piece of the printed book ends with the day that reaches either.
-DAYS_A_PIECE = 5
-ROWS_A_PIECE = 100
+# A part of the printed book ends with the day that reaches either.
+DAYS_A_PART = 5
+ROWS_A_PART = 100
 # The steps that write in a train's row after it is begun.
 _FILLING = (
     *("receive", "issue", "issue_by_hand", "deliver", "depart", "record_departure", "arrive"),
@@ -66,7 +66,7 @@ class Written:
 
 def _by_subject(rows: Any, secret: set[UUID]) -> defaultdict[UUID, list[Any]]:
     grouped = defaultdict(list)
-    for row in veiled(rows, secret):
+    for row in redact(rows, secret):
         grouped[row.subject].append(row)
     return grouped
 
@@ -85,8 +85,8 @@ def _signers(trains: list[UUID]) -> defaultdict[UUID, list[str]]:
 
 
 def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
-    secret = secret_from(reader, (row.subject for row in rows))
-    rows = veiled(rows, secret)
+    secret = subjects_hidden_from(reader, (row.subject for row in rows))
+    rows = redact(rows, secret)
     among = {"subject__in": {row.subject for row in rows}}
     remarks = _by_subject(Remark.objects.filter(**among).order_by("position"), secret)
     corrections = _by_subject(Correction.objects.filter(**among).order_by("position"), secret)
@@ -145,13 +145,13 @@ def days_to_print(register: Register, first: date, last: date) -> list[date]:
     return sorted({*written, *absence.days_disposed_of(register, Period.of_days(first, last))})
 
 
-def pieces(register: Register, days: list[date], reader: Staff) -> Iterator[Piece]:
+def parts(register: Register, days: list[date], reader: Staff) -> Iterator[Part]:
     """The printed book."""
     pages, today = [], clock.today()
     for day in days:
         notes = absence.of_page(register, day)
         pages.append((day, day < today, read_day(register, day, reader), notes))
         rows = sum(len(entries) for _, _, entries, _ in pages)
-        if day == days[-1] or len(pages) == DAYS_A_PIECE or rows >= ROWS_A_PIECE:
-            yield book_piece("books/register_pdf.html", register=register, days=pages)
+        if day == days[-1] or len(pages) == DAYS_A_PART or rows >= ROWS_A_PART:
+            yield book_part("books/register_pdf.html", register=register, days=pages)
             pages = []

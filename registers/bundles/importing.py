@@ -22,7 +22,7 @@ from registers.bundles.reading import Bundle, journal_of
 from registers.bundles.reconciling import KIND, Tally, reconcile
 from registers.common.batches import PAUSE
 from registers.jobs import store
-from registers.journal.scribe import Scribe
+from registers.journal.writer import JournalWriter
 from registers.models import Certificate, Register, Review, Staff
 from registers.network import changes
 from registers.state import locking
@@ -86,8 +86,8 @@ def import_bundle(
     disposals = certificates.count()
     with _refusing():
         with transaction.atomic():
-            with changes.changing(KIND, by=by) as scribe:
-                placing.place(scribe, bundle)
+            with changes.changing(KIND, by=by) as writer:
+                placing.place(writer, bundle)
             transaction.set_rollback(True)
         plans = [planning.plan(bundle, copy) for copy in bundle.manifest.registers]
         work = _Import(bundle, plans, by, trust)
@@ -117,47 +117,47 @@ class _Import:
     trust: bool | str
     placed: list[tuple[Register, Plan]] = field(default_factory=list)
 
-    def _begin(self, scribe: Scribe) -> None:
+    def _begin(self, writer: JournalWriter) -> None:
         # Again under the lock, or two first bundles could each bring a key.
         placing.admit(self.bundle, self.by, self.trust)
         if any(planning.standing(plan.copy) != plan.before for plan in self.plans):
             raise BundleError(OVERTAKEN)
-        self.placed = list(zip(placing.place(scribe, self.bundle), self.plans, strict=True))
+        self.placed = list(zip(placing.place(writer, self.bundle), self.plans, strict=True))
         for plan in self.plans:
             if plan.before is None or plan.to_write:
                 locking.lock([plan.copy.journal.id])
                 journal_of(plan.copy).save()
 
-    def _finish(self, scribe: Scribe) -> None:
+    def _finish(self, writer: JournalWriter) -> None:
         at = self.bundle.manifest.at
         for register, plan in self.placed:
             if plan.after is not None:
                 copied_at = max(at, register.copied_at or at)
-                changes.change(scribe, register, arriving="", copied_at=copied_at)
+                changes.change(writer, register, arriving="", copied_at=copied_at)
 
     def at_once(self) -> None:
-        with changes.changing(KIND, by=self.by) as scribe:
-            self._begin(scribe)
+        with changes.changing(KIND, by=self.by) as writer:
+            self._begin(writer)
             for register, plan in self.placed:
                 for _, write in merging.steps(plan):
                     write()
                 merging.verify(plan, register)
-            self._finish(scribe)
+            self._finish(writer)
 
     def in_parts(self, watch: Callable[[float], None]) -> None:
         for plan in self.plans:
             for batch in plan.lost() if plan.lost else ():
-                with changes.changing(KIND, by=self.by) as scribe:
-                    merging.set_aside(scribe, plan, batch)
+                with changes.changing(KIND, by=self.by) as writer:
+                    merging.set_aside(writer, plan, batch)
                 time.sleep(PAUSE)
-        with changes.changing(IN_PARTS, by=self.by) as scribe:
-            self._begin(scribe)
+        with changes.changing(IN_PARTS, by=self.by) as writer:
+            self._begin(writer)
             writing = [(each, plan) for each, plan in self.placed if plan.to_write or plan.rebuilds]
             for register, plan in writing:
-                changes.change(scribe, register, arriving=uuid.uuid4().hex)
+                changes.change(writer, register, arriving=uuid.uuid4().hex)
                 if plan.lost:
-                    gap = {"kind": "declared-gap", "at": scribe.at, "text": plan.said}
-                    scribe.add(Review(register=register, subject=register.id, **gap))
+                    gap = {"kind": "declared-gap", "at": writer.at, "text": plan.said}
+                    writer.add(Review(register=register, subject=register.id, **gap))
         for index, (register, plan) in enumerate(writing):
             for done, write in merging.steps(plan):
                 with transaction.atomic():
@@ -165,10 +165,10 @@ class _Import:
                     write()
                 watch((index + done) / len(writing))
                 time.sleep(PAUSE)
-        with changes.changing(IN_PARTS, by=self.by) as scribe:
+        with changes.changing(IN_PARTS, by=self.by) as writer:
             for register, _ in writing:
                 _lock_as_ours(register)
-            self._finish(scribe)
+            self._finish(writer)
 
 
 def _lock_as_ours(register: Register) -> None:

@@ -9,18 +9,18 @@ from registers.bundles import folding
 from registers.bundles.format import BundleError, Line
 from registers.bundles.planning import Plan
 from registers.journal import chain, tables
-from registers.journal.scribe import Scribe
+from registers.journal.writer import JournalWriter
 from registers.models import Entry, Register, SetAside
 from registers.verification.chosen import verifies_after
 
 ROWS_DELETED_AT_A_TIME = 500
 
 
-def set_aside(scribe: Scribe, plan: Plan, batch: list[Line]) -> None:
+def set_aside(writer: JournalWriter, plan: Plan, batch: list[Line]) -> None:
     register = plan.copy.journal.id
     ids = {uuid.uuid5(register, line.hash): line for line in batch}
     held = set(SetAside.objects.filter(id__in=ids).values_list("id", flat=True))
-    scribe.add_all(
+    writer.add_all(
         [
             SetAside(
                 id=pk,

@@ -4,7 +4,7 @@ from registers.bundles import format
 from registers.bundles.format import BundleError, Copy, Place
 from registers.bundles.reading import Bundle
 from registers.journal import keys
-from registers.journal.scribe import Scribe
+from registers.journal.writer import JournalWriter
 from registers.models import Installation, Journal, Register, Role, Section, Staff, Station
 from registers.network import changes, validation
 
@@ -48,21 +48,21 @@ def admit(bundle: Bundle, by: Staff | None, trust: bool | str) -> None:
         )
 
 
-def place(scribe: Scribe, bundle: Bundle) -> list[Register]:
+def place(writer: JournalWriter, bundle: Bundle) -> list[Register]:
     """The bundle's registers, in its order. Whatever of the set-up is missing is added."""
-    station = _station(scribe, bundle.manifest.station)
-    changes.change(scribe, station, public_key=bundle.public_key)
-    return [_register(scribe, station, copy) for copy in bundle.manifest.registers]
+    station = _station(writer, bundle.manifest.station)
+    changes.change(writer, station, public_key=bundle.public_key)
+    return [_register(writer, station, copy) for copy in bundle.manifest.registers]
 
 
-def _station(scribe: Scribe, named: Place) -> Station:
+def _station(writer: JournalWriter, named: Place) -> Station:
     return Station.objects.filter(code=named.code).first() or changes.add_station(
-        scribe, code=named.code, name=named.name, kept_here=False
+        writer, code=named.code, name=named.name, kept_here=False
     )
 
 
-def _section(scribe: Scribe, station: Station, copy: Copy) -> Section:
-    neighbour = _station(scribe, copy.neighbour)
+def _section(writer: JournalWriter, station: Station, copy: Copy) -> Section:
+    neighbour = _station(writer, copy.neighbour)
     up_from, up_to = (station, neighbour) if copy.sends_up else (neighbour, station)
     ends = validation.touching(station), validation.touching(neighbour)
     section = Section.objects.filter(*ends).first()
@@ -71,7 +71,7 @@ def _section(scribe: Scribe, station: Station, copy: Copy) -> Section:
             up_from=up_from, up_to=up_to, lines=copy.lines, instrument=copy.instrument
         )
         validation.check_section(section)
-        changes.add_section(scribe, section)
+        changes.add_section(writer, section)
     elif section.up_from_id != up_from.id:
         raise BundleError(
             f"The section {section} is set up differently: UP trains run from {up_from.code} "
@@ -86,8 +86,8 @@ def _section(scribe: Scribe, station: Station, copy: Copy) -> Section:
     return section
 
 
-def _register(scribe: Scribe, station: Station, copy: Copy) -> Register:
-    section, pk = _section(scribe, station, copy), copy.journal.id
+def _register(writer: JournalWriter, station: Station, copy: Copy) -> Register:
+    section, pk = _section(writer, station, copy), copy.journal.id
     if register := Register.objects.filter(section=section, station=station).first():
         if register.id != pk:
             raise BundleError(
@@ -96,6 +96,6 @@ def _register(scribe: Scribe, station: Station, copy: Copy) -> Register:
         return register
     if Journal.objects.filter(id=pk).exists() or Station.objects.filter(id=pk).exists():
         raise BundleError(f"This bundle gives {section} a journal that belongs elsewhere.")
-    return scribe.add(
+    return writer.add(
         Register(id=pk, section=section, station=station, link="voice", imported=True)
     )

@@ -24,7 +24,7 @@ from registers.models import (
 from registers.models.tsr import TRAIN_TIMES
 from registers.network import changes
 from registers.paper.corrections import overlay
-from registers.rules.situation import train_key
+from registers.rules.context import train_key
 from registers.rules.terms import CORRECTABLE, IST
 from registers.rules.times import CLOCKS_MAY_DIFFER
 from tickets.times import day_and_time
@@ -204,8 +204,8 @@ def _raise(
         return
     run = next((run for run in runs if run.passage.register_id == register.id), runs[0])
     about = {"register_id": run.passage.register_id, "subject": run.passage.id}
-    with changes.changing(KIND, by=by) as scribe:
+    with changes.changing(KIND, by=by) as writer:
         # Again under the lock, since the other end's bundle may be imported meanwhile.
         if not raised.exists():
-            scribe.add(Review(id=pk, kind="books-disagree", at=scribe.at, text=text, **about))
+            writer.add(Review(id=pk, kind="books-disagree", at=writer.at, text=text, **about))
             tally.new += 1

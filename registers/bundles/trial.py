@@ -46,8 +46,8 @@ def try_out(plans: list[Plan], watch: Callable[[float], None]) -> None:
                 editor.create_model(model)
         triggers.install(scratch)
         changes.found_installation(railway="")
-        with changes.changing("trial") as scribe:
-            registers = {each.id: each for each in placing.place(scribe, plans[0].bundle)}
+        with changes.changing("trial") as writer:
+            registers = {each.id: each for each in placing.place(writer, plans[0].bundle)}
         for index, plan in enumerate(writing):
             whole = Plan(plan.bundle, plan.copy, None, "", after=0)
             with transaction.atomic():

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 
 from registers.common.printable import printable
-from registers.rules.situation import western_digits
+from registers.rules.context import western_digits
 from registers.rules.terms import IST
 from tickets.times import ddmmyyyy
 

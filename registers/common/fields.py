@@ -1,4 +1,4 @@
-"""The kinds of box that an SM types into."""
+"""The kinds of field that an SM types into."""
 
 import re
 import unicodedata
@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 
 from registers.rules import times
-from registers.rules.situation import western_digits
+from registers.rules.context import western_digits
 
 # Joiners shape Devanagari and Telugu, so they are the only invisible marks that are kept.
 _JOINERS = "\u200c\u200d"
@@ -19,7 +19,7 @@ def one_line(typed: str) -> str:
     return "".join(c for c in spaced if unicodedata.category(c)[0] != "C" or c in _JOINERS)
 
 
-class Text(forms.CharField):
+class ShortText(forms.CharField):
     default_error_messages = {"required": "Fill this in."}
 
     def __init__(self, label: str, max_length: int = 60, **options: Any) -> None:
@@ -31,12 +31,12 @@ class Text(forms.CharField):
         return western_digits(one_line(super().to_python(value) or ""))
 
 
-class Reason(Text):
+class Reason(ShortText):
     def __init__(self, label: str = "Reason", **options: Any) -> None:
         super().__init__(label, 200, **options)
 
 
-class TrainNumber(Text):
+class TrainNumber(ShortText):
     def __init__(self, label: str = "Train number, in full", **options: Any) -> None:
         super().__init__(label, 20, **options)
         self.widget.attrs["class"] = "figures"
@@ -106,8 +106,8 @@ class TimeOfDay(Figures):
             raise forms.ValidationError(str(error)) from error
 
 
-class Gate(Text):
-    """One box for both answers: figures are a closure PN, words are why it is not affected."""
+class Gate(ShortText):
+    """One field for both answers: figures are a closure PN, words are why it is not affected."""
 
     def __init__(self, gate: str) -> None:
         hint = "Its closure PN, or in words why it is not affected"

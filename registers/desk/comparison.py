@@ -5,8 +5,8 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from registers.rules import two_books
+from registers.rules.context import RuleContext, clock_time, same_train
 from registers.rules.linked_checks import last_trains
-from registers.rules.situation import Situation, clock_time, same_train
 from registers.rules.state import PastTrain, Stage
 
 
@@ -23,25 +23,25 @@ class Pair(NamedTuple):
         return "The private numbers differ" if self.ours.pn != self.theirs.pn else ""
 
 
-def disagreement(s: Situation) -> list[Pair]:
+def disagreement(ctx: RuleContext) -> list[Pair]:
     """Newest first. Empty if they agree, or while an open passage may account for it."""
-    theirs = s.opposite.line(s.line_name) if s.opposite else None
-    if theirs is None or s.line.passage or theirs.passage or s.layout.link != "linked":
+    theirs = ctx.stored_other_end.line(ctx.line_name) if ctx.stored_other_end else None
+    if theirs is None or ctx.line.passage or theirs.passage or ctx.layout.link != "linked":
         return []
-    if last_trains(s.line) == last_trains(theirs) or (s.other and not s.on_paper):
+    if last_trains(ctx.line) == last_trains(theirs) or (ctx.linked_other_end and not ctx.on_paper):
         return []
-    return [Pair(*pair) for pair in zip_longest(s.line.recent[::-1], theirs.recent[::-1])]
+    return [Pair(*pair) for pair in zip_longest(ctx.line.recent[::-1], theirs.recent[::-1])]
 
 
-def news(s: Situation) -> Iterator[str]:
+def news(ctx: RuleContext) -> Iterator[str]:
     """Warnings about the open passage, which belong above the words to say."""
-    ours, there = s.line.passage, s.layout.there
-    if difference := two_books.difference(s):
+    ours, there = ctx.line.passage, ctx.layout.there
+    if difference := two_books.difference(ctx):
         yield (
             f"The books differ: {difference}. Check on the phone. Then enter what is missing "
             "(on paper, by bringing the train forward), or correct or cancel what is wrong."
         )
-    closed = two_books.ending(s.line, s.opposite_line)
+    closed = two_books.ending(ctx.line, ctx.stored_other_line)
     if ours is None or closed is None:
         return
     what = "refused line clear" if closed.outcome == "refused" else "cancelled"

@@ -6,9 +6,9 @@ from django.contrib.auth import login
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from registers.accounts import kept
+from registers.accounts import saved_post
 from registers.accounts.access import SignedIn
-from registers.actions import duty
+from registers.actions import handover
 from registers.desk.page import Desk
 from registers.desk.views import REFUSED, for_station_masters
 from registers.forms.handover import HandoverForm
@@ -16,17 +16,17 @@ from registers.forms.handover import HandoverForm
 
 @for_station_masters
 def hand_over(request: SignedIn, here: str) -> HttpResponse:
-    cards = Desk(request.user, here).cards
-    if not cards:
+    statuses = Desk(request.user, here).statuses
+    if not statuses:
         return redirect("desk", here)
     if request.method != "POST":
-        form = HandoverForm(request.user, [card.where for card in cards])
-        return render(request, "desk/handover.html", {"cards": cards, "form": form})
-    result = duty.hand_over(staff=request.user, data=request.POST, request=request)
+        form = HandoverForm(request.user, [status.snapshot for status in statuses])
+        return render(request, "desk/handover.html", {"statuses": statuses, "form": form})
+    result = handover.hand_over(staff=request.user, data=request.POST, request=request)
     if not result.accepted:
-        context = {"cards": cards, "form": result.form, "refusal": result}
+        context = {"statuses": statuses, "form": result.form, "refusal": result}
         return render(request, "desk/handover.html", context, status=REFUSED)
-    messages.success(request, kept.duty_changed(result.made))
+    messages.success(request, saved_post.duty_changed(result.made))
     if form := result.form:
         if form.incoming != request.user:
             login(request, form.incoming, backend=settings.AUTHENTICATION_BACKENDS[-1])

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from registers import actions
-from registers.desk.card import Card
+from registers.desk.line_status import LineStatus
 from registers.forms import EntryForm
 from registers.rules import alarms
 from registers.rules.state import Stage
@@ -27,50 +27,52 @@ class Offer(NamedTuple):
     key: str = ""
 
 
-def _in_sight(card: Card, step: Step) -> bool:
-    s = card.s
-    if s.link == "paired" and s.line.passage and step.name == "go_voice_only":
+def _in_sight(status: LineStatus, step: Step) -> bool:
+    ctx = status.ctx
+    if ctx.link == "paired" and ctx.line.passage and step.name == "go_voice_only":
         return True
-    if s.on_paper:
+    if ctx.on_paper:
         return bool(step.stages) or step.name in (*_IN_SIGHT, "bring_forward", "resume")
     return bool(step.stages) or step.name in (*_IN_SIGHT, "suspend", "acknowledge_suspension")
 
 
-def title(card: Card, step: Step, as_offered: bool = True) -> str:
-    if step.name == "suspend" and all(line.suspended for line in card.s.lines):
+def title(status: LineStatus, step: Step, as_offered: bool = True) -> str:
+    if step.name == "suspend" and all(line.suspended for line in status.ctx.lines):
         return "Change the cause"
     if not as_offered:
         return step.title
-    if step.name == "issue" and card.s.passage.working == "instrument":
+    if step.name == "issue" and status.ctx.passage.working == "instrument":
         return "Last stop signal failed: issue a ticket"
-    if step.name == "issue_by_hand" and alarms.stopped(card.s):
+    if step.name == "issue_by_hand" and alarms.stopped(status.ctx):
         return "A ticket was already written by hand"
     return step.title
 
 
-def offers(card: Card, shown: str) -> tuple[list[Offer], list[Offer]]:
+def offers(status: LineStatus, shown: str) -> tuple[list[Offer], list[Offer]]:
     """Those in sight under the form, and those folded away."""
-    s, gates = card.s, card.where.register.gates
-    near: list[Offer] = []
-    far: list[Offer] = []
+    ctx, gates = status.ctx, status.snapshot.register.gates
+    primary_actions: list[Offer] = []
+    more_actions: list[Offer] = []
     for step in STEPS.values():
-        if step.name != shown and step.offered(s) and (step.name != "gate_silent" or gates):
-            offer = Offer(title(card, step), card.step_url(step.name), _KEYS.get(step.name, ""))
-            (near if _in_sight(card, step) else far).append(offer)
-    passage = s.line.passage
+        if step.name != shown and step.offered(ctx) and (step.name != "gate_silent" or gates):
+            offer = Offer(title(status, step), status.step_url(step.name), _KEYS.get(step.name, ""))
+            (primary_actions if _in_sight(status, step) else more_actions).append(offer)
+    passage = ctx.line.passage
     answering = passage is not None and passage.stage in (Stage.REPLIED, Stage.GRANTED)
-    if answering and s.on_paper and s.sends_on(s.line_name):
-        near.append(Offer("Counter inquiry", card.step_url("cancel_reply") + "?counter"))
-    return near, far
+    if answering and ctx.on_paper and ctx.sends_on(ctx.line_name):
+        primary_actions.append(
+            Offer("Counter inquiry", status.step_url("cancel_reply") + "?counter")
+        )
+    return primary_actions, more_actions
 
 
-def emergencies(card: Card) -> list[tuple[str, str, EntryForm | None]]:
+def emergencies(status: LineStatus) -> list[tuple[str, str, EntryForm | None]]:
     """One click each, since there is no time to type (GR 14.20)."""
     buttons = {"obstruct": "Obstruct now"}
-    passage = card.s.line.passage
+    passage = status.ctx.line.passage
     if passage and passage.stage in (Stage.GRANTED, Stage.ENTERED):
         buttons["cancel_reply"] = "Withdraw line clear now"
     return [
-        (label, card.step_url(action), actions.draw(card.where, action))
+        (label, status.step_url(action), actions.blank_form(status.snapshot, action))
         for action, label in buttons.items()
     ]

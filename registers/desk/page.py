@@ -6,9 +6,17 @@ from django.http import Http404
 
 from registers import actions
 from registers.accounts import access
-from registers.desk import comparison, notices, offers, onward, progress, pulse, words
-from registers.desk.card import Card
-from registers.desk.work import Work
+from registers.desk import (
+    comparison,
+    connecting_trains,
+    notices,
+    offers,
+    phone_script,
+    polling,
+    progress,
+)
+from registers.desk.active_form import ActiveForm
+from registers.desk.line_status import LineStatus
 from registers.journal import chain
 from registers.models import Register, Staff
 from registers.rules import terms
@@ -29,67 +37,77 @@ def own_registers(staff: Staff, here: str) -> list[Register]:
 class Desk:
     def __init__(self, staff: Staff, here: str) -> None:
         self.staff = staff
-        self.cards = [Card(where) for where in snapshots.read_all(own_registers(staff, here))]
+        self.statuses = [
+            LineStatus(snapshot) for snapshot in snapshots.read_all(own_registers(staff, here))
+        ]
 
-    def card(self, there: str, line: str) -> Card:
-        for card in self.cards:
-            if card.route[1:] == (there, line):
-                return card
+    def status(self, there: str, line: str) -> LineStatus:
+        for status in self.statuses:
+            if status.route[1:] == (there, line):
+                return status
         raise Http404
 
     @property
     def version(self) -> str:
         """Changes with any entry at either end, and each minute for the countdowns."""
-        where = self.cards[0].where
-        heads = sorted(journal.head for journal in where.journals.values())
-        return chain.digest(f"{heads} {where.now:%H%M}")[:16]
+        snapshot = self.statuses[0].snapshot
+        heads = sorted(journal.head for journal in snapshot.journals.values())
+        return chain.digest(f"{heads} {snapshot.now:%H%M}")[:16]
 
     @property
     def pulse(self) -> str:
-        return pulse.address(self.cards[0].where.journals.values())
+        return polling.address(self.statuses[0].snapshot.journals.values())
 
     @property
     def interval(self) -> int:
         """In milliseconds."""
-        busy = any(card.holds or card.s.line.messages_pending for card in self.cards)
-        return round(1000 * (pulse.BUSY_INTERVAL if busy else pulse.QUIET_INTERVAL))
+        busy = any(status.holds or status.ctx.line.messages_pending for status in self.statuses)
+        return round(1000 * (polling.BUSY_INTERVAL if busy else polling.QUIET_INTERVAL))
 
-    def context(self, card: Card, work: Work | None = None) -> dict[str, Any]:
-        ticket = self._ticket(card)
-        on_duty = card.where.station.on_duty == self.staff.id
-        coming = onward.trains_for(card, self.cards)
-        if work is None and card.turn.step:
+    def context(self, status: LineStatus, active: ActiveForm | None = None) -> dict[str, Any]:
+        ticket = self._ticket(status)
+        on_duty = status.snapshot.station.on_duty == self.staff.id
+        coming = connecting_trains.trains_for(status, self.statuses)
+        if active is None and status.next_step.step:
             preset = {"train": coming[0].train} if len(coming) == 1 else {}
-            form = actions.draw(card.where, card.turn.step, preset)
-            work = Work(form, takes_focus=not ticket.get("first_print")) if form else None
-        near, far = offers.offers(card, work.form.step.name if work else "")
+            form = actions.blank_form(status.snapshot, status.next_step.step, preset)
+            active = ActiveForm(form, takes_focus=not ticket.get("first_print")) if form else None
+        primary_actions, more_actions = offers.offers(
+            status, active.form.step.name if active else ""
+        )
         return {
             "desk": self,
-            "card": card,
-            "s": card.s,
-            "work": work if on_duty else None,
-            "work_title": work and offers.title(card, work.form.step, as_offered=False),
+            "status": status,
+            "ctx": status.ctx,
+            "active": active if on_duty else None,
+            "active_title": active and offers.title(status, active.form.step, as_offered=False),
             "on_duty": on_duty,
-            "means": terms.MEANS[card.s.means],
-            "progress": progress.progress(card),
-            "to_say": words.to_say(card, self.staff.name),
-            "code_on_request": words.code_on_request(card.s),
-            "notices": [*notices.notices(card, self.staff), *onward.prompts(card, coming)],
-            "news": list(comparison.news(card.s)),
-            "disagreement": comparison.disagreement(card.s),
-            "near": near if on_duty else [],
-            "far": far if on_duty else [],
-            "emergencies": offers.emergencies(card) if on_duty else [],
-            "alarmed": [each for each in self.cards if each.alarms],
-            "due": [each for each in self.cards if each.turn.due],
+            "means": terms.MEANS[status.ctx.means],
+            "progress": progress.progress(status),
+            "to_say": phone_script.to_say(status, self.staff.name),
+            "code_on_request": phone_script.code_on_request(status.ctx),
+            "notices": [
+                *notices.notices(status, self.staff),
+                *connecting_trains.prompts(status, coming),
+            ],
+            "news": list(comparison.news(status.ctx)),
+            "disagreement": comparison.disagreement(status.ctx),
+            "primary_actions": primary_actions if on_duty else [],
+            "more_actions": more_actions if on_duty else [],
+            "emergencies": offers.emergencies(status) if on_duty else [],
+            "alarmed": [each for each in self.statuses if each.alarms],
+            "due": [each for each in self.statuses if each.next_step.due],
             **ticket,
         }
 
-    def _ticket(self, card: Card) -> dict[str, Any]:
-        passage = card.s.line.passage
-        if passage is None or passage.stage != Stage.ISSUED or card.turn.step != "deliver":
+    def _ticket(self, status: LineStatus) -> dict[str, Any]:
+        passage = status.ctx.line.passage
+        if passage is None or passage.stage != Stage.ISSUED or status.next_step.step != "deliver":
             return {}
         ticket = TICKETS[passage.direction].objects.get(id=passage.ticket)
         if ticket.serial is None:
             return {"ticket": ticket, "by_hand": ticket_wording(ticket)}
-        return {"ticket": ticket, "first_print": not card.where.state.prints.get(card.where.line)}
+        return {
+            "ticket": ticket,
+            "first_print": not status.snapshot.state.prints.get(status.snapshot.line),
+        }

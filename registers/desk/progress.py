@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from registers.desk.card import Card
-from registers.rules.situation import Situation
+from registers.desk.line_status import LineStatus
+from registers.rules.context import RuleContext
 from registers.rules.state import Stage
 
 # Each with the end that takes it, the stage that it leads to, and its actions.
@@ -28,40 +28,42 @@ class Mark(NamedTuple):
     state: str
 
 
-def _known_of_them(s: Situation) -> int:
+def _known_of_them(ctx: RuleContext) -> int:
     """How far the other end is known to have come: from its book, or from a code that fitted."""
-    passage, theirs = s.line.passage, s.counterpart
+    passage, theirs = ctx.line.passage, ctx.matching_passage
     if passage is None:
-        return _DONE[Stage.OPENED] if s.their_passage else 0
-    if s.other:
+        return _DONE[Stage.OPENED] if ctx.their_passage else 0
+    if ctx.linked_other_end:
         # Y's stage shows nothing of what X has done since, and X's own book is at hand.
         return len(_WAY) if passage.end == "X" else _DONE.get(theirs.stage, 0) if theirs else 0
     if passage.departure_pn:
         return _DONE[Stage.DEPARTED]
-    coded = s.link == "paired" and passage.pn is not None
+    coded = ctx.link == "paired" and passage.pn is not None
     return _DONE[Stage.GRANTED] if coded else 0
 
 
-def progress(card: Card) -> list[Mark]:
-    s, passage = card.s, card.s.line.passage
-    if card.alarms:
+def progress(status: LineStatus) -> list[Mark]:
+    ctx, passage = status.ctx, status.ctx.line.passage
+    if status.alarms:
         return []
     if passage and (passage.working != "paper" or passage.stage == Stage.WITHDRAWN):
         return []
-    own_turn = [index for index, (*_, actions) in enumerate(_WAY) if card.turn.step in actions]
+    own_turn = [
+        index for index, (*_, actions) in enumerate(_WAY) if status.next_step.step in actions
+    ]
     if own_turn:
         current = own_turn[0]
-    elif passage and not card.turn.step:
-        current = max(_DONE.get(each.stage, 0) for each in (passage, s.counterpart) if each)
+    elif passage and not status.next_step.step:
+        current = max(_DONE.get(each.stage, 0) for each in (passage, ctx.matching_passage) if each)
     else:
         return []
     our_end = passage.end if passage else _WAY[current][1]
-    known = _known_of_them(s)
+    known = _known_of_them(ctx)
     marks = []
     for index, (label, end, _, _) in enumerate(_WAY):
         done = "done" if end == our_end or index < known else "unknown"
         state = done if index < current else "current" if index == current else "later"
         marks.append(
-            Mark(label, "You" if end == our_end else card.where.register.there.code, state)
+            Mark(label, "You" if end == our_end else status.snapshot.register.there.code, state)
         )
     return marks

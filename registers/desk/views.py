@@ -10,16 +10,16 @@ from django.urls import reverse
 from django.utils.datastructures import MultiValueDict
 
 from registers import actions
-from registers.accounts import kept
+from registers.accounts import saved_post
 from registers.accounts.access import SignedIn, allow
-from registers.accounts.kept import typed_values
+from registers.accounts.saved_post import typed_values
 from registers.actions.result import first_result
-from registers.desk import resumed
-from registers.desk.card import Card
+from registers.desk import restored_form
+from registers.desk.active_form import ActiveForm
+from registers.desk.line_status import LineStatus
 from registers.desk.page import Desk, own_registers
-from registers.desk.work import Work
 from registers.models import Role
-from registers.rules.situation import clock_time
+from registers.rules.context import clock_time
 from registers.rules.steps import STEPS
 
 for_station_masters = allow(Role.STATION_MASTER)
@@ -31,25 +31,25 @@ AfterEntry = Callable[[SignedIn], str]
 
 @for_station_masters
 def desk(request: SignedIn, here: str) -> HttpResponse:
-    cards = Desk(request.user, here).cards
-    if not cards:
+    statuses = Desk(request.user, here).statuses
+    if not statuses:
         return render(request, "desk/empty.html")
-    return redirect(max(cards, key=lambda card: card.urgency).url)
+    return redirect(max(statuses, key=lambda status: status.urgency).url)
 
 
 @for_station_masters
 def line_page(request: SignedIn, here: str, there: str, line: str) -> HttpResponse:
     desk = Desk(request.user, here)
-    return render(request, "desk/desk.html", desk.context(desk.card(there, line)))
+    return render(request, "desk/desk.html", desk.context(desk.status(there, line)))
 
 
 @for_station_masters
 def refresh(request: SignedIn, here: str, there: str, line: str) -> HttpResponse:
     desk = Desk(request.user, here)
-    card = desk.card(there, line)
+    status = desk.status(there, line)
     if request.GET.get("seen") == desk.version:
         return HttpResponse(status=204)
-    return render(request, "desk/refresh.html", {**desk.context(card), "oob": True})
+    return render(request, "desk/refresh.html", {**desk.context(status), "oob": True})
 
 
 @for_station_masters
@@ -62,24 +62,24 @@ def step_page(
     if request.method == "POST":
         return _submit(request, here, there, line, action, after_entry)
     desk = Desk(request.user, here)
-    card = desk.card(there, line)
-    if typed := kept.find(request):
-        return _resume(request, desk, card, action, typed)
-    form = actions.draw(card.where, action, request.GET)
+    status = desk.status(there, line)
+    if typed := saved_post.find(request):
+        return _resume(request, desk, status, action, typed)
+    form = actions.blank_form(status.snapshot, action, request.GET)
     if form is None:
-        return redirect(card.url)
-    return render(request, "desk/desk.html", desk.context(card, Work(form, pinned=True)))
+        return redirect(status.url)
+    return render(request, "desk/desk.html", desk.context(status, ActiveForm(form, pinned=True)))
 
 
 def _resume(
-    request: SignedIn, desk: Desk, card: Card, action: str, typed: MultiValueDict[str, str]
+    request: SignedIn, desk: Desk, status: LineStatus, action: str, typed: MultiValueDict[str, str]
 ) -> HttpResponse:
-    if first := first_result(card.where.register.id, typed.get("key")):
+    if first := first_result(status.snapshot.register.id, typed.get("key")):
         if not first.accepted:
-            return render(request, "desk/desk.html", {**desk.context(card), "refusal": first})
+            return render(request, "desk/desk.html", {**desk.context(status), "refusal": first})
         _announce(request, action, first)
-        return redirect(card.url)
-    context = resumed.context(desk, card, action, typed)
+        return redirect(status.url)
+    context = restored_form.context(desk, status, action, typed)
     if "refusal" not in context:
         messages.warning(request, "Not entered yet. Check what you had typed, then press Enter.")
     return render(request, "desk/desk.html", context)
@@ -102,9 +102,9 @@ def _submit(
         _announce(request, action, result)
         return redirect(after_entry(request) or reverse("line", args=(here, there, line)))
     desk = Desk(request.user, here)
-    work = Work(result.form, result, pinned=True) if result.form else None
-    context = desk.context(desk.card(there, line), work)
-    if work is None or not context["on_duty"]:
+    active = ActiveForm(result.form, result, pinned=True) if result.form else None
+    context = desk.context(desk.status(there, line), active)
+    if active is None or not context["on_duty"]:
         context |= {"refusal": result, "typed": typed_values(request.POST)}
     return render(request, "desk/desk.html", context, status=REFUSED)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from registers.models import Register
 from registers.rules import codes
-from registers.rules.situation import Situation, clock_time
+from registers.rules.context import RuleContext, clock_time
 from registers.rules.state import Stage
 from registers.state import snapshots
 
@@ -25,14 +25,14 @@ _TAKES = {
 }
 
 
-def _showing(s: Situation) -> dict[str, str]:
+def _showing(ctx: RuleContext) -> dict[str, str]:
     """The codes on this desk now, by their message."""
-    shown, passage, said = {}, s.line.passage, codes.statement(s)
-    if passage and (code := codes.open_code(s)):
+    shown, passage, said = {}, ctx.line.passage, codes.statement(ctx)
+    if passage and (code := codes.open_code(ctx)):
         granted = "granted" if passage.working == "paper" else "clear"
         shown[{Stage.ASKED: "asked", Stage.GRANTED: granted}.get(passage.stage, "left")] = code
     if said:
-        shown["detained" if said.kind == "detained" else "arrived"] = codes.closing_code(s)
+        shown["detained" if said.kind == "detained" else "arrived"] = codes.closing_code(ctx)
     return shown
 
 
@@ -47,13 +47,13 @@ class Call:
         default_factory=dict
     )
 
-    def _desk(self, code: str, line: str) -> Situation | None:
-        return snapshots.read(self.ends[code], line).situation if code in self.ends else None
+    def _desk(self, code: str, line: str) -> RuleContext | None:
+        return snapshots.read(self.ends[code], line).ctx if code in self.ends else None
 
     def listen(self, speaker: Register, line: str) -> None:
         self.ends[speaker.here.code] = speaker
-        s, to = snapshots.read(speaker, line).situation, (speaker.there.code, line)
-        passage, shown, before = s.line.passage, _showing(s), self.asking.pop(to, None)
+        ctx, to = snapshots.read(speaker, line).ctx, (speaker.there.code, line)
+        passage, shown, before = ctx.line.passage, _showing(ctx), self.asking.pop(to, None)
         if passage and passage.end == "X" and passage.asked_at:
             code = shown.get("asked") or (before[2] if before else None)
             self.asking[to] = passage.coded_at or passage.asked_at, passage.message_number, code
@@ -62,11 +62,11 @@ class Call:
             self.said |= {(listener.line.passage.id, kind): code for kind, code in shown.items()}
 
     def heard(self, listener: Register, line: str, action: str) -> dict[str, Any]:
-        s, speaker = snapshots.read(listener, line).situation, self._desk(listener.there.code, line)
+        ctx, speaker = snapshots.read(listener, line).ctx, self._desk(listener.there.code, line)
         theirs = speaker.line.passage if speaker else None
         if action == "grant":
             asked_at, number, code = self.asking.get(
-                (listener.here.code, line), (s.now, None, None)
+                (listener.here.code, line), (ctx.now, None, None)
             )
             heard: dict[str, Any] = {"time_asked": clock_time(asked_at), "code": code}
             return heard | ({"message_number": number} if number else {})
@@ -74,7 +74,7 @@ class Call:
             return {"pn": theirs.pn}
         if action == "acknowledge_suspension" and speaker and speaker.line.sent:
             return {"certified_by": speaker.line.sent.certified_by}
-        kind, ours = _TAKES.get(action, ""), s.line.passage
+        kind, ours = _TAKES.get(action, ""), ctx.line.passage
         code = _showing(speaker).get(kind) if speaker else None
         heard = {"code": code or (self.said.get((ours.id, kind)) if ours else None)}
         if action == "confirm_arrival" and theirs and theirs.asked_at:

@@ -7,14 +7,14 @@ from django import forms
 
 from registers import actions
 from registers.actions import Result
-from registers.drill import made_up
+from registers.drill import defaults
 from registers.forms import EntryForm
 from registers.forms.bring_forward import COLUMNS, ROWS, BringForwardForm
 from registers.models import Register, Staff
-from registers.rules.situation import same_train
+from registers.rules.context import same_train
 from registers.rules.steps import step_for
 from registers.state import snapshots
-from registers.state.snapshots import Position
+from registers.state.snapshots import LineSnapshot
 
 *PAST_ROWS, IN_SECTION_ROW = ROWS
 
@@ -22,10 +22,12 @@ from registers.state.snapshots import Position
 def perform(
     *, staff: Staff, register: Register, action: str, line: str | None = None, **given: Any
 ) -> Result:
-    """`given` holds a drill step's keys, or any box of the form by name."""
-    where = locate(register, action, line, given)
-    data = _filled(where, action, line, given)
-    return actions.enter(staff=staff, register=register, line=where.line, action=action, data=data)
+    """`given` holds a drill step's keys, or any field of the form by name."""
+    snapshot = locate(register, action, line, given)
+    data = _filled(snapshot, action, line, given)
+    return actions.enter(
+        staff=staff, register=register, line=snapshot.line, action=action, data=data
+    )
 
 
 def posted(
@@ -37,12 +39,12 @@ def posted(
 
 def locate(
     register: Register, action: str, line: str | None = None, given: Mapping[str, Any] | None = None
-) -> Position:
+) -> LineSnapshot:
     """The line named, or else the ordinary one for this action."""
     if line:
         return snapshots.read(register, line)
     lines = snapshots.read_all([register])
-    step, layout = step_for(action, lines[0].situation), register.layout
+    step, layout = step_for(action, lines[0].ctx), register.layout
     if len(lines) == 1 or step.scope != "line":
         return lines[0]
     if step.end:
@@ -52,12 +54,12 @@ def locate(
         origins = [train["from"] for train in trains if train.get("from")]
         return lines[0].on(_direction(register, origins[-1]) if origins else layout.sends)
     # Either end may take it, so it goes to the line that was last worked and can take it.
-    offered = [each for each in lines if step.offered(each.situation)] or lines
+    offered = [each for each in lines if step.offered(each.ctx)] or lines
     return max(offered, key=_last_worked)
 
 
-def _last_worked(where: Position) -> float:
-    passage = where.situation.line.passage or where.situation.line.closed
+def _last_worked(snapshot: LineSnapshot) -> float:
+    passage = snapshot.ctx.line.passage or snapshot.ctx.line.closed
     return passage.at.timestamp() if passage else 0
 
 
@@ -66,16 +68,16 @@ def _direction(register: Register, origin: str) -> str:
 
 
 def _filled(
-    where: Position, action: str, line: str | None, given: Mapping[str, Any]
+    snapshot: LineSnapshot, action: str, line: str | None, given: Mapping[str, Any]
 ) -> dict[str, Any]:
-    form = actions.draw(where, action, given)
+    form = actions.blank_form(snapshot, action, given)
     if form is None:
         return {}
-    values = form.as_drawn()
-    values |= made_up.boxes(form, values, given)
-    values["lines"] = [line] if line else list(where.register.layout.lines)
+    values = form.initial_data()
+    values |= defaults.values(form, values, given)
+    values["lines"] = [line] if line else list(snapshot.register.layout.lines)
     if (answers := given.get("gate_pns")) is not None:
-        gates = enumerate(where.register.gates)
+        gates = enumerate(snapshot.register.gates)
         values |= {f"gate_{index}": answers.get(gate) for index, gate in gates}
     if isinstance(form, BringForwardForm):
         values |= _rows(form, values, given)
@@ -94,13 +96,13 @@ def _as_text(field: forms.Field, value: Any) -> str | list[str]:
 
 
 def _rows(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    register, line = form.position.register, form.position.line
+    register, line = form.snapshot.register, form.snapshot.line
     known = [{column: drawn.get(f"{row}_{column}") for column in COLUMNS} for row in PAST_ROWS]
 
     def cells(train: Mapping[str, Any]) -> dict[str, Any]:
         # With no origin given, both ends must make up the same direction.
         row = {"direction": "dn" if line == "dn" else "up"}
-        row["description"] = made_up.description(train["train"])
+        row["description"] = defaults.description(train["train"])
         for each in known:
             if same_train(each["train"] or "", train["train"]) and each["pn"] == _number(train):
                 row |= {column: value for column, value in each.items() if value}

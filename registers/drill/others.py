@@ -6,9 +6,9 @@ set, and answers with a `Result` whose `made["time"]`, if any, is the time as bo
 
 from collections.abc import Callable
 
-from registers.actions import Result, duty
+from registers.actions import Result, handover
 from registers.drill.script import DrillStep
-from registers.drill.stage import Stage
+from registers.drill.setup import DrillSetup
 from registers.forms.handover import HandoverForm
 from registers.models import Role, Staff, Station
 from registers.network import changes
@@ -21,9 +21,9 @@ SAMPLE_REFERENCE = "Sample enquiry"
 def _relief(outgoing: Staff) -> Staff:
     if colleague := Staff.objects.filter(station=outgoing.station).exclude(id=outgoing.id).first():
         return colleague
-    with changes.changing("add_staff") as scribe:
+    with changes.changing("add_staff") as writer:
         return changes.add_staff(
-            scribe,
+            writer,
             username=f"{outgoing.username}-relief",
             name=f"{outgoing.name} relief",
             role=Role.STATION_MASTER,
@@ -31,17 +31,17 @@ def _relief(outgoing: Staff) -> Staff:
         )
 
 
-def _hand_over(stage: Stage, step: DrillStep) -> Result:
-    incoming = _relief(stage.staff[step.by])
-    registers = [register for (here, _), register in stage.registers.items() if here == step.by]
-    data = HandoverForm(incoming, snapshots.read_all(registers)).as_drawn()
+def _hand_over(setup: DrillSetup, step: DrillStep) -> Result:
+    incoming = _relief(setup.staff[step.by])
+    registers = [register for (here, _), register in setup.registers.items() if here == step.by]
+    data = HandoverForm(incoming, snapshots.read_all(registers)).initial_data()
     for register in registers:
         there = register.there.code
         data |= {f"test_{there}": "in_order", f"counters_{there}": "000100"}
     data |= {"signature": "on", "reason": step.given.get("reason", "")}
-    result = duty.hand_over(staff=incoming, data=data)
+    result = handover.hand_over(staff=incoming, data=data)
     if result.accepted:
-        stage.staff[step.by] = incoming
+        setup.staff[step.by] = incoming
     return result
 
 
@@ -49,27 +49,27 @@ def _station(step: DrillStep) -> Station:
     return Station.objects.get(code=step.given["station"])
 
 
-def _hold(stage: Stage, step: DrillStep) -> Result:
+def _hold(setup: DrillSetup, step: DrillStep) -> Result:
     reference = step.given.get("reference", SAMPLE_REFERENCE)
     return actions.place_hold(
-        staff=stage.staff[step.by], station=_station(step), reference=reference
+        staff=setup.staff[step.by], station=_station(step), reference=reference
     )
 
 
-def _release_hold(stage: Stage, step: DrillStep) -> Result:
+def _release_hold(setup: DrillSetup, step: DrillStep) -> Result:
     reference = step.given.get("reference", SAMPLE_REFERENCE)
     return actions.release_hold(
-        staff=stage.staff[step.by], station=_station(step), reference=reference
+        staff=setup.staff[step.by], station=_station(step), reference=reference
     )
 
 
-def _dispose(stage: Stage, step: DrillStep) -> Result:
+def _dispose(setup: DrillSetup, step: DrillStep) -> Result:
     station = _station(step)
     previewed = due.preview(station).token
-    return actions.dispose(staff=stage.staff[step.by], station=station, previewed=previewed)
+    return actions.dispose(staff=setup.staff[step.by], station=station, previewed=previewed)
 
 
-Other = Callable[[Stage, DrillStep], Result]
+Other = Callable[[DrillSetup, DrillStep], Result]
 OFFICIALS_ACTIONS: dict[str, Other] = {
     "hold": _hold,
     "release_hold": _release_hold,

@@ -7,11 +7,11 @@ from django.utils.text import slugify
 from registers.actions import Result
 from registers.drill import filling
 from registers.drill.script import DrillStep
-from registers.drill.stage import Stage
+from registers.drill.setup import DrillSetup
 from registers.models import Correction, InquiryForm, ReplyForm
 from registers.paper.forms import forms_pdf
 from tickets.models import TICKETS
-from tickets.paper import Mark, ticket_pdf
+from tickets.paper import CopyKind, ticket_pdf
 
 FormModel = type[InquiryForm] | type[ReplyForm]
 _OPENS: dict[str, FormModel] = {"open_inquiry": InquiryForm, "open_reply": ReplyForm}
@@ -23,19 +23,19 @@ class Papers:
         self.folder = folder
         self._forms: list[tuple[FormModel, str, Path]] = []
 
-    def file_for(self, stage: Stage, step: DrillStep, result: Result) -> Path | None:
+    def file_for(self, setup: DrillSetup, step: DrillStep, result: Result) -> Path | None:
         if model := _OPENS.get(step.action):
             path = self._path(step, model.form_name, result)
             self._forms.append((model, result.made["subject"], path))
             return path
         if step.action != "issue":
             return None
-        staff, register = stage.staff[step.by], stage.registers[step.by, step.other]
+        staff, register = setup.staff[step.by], setup.registers[step.by, step.other]
         # Each printing of an authority is logged, as at the desk.
         filling.perform(staff=staff, register=register, action="print_ticket", line=step.line)
         ticket = TICKETS[register.sends].objects.get(id=result.made["ticket"])
         path = self._path(step, ticket.form_name, result)
-        path.write_bytes(ticket_pdf(ticket, Mark.AUTHORITY))
+        path.write_bytes(ticket_pdf(ticket, CopyKind.AUTHORITY))
         return path
 
     def write_forms(self) -> None:

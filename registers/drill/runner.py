@@ -12,7 +12,7 @@ from registers.drill import filling
 from registers.drill.others import OTHER_ACTIONS
 from registers.drill.papers import Papers
 from registers.drill.script import DrillStep, Script
-from registers.drill.stage import Stage, set_up
+from registers.drill.setup import DrillSetup, set_up
 from registers.rules import alarms
 from registers.rules.times import booked
 from registers.state import snapshots
@@ -53,36 +53,36 @@ class Played:
 def run(script: Script, pdf_folder: Path | None = None) -> Iterator[Played]:
     """Yields each step once it is entered. The forms' PDFs are written after the last."""
     with clock.set_to(script.steps[0].at):
-        stage = set_up(script)
+        setup = set_up(script)
     papers = Papers(pdf_folder) if pdf_folder else None
     for step in script.steps:
         with clock.set_to(step.at):
-            result = _enter(stage, step)
-            played = Played(step, result, alarm=_alarm(stage, step), findings=_findings(result))
+            result = _enter(setup, step)
+            played = Played(step, result, alarm=_alarm(setup, step), findings=_findings(result))
             if papers and played.result.accepted:
-                played.pdf = papers.file_for(stage, step, played.result)
+                played.pdf = papers.file_for(setup, step, played.result)
         yield played
     if papers:
         papers.write_forms()
 
 
-def _alarm(stage: Stage, step: DrillStep) -> bool:
-    registers = (each for (here, _), each in stage.registers.items() if here == step.by)
-    return any(any(alarms.alarms(where.situation)) for where in snapshots.read_all(registers))
+def _alarm(setup: DrillSetup, step: DrillStep) -> bool:
+    registers = (each for (here, _), each in setup.registers.items() if here == step.by)
+    return any(any(alarms.alarms(snapshot.ctx)) for snapshot in snapshots.read_all(registers))
 
 
 def _findings(result: Result) -> tuple[str, ...]:
     return tuple(result.made.get("findings", ()))
 
 
-def _enter(stage: Stage, step: DrillStep) -> Result:
+def _enter(setup: DrillSetup, step: DrillStep) -> Result:
     if step.action in OTHER_ACTIONS:
-        return OTHER_ACTIONS[step.action](stage, step)
-    register = stage.registers[step.by, step.other]
-    call = stage.calls.get(register.section_id)
+        return OTHER_ACTIONS[step.action](setup, step)
+    register = setup.registers[step.by, step.other]
+    call = setup.calls.get(register.section_id)
     line = filling.locate(register, step.action, step.line, step.given).line if call else ""
     result = filling.perform(
-        staff=stage.staff[step.by],
+        staff=setup.staff[step.by],
         register=register,
         action=step.action,
         line=step.line,

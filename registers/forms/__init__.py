@@ -13,6 +13,6 @@ from registers.forms import (  # noqa: F401 (importing them registers their form
     ticket,
     trouble,
 )
-from registers.forms.base import FORMS, EntryForm
+from registers.forms.base import STEP_FORMS, EntryForm
 
-__all__ = ["FORMS", "EntryForm"]
+__all__ = ["STEP_FORMS", "EntryForm"]

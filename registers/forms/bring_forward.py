@@ -3,10 +3,10 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from registers.common.fields import Number, Pick, Text, TimeOfDay, TrainNumber
+from registers.common.fields import Number, Pick, ShortText, TimeOfDay, TrainNumber
 from registers.forms.base import EntryForm, form_for
 from registers.rules import terms, times
-from registers.rules.situation import clock_time, same_train
+from registers.rules.context import clock_time, same_train
 from registers.rules.state import PastTrain
 
 ROWS = {"t1": "Third last", "t2": "Second last", "t3": "Last", "now": "In the section now"}
@@ -27,14 +27,14 @@ class BringForwardForm(EntryForm):
     may_be_earlier = False
     grid_headings = ("Train", "PN", "Direction", "Left", "Arrived, or description")
 
-    def lay_out(self) -> None:
-        s = self.s
-        known: list[PastTrain | None] = [None, None, None, *s.line.recent]
+    def add_fields(self) -> None:
+        ctx = self.ctx
+        known: list[PastTrain | None] = [None, None, None, *ctx.line.recent]
         for row, past in zip(ROWS, [*known[-3:], None], strict=True):
             self._add_row(row, past)
 
     def _add_row(self, row: str, past: PastTrain | None) -> None:
-        name, line = ROWS[row], self.s.line_name
+        name, line = ROWS[row], self.ctx.line_name
         directions = {line: terms.DIRECTIONS[line]} if line in terms.DIRECTIONS else None
         choices = directions or {"": "Choose", **terms.DIRECTIONS}
         fields = {
@@ -44,7 +44,7 @@ class BringForwardForm(EntryForm):
             "left": TimeOfDay(f"{name}: left"),
         }
         if row == "now":
-            fields["description"] = Text(f"{name}: description", required=False)
+            fields["description"] = ShortText(f"{name}: description", required=False)
         else:
             fields["arrived"] = TimeOfDay(f"{name}: arrived")
         fields["direction"].initial = past.direction if past else next(iter(choices))
@@ -77,7 +77,7 @@ class BringForwardForm(EntryForm):
 
     def _trains(self) -> dict[str, PastTrain]:
         """Newest first, since each train's day follows from the train after it."""
-        limit, trains = times.booked(self.s.now), {}
+        limit, trains = times.booked(self.ctx.now), {}
         for row in reversed(ROWS):
             if train := self._train(row, limit):
                 trains[row] = train
@@ -86,7 +86,7 @@ class BringForwardForm(EntryForm):
 
     def _check_times(self) -> None:
         """A time of day that is out of order would otherwise pass as the day before."""
-        limit, after = times.booked(self.s.now), None
+        limit, after = times.booked(self.ctx.now), None
         for row, train in self._trains().items():
             left, arrived = train.left_at, train.arrived_at
             if left and row == "now" and limit - left > LONGEST_RUN:
@@ -105,10 +105,10 @@ class BringForwardForm(EntryForm):
             return None
         known = [
             moment
-            for past in self.s.line.recent
+            for past in self.ctx.line.recent
             if same_train(past.train, train) and past.pn == pn
             for moment in (past.left_at, past.arrived_at)
-            if moment and times.binds(moment, self.s.now)
+            if moment and times.binds(moment, self.ctx.now)
         ]
 
         def settle(column: str, before: datetime) -> datetime | None:
@@ -124,11 +124,11 @@ class BringForwardForm(EntryForm):
             train, pn, data[f"{row}_direction"], settle("left", arrived or limit), arrived
         )
 
-    def particulars(self) -> dict[str, Any]:
+    def step_input(self) -> dict[str, Any]:
         trains = self._trains()
         *past, in_section = (trains.get(row) for row in ROWS)
         return {
-            **super().particulars(),
+            **super().step_input(),
             "trains": tuple(filter(None, past)),
             "in_section": in_section,
             "description": self.cleaned_data["now_description"],

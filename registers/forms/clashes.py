@@ -8,7 +8,7 @@ from uuid import UUID
 from registers.models import Correction, Passage, Register, TrainSignalRow
 from registers.models.forms import LineClearForm
 from registers.paper.corrections import overlay
-from registers.rules.situation import clock_time, train_key
+from registers.rules.context import clock_time, train_key
 from registers.rules.terms import IST
 from tickets.models import Ticket
 from tickets.times import ddmmyyyy

@@ -7,15 +7,15 @@ from uuid import UUID
 from django import forms
 
 from registers.common.dates import DayField
-from registers.common.fields import Number, Pick, Reason, Text, TimeOfDay, TrainNumber
+from registers.common.fields import Number, Pick, Reason, ShortText, TimeOfDay, TrainNumber
 from registers.forms import clashes
 from registers.forms.base import EntryForm, form_for
 from registers.models import Correction, Passage, TrainSignalRow
-from registers.models.forms import FORMS
+from registers.models.forms import FORM_MODEL_BY_END
 from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import occurrence_time, overlay
 from registers.rules import terms, times
-from registers.rules.situation import clock_time
+from registers.rules.context import clock_time
 from tickets.models import TICKETS
 from tickets.times import ddmmyyyy
 
@@ -27,8 +27,8 @@ class CorrectionForm(EntryForm):
     advice = "The old value stays legible. A correction never frees a line or alters a ticket."
     may_be_earlier = False
 
-    def lay_out(self) -> None:
-        passage = self.s.line.passage or self.s.line.closed
+    def add_fields(self) -> None:
+        passage = self.ctx.line.passage or self.ctx.line.closed
         about = self.preset.get("about") or (passage.id if passage else "")
         self.add("about", forms.CharField(widget=forms.HiddenInput, initial=about, required=False))
         self.row = row = self._row(about)
@@ -45,19 +45,19 @@ class CorrectionForm(EntryForm):
         self.add(
             "column", Pick("What is wrong", {"": "Choose", **choices} if row.train else choices)
         )
-        self.add("value", Text("What it should be"))
+        self.add("value", ShortText("What it should be"))
         self.add("reason", Reason())
-        self.fold("day", DayField("Its true day, if the clock was a day out"))
+        self.add_collapsed("day", DayField("Its true day, if the clock was a day out"))
 
     def _in_words(self, value: Any) -> str:
         if not isinstance(value, datetime):
             return str(value)
-        today = ddmmyyyy(value) == ddmmyyyy(self.s.now)
+        today = ddmmyyyy(value) == ddmmyyyy(self.ctx.now)
         return clock_time(value) if today else f"{clock_time(value)} on {ddmmyyyy(value)}"
 
     def _row(self, about: str) -> TrainSignalRow | None:
         try:
-            rows = TrainSignalRow.objects.filter(id=UUID(about), register=self.position.register)
+            rows = TrainSignalRow.objects.filter(id=UUID(about), register=self.snapshot.register)
         except ValueError:
             return None
         return rows.first()
@@ -69,7 +69,7 @@ class CorrectionForm(EntryForm):
             return {"at": occurrence_time(row, corrections).value}
         standing = {name: cell.value for name, cell in overlay(row, corrections).items()}
         del standing["at"]
-        if form := FORMS[row.end].objects.filter(id=row.id).first():
+        if form := FORM_MODEL_BY_END[row.end].objects.filter(id=row.id).first():
             standing["other_master"] = form.other_master
         ticket = TICKETS[row.direction].objects.filter(subject=row.id, cancelled_at=None).first()
         if ticket:
@@ -82,7 +82,7 @@ class CorrectionForm(EntryForm):
 
     def _time(self, column: str, typed: str, day: date | None) -> datetime:
         now, standing, time = (
-            times.booked(self.s.now),
+            times.booked(self.ctx.now),
             self.standing[column],
             TimeOfDay().clean(typed),
         )
@@ -133,15 +133,15 @@ class CorrectionForm(EntryForm):
         run = {**self.standing, column: value}
         if column == "asked_at" or not run["entered_at"]:
             return ()
-        began, ended = run["line_clear_at"] or run["entered_at"], run["cleared_at"] or self.s.now
-        register = self.position.register
+        began, ended = run["line_clear_at"] or run["entered_at"], run["cleared_at"] or self.ctx.now
+        register = self.snapshot.register
         return tuple(clashes.overlaps(register, row.line, run["train"], began, ended, but=row.id))
 
-    def particulars(self) -> dict[str, Any]:
+    def step_input(self) -> dict[str, Any]:
         row, column, value = self.row, self.cleaned_data["column"], self.cleaned_data["value"]
         assert row is not None
         old = self.cleaned_data["old"] = self.standing[column]
-        given = {**super().particulars(), "about": str(row.subject)}
+        given = {**super().step_input(), "about": str(row.subject)}
         if column == "at":
             wrong = {"column": row.time_column, "corrects": row.kind, "wrong_time": old}
             return {**given, **wrong, "corrected_time": value}

@@ -11,7 +11,7 @@ from registers.common.fields import (
     Gate,
     Number,
     Pick,
-    Text,
+    ShortText,
     Tick,
     TimeOfDay,
     TrainNumber,
@@ -19,7 +19,7 @@ from registers.common.fields import (
 from registers.forms.base import EntryForm, form_for
 from registers.models import Train, TrainSignalRow
 from registers.rules import code_checks, terms, times
-from registers.rules.situation import train_key
+from registers.rules.context import train_key
 from registers.rules.wording import last_train, past_train
 
 # Short enough to say, and too many to guess.
@@ -30,35 +30,35 @@ DRAWN_FROM = range(100, 1000)
 class OpeningForm(EntryForm):
     remember = ("other_master", "controller")
 
-    def lay_out(self) -> None:
-        s = self.s
-        by_control = s.means == "control_phone"
-        self.facts += [("Last trains", past_train(past)) for past in s.line.recent]
-        self.facts += [] if s.line.recent else [("Last trains", "None in this register")]
-        name = Text(f"Name of the SM at {self.there}", initial=self.position.other_master)
+    def add_fields(self) -> None:
+        ctx = self.ctx
+        by_control = ctx.means == "control_phone"
+        self.facts += [("Last trains", past_train(past)) for past in ctx.line.recent]
+        self.facts += [] if ctx.line.recent else [("Last trains", "None in this register")]
+        name = ShortText(f"Name of the SM at {self.there}", initial=self.snapshot.other_master)
         self.add("other_master", name)
         if by_control:
-            self.add("controller", Text("Name of the section controller"))
+            self.add("controller", ShortText("Name of the section controller"))
         if self.step.end == "X" and self.section.controlled:
             self.add("controller_permitted", Confirmation("The controller permits this train"))
-            self.fold("control_unreachable", Tick("Control cannot be reached (BWM 2.5b)"))
+            self.add_collapsed("control_unreachable", Tick("Control cannot be reached (BWM 2.5b)"))
         self.add("identity_checked", Confirmation("We identified each other by station and name"))
         checked = "times through the controller" if by_control else "private numbers"
         self.add(
             "last_three_checked", Confirmation(f"We cross-checked the last three trains' {checked}")
         )
-        means = Pick("Means of communication", terms.MEANS, initial=s.means)
-        if s.layout.instrument == "none":
-            means.choices = [(each, terms.MEANS[each]) for each in s.layout.means]
+        means = Pick("Means of communication", terms.MEANS, initial=ctx.means)
+        if ctx.layout.instrument == "none":
+            means.choices = [(each, terms.MEANS[each]) for each in ctx.layout.means]
         else:
             # It is fixed by the numbered message, and changed by another.
             means.widget = forms.HiddenInput()
         self.add("means", means)
 
-    def withheld(self) -> Iterator[str]:
+    def unconfirmed(self) -> Iterator[str]:
         if self.cleaned_data.get("control_unreachable"):
             self.cleaned_data["controller_permitted"] = True
-        return super().withheld()
+        return super().unconfirmed()
 
 
 class GivingForm(EntryForm):
@@ -67,19 +67,21 @@ class GivingForm(EntryForm):
     draws = False
 
     def add_private_number(self, label: str = "Private number to give") -> None:
-        self.draws = self.position.register.here.draws_private_numbers
+        self.draws = self.snapshot.register.here.draws_private_numbers
         if self.draws:
             self.facts.append(("Private number", "Drawn when you enter this"))
         else:
             self.add("pn", Number(label))
 
-    def particulars(self) -> dict[str, Any]:
-        given = super().particulars()
+    def step_input(self) -> dict[str, Any]:
+        given = super().step_input()
         if self.draws:
             # Nor one that the other end last heard, or that is about to be cross-checked.
-            recent = {past.pn for line in self.s.lines for past in line.recent}
-            heard = self.s.other.last_pn_received if self.s.other else None
-            avoided = {self.s.book.last_pn_given, heard, *recent}
+            recent = {past.pn for line in self.ctx.lines for past in line.recent}
+            heard = (
+                self.ctx.linked_other_end.last_pn_received if self.ctx.linked_other_end else None
+            )
+            avoided = {self.ctx.book.last_pn_given, heard, *recent}
             given["pn"] = secrets.choice([pn for pn in DRAWN_FROM if pn not in avoided])
         return given
 
@@ -93,7 +95,7 @@ class TrainForm(GivingForm):
         self.add_description()
 
     def add_description(self) -> None:
-        field = Text(
+        field = ShortText(
             "Description",
             required=False,
             help_text="Such as Express, Passenger or Goods. Leave it empty for a known train.",
@@ -102,11 +104,11 @@ class TrainForm(GivingForm):
         self.add("description", field)
 
     def add_paper_checks(self) -> None:
-        self.facts.append(("Last train", last_train(self.s)))
+        self.facts.append(("Last train", last_train(self.ctx)))
         self.add("last_train_checked", Confirmation("The last train's times agree at both ends"))
-        if self.s.means == "vhf":
+        if self.ctx.means == "vhf":
             hint = "Needed from three hours on VHF"
-            self.add("supervisor", Text("Supervisor present", required=False, help_text=hint))
+            self.add("supervisor", ShortText("Supervisor present", required=False, help_text=hint))
 
     def known_description(self, train: str) -> str:
         key = train_key(train)
@@ -115,7 +117,7 @@ class TrainForm(GivingForm):
         ):
             return listed
         seen = TrainSignalRow.objects.filter(
-            train_key=key, register__station_id=self.position.register.station_id
+            train_key=key, register__station_id=self.snapshot.register.station_id
         )
         return seen.order_by("-at").values_list("description", flat=True).first() or ""
 
@@ -132,10 +134,10 @@ class TrainForm(GivingForm):
 
 class GatesForm(EntryForm):
     def add_gates(self) -> None:
-        for index, gate in enumerate(self.position.register.gates):
+        for index, gate in enumerate(self.snapshot.register.gates):
             self.add(f"gate_{index}", Gate(gate))
 
-    def particulars(self) -> dict[str, Any]:
+    def step_input(self) -> dict[str, Any]:
         gates = {
             field.gate: self.cleaned_data[name]
             for name, field in self.fields.items()
@@ -143,22 +145,24 @@ class GatesForm(EntryForm):
         }
         self.cleaned_data["gates"] = list(gates.values())
         unanswered = tuple(gate for gate, answer in gates.items() if not answer)
-        return {**super().particulars(), "open_gates": unanswered}
+        return {**super().step_input(), "open_gates": unanswered}
 
 
 @form_for("ask")
 class AskForm(TrainForm):
-    def lay_out(self) -> None:
+    def add_fields(self) -> None:
         self.add_train_to_send()
         self.add_paper_checks()
 
 
 @form_for("grant")
 class GrantForm(TrainForm, GatesForm):
-    def lay_out(self) -> None:
-        if self.s.other:
+    def add_fields(self) -> None:
+        if self.ctx.linked_other_end:
             self.add("train", TrainNumber("Train number, as you heard it"))
-            self.fold("description", Text("Description, if not as they entered it", required=False))
+            self.add_collapsed(
+                "description", ShortText("Description, if not as they entered it", required=False)
+            )
         else:
             # In the order in which they are said.
             self.add("message_number", Number("Their message number"))
@@ -168,39 +172,41 @@ class GrantForm(TrainForm, GatesForm):
         self.add("line_is_clear", Confirmation("The line is clear"))
         self.add_gates()
         self.add_private_number()
-        if self.s.other is None:
+        if self.ctx.linked_other_end is None:
             # Last, since both are usually left empty.
             self.add_description()
             # The code covers the day asked, which only the time can settle around midnight.
-            doubtful = code_checks.in_exchange(self.s) and self.s.now.hour in (23, 0)
+            doubtful = code_checks.in_exchange(self.ctx) and self.ctx.now.hour in (23, 0)
             hint = "" if doubtful else "Empty means now"
             self.add("time_asked", TimeOfDay("Time asked", required=doubtful, help_text=hint))
 
     def known_description(self, train: str) -> str:
-        if self.s.other is None:
+        if self.ctx.linked_other_end is None:
             return super().known_description(train)
         # Not shown beforehand, since a description can give the number away. If the other end
         # has not asked, or asked for another train, the rules refuse the entry.
-        return (self.s.counterpart.description if self.s.counterpart else "") or "not asked"
+        return (
+            self.ctx.matching_passage.description if self.ctx.matching_passage else ""
+        ) or "not asked"
 
-    def particulars(self) -> dict[str, Any]:
-        given = super().particulars()
-        if theirs := self.s.counterpart:
+    def step_input(self) -> dict[str, Any]:
+        given = super().step_input()
+        if theirs := self.ctx.matching_passage:
             return {**given, "message_number": theirs.message_number, "asked_at": theirs.asked_at}
         heard = self.cleaned_data.get("time_asked")
-        return {**given, "asked_at": times.nearest(heard, self.s.now) if heard else None}
+        return {**given, "asked_at": times.nearest(heard, self.ctx.now) if heard else None}
 
 
 @form_for("replace_pn")
 class ReplacePnForm(GivingForm):
     advice = "Cancel the old number on your sheet, and give the next one (BWM 3.18c)."
 
-    def lay_out(self) -> None:
+    def add_fields(self) -> None:
         self.add_private_number("New private number")
 
 
 @form_for("receive")
 class ReceiveForm(EntryForm):
-    def lay_out(self) -> None:
+    def add_fields(self) -> None:
         self.add("pn", Number("Private number, as you heard it"))
         self.add_code(code_checks.in_exchange)

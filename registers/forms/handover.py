@@ -8,9 +8,9 @@ from django import forms
 from django.contrib.auth import authenticate
 from django.http import HttpRequest
 
-from registers.common.fields import Pick, Reason, Text, Tick
+from registers.common.fields import Pick, Reason, ShortText, Tick
 from registers.models import Installation, Register, Role, Staff
-from registers.state.snapshots import Position
+from registers.state.snapshots import LineSnapshot
 
 TEST_RESULTS = {
     "in_order": "In order",
@@ -27,24 +27,26 @@ class HandoverForm(forms.Form):
     def __init__(
         self,
         staff: Staff,
-        lines: list[Position],
+        lines: list[LineSnapshot],
         data: Mapping[str, Any] | None = None,
         request: HttpRequest | None = None,
     ) -> None:
         super().__init__(data, label_suffix="", use_required_attribute=False)
         self.staff, self.request = staff, request
-        self.registers = list(dict.fromkeys(where.register for where in lines))
+        self.registers = list(dict.fromkeys(snapshot.register for snapshot in lines))
         self.on_duty = lines[0].station.on_duty
         self.outgoing = Staff.objects.filter(id=self.on_duty).first() if self.on_duty else None
         self.fields["key"] = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4())
         for register in self.registers:
-            self._add_test(register, [where for where in lines if where.register == register])
+            self._add_test(
+                register, [snapshot for snapshot in lines if snapshot.register == register]
+            )
         if self.outgoing:
             self._add_signature(self.outgoing)
 
-    def _add_test(self, register: Register, lines: list[Position]) -> None:
+    def _add_test(self, register: Register, lines: list[LineSnapshot]) -> None:
         instrument, there = register.section.instrument, register.there
-        if all(where.situation.on_paper for where in lines):
+        if all(snapshot.ctx.on_paper for snapshot in lines):
             return
         self.fields[f"test_{there.code}"] = Pick(
             f"Test of the instrument to {there.name}",
@@ -53,7 +55,7 @@ class HandoverForm(forms.Form):
             error_messages={"required": "Test it, and choose the result."},
         )
         last = lines[0].state.remembered.get("counters")
-        self.fields[f"counters_{there.code}"] = Text(
+        self.fields[f"counters_{there.code}"] = ShortText(
             f"Counter readings, {there.name} side",
             required=instrument not in _WITHOUT_COUNTERS,
             help_text=f"Last time: {last}" if last else "",
@@ -99,5 +101,5 @@ class HandoverForm(forms.Form):
                 self.add_error("signature", f"That is not the password of {signer.name}.")
         return data
 
-    def as_drawn(self) -> dict[str, Any]:
+    def initial_data(self) -> dict[str, Any]:
         return {name: field.initial for name, field in self.fields.items() if field.initial}

@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 
 from registers.common.dates import DayField
-from registers.common.fields import Text
+from registers.common.fields import ShortText
 
 LONGEST = 1000
 
@@ -27,8 +27,8 @@ class SigningForm(forms.Form):
 class DailyCheckForm(SigningForm):
     signed_day = DayField("Day", required=True)
     signed_day.widget = forms.HiddenInput()
-    remarks = Text("Irregularities or remarks, if any", LONGEST, required=False)
+    remarks = ShortText("Irregularities or remarks, if any", LONGEST, required=False)
 
 
 class InspectionForm(SigningForm):
-    remarks = Text("Inspector's remarks", LONGEST)
+    remarks = ShortText("Inspector's remarks", LONGEST)

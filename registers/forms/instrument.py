@@ -29,21 +29,21 @@ PRECAUTIONS: dict[str, dict[str, tuple[str, ...]]] = {
 
 class InstrumentForm(TrainForm):
     def add_precautions(self) -> None:
-        precautions = PRECAUTIONS[self.s.layout.instrument][self.step.end]
+        precautions = PRECAUTIONS[self.ctx.layout.instrument][self.step.end]
         label = f"The section is clear. {'. '.join(precautions)}"
         self.add("instrument_normal", Confirmation(label))
 
 
 @form_for("ask_on_instrument")
 class AskOnInstrumentForm(InstrumentForm):
-    def lay_out(self) -> None:
+    def add_fields(self) -> None:
         self.add_train_to_send()
         self.add_precautions()
 
 
 @form_for("grant_on_instrument")
 class GrantOnInstrumentForm(InstrumentForm):
-    def lay_out(self) -> None:
+    def add_fields(self) -> None:
         self.add("train", TrainNumber("Train number, as you heard it"))
         self.add_precautions()
         self.add_private_number()

@@ -5,15 +5,15 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from registers.common.dates import DayField
-from registers.common.fields import Number, Pick, Reason, Text, TimeOfDay, TrainNumber
+from registers.common.fields import Number, Pick, Reason, ShortText, TimeOfDay, TrainNumber
 from registers.forms import clashes
 from registers.forms.base import form_for
 from registers.forms.exchange import TrainForm
 from registers.models import TrainSignalRow
-from registers.models.forms import FORMS
+from registers.models.forms import FORM_MODEL_BY_END
 from registers.models.tsr import TRAIN_TIMES
 from registers.rules import terms, times
-from registers.rules.situation import clock_time, train_key
+from registers.rules.context import clock_time, train_key
 from registers.rules.state import PastTrain
 from tickets.models import TICKETS
 from tickets.times import ddmmyyyy
@@ -31,44 +31,45 @@ class LateEntryForm(TrainForm):
     may_be_earlier = False
     remember = ("other_master",)
 
-    def lay_out(self) -> None:
-        s, layout = self.s, self.s.layout
-        ways = {layout.sends: f"Sent to {self.there}"} if s.sends_on(s.line_name) else {}
-        if s.receives_on(s.line_name):
+    def add_fields(self) -> None:
+        ctx, layout = self.ctx, self.ctx.layout
+        ways = {layout.sends: f"Sent to {self.there}"} if ctx.sends_on(ctx.line_name) else {}
+        if ctx.receives_on(ctx.line_name):
             ways[layout.receives] = f"Received from {self.there}"
         self.add("train", TrainNumber())
         self.add_description()
         self.add("direction", Pick("Which way", {"": "Choose", **ways} if len(ways) > 1 else ways))
         self.add("pn", Number("Private number"))
-        self.add("day", DayField("Day asked", required=True, initial=ddmmyyyy(s.now)))
-        for column, box in _TIMES.items():
-            last = box == "cleared"
+        self.add("day", DayField("Day asked", required=True, initial=ddmmyyyy(ctx.now)))
+        for column, name in _TIMES.items():
+            last = name == "cleared"
             hint = "Empty if it is still in the section" if last else ""
-            self.add(box, TimeOfDay(terms.CORRECTABLE[column], required=not last, help_text=hint))
+            self.add(name, TimeOfDay(terms.CORRECTABLE[column], required=not last, help_text=hint))
         hint = "Empty if it went on the instrument"
         self.add(
-            "form_serial", Text("Printed T/A or T/B serial", 20, required=False, help_text=hint)
+            "form_serial",
+            ShortText("Printed T/A or T/B serial", 20, required=False, help_text=hint),
         )
         self.add("message_number", Number("Message number", required=False))
-        self.add("ticket_serial", Text("Printed ticket's serial, if sent", 20, required=False))
-        self.add("other_master", Text(f"Name of the SM at {self.there}"))
+        self.add("ticket_serial", ShortText("Printed ticket's serial, if sent", 20, required=False))
+        self.add("other_master", ShortText(f"Name of the SM at {self.there}"))
         self.add("reason", Reason("Why it is late", initial="The computer was down"))
 
     def _moments(self) -> dict[str, datetime]:
         """Each time is the first such after the one before, so a passage can cross midnight."""
-        data, now = self.cleaned_data, times.booked(self.s.now)
+        data, now = self.cleaned_data, times.booked(self.ctx.now)
         moments: dict[str, datetime] = {}
         before = datetime.combine(data["day"], data["asked"], terms.IST)
         if before < now - OLDEST:
             self.add_error("day", f"That is over {OLDEST.days} days ago. Check the day.")
-        for column, box in _TIMES.items():
-            if data[box] is None:
+        for column, name in _TIMES.items():
+            if data[name] is None:
                 break
-            moment = times.nearest(data[box], before)
+            moment = times.nearest(data[name], before)
             if moment < before:
-                self.add_error(box, f"That is before the previous step, at {clock_time(before)}.")
+                self.add_error(name, f"That is before the previous step, at {clock_time(before)}.")
             elif moment > now:
-                self.add_error(box, "That is in the future. Check the time and the day.")
+                self.add_error(name, "That is in the future. Check the time and the day.")
             moments[column] = before = moment
         return moments
 
@@ -77,13 +78,13 @@ class LateEntryForm(TrainForm):
         if self.errors:
             return data
         data["moments"] = moments = self._moments()
-        sent = data["direction"] == self.s.layout.sends
+        sent = data["direction"] == self.ctx.layout.sends
         if sent and data["form_serial"] and not data["ticket_serial"]:
             self.add_error("ticket_serial", "A train sent on a T/A had a ticket. Type its serial.")
         if not sent and data["ticket_serial"]:
             self.add_error("ticket_serial", f"That ticket belongs in {self.there}'s books.")
         twice = TrainSignalRow.objects.filter(
-            register=self.position.register,
+            register=self.snapshot.register,
             train_key=train_key(data["train"]),
             entered_at=moments["entered_at"],
         )
@@ -92,17 +93,17 @@ class LateEntryForm(TrainForm):
         return data
 
     def _clashes(self) -> Iterator[str]:
-        data, register = self.cleaned_data, self.position.register
+        data, register = self.cleaned_data, self.snapshot.register
         began = data["moments"]["line_clear_at"]
-        ended = data["moments"].get("cleared_at") or times.booked(self.s.now)
-        yield from clashes.overlaps(register, self.s.line_name, data["train"], began, ended)
-        form = FORMS["X" if data["direction"] == register.sends else "Y"]
+        ended = data["moments"].get("cleared_at") or times.booked(self.ctx.now)
+        yield from clashes.overlaps(register, self.ctx.line_name, data["train"], began, ended)
+        form = FORM_MODEL_BY_END["X" if data["direction"] == register.sends else "Y"]
         yield from clashes.serial_used(register, form, data["form_serial"])
         yield from clashes.serial_used(register, TICKETS[data["direction"]], data["ticket_serial"])
 
-    def particulars(self) -> dict[str, Any]:
+    def step_input(self) -> dict[str, Any]:
         data = self.cleaned_data
         left_at, arrived_at = data["moments"]["entered_at"], data["moments"].get("cleared_at")
         train = PastTrain(data["train"], data["pn"], data["direction"], left_at, arrived_at)
-        where = {"trains": (train,)} if arrived_at else {"in_section": train}
-        return {**super().particulars(), **where, "clashes": tuple(self._clashes())}
+        place = {"trains": (train,)} if arrived_at else {"in_section": train}
+        return {**super().step_input(), **place, "clashes": tuple(self._clashes())}

@@ -15,7 +15,7 @@ from tickets.models import TICKETS, Ticket
 LARGEST_GAP = 20_000
 
 
-def serial_boxes(sends: str) -> dict[str, type[LineClearForm] | type[Ticket]]:
+def serial_fields(sends: str) -> dict[str, type[LineClearForm] | type[Ticket]]:
     return {"last_inquiry": InquiryForm, "last_reply": ReplyForm, "last_ticket": TICKETS[sends]}
 
 
@@ -27,27 +27,27 @@ class RecoverForm(BringForwardForm):
         "Afterwards suspend or resume block working, if the desk shows it wrongly."
     )
 
-    def lay_out(self) -> None:
-        super().lay_out()
-        where, at = self.position, times.booked(self.s.now)
-        if self.s.line.passage:
-            self.facts.append(("Will be closed", holding.by_passage(self.s)[0].capitalize()))
-        # The highest number in each box that this register knows to have been used.
+    def add_fields(self) -> None:
+        super().add_fields()
+        snapshot, at = self.snapshot, times.booked(self.ctx.now)
+        if self.ctx.line.passage:
+            self.facts.append(("Will be closed", holding.by_passage(self.ctx)[0].capitalize()))
+        # The highest number in each field that this register knows to have been used.
         self.known: dict[str, int] = {}
-        for name, model in serial_boxes(self.s.layout.sends).items():
+        for name, model in serial_fields(self.ctx.layout.sends).items():
             self._add_count(
-                name, f"Last {model.form_name} serial used", numbers.last_serial(where, model)
+                name, f"Last {model.form_name} serial used", numbers.last_serial(snapshot, model)
             )
-        today = numbers.next_message_number(where, at) - 1
+        today = numbers.next_message_number(snapshot, at) - 1
         self._add_count("last_message_number", "Last T/A message number today", today)
-        month = numbers.messages_this_month(where, at)
+        month = numbers.messages_this_month(snapshot, at)
         self._add_count("last_message", "Last numbered message this month", month)
         self.add("obstructed", Tick("The line is obstructed"))
         nothing_out = f"{self.there} agrees: no ticket or line clear is out, but for a train above"
         self.add("nothing_out", Confirmation(nothing_out))
 
     def _add_count(self, name: str, label: str, known: int) -> None:
-        """A box that starts empty: a backup's number is stale, and Enter would reuse the next."""
+        """A field that starts empty: a backup's number is stale, and Enter would reuse the next."""
         self.known[name] = known
         hint = "From the papers. 0 if none"
         self.add(name, Count(label, help_text=f"{hint}. At least {known}" if known else hint))

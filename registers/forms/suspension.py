@@ -3,58 +3,58 @@
 from collections.abc import Iterator
 from typing import Any
 
-from registers.common.fields import Confirmation, Number, Pick, PickSeveral, Text
+from registers.common.fields import Confirmation, Number, Pick, PickSeveral, ShortText
 from registers.forms.base import EntryForm, form_for
 from registers.rules import no_exchange, section_checks, terms
-from registers.rules.situation import western_digits
+from registers.rules.context import western_digits
 from registers.rules.wording import last_train
 
 
 class SectionForm(EntryForm):
     """It concerns every line, whichever line's desk it is entered from."""
 
-    def particulars(self) -> dict[str, Any]:
-        return {**super().particulars(), "lines": self.s.layout.lines}
+    def step_input(self) -> dict[str, Any]:
+        return {**super().step_input(), "lines": self.ctx.layout.lines}
 
 
 class MeansForm(EntryForm):
     def add_means(self) -> None:
-        provided = {means: terms.MEANS[means] for means in self.s.layout.means}
+        provided = {means: terms.MEANS[means] for means in self.ctx.layout.means}
         hint = "In order of priority. Choosing a lower one records that those above have failed."
-        self.add("means", Pick("Means", provided, initial=self.s.means, help_text=hint))
+        self.add("means", Pick("Means", provided, initial=self.ctx.means, help_text=hint))
 
     def add_cause_and_means(self) -> None:
-        suspended = self.s.line.suspended
+        suspended = self.ctx.line.suspended
         cause = suspended.causes[-1] if suspended else "instrument_failure"
         causes = terms.causes_for(self.section.lines, self.section.instrument)
         self.add("cause", Pick("Cause", causes, initial=cause))
         self.add_means()
-        if standing := [each for line in self.s.lines for each in no_exchange.standing(line)]:
+        if standing := [each for line in self.ctx.lines for each in no_exchange.standing(line)]:
             hint = f"{terms.CAUSES[standing[0]]} stands until someone is named, whatever the cause"
-            who = Text("Who certified the line safe", required=False, help_text=hint)
+            who = ShortText("Who certified the line safe", required=False, help_text=hint)
             self.add("certified_by", who)
 
 
 @form_for("suspend")
 class SuspendForm(MeansForm):
-    def lay_out(self) -> None:
+    def add_fields(self) -> None:
         self.add_cause_and_means()
         self.add_lines()
 
 
 @form_for("acknowledge_suspension")
 class AcknowledgeForm(MeansForm):
-    def lay_out(self) -> None:
-        s = self.s
-        if s.other is None:
-            self.this_month = f"{self.position.register.there.code}/{s.now:%m}/"
+    def add_fields(self) -> None:
+        ctx = self.ctx
+        if ctx.linked_other_end is None:
+            self.this_month = f"{self.snapshot.register.there.code}/{ctx.now:%m}/"
             example = f"Such as {self.this_month}1. This month, the last figure alone will do"
-            self.add("refers_to", Text("Number of their message", 30, help_text=example))
+            self.add("refers_to", ShortText("Number of their message", 30, help_text=example))
             self.add_cause_and_means()
             self.add_lines()
             return
-        waiting = {name: section_checks.unanswered(s.on(name)) for name in s.layout.lines}
-        self.sent = waiting[s.line_name] or next(filter(None, waiting.values()), None)
+        waiting = {name: section_checks.unanswered(ctx.on(name)) for name in ctx.layout.lines}
+        self.sent = waiting[ctx.line_name] or next(filter(None, waiting.values()), None)
         self.add_lines([name for name, sent in waiting.items() if sent and sent == self.sent])
         if self.sent:
             self.facts += [
@@ -65,9 +65,9 @@ class AcknowledgeForm(MeansForm):
             if self.sent.certified_by:
                 self.facts.append(("Line certified safe by", self.sent.certified_by))
 
-    def particulars(self) -> dict[str, Any]:
-        given = super().particulars()
-        if self.s.other is None:
+    def step_input(self) -> dict[str, Any]:
+        given = super().step_input()
+        if self.ctx.linked_other_end is None:
             number = western_digits(given["refers_to"]).upper()
             return {
                 **given,
@@ -82,9 +82,9 @@ class AcknowledgeForm(MeansForm):
 
 @form_for("record_acknowledgement")
 class RecordAcknowledgementForm(EntryForm):
-    def lay_out(self) -> None:
-        sent = self.s.line.sent
-        self.add_lines([line.name for line in self.s.lines if sent and line.sent == sent])
+    def add_fields(self) -> None:
+        sent = self.ctx.line.sent
+        self.add_lines([line.name for line in self.ctx.lines if sent and line.sent == sent])
         if sent:
             self.facts.append(("Their acknowledgement", f"No. {sent.number}A"))
 
@@ -93,47 +93,47 @@ class RecordAcknowledgementForm(EntryForm):
 class ChangeMeansForm(MeansForm, SectionForm):
     advice = "This makes a new numbered message, which the other end acknowledges."
 
-    def lay_out(self) -> None:
+    def add_fields(self) -> None:
         self.add_means()
 
 
 @form_for("advise")
 class AdviseForm(SectionForm):
-    def lay_out(self) -> None:
-        advised = self.position.state.advised
+    def add_fields(self) -> None:
+        advised = self.snapshot.state.advised
         remaining = {whom: words for whom, words in terms.ADVISED.items() if whom not in advised}
         self.add("advised", PickSeveral("Advised of the suspension", remaining or terms.ADVISED))
 
 
 @form_for("resume")
 class ResumeForm(EntryForm):
-    def lay_out(self) -> None:
-        s = self.s
-        names = [line.name for line in s.lines if line.suspended]
+    def add_fields(self) -> None:
+        ctx = self.ctx
+        names = [line.name for line in ctx.lines if line.suspended]
         self.add_lines(names)
-        self.facts += [(f"Last train, {terms.LINES[n]}", last_train(s.on(n))) for n in names]
-        causes = section_checks.causes_to_resume(s, names)
-        conditions = terms.resumption_conditions(s.layout.instrument)
-        add = self.fold if all(cause in conditions for cause in causes) else self.add
-        add("certified_by", Text("Certified by (maintainer or inspector)", required=False))
+        self.facts += [(f"Last train, {terms.LINES[n]}", last_train(ctx.on(n))) for n in names]
+        causes = section_checks.causes_to_resume(ctx, names)
+        conditions = terms.resumption_conditions(ctx.layout.instrument)
+        add = self.add_collapsed if all(cause in conditions for cause in causes) else self.add
+        add("certified_by", ShortText("Certified by (maintainer or inspector)", required=False))
         for cause in causes:
             if cause in conditions:
                 self.add(f"condition_{cause}", Confirmation(conditions[cause]))
         exchanged = f"{self.there} and I exchanged the last train's times, and the section is clear"
         self.add("times_exchanged", Confirmation(exchanged))
-        if s.layout.lines != ("single",):
+        if ctx.layout.lines != ("single",):
             self.add("pn_given", Number("Private number given"))
             self.add("pn_received", Number("Private number received"))
         self.add("advised", PickSeveral("Advised of the resumption", terms.ADVISED, required=False))
 
-    def withheld(self) -> Iterator[str]:
+    def unconfirmed(self) -> Iterator[str]:
         data = self.cleaned_data
-        causes = section_checks.causes_to_resume(self.s, data["lines"])
-        lines = [self.s.book.line(name) for name in data["lines"]]
+        causes = section_checks.causes_to_resume(self.ctx, data["lines"])
+        lines = [self.ctx.book.line(name) for name in data["lines"]]
         standing = [cause for line in lines for cause in no_exchange.standing(line)]
         # The instrument's certificate stands in for a condition, but says nothing of the track.
         # A line left suspended needs neither.
         for cause in terms.CAUSES:
             if (data["certified_by"] and cause not in standing) or cause not in causes:
                 data[f"condition_{cause}"] = True
-        return super().withheld()
+        return super().unconfirmed()

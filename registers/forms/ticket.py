@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from registers.common.fields import CheckCode, Confirmation, Number, PickSeveral, Reason, Text, Tick
+from registers.common.fields import (
+    CheckCode,
+    Confirmation,
+    Number,
+    PickSeveral,
+    Reason,
+    ShortText,
+    Tick,
+)
 from registers.forms import clashes
 from registers.forms.base import EntryForm, form_for
 from registers.forms.exchange import GatesForm
@@ -13,7 +21,9 @@ from tickets.models import SIGNAL_KINDS, TICKETS
 
 def _add_already_done(form: EntryForm) -> None:
     """In sight only under an alarm, since ticking it passes over every check."""
-    add = form.add if any(alarms.alarms(form.s)) or alarms.stopped(form.s) else form.fold
+    add = (
+        form.add if any(alarms.alarms(form.ctx)) or alarms.stopped(form.ctx) else form.add_collapsed
+    )
     add("already_done", Tick("The pilot already has it: record that, whatever else holds"))
 
 
@@ -30,30 +40,36 @@ def _signal_words(signal: dict[str, str]) -> str:
 class IssueForm(GatesForm):
     remember = ("signals",)
 
-    def lay_out(self) -> None:
-        if code_checks.for_ticket(self.s):
+    def add_fields(self) -> None:
+        if code_checks.for_ticket(self.ctx):
             hint = f"Tell {self.there} now that you are issuing a ticket. Use no earlier code"
             self.add("code", CheckCode(help_text=hint))
-        self.listed = {_signal_id(signal): signal for signal in self.position.register.signals}
+        self.listed = {_signal_id(signal): signal for signal in self.snapshot.register.signals}
         if self.listed:
             choices = {key: _signal_words(signal) for key, signal in self.listed.items()}
             self.add("signals", PickSeveral("Signals to pass at ON", choices, required=False))
             remembered = self.fields["signals"].initial or []
             self.fields["signals"].initial = [each for each in remembered if each in self.listed]
         for kind, label in SIGNAL_KINDS.items():
-            add = self.fold if self.listed or kind in ("intermediate_starter", "ibs") else self.add
+            add = (
+                self.add_collapsed
+                if self.listed or kind in ("intermediate_starter", "ibs")
+                else self.add
+            )
             other = ", if not listed" if self.listed else ""
-            add(f"{kind}_number", Text(f"{label} to pass at ON{other}", 12, required=False))
-            add(f"{kind}_points", Text(f"{label}: point numbers", 40, required=False))
-            self.fold(f"{kind}_gates", Text(f"{label}: interlocked gates", 40, required=False))
+            add(f"{kind}_number", ShortText(f"{label} to pass at ON{other}", 12, required=False))
+            add(f"{kind}_points", ShortText(f"{label}: point numbers", 40, required=False))
+            self.add_collapsed(
+                f"{kind}_gates", ShortText(f"{label}: interlocked gates", 40, required=False)
+            )
         self.add_gates()
         self.add("points_clamped", Confirmation("Any points named are set, clamped and padlocked"))
         self.add("reason", Reason("Reason for issuing", initial=self.usual_reason()))
 
     def usual_reason(self) -> str:
-        if self.s.passage.working == "instrument":
+        if self.ctx.passage.working == "instrument":
             return "Failure of the last stop signal"
-        suspended = self.s.line.suspended
+        suspended = self.ctx.line.suspended
         return terms.CAUSES[suspended.causes[-1]] if suspended else "No block instrument provided"
 
     def clean(self) -> dict[str, Any]:
@@ -80,21 +96,21 @@ class IssueForm(GatesForm):
 class IssueByHandForm(IssueForm):
     advice = "Use the station's printed book. The words to copy are shown once this is entered."
 
-    def lay_out(self) -> None:
-        self.add("printed_serial", Text("Serial of the ticket in the printed book", 20))
-        if self.s.passage.ticket:
+    def add_fields(self) -> None:
+        self.add("printed_serial", ShortText("Serial of the ticket in the printed book", 20))
+        if self.ctx.passage.ticket:
             recovered = "Nothing was printed, or every printed copy is in my hand"
             self.add("ticket_recovered", Tick(recovered))
-        if self.s.passage.stage == Stage.ASKED:
+        if self.ctx.passage.stage == Stage.ASKED:
             self.add("pn", Number("Private number written on it"))
-        super().lay_out()
+        super().add_fields()
         _add_already_done(self)
-        self.fold("serial_reason", Reason("Why that serial is used again", required=False))
+        self.add_collapsed("serial_reason", Reason("Why that serial is used again", required=False))
 
-    def particulars(self) -> dict[str, Any]:
-        register, serial = self.position.register, self.cleaned_data["printed_serial"]
+    def step_input(self) -> dict[str, Any]:
+        register, serial = self.snapshot.register, self.cleaned_data["printed_serial"]
         used = clashes.serial_used(register, TICKETS[register.sends], serial)
-        return {**super().particulars(), "clashes": tuple(used)}
+        return {**super().step_input(), "clashes": tuple(used)}
 
 
 @form_for("print_ticket")
@@ -106,11 +122,13 @@ class PrintForm(EntryForm):
 class DeliverForm(EntryForm):
     remember = ("delivered_by",)
 
-    def lay_out(self) -> None:
-        self.add("loco_pilot", Text("Loco pilot's name"))
+    def add_fields(self) -> None:
+        self.add("loco_pilot", ShortText("Loco pilot's name"))
         self.add("train_stopped", Confirmation("The train has stopped"))
         self.add("shunting_complete", Confirmation("Shunting is complete"))
         self.add("leading_engine", Confirmation("This is the leading engine"))
         self.add("ticket_signed", Confirmation("I signed and stamped it, and the pilot signed"))
-        self.add("delivered_by", Text("Delivered by", required=False, help_text="Empty means you"))
+        self.add(
+            "delivered_by", ShortText("Delivered by", required=False, help_text="Empty means you")
+        )
         _add_already_done(self)

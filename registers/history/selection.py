@@ -12,7 +12,7 @@ from registers.common.batches import in_batches
 from registers.history.period import Period, standing_at
 from registers.models import Correction, Entry, Passage, Remark, TrainSignalRow
 from registers.paper.printed_forms import NUMBERED
-from registers.rules.situation import train_key
+from registers.rules.context import train_key
 
 
 def select(register: UUID, period: Period, train: str = "") -> set[UUID]:

@@ -9,7 +9,7 @@ from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Model
 
 from registers.common.batches import in_batches
-from registers.journal import chain, quick, tables
+from registers.journal import chain, queries, tables
 from registers.models import Journal
 
 Row = TypeVar("Row", bound=Model)
@@ -44,7 +44,7 @@ class Draft:
         self._new[type(row), row.pk] = row
         return row
 
-    def fill(self, model: type[Model], pk: UUID, subject: UUID, /, **values: Any) -> None:
+    def set_columns(self, model: type[Model], pk: UUID, subject: UUID, /, **values: Any) -> None:
         # A new row is written as its object stands in the end.
         if (model, pk) not in self._new:
             self._changed[model, pk] |= values
@@ -58,7 +58,7 @@ class Draft:
     def rely_on(self, ids: Iterable[UUID]) -> dict[UUID, Journal]:
         found: dict[UUID, Journal] = {}
         for batch in in_batches(set(ids)):
-            found |= quick.journals(batch, lock=False)
+            found |= queries.journals(batch, lock=False)
         self.heads = {pk: journal.head for pk, journal in found.items()} | self.heads
         return found
 

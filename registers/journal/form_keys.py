@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from registers.journal import quick
+from registers.journal import queries
 
 
 class KeyedForm(forms.Form):
@@ -22,4 +22,4 @@ def key_of(sent: Any) -> uuid.UUID | None:
 def was_spent(sent: Any) -> bool:
     """Whether an accepted entry, in any journal, already bears this key."""
     key = key_of(sent)
-    return key is not None and quick.entry_with_key(key) is not None
+    return key is not None and queries.entry_with_key(key) is not None

@@ -71,4 +71,7 @@ class ReplyForm(LineClearForm):
     form_name = "T/B 1425"
 
 
-FORMS: dict[str, type[InquiryForm] | type[ReplyForm]] = {"X": InquiryForm, "Y": ReplyForm}
+FORM_MODEL_BY_END: dict[str, type[InquiryForm] | type[ReplyForm]] = {
+    "X": InquiryForm,
+    "Y": ReplyForm,
+}

@@ -2,7 +2,7 @@ from django.db import models
 
 from registers.models.base import SetUp
 from registers.rules import terms
-from registers.rules.state import Layout
+from registers.rules.state import SectionSetup
 
 
 def every_means() -> list[str]:
@@ -99,9 +99,9 @@ class Register(SetUp):
         return self.link == "paired"
 
     @property
-    def layout(self) -> Layout:
+    def layout(self) -> SectionSetup:
         section = self.section
-        return Layout(
+        return SectionSetup(
             here=self.here.name,
             there=self.there.name,
             sends=self.sends,

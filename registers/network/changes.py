@@ -13,7 +13,7 @@ from django.utils import timezone
 from registers.common import clock
 from registers.journal import chain
 from registers.journal.draft import Draft
-from registers.journal.scribe import Scribe
+from registers.journal.writer import JournalWriter
 from registers.models import Installation, Journal, Register, Section, Staff, Station
 from registers.models.base import SetUp
 from registers.network import validation
@@ -21,7 +21,7 @@ from registers.state import locking, stored
 
 T = TypeVar("T")
 Row = TypeVar("Row", bound=SetUp)
-Changer = Scribe | Draft
+Changer = JournalWriter | Draft
 DRAFTS_TRIED = 4
 # Whether these may change depends on what the section's registers hold.
 _BOUND_BY_THE_BOOKS = ("up_from_id", "lines", "instrument")
@@ -33,20 +33,22 @@ def found_installation(
 ) -> Installation:
     installation = Installation(railway=railway, training=training, division=division or None)
     journal = chain.start(installation.id, "installation")
-    scribe = Scribe(journal, kind="found", by=None, at=clock.now())
-    scribe.add(installation)
-    scribe.seal(journal.id)
+    writer = JournalWriter(journal, kind="found", by=None, at=clock.now())
+    writer.add(installation)
+    writer.append_entry(journal.id)
     return installation
 
 
 @contextmanager
-def changing(kind: str, *, by: Staff | None = None, key: UUID | None = None) -> Iterator[Scribe]:
+def changing(
+    kind: str, *, by: Staff | None = None, key: UUID | None = None
+) -> Iterator[JournalWriter]:
     """One transaction and one journal entry for all that is changed inside."""
     with transaction.atomic():
         journal = locking.lock_one(Installation.objects.get().id)
-        scribe = Scribe(journal, kind=kind, by=by, at=clock.now())
-        yield scribe
-        scribe.seal(journal.id, key=key)
+        writer = JournalWriter(journal, kind=kind, by=by, at=clock.now())
+        yield writer
+        writer.append_entry(journal.id, key=key)
 
 
 def draft() -> Draft:
@@ -66,47 +68,47 @@ def publish(
         if drafted.is_empty:
             return result
         prepared = drafted.prepared()
-        with suppress(_Overtaken), changing(kind, by=by, key=key) as scribe:
+        with suppress(_Overtaken), changing(kind, by=by, key=key) as writer:
             journals = locking.lock(drafted.heads)
             if {pk: journal.head for pk, journal in journals.items()} != drafted.heads:
                 raise _Overtaken
-            scribe.publish(prepared)
+            writer.publish(prepared)
             for deferred in drafted.afterwards:
                 deferred()
             return result
     raise ValidationError("What this changes kept being changed by others meanwhile. Try again.")
 
 
-def change(scribe: Changer, row: SetUp, **values: Any) -> None:
+def change(writer: Changer, row: SetUp, **values: Any) -> None:
     """Foreign keys are given by id, as in `station_id=`."""
     changed = {name: value for name, value in values.items() if getattr(row, name) != value}
     if changed:
-        scribe.fill(type(row), row.id, scribe.journal.id, **changed)
+        writer.set_columns(type(row), row.id, writer.journal.id, **changed)
     for name, value in changed.items():
         setattr(row, name, value)
 
 
-def add_station(scribe: Changer, *, code: str, name: str, kept_here: bool) -> Station:
-    station = scribe.add(Station(code=code, name=name, kept_here=kept_here))
+def add_station(writer: Changer, *, code: str, name: str, kept_here: bool) -> Station:
+    station = writer.add(Station(code=code, name=name, kept_here=kept_here))
     if kept_here:
-        scribe.start_journal(station.id, "station")
+        writer.start_journal(station.id, "station")
     return station
 
 
-def update_station(scribe: Scribe, station: Station, **values: Any) -> None:
+def update_station(writer: JournalWriter, station: Station, **values: Any) -> None:
     old_code = station.code
     validation.check_station(_as_changed(station, values))
-    change(scribe, station, **values)
+    change(writer, station, **values)
     if station.code != old_code:
         # A supervisor's charge is a list of codes.
         for staff in Staff.objects.exclude(charge=[]):
             charge = [station.code if code == old_code else code for code in staff.charge]
-            change(scribe, staff, charge=charge)
+            change(writer, staff, charge=charge)
 
 
-def open_register(scribe: Changer, section: Section, station: Station) -> Register:
-    register = scribe.add(Register(section=section, station=station, link="voice"))
-    scribe.start_journal(register.id, "register")
+def open_register(writer: Changer, section: Section, station: Station) -> Register:
+    register = writer.add(Register(section=section, station=station, link="voice"))
+    writer.start_journal(register.id, "register")
     return register
 
 
@@ -114,30 +116,30 @@ def can_be_linked(section: Section) -> bool:
     return section.registers.filter(link__in=("voice", "paired"), imported=False).count() == 2
 
 
-def link(scribe: Scribe, section: Section) -> None:
+def link(writer: JournalWriter, section: Section) -> None:
     """Linking in the middle of an exchange would check it against a book that never saw it."""
     registers = list(section.registers.all())
-    journals = scribe.rely_on(register.id for register in registers)
+    journals = writer.rely_on(register.id for register in registers)
     if not can_be_linked(section):
         return
     if going_on := validation.going_on(journals.values()):
         raise ValidationError(f"The two ends cannot be linked while {going_on} on {section}.")
-    link_registers(scribe, registers)
+    link_registers(writer, registers)
 
 
-def link_registers(scribe: Changer, registers: list[Register]) -> None:
+def link_registers(writer: Changer, registers: list[Register]) -> None:
     for register, opposite in (registers, registers[::-1]):
         unpaired = {"pairing": None, "pairing_offer": None}
-        change(scribe, register, link="linked", opposite_id=opposite.id, **unpaired)
+        change(writer, register, link="linked", opposite_id=opposite.id, **unpaired)
 
 
-def update_section(scribe: Changer, section: Section, **values: Any) -> None:
+def update_section(writer: Changer, section: Section, **values: Any) -> None:
     """Ends are given as in `up_from_id=`."""
     wanted = _as_changed(section, values)
     if any(getattr(wanted, name) != getattr(section, name) for name in _BOUND_BY_THE_BOOKS):
-        scribe.rely_on(section.registers.values_list("id", flat=True))
+        writer.rely_on(section.registers.values_list("id", flat=True))
     validation.check_section(wanted)
-    change(scribe, section, **values)
+    change(writer, section, **values)
 
 
 class OnDuty(ValidationError):
@@ -145,7 +147,7 @@ class OnDuty(ValidationError):
 
 
 def update_staff(
-    scribe: Changer,
+    writer: Changer,
     staff: Staff,
     roster: validation.Roster | None = None,
     *,
@@ -161,13 +163,13 @@ def update_staff(
     validation.check_staff(wanted, roster)
     post = staff.station_id if staff.is_active else None
     if post and not despite_duty and (wanted.station_id != post or not wanted.is_active):
-        for journal in scribe.rely_on([post]).values():
+        for journal in writer.rely_on([post]).values():
             if stored.station_state(journal).on_duty == staff.id:
                 raise OnDuty(f"{staff.name} is on duty at {staff.station}.")
     roster.note(wanted)
     if wanted.is_active != staff.is_active:
         values["service_changed_at"] = timezone.now()
-    change(scribe, staff, **values)
+    change(writer, staff, **values)
     staff.station = wanted.station
 
 
@@ -178,17 +180,17 @@ def _as_changed(row: Row, values: dict[str, Any]) -> Row:
     return wanted
 
 
-def add_section(scribe: Changer, section: Section) -> list[Register]:
+def add_section(writer: Changer, section: Section) -> list[Register]:
     """Opens a register at each end that is kept here, and links them if there are two."""
-    scribe.add(section)
+    writer.add(section)
     ends = [station for station in (section.up_from, section.up_to) if station.kept_here]
-    registers = [open_register(scribe, section, end) for end in ends]
+    registers = [open_register(writer, section, end) for end in ends]
     if len(registers) == 2:
-        link_registers(scribe, registers)
+        link_registers(writer, registers)
     return registers
 
 
-def add_staff(scribe: Scribe, *, password: str | None = None, **fields: Any) -> Staff:
+def add_staff(writer: JournalWriter, *, password: str | None = None, **fields: Any) -> Staff:
     staff = Staff(**fields)
     staff.set_password(password)
-    return scribe.add(staff)
+    return writer.add(staff)

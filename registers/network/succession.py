@@ -15,8 +15,8 @@ def name_successor(by: Staff, official: Staff, successor: Staff) -> None:
         raise ValidationError(f"{official.name} cannot be their own successor.")
     if successor.role != Role.SUPERVISOR or not successor.is_active:
         raise ValidationError(f"{successor.name} is not a serving supervisor.")
-    with changes.changing("name_successor", by=by) as scribe:
-        changes.change(scribe, official, successor_id=successor.id)
+    with changes.changing("name_successor", by=by) as writer:
+        changes.change(writer, official, successor_id=successor.id)
 
 
 def answers_for(staff: Staff) -> set[UUID]:

@@ -6,14 +6,14 @@ from contextlib import contextmanager
 import msgspec
 from django.core.exceptions import ValidationError
 
-from registers.actions.writer import Writer
-from registers.journal.scribe import Scribe
+from registers.actions.register_writer import RegisterWriter
+from registers.journal.writer import JournalWriter
 from registers.models import Register, Staff
 from registers.network import changes
 from registers.pairing import file
 from registers.rules import duty
 from registers.state import code_keys, locking, snapshots
-from registers.state.snapshots import Position
+from registers.state.snapshots import LineSnapshot
 
 
 class _DoneBefore(Exception):
@@ -21,14 +21,14 @@ class _DoneBefore(Exception):
 
 
 @contextmanager
-def _step(kind: str, register: Register, by: Staff) -> Iterator[tuple[Scribe, Register]]:
+def _step(kind: str, register: Register, by: Staff) -> Iterator[tuple[JournalWriter, Register]]:
     """Gives the register as it stands once the set-up is locked."""
     try:
-        with changes.changing(kind, by=by) as scribe:
+        with changes.changing(kind, by=by) as writer:
             fresh = snapshots.with_sections().get(id=register.id)
             if reason := not_pairable(fresh):
                 raise ValidationError(reason)
-            yield scribe, fresh
+            yield writer, fresh
     except _DoneBefore:
         pass
 
@@ -59,17 +59,17 @@ def _with_version(offer: dict[str, str], offered: int) -> dict[str, str]:
 
 def our_file(register: Register, *, by: Staff, version: int = code_keys.VERSION) -> bytes:
     """Version 1 is for a neighbour that has not upgraded."""
-    with _step("offer_pairing", register, by) as (scribe, register):
+    with _step("offer_pairing", register, by) as (writer, register):
         offer = _with_version(_offer(register), version)
         if offer == register.pairing_offer:
             raise _DoneBefore
-        changes.change(scribe, register, pairing_offer=offer)
+        changes.change(writer, register, pairing_offer=offer)
     return file.write(file.ours(register, offer["ours"], code_keys.version(offer)))
 
 
 def take_their_file(register: Register, content: bytes, *, by: Staff) -> None:
     theirs = file.read(content)
-    with _step("take_pairing_file", register, by) as (scribe, register):
+    with _step("take_pairing_file", register, by) as (writer, register):
         file.check(register, theirs)
         try:
             offer = code_keys.agree(_offer(register), theirs.public_key)
@@ -80,40 +80,42 @@ def take_their_file(register: Register, content: bytes, *, by: Staff) -> None:
         offer = _with_version(offer, int(offer.get("offered") or code_keys.version(offer)))
         if offer == register.pairing_offer:
             raise _DoneBefore
-        changes.change(scribe, register, pairing_offer=offer)
+        changes.change(writer, register, pairing_offer=offer)
 
 
 def start_afresh(register: Register, *, by: Staff) -> None:
-    with _step("abandon_pairing", register, by) as (scribe, register):
+    with _step("abandon_pairing", register, by) as (writer, register):
         if not register.pairing_offer:
             raise _DoneBefore
-        changes.change(scribe, register, pairing_offer=None)
+        changes.change(writer, register, pairing_offer=None)
 
 
-def obstacle(lines: list[Position], staff: Staff) -> str:
+def obstacle(lines: list[LineSnapshot], staff: Staff) -> str:
     """Why this person cannot confirm now. An open passage needs the keys that it began with."""
     station = lines[0].station
     if station.on_duty != staff.id:
         if staff.station_id:
             return duty.not_on_duty(station.on_duty_name).message
         return "Only the station master on duty confirms. It is under “More for this section”."
-    if any(where.situation.line.recovering for where in lines):
+    if any(snapshot.ctx.line.recovering for snapshot in lines):
         return "This register awaits recovery. Enter that at the desk first."
-    if any(where.situation.line.passage for where in lines):
+    if any(snapshot.ctx.line.passage for snapshot in lines):
         return "A train is being dealt with. Complete or cancel that first, and then confirm."
     return ""
 
 
 def confirm(register: Register, read_out: str, *, by: Staff) -> None:
     """`read_out` is the fingerprint that the SM had before him."""
-    with _step("confirm_pairing", register, by) as (scribe, register):
+    with _step("confirm_pairing", register, by) as (writer, register):
         if read_out and read_out == fingerprint(register, register.pairing):
             raise _DoneBefore
         offer = dict(register.pairing_offer or {})
         if not read_out or read_out != fingerprint(register, offer):
             raise ValidationError("The files have changed since that page was drawn. Look again.")
         journals = locking.lock(locking.journal_ids(register))
-        lines = [Position(register, journals, line, scribe.at) for line in register.layout.lines]
+        lines = [
+            LineSnapshot(register, journals, line, writer.at) for line in register.layout.lines
+        ]
         if reason := obstacle(lines, by):
             raise ValidationError(reason)
         if not code_keys.is_ours(offer):
@@ -125,8 +127,8 @@ def confirm(register: Register, read_out: str, *, by: Staff) -> None:
             f"Paired {'again ' if register.pairing else ''}with {register.there.name}. "
             f"Fingerprint {read_out} read to each other, and it matched."
         )
-        changes.change(scribe, register, link="paired", pairing=offer, pairing_offer=None)
+        changes.change(writer, register, link="paired", pairing=offer, pairing_offer=None)
         journal = journals[register.id]
-        writer = Writer(journal, kind="pair", staff=by, now=scribe.at)
-        writer.occurrence(words, red=True)
-        writer.scribe.seal(writer.subject)
+        books = RegisterWriter(journal, kind="pair", staff=by, now=writer.at)
+        books.add_register_row(words, red=True)
+        books.journal_writer.append_entry(books.subject)

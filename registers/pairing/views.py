@@ -71,7 +71,7 @@ def page(request: SignedIn, here: str, there: str) -> HttpResponse:
         "pending_version": register.pairing_offer and code_keys.version(register.pairing_offer),
         "pending": exchange.fingerprint(register, register.pairing_offer),
         "obstacle": exchange.obstacle(lines, request.user),
-        "link": lines[0].situation.link,
+        "link": lines[0].ctx.link,
         "line": lines[0].line,
         "max_bytes": f"{file.MAX_BYTES:,}",
     }

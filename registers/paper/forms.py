@@ -20,10 +20,10 @@ from registers.rules import terms
 from tickets.pdf import RenderError, render_pdf
 from tickets.times import ddmmyyyy, hhmm
 from tickets.words import in_words
-from tickets.worker import Piece
+from tickets.worker import Part
 
 STYLESHEET = "paper/forms-pdf.css"
-FORMS_A_PIECE = 20
+FORMS_A_PART = 20
 GATE_ROWS = 4  # as on the specimen; more gates add rows
 # With more characters than this, the form is set smaller, so that it keeps to its page.
 ROOMY = 380
@@ -117,19 +117,19 @@ def forms_pdf(
 ) -> bytes:
     if not forms:
         raise RenderError("There are no forms to print.")
-    piece = _piece(form_sheets(forms, corrections))
-    return render_pdf(piece.html, piece.stylesheet, fit_pages=piece.fit_pages)
+    part = _part(form_sheets(forms, corrections))
+    return render_pdf(part.html, part.stylesheet, fit_pages=part.fit_pages)
 
 
-def forms_pieces(
+def forms_parts(
     forms: Sequence[InquiryForm | ReplyForm], corrections: Sequence[Correction] = ()
-) -> Iterator[Piece]:
-    """For `render_apart`."""
-    for start in range(0, len(forms), FORMS_A_PIECE):
-        yield _piece(form_sheets(forms[start : start + FORMS_A_PIECE], corrections))
+) -> Iterator[Part]:
+    """For `render_in_subprocess`."""
+    for start in range(0, len(forms), FORMS_A_PART):
+        yield _part(form_sheets(forms[start : start + FORMS_A_PART], corrections))
 
 
-def _piece(sheets: list[Sheet]) -> Piece:
+def _part(sheets: list[Sheet]) -> Part:
     # Corrections have no limit, so a form that has some may run on to another page.
     fit_pages = None if any(sheet.strikes for sheet in sheets) else len(sheets)
-    return Piece(render_to_string("paper/forms.html", {"sheets": sheets}), STYLESHEET, fit_pages)
+    return Part(render_to_string("paper/forms.html", {"sheets": sheets}), STYLESHEET, fit_pages)

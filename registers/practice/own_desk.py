@@ -2,20 +2,20 @@
 
 from django.db import transaction
 
-from registers.actions.duty import start_duty
+from registers.actions.handover import start_duty
 from registers.models import Role, Section, Staff, Station
 from registers.models.staff import LEARNER
 from registers.network import changes
-from registers.practice.stand_in import CannotPlay
+from registers.practice.simulated_master import CannotPlay
 from registers.state import snapshots
-from registers.state.snapshots import Position
+from registers.state.snapshots import LineSnapshot
 
 STATIONS = {"UPW": "Uppalavai", "KMC": "Kamareddi"}
 # Anyone who can reach a training installation can ask for one.
 MOST_DESKS = 500
 
 
-def line_of(staff: object) -> Position | None:
+def line_of(staff: object) -> LineSnapshot | None:
     if not (isinstance(staff, Staff) and staff.username.startswith(LEARNER) and staff.station_id):
         return None
     return next(iter(snapshots.read_all(snapshots.registers_of_station(staff.station_id))), None)
@@ -24,14 +24,14 @@ def line_of(staff: object) -> Position | None:
 @transaction.atomic
 def make() -> Staff:
     """Returns the learner's SM, who is on duty at the sending end."""
-    with changes.changing("add_practice_desk") as scribe:
+    with changes.changing("add_practice_desk") as writer:
         number = Staff.objects.filter(username__startswith=LEARNER).count() // 2 + 1
         while Station.objects.filter(code__in=[f"{code}{number}" for code in STATIONS]).exists():
             number += 1
         if number > MOST_DESKS:
             raise CannotPlay("Every practice desk is taken. Start the training server afresh.")
         here, there = (
-            changes.add_station(scribe, code=f"{code}{number}", name=name, kept_here=True)
+            changes.add_station(writer, code=f"{code}{number}", name=name, kept_here=True)
             for code, name in STATIONS.items()
         )
         section = Section(
@@ -39,11 +39,11 @@ def make() -> Staff:
         )
         starter = {"kind": "starter", "number": "S3", "points": "11", "gates": ""}
         advanced = {"kind": "advanced_starter", "number": "S6", "points": "", "gates": ""}
-        for register in changes.add_section(scribe, section):
-            changes.change(scribe, register, signals=[starter, advanced])
+        for register in changes.add_section(writer, section):
+            changes.change(writer, register, signals=[starter, advanced])
         masters = [
             changes.add_staff(
-                scribe,
+                writer,
                 username=f"{LEARNER}{station.code.lower()}",
                 name=f"Sample SM, {station.name}",
                 role=Role.STATION_MASTER,

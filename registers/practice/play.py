@@ -10,28 +10,28 @@ from django.urls import reverse
 from registers.common import clock
 from registers.forms.trouble import COUNTER_INQUIRY
 from registers.models import Staff
-from registers.practice import line, stand_in
+from registers.practice import line, simulated_master
 from registers.practice.rehearsal import Rehearsal, running
 from registers.practice.scenarios import IMPORTANT_TRAIN, SCENARIOS, TRAIN
-from registers.practice.stand_in import CannotPlay, afresh, other_end
-from registers.rules.turn import next_turn
-from registers.state.snapshots import Position
+from registers.practice.simulated_master import CannotPlay, afresh, other_end
+from registers.rules.next_step import next_step
+from registers.state.snapshots import LineSnapshot
 
 # More entries than the other end ever makes in a row.
 LONGEST_RUN = 12
 
 
 @transaction.atomic
-def begin(where: Position, staff: Staff, name: str) -> Rehearsal:
-    line.make_ready(afresh(where), staff, SCENARIOS[name])
-    where = afresh(where)
-    closed = where.situation.line.closed
+def begin(snapshot: LineSnapshot, staff: Staff, name: str) -> Rehearsal:
+    line.make_ready(afresh(snapshot), staff, SCENARIOS[name])
+    snapshot = afresh(snapshot)
+    closed = snapshot.ctx.line.closed
     rehearsal = Rehearsal(
         name=name,
-        register=str(where.register.id),
-        line=where.line,
+        register=str(snapshot.register.id),
+        line=snapshot.line,
         began=clock.now(),
-        first_sequence=where.journal.sequence,
+        first_sequence=snapshot.journal.sequence,
         closed_before=closed.id if closed else "",
     )
     go_on(rehearsal)
@@ -53,7 +53,7 @@ def answer(request: HttpRequest) -> str:
 def go_on(rehearsal: Rehearsal) -> None:
     """The other end makes its entries until it is his turn, or all is over."""
     ours = rehearsal.ours()
-    passage = ours.situation.line.passage
+    passage = ours.ctx.line.passage
     if rehearsal.name == "cancellation" and passage and passage.ticket:
         rehearsal.turned = True
     rehearsal.hitch = ""
@@ -66,7 +66,7 @@ def go_on(rehearsal: Rehearsal) -> None:
         if not step:
             return None
         try:
-            stand_in.enter(theirs, step, **given)
+            simulated_master.enter(theirs, step, **given)
         except CannotPlay as why:
             rehearsal.hitch = str(why)
             return None
@@ -74,8 +74,8 @@ def go_on(rehearsal: Rehearsal) -> None:
     return None
 
 
-def next_entry(rehearsal: Rehearsal, theirs: Position) -> tuple[str, dict[str, Any]]:
-    turn = next_turn(theirs.situation)
+def next_entry(rehearsal: Rehearsal, theirs: LineSnapshot) -> tuple[str, dict[str, Any]]:
+    turn = next_step(theirs.ctx)
     counter = rehearsal.name == "counter-inquiry"
     if turn.step == "grant" and counter and not rehearsal.turned:
         return "cancel_reply", {"reason": COUNTER_INQUIRY}
@@ -86,15 +86,15 @@ def next_entry(rehearsal: Rehearsal, theirs: Position) -> tuple[str, dict[str, A
     return turn.step if turn.due or unprompted else "", {}
 
 
-def _verdict(rehearsal: Rehearsal, ours: Position) -> str:
-    s = ours.situation
-    if s.other_line is None:
+def _verdict(rehearsal: Rehearsal, ours: LineSnapshot) -> str:
+    ctx = ours.ctx
+    if ctx.linked_other_line is None:
         return "The section is no longer linked, so PLCR could not play the other end."
-    if s.line.passage or s.their_passage:
+    if ctx.line.passage or ctx.their_passage:
         return ""
-    if not s.on_paper and not s.other_line.suspended:
+    if not ctx.on_paper and not ctx.linked_other_line.suspended:
         return "Block working was resumed before the task was done."
-    closed = s.line.closed
+    closed = ctx.line.closed
     if closed is None or closed.id == rehearsal.closed_before:
         return ""
     cancelling = rehearsal.name == "cancellation"

@@ -5,12 +5,12 @@ from functools import cached_property
 
 from django.http import HttpRequest
 
-from registers.desk import words
-from registers.desk.card import Card
+from registers.desk import phone_script
+from registers.desk.line_status import LineStatus
 from registers.practice import play
 from registers.practice.rehearsal import Rehearsal, running
 from registers.practice.scenarios import TRAIN
-from registers.practice.stand_in import other_end
+from registers.practice.simulated_master import other_end
 from registers.rules import terms
 from registers.rules.state import Stage
 from tickets.words import in_words
@@ -32,16 +32,16 @@ class Panel:
     rehearsal: Rehearsal
 
     @cached_property
-    def ours(self) -> Card:
-        return Card(self.rehearsal.ours())
+    def ours(self) -> LineStatus:
+        return LineStatus(self.rehearsal.ours())
 
     @cached_property
-    def theirs(self) -> Card:
-        return Card(other_end(self.ours.where))
+    def theirs(self) -> LineStatus:
+        return LineStatus(other_end(self.ours.snapshot))
 
     @property
     def task(self) -> str:
-        rehearsal, there = self.rehearsal, self.ours.s.layout.there
+        rehearsal, there = self.rehearsal, self.ours.ctx.layout.there
         if rehearsal.turned and rehearsal.name == "cancellation":
             return "The engine has failed, so the train will not run. Cancel this line clear."
         if rehearsal.he_sends:
@@ -53,12 +53,12 @@ class Panel:
     @property
     def owed(self) -> bool:
         """After a refusal there, or an entry made away from this desk."""
-        return bool(play.next_entry(self.rehearsal, self.theirs.where)[0])
+        return bool(play.next_entry(self.rehearsal, self.theirs.snapshot)[0])
 
     @property
     def heard(self) -> list[str]:
-        passage, ours = self.theirs.s.line.passage, self.ours.s.line.passage
-        name = self.theirs.where.station.on_duty_name
+        passage, ours = self.theirs.ctx.line.passage, self.ours.ctx.line.passage
+        name = self.theirs.snapshot.station.on_duty_name
         if passage and passage.stage == Stage.ASKED:
             train, again = self._as_heard(passage.train, "train-mismatch")
             return [
@@ -70,11 +70,14 @@ class Panel:
                 return []
             pn, again = self._as_heard(str(passage.pn), "pn-mismatch")
             return [f"{again}Line is clear. Private number {in_words(int(pn)).lower()}."]
-        said = words.to_say(self.theirs, name)
+        said = phone_script.to_say(self.theirs, name)
         if passage and passage.stage == Stage.OPENED:
-            return [f"This is {self.theirs.s.layout.here}, {name}. I have a train for you.", *said]
+            return [
+                f"This is {self.theirs.ctx.layout.here}, {name}. I have a train for you.",
+                *said,
+            ]
         if passage and passage.stage == Stage.REPLIED:
-            return [f"This is {self.theirs.s.layout.here}, {name}. Go ahead."]
+            return [f"This is {self.theirs.ctx.layout.here}, {name}. Go ahead."]
         return said
 
     def _as_heard(self, number: str, refusal: str) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from registers.models import Entry
 from registers.practice.scenarios import SCENARIOS, Scenario
 from registers.state import snapshots
-from registers.state.snapshots import Position
+from registers.state.snapshots import LineSnapshot
 
 KEY = "rehearsal"
 
@@ -38,7 +38,7 @@ class Rehearsal(msgspec.Struct):
     def he_sends(self) -> bool:
         return self.scenario.sends and not (self.scenario.receives and self.turned)
 
-    def ours(self) -> Position:
+    def ours(self) -> LineSnapshot:
         return snapshots.read(snapshots.with_sections().get(id=self.register), self.line)
 
     def refusals(self) -> QuerySet[Entry]:

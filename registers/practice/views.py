@@ -13,14 +13,14 @@ from django.views.decorators.http import require_POST
 
 from registers.accounts.access import SignedIn, View, allow, public
 from registers.accounts.once import once
-from registers.desk.card import Card
+from registers.desk.line_status import LineStatus
 from registers.models import Entry, Role, Staff
-from registers.practice import line, own_desk, play, stand_in
+from registers.practice import line, own_desk, play, simulated_master
 from registers.practice.rehearsal import latest, running
 from registers.practice.scenarios import SCENARIOS
 from registers.rules.steps import STEPS
 from registers.state import snapshots
-from registers.state.snapshots import Position
+from registers.state.snapshots import LineSnapshot
 
 for_station_masters = allow(Role.STATION_MASTER)
 STOPPED = "You stopped before the end."
@@ -29,14 +29,14 @@ STOPPED = "You stopped before the end."
 def in_training(view: View) -> View:
     @wraps(view)
     def guarded(request: HttpRequest) -> HttpResponseBase:
-        if not stand_in.in_training():
+        if not simulated_master.in_training():
             raise Http404
         return view(request)
 
     return guarded
 
 
-def _own_lines(staff: Staff) -> list[Position]:
+def _own_lines(staff: Staff) -> list[LineSnapshot]:
     registers = snapshots.registers_of_station(staff.station_id) if staff.station_id else ()
     return snapshots.read_all(registers) if registers else []
 
@@ -46,16 +46,16 @@ def _choices(request: SignedIn) -> list[dict[str, Any]]:
     in_use = rehearsal and (rehearsal.register, rehearsal.line)
     choices = [
         {
-            "card": Card(where),
+            "status": LineStatus(snapshot),
             # Starting another frees the line of the one in hand.
             "obstacle": ""
-            if (str(where.register.id), where.line) == in_use
-            else line.obstacle(where, request.user),
+            if (str(snapshot.register.id), snapshot.line) == in_use
+            else line.obstacle(snapshot, request.user),
             "scenarios": {
-                name: each for name, each in SCENARIOS.items() if line.runs_that_way(where, each)
+                name: each for name, each in SCENARIOS.items() if line.runs_that_way(snapshot, each)
             },
         }
-        for where in _own_lines(request.user)
+        for snapshot in _own_lines(request.user)
     ]
     return sorted(choices, key=lambda each: bool(each["obstacle"]))
 
@@ -72,14 +72,16 @@ def _stop(request: HttpRequest) -> None:
         rehearsal.keep(request)
 
 
-def _start(request: HttpRequest, staff: Staff, where: Position, name: str) -> HttpResponse:
+def _start(request: HttpRequest, staff: Staff, snapshot: LineSnapshot, name: str) -> HttpResponse:
     try:
-        play.begin(where, staff, name).keep(request)
-    except stand_in.CannotPlay as why:
-        messages.warning(request, f"Practice with {where.register.there.name} cannot start. {why}")
+        play.begin(snapshot, staff, name).keep(request)
+    except simulated_master.CannotPlay as why:
+        messages.warning(
+            request, f"Practice with {snapshot.register.there.name} cannot start. {why}"
+        )
         return redirect("practice")
     messages.info(request, "Make up what else you need: names, and your own and any gate's PNs.")
-    return redirect(Card(where).url)
+    return redirect(LineStatus(snapshot).url)
 
 
 @for_station_masters
@@ -89,10 +91,10 @@ def _start(request: HttpRequest, staff: Staff, where: Position, name: str) -> Ht
 def start(request: SignedIn) -> HttpResponse:
     name = request.POST.get("scenario", "")
     wanted = request.POST.get("there"), request.POST.get("line")
-    for where in _own_lines(request.user):
-        if (where.register.there.code, where.line) == wanted and name in SCENARIOS:
+    for snapshot in _own_lines(request.user):
+        if (snapshot.register.there.code, snapshot.line) == wanted and name in SCENARIOS:
             _stop(request)
-            return _start(request, request.user, where, name)
+            return _start(request, request.user, snapshot, name)
     messages.warning(request, "There is no such practice at this station. Choose one below.")
     return redirect("practice")
 
@@ -103,11 +105,11 @@ def start(request: SignedIn) -> HttpResponse:
 def start_anywhere(request: HttpRequest) -> HttpResponse:
     """Seats him at a desk that nobody else has: the one he had, while its line is free."""
     _stop(request)
-    staff, where = request.user, own_desk.line_of(request.user)
-    if not isinstance(staff, Staff) or where is None or line.obstacle(where, staff):
+    staff, snapshot = request.user, own_desk.line_of(request.user)
+    if not isinstance(staff, Staff) or snapshot is None or line.obstacle(snapshot, staff):
         try:
             staff = own_desk.make()
-        except stand_in.CannotPlay as why:
+        except simulated_master.CannotPlay as why:
             messages.warning(request, str(why))
             return redirect("training")
         login(request, staff, backend=settings.AUTHENTICATION_BACKENDS[-1])
@@ -121,7 +123,7 @@ def ring_again(request: SignedIn) -> HttpResponse:
     rehearsal = running(request)
     if rehearsal is None:
         return redirect("practice")
-    return redirect(play.answer(request) or Card(rehearsal.ours()).url)
+    return redirect(play.answer(request) or LineStatus(rehearsal.ours()).url)
 
 
 @for_station_masters
@@ -150,7 +152,7 @@ def result(request: SignedIn) -> HttpResponse:
     )
     context = {
         "rehearsal": rehearsal,
-        "card": Card(rehearsal.ours()),
+        "status": LineStatus(rehearsal.ours()),
         "time": f"{minutes} min {seconds} s" if minutes else f"{seconds} s",
         "refusals": [_refusal(entry) for entry in rehearsal.refusals()],
         "choices": _choices(request),

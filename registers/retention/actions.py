@@ -10,8 +10,8 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from registers.accounts import access
+from registers.actions.register_writer import RegisterWriter
 from registers.actions.result import OK, Result, first_result, invalid
-from registers.actions.writer import Writer
 from registers.common import clock
 from registers.common.batches import PAUSE, in_batches
 from registers.history.period import Period
@@ -24,7 +24,7 @@ from registers.retention import due
 from registers.retention.disposal import remove
 from registers.retention.forms import HoldForm
 from registers.retention.serials import serials_of
-from registers.rules.situation import Refusal
+from registers.rules.context import Refusal
 from registers.rules.times import booked
 from registers.state import locking
 from tickets.times import ddmmyyyy
@@ -80,12 +80,12 @@ def place_hold(
         placing, key = uuid.uuid4(), form.cleaned_data["key"]
         made = _made(hold=str(placing))
         for register in registers:
-            writer = Writer(journals[register.id], kind="hold", staff=staff)
+            writer = RegisterWriter(journals[register.id], kind="hold", staff=staff)
             signed = {"official": staff.id, "placed_by": staff.name, "placed_at": writer.at}
             writer.add(
                 Hold, id=writer.subject, placing=placing, **signed, **typed, **cover[register.id]
             )
-            writer.scribe.seal(writer.subject, key=key, detail={"made": made})
+            writer.journal_writer.append_entry(writer.subject, key=key, detail={"made": made})
             key = None
         return Result(OK, form=form, made=made)
 
@@ -114,11 +114,11 @@ def release_hold(
             return _refuse(registers, "release_hold", staff, refusal, {"reference": reference})
         made = _made()
         for hold in own:
-            writer = Writer(journals[hold.register_id], kind="release_hold", staff=staff)
-            writer.scribe.fill(
+            writer = RegisterWriter(journals[hold.register_id], kind="release_hold", staff=staff)
+            writer.journal_writer.set_columns(
                 Hold, hold.id, hold.subject, released_at=writer.at, released_by=staff.name
             )
-            writer.scribe.seal(hold.subject, key=key_of(key), detail={"made": made})
+            writer.journal_writer.append_entry(hold.subject, key=key_of(key), detail={"made": made})
             key = None
         return Result(OK, made=made)
 
@@ -168,10 +168,10 @@ def _dispose(
                 # A hold, a finding or a correction may have come since the survey.
                 part = due.assess(register, journals, batch, limit)
                 if unchanged := len(part.due) == len(batch):
-                    writer = Writer(journals[register.id], kind="dispose", staff=staff)
+                    writer = RegisterWriter(journals[register.id], kind="dispose", staff=staff)
                     state = remove(writer, part, disposal=disposal, previewed=preview.due)
                     spent = None if removed else key_of(key)
-                    writer.scribe.seal(
+                    writer.journal_writer.append_entry(
                         writer.subject, state=state, key=spent, detail={"made": made}
                     )
                     removed += len(batch)
@@ -233,6 +233,6 @@ def _refuse(
 ) -> Result:
     detail = {"message": refusal.message, "typed": typed or {}}
     for journal in locking.lock(register.id for register in registers).values():
-        writer = Writer(journal, kind=kind, staff=staff)
-        writer.scribe.seal(writer.subject, refusal=refusal.code, detail=detail)
+        writer = RegisterWriter(journal, kind=kind, staff=staff)
+        writer.journal_writer.append_entry(writer.subject, refusal=refusal.code, detail=detail)
     return Result(refusal.code, refusal.message, form)

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from msgspec.structs import replace
 
-from registers.actions.writer import Writer
+from registers.actions.register_writer import RegisterWriter
 from registers.journal.tables import record_models
 from registers.models import Certificate, Disposed, Entry, Installation, Passage, SerialGap
 from registers.retention.due import Share
@@ -13,7 +13,9 @@ from registers.state import stored
 from registers.state.stored import RegisterState
 
 
-def remove(writer: Writer, share: Share, *, disposal: UUID, previewed: int) -> RegisterState:
+def remove(
+    writer: RegisterWriter, share: Share, *, disposal: UUID, previewed: int
+) -> RegisterState:
     """Returns the state that survives, for the caller to seal."""
     register, subjects, serials = share.register, list(share.due), share.serials
     installation = Installation.objects.get()
@@ -35,8 +37,8 @@ def remove(writer: Writer, share: Share, *, disposal: UUID, previewed: int) -> R
         serials=serials,
     )
     ours = {"register_id": register.id, "subject": writer.subject}
-    writer.scribe.add_all([Disposed(gone=subject, **ours) for subject in subjects])
-    writer.scribe.add_all(
+    writer.journal_writer.add_all([Disposed(gone=subject, **ours) for subject in subjects])
+    writer.journal_writer.add_all(
         [
             SerialGap(series=name, first=first, last=last, cause="disposed", **ours)
             for name, listed in serials.items()
@@ -47,7 +49,7 @@ def remove(writer: Writer, share: Share, *, disposal: UUID, previewed: int) -> R
         model._default_manager.filter(subject__in=subjects).delete()
     Entry.objects.filter(subject__in=subjects).update(content=None)
 
-    state, gone = stored.register_state(writer.scribe.journal), set(map(str, subjects))
+    state, gone = stored.register_state(writer.journal_writer.journal), set(map(str, subjects))
     lines = tuple(_forgetting(line, gone) for line in state.book.lines)
     state.book = replace(state.book, lines=lines)
     return state

@@ -87,7 +87,9 @@ class Preview:
     @property
     def token(self) -> str:
         """Names exactly these subjects."""
-        return chain.digest(",".join(sorted(str(s) for share in self.shares for s in share.due)))
+        return chain.digest(
+            ",".join(sorted(str(ctx) for share in self.shares for ctx in share.due))
+        )
 
 
 def own_registers(station: Station) -> list[Register]:

@@ -5,12 +5,12 @@ from typing import Any
 from django import forms
 
 from registers.common.dates import DayField
-from registers.common.fields import Text, TrainNumber
+from registers.common.fields import ShortText, TrainNumber
 
 
 class HoldForm(forms.Form):
     key = forms.UUIDField(widget=forms.HiddenInput, required=False)
-    reference = Text("Enquiry's reference", 60)
+    reference = ShortText("Enquiry's reference", 60)
     first_day = DayField("First day", help_text="Such as 10/03/2026")
     last_day = DayField("Last day", help_text="Empty for one day")
 

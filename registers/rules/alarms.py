@@ -6,32 +6,32 @@ These read the other end's book wherever it is kept here, even while the section
 from collections.abc import Iterator
 
 from registers.rules import no_exchange, terms, two_books
-from registers.rules.situation import Situation
+from registers.rules.context import RuleContext
 from registers.rules.state import IN_SECTION, Line, OpenPassage, Stage
 
 
-def _views(s: Situation) -> list[tuple[Line, Line | None]]:
+def _views(ctx: RuleContext) -> list[tuple[Line, Line | None]]:
     """Each book's line, with the other's."""
-    far = s.opposite_line
-    return [(s.line, far), (far, s.line)] if far else [(s.line, None)]
+    far = ctx.stored_other_line
+    return [(ctx.line, far), (far, ctx.line)] if far else [(ctx.line, None)]
 
 
-def _passages(s: Situation) -> list[OpenPassage]:
-    return [line.passage for line, _ in _views(s) if line.passage]
+def _passages(ctx: RuleContext) -> list[OpenPassage]:
+    return [line.passage for line, _ in _views(ctx) if line.passage]
 
 
-def line_unsafe(s: Situation) -> str:
+def line_unsafe(ctx: RuleContext) -> str:
     """Why either book says that no train may be on the line, as a clause, or ""."""
-    if any(line.obstructions for line, _ in _views(s)):
+    if any(line.obstructions for line, _ in _views(ctx)):
         return "the line is obstructed"
-    for book in (s.book, s.opposite):
-        if cause := no_exchange.in_book(book, s.line_name):
+    for book in (ctx.book, ctx.stored_other_end):
+        if cause := no_exchange.in_book(book, ctx.line_name):
             return f"no line clear is exchanged ({terms.CAUSES[cause].lower()})"
     return ""
 
 
-def _withdrawn(s: Situation) -> bool:
-    for line, far in _views(s):
+def _withdrawn(ctx: RuleContext) -> bool:
+    for line, far in _views(ctx):
         passage = line.passage
         if passage and passage.stage == Stage.WITHDRAWN:
             return True
@@ -40,16 +40,16 @@ def _withdrawn(s: Situation) -> bool:
     return False
 
 
-def stopped(s: Situation) -> bool:
+def stopped(ctx: RuleContext) -> bool:
     """Whether either book says that the open passage's train must not run."""
-    return bool(line_unsafe(s)) or _withdrawn(s)
+    return bool(line_unsafe(ctx)) or _withdrawn(ctx)
 
 
-def interrupted(s: Situation) -> bool:
-    return any(book and book.interrupted for book in (s.book, s.opposite))
+def interrupted(ctx: RuleContext) -> bool:
+    return any(book and book.interrupted for book in (ctx.book, ctx.stored_other_end))
 
 
-def _shows_a_train(s: Situation, line: Line, far: Line | None) -> bool:
+def _shows_a_train(ctx: RuleContext, line: Line, far: Line | None) -> bool:
     passage = line.passage
     if passage is None or far is None:
         return passage is not None and passage.stage in IN_SECTION
@@ -59,48 +59,52 @@ def _shows_a_train(s: Situation, line: Line, far: Line | None) -> bool:
         return True
     # When linked, X's own book is believed over what Y heard of it.
     waiting = far.passage is not None and two_books.same_attempt(passage, far.passage)
-    denied = s.other is not None and (waiting or two_books.ending(line, far) is not None)
+    denied = ctx.linked_other_end is not None and (
+        waiting or two_books.ending(line, far) is not None
+    )
     return passage.stage == Stage.ENTERED and not denied
 
 
-def train_left(s: Situation) -> bool:
+def train_left(ctx: RuleContext) -> bool:
     """Whether either book shows a train on this line that the receiver has not had in."""
-    return any(_shows_a_train(s, line, far) for line, far in _views(s))
+    return any(_shows_a_train(ctx, line, far) for line, far in _views(ctx))
 
 
-def _may_start(s: Situation, passage: OpenPassage) -> bool:
+def _may_start(ctx: RuleContext, passage: OpenPassage) -> bool:
     """Whether its train may hold a ticket, or have the signal off."""
     if passage.stage in (Stage.GRANTED, Stage.WITHDRAWN):
         # With no sight of the sender's book, nothing shows that it has no ticket yet.
-        return s.other is None and not two_books.ending(s.line, s.opposite_line)
+        return ctx.linked_other_end is None and not two_books.ending(
+            ctx.line, ctx.stored_other_line
+        )
     signalled = passage.stage == Stage.RECEIVED and passage.working == "instrument"
     return signalled or passage.stage in (Stage.ISSUED, Stage.DELIVERED)
 
 
-def alarms(s: Situation) -> Iterator[str]:
-    there = s.layout.there
-    for line, station in ((s.line, s.layout.here), (s.opposite_line, there)):
+def alarms(ctx: RuleContext) -> Iterator[str]:
+    there = ctx.layout.there
+    for line, station in ((ctx.line, ctx.layout.here), (ctx.stored_other_line, there)):
         if line and any(obstruction.retracted for obstruction in line.obstructions):
             yield (
                 f"{station} entered the last arrival wrongly. The train may still be in the "
                 "section. Send nothing until its true arrival is entered."
             )
-    passages, ours = _passages(s), s.line.passage
+    passages, ours = _passages(ctx), ctx.line.passage
     if not passages:
         return
-    if two_books.in_conflict(s):
+    if two_books.in_conflict(ctx):
         yield (
             f"Your register and {there}'s give this line to two trains. Stop any train that has "
             f"not left. Call {there} and the controller now, and find where each train is."
         )
     train = f"Train {ours.train}" if ours and ours.train else "A train"
-    unsafe = stopped(s) or any(passage.too_late for passage in passages)
-    if unsafe and train_left(s):
+    unsafe = stopped(ctx) or any(passage.too_late for passage in passages)
+    if unsafe and train_left(ctx):
         yield (
             f"{train} is in the section against a withdrawal, an obstruction or a block. Warn "
             f"{there}, the gates and the controller now, and protect the line."
         )
-    elif (unsafe or interrupted(s)) and any(_may_start(s, passage) for passage in passages):
+    elif (unsafe or interrupted(ctx)) and any(_may_start(ctx, passage) for passage in passages):
         yield (
             f"{train} may hold a ticket or have its signal, but the line is no longer clear for "
             "it. It must not start. Any ticket must be recovered now."

@@ -6,9 +6,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from registers.rules import codes
+from registers.rules.context import NewFinding, Refusal, RuleContext, StepInput
 from registers.rules.passage_effects import with_closed
-from registers.rules.situation import Noted, Particulars, Refusal, Situation
-from registers.rules.state import IN_SECTION, Book, OpenPassage, PastTrain, Stage
+from registers.rules.state import IN_SECTION, OpenPassage, PastTrain, SectionState, Stage
 
 # The column that holds the time of the step that led to each stage.
 _LAST_TIME = {
@@ -22,10 +22,15 @@ _MESSAGES = ("suspend", "acknowledge_suspension", "record_acknowledgement", "cha
 _LINE_TIMES = {"resume": ("resumed_at",), "remove_obstruction": ("freed_at",)}
 
 
-def train_has_left(s: Situation, p: Particulars) -> Refusal | None:
-    for line in s.lines:
+def train_has_left(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    for line in ctx.lines:
         passage = line.passage
-        if passage and passage.id == p.about and p.train and passage.stage not in IN_SECTION:
+        if (
+            passage
+            and passage.id == entry.about
+            and entry.train
+            and passage.stage not in IN_SECTION
+        ):
             return Refusal(
                 "out-of-order",
                 f"Train {passage.train} has not left. A line clear for the wrong train is not "
@@ -34,86 +39,96 @@ def train_has_left(s: Situation, p: Particulars) -> Refusal | None:
     return None
 
 
-def wrong_train(s: Situation, p: Particulars) -> Iterator[Noted]:
-    if p.train:
-        yield Noted("wrong-train", f"Train {p.train} ran on another train's line clear: {p.reason}")
+def wrong_train(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
+    if entry.train:
+        yield NewFinding(
+            "wrong-train", f"Train {entry.train} ran on another train's line clear: {entry.reason}"
+        )
 
 
-def _open(passage: OpenPassage, p: Particulars) -> OpenPassage:
-    if p.corrected_time is None:
-        return replace(passage, **_named(p))
-    if _LAST_TIME.get(passage.stage) == p.column:
-        passage = replace(passage, at=p.corrected_time)
-    if p.column == "asked_at":
+def _open(passage: OpenPassage, entry: StepInput) -> OpenPassage:
+    if entry.corrected_time is None:
+        return replace(passage, **_named(entry))
+    if _LAST_TIME.get(passage.stage) == entry.column:
+        passage = replace(passage, at=entry.corrected_time)
+    if entry.column == "asked_at":
         coded_at = passage.coded_at or passage.asked_at
-        return replace(passage, asked_at=p.corrected_time, coded_at=coded_at)
-    return replace(passage, left_at=p.corrected_time) if p.column == "entered_at" else passage
+        return replace(passage, asked_at=entry.corrected_time, coded_at=coded_at)
+    return (
+        replace(passage, left_at=entry.corrected_time) if entry.column == "entered_at" else passage
+    )
 
 
-def _named(p: Particulars) -> dict[str, Any]:
-    given = {"train": p.train, "description": p.description, "pn": p.pn}
+def _named(entry: StepInput) -> dict[str, Any]:
+    given = {"train": entry.train, "description": entry.description, "pn": entry.pn}
     return {name: value for name, value in given.items() if value}
 
 
-def _past(past: PastTrain, p: Particulars) -> PastTrain:
-    if p.column == "entered_at":
-        return replace(past, left_at=p.corrected_time)
-    if p.column == "cleared_at":
-        return replace(past, arrived_at=p.corrected_time)
-    return replace(past, train=p.train or past.train, pn=p.pn or past.pn)
+def _past(past: PastTrain, entry: StepInput) -> PastTrain:
+    if entry.column == "entered_at":
+        return replace(past, left_at=entry.corrected_time)
+    if entry.column == "cleared_at":
+        return replace(past, arrived_at=entry.corrected_time)
+    return replace(past, train=entry.train or past.train, pn=entry.pn or past.pn)
 
 
-def _occurrence(book: Book, p: Particulars) -> Book:
+def _occurrence(book: SectionState, entry: StepInput) -> SectionState:
     """An occurrence's time is kept in the state under several names, and is found by its value."""
 
     def mended(value: Any, *names: str) -> Any:
-        found = [name for name in names if value and getattr(value, name) == p.wrong_time]
-        return replace(value, **dict.fromkeys(found, p.corrected_time)) if found else value
+        found = [name for name in names if value and getattr(value, name) == entry.wrong_time]
+        return replace(value, **dict.fromkeys(found, entry.corrected_time)) if found else value
 
     for line in book.lines:
-        if p.corrects in _MESSAGES and line.suspended and line.suspended.id == p.about:
+        if entry.corrects in _MESSAGES and line.suspended and line.suspended.id == entry.about:
             line = replace(line, sent=mended(line.sent, "at"))
             line = mended(
                 replace(line, suspended=mended(line.suspended, "since")), "acknowledged_at"
             )
             book = mended(book, "vhf_since")
-        held = (mended(each, "at") if each.id == p.about else each for each in line.obstructions)
+        held = (
+            mended(each, "at") if each.id == entry.about else each for each in line.obstructions
+        )
         line = replace(line, obstructions=tuple(held))
-        book = book.with_line(mended(line, *_LINE_TIMES.get(p.corrects, ())))
-    return mended(book, "interrupted_at") if p.corrects == "interrupt" else book
+        book = book.with_line(mended(line, *_LINE_TIMES.get(entry.corrects, ())))
+    return mended(book, "interrupted_at") if entry.corrects == "interrupt" else book
 
 
-def _with_last_pn(s: Situation, book: Book, p: Particulars) -> Book:
-    for line in s.lines:
-        sent = [(t.pn, t.direction == s.layout.sends) for t in line.recent if t.passage == p.about]
-        if line.passage and line.passage.id == p.about and line.passage.pn:
+def _with_last_pn(ctx: RuleContext, book: SectionState, entry: StepInput) -> SectionState:
+    for line in ctx.lines:
+        sent = [
+            (t.pn, t.direction == ctx.layout.sends) for t in line.recent if t.passage == entry.about
+        ]
+        if line.passage and line.passage.id == entry.about and line.passage.pn:
             sent.append((line.passage.pn, line.passage.end == "X"))
         for old, from_here in sent:
             name = "last_pn_received" if from_here else "last_pn_given"
-            book = replace(book, **{name: p.pn}) if getattr(book, name) == old else book
+            book = replace(book, **{name: entry.pn}) if getattr(book, name) == old else book
     return book
 
 
-def correct(s: Situation, p: Particulars) -> Book:
-    if p.corrects:
-        return _occurrence(s.book, p)
-    book = _with_last_pn(s, s.book, p) if p.pn else s.book
-    changes = {"at": p.corrected_time} if p.column == "cleared_at" else _named(p)
+def correct(ctx: RuleContext, entry: StepInput) -> SectionState:
+    if entry.corrects:
+        return _occurrence(ctx.book, entry)
+    book = _with_last_pn(ctx, ctx.book, entry) if entry.pn else ctx.book
+    changes = {"at": entry.corrected_time} if entry.column == "cleared_at" else _named(entry)
     for line in book.lines:
         passage = line.passage
-        if passage and passage.id == p.about:
-            passage = _open(passage, p)
-        recent = tuple(_past(past, p) if past.passage == p.about else past for past in line.recent)
+        if passage and passage.id == entry.about:
+            passage = _open(passage, entry)
+        recent = tuple(
+            _past(past, entry) if past.passage == entry.about else past for past in line.recent
+        )
         line = replace(line, passage=passage, recent=recent)
-        if (p.train or p.pn) and line.statement and line.statement.passage == p.about:
+        if (entry.train or entry.pn) and line.statement and line.statement.passage == entry.about:
             # Its code was for the numbers that have now been struck through.
             line = replace(line, statement=None)
-        if (p.train or p.pn) and codes.covers_trains(s):
-            runs = ((past, "X" if past.direction == s.layout.sends else "Y") for past in recent)
+        if (entry.train or entry.pn) and codes.covers_trains(ctx):
+            runs = ((past, "X" if past.direction == ctx.layout.sends else "Y") for past in recent)
             line = codes.with_used(
-                s,
+                ctx,
                 line,
-                (codes.run(s, end, t.train, t.pn) for t, end in runs if t.passage == p.about),
+                (codes.run(ctx, end, t.train, t.pn) for t, end in runs if t.passage == entry.about),
             )
-        book = book.with_line(with_closed(line, p.about, **changes))
+        book = book.with_line(with_closed(line, entry.about, **changes))
     return book

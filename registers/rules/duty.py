@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from registers.rules import holding
-from registers.rules.situation import Refusal, Situation
+from registers.rules.context import Refusal, RuleContext
 from registers.rules.state import IN_SECTION
 
 
@@ -14,19 +14,19 @@ def not_on_duty(on_duty: str) -> Refusal:
     )
 
 
-def unfinished(lines: Iterable[Situation]) -> list[Situation]:
+def unfinished(lines: Iterable[RuleContext]) -> list[RuleContext]:
     """Open passages whose train is not in the section. A handover waits for these."""
-    return [s for s in lines if s.line.passage and s.line.passage.stage not in IN_SECTION]
+    return [ctx for ctx in lines if ctx.line.passage and ctx.line.passage.stage not in IN_SECTION]
 
 
-def handover_obstacle(lines: Iterable[Situation], *, signed: bool, reason: str) -> Refusal | None:
+def handover_obstacle(lines: Iterable[RuleContext], *, signed: bool, reason: str) -> Refusal | None:
     if reason:
         return None
-    for s in unfinished(lines):
-        why, way_out = holding.by_passage(s)
+    for ctx in unfinished(lines):
+        why, way_out = holding.by_passage(ctx)
         return Refusal(
             "line-held",
-            f"The {s.line_words} to {s.layout.there} is held: {why}. The SM who began it "
+            f"The {ctx.line_words} to {ctx.layout.there} is held: {why}. The SM who began it "
             f"finishes it (BWM 2.7a). {way_out}, or give a reason for handing over now.",
         )
     if signed:

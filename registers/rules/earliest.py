@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from registers.rules import linked_checks, section_checks, two_books
-from registers.rules.situation import Situation
+from registers.rules.context import RuleContext
 from registers.rules.state import Stage
 from registers.rules.times import Bound
 
 
-def line_freed(s: Situation) -> Iterator[Bound]:
+def line_freed(ctx: RuleContext) -> Iterator[Bound]:
     """On the instrument each end keeps its own times. On paper the other end's count too."""
-    for line in (s.line, s.other_line if s.on_paper else None):
+    for line in (ctx.line, ctx.linked_other_line if ctx.on_paper else None):
         if line is None:
             continue
         for past in line.recent:
@@ -21,13 +21,13 @@ def line_freed(s: Situation) -> Iterator[Bound]:
         yield line.resumed_at, "the last resumption"
 
 
-def last_resumption(s: Situation) -> Iterator[Bound]:
-    if s.line.suspended is None:
-        yield s.line.resumed_at, "the last resumption"
+def last_resumption(ctx: RuleContext) -> Iterator[Bound]:
+    if ctx.line.suspended is None:
+        yield ctx.line.resumed_at, "the last resumption"
 
 
-def suspension(s: Situation) -> Iterator[Bound]:
-    line = s.line
+def suspension(ctx: RuleContext) -> Iterator[Bound]:
+    line = ctx.line
     if line.suspended:
         yield line.suspended.since, "the suspension"
         yield line.acknowledged_at, "the last acknowledgement"
@@ -35,47 +35,47 @@ def suspension(s: Situation) -> Iterator[Bound]:
         yield line.sent.at, f"message {line.sent.number}"
 
 
-def suspension_began(s: Situation) -> Iterator[Bound]:
-    if s.line.suspended:
-        yield s.line.suspended.since, "the suspension"
+def suspension_began(ctx: RuleContext) -> Iterator[Bound]:
+    if ctx.line.suspended:
+        yield ctx.line.suspended.since, "the suspension"
 
 
-def their_message(s: Situation) -> Iterator[Bound]:
-    if sent := section_checks.unanswered(s):
+def their_message(ctx: RuleContext) -> Iterator[Bound]:
+    if sent := section_checks.unanswered(ctx):
         yield sent.at, f"message {sent.number}"
 
 
-def their_acknowledgement(s: Situation) -> Iterator[Bound]:
-    sent, theirs = s.line.sent, s.other_line
+def their_acknowledgement(ctx: RuleContext) -> Iterator[Bound]:
+    sent, theirs = ctx.line.sent, ctx.linked_other_line
     if sent and theirs and theirs.acknowledged == sent.id:
-        yield theirs.acknowledged_at, f"{s.layout.there}'s acknowledgement"
+        yield theirs.acknowledged_at, f"{ctx.layout.there}'s acknowledgement"
 
 
-def their_step(s: Situation) -> Iterator[Bound]:
+def their_step(ctx: RuleContext) -> Iterator[Bound]:
     """The other end's step that this one answers, wherever the two books are checked."""
-    ours, far, there = s.line.passage, s.other_line, s.layout.there
-    if far is None or (ours and not linked_checks.freed_as_on_paper(s)):
+    ours, far, there = ctx.line.passage, ctx.linked_other_line, ctx.layout.there
+    if far is None or (ours and not linked_checks.freed_as_on_paper(ctx)):
         return
-    theirs = s.counterpart if ours else far.passage
+    theirs = ctx.matching_passage if ours else far.passage
     if theirs and (ours is None or two_books.same_attempt(ours, theirs)):
         left = theirs.stage == Stage.DEPARTED
         yield theirs.at, f"the train left {there}" if left else f"{there}'s last step"
-    elif closed := two_books.ending(s.line, far):
+    elif closed := two_books.ending(ctx.line, far):
         if ours and ours.stage != Stage.ENTERED:
             yield closed.at, f"{there} closed it"
-    elif ours and ours.end == "X" and (arrival := two_books.arrival_shown(s.line, far)):
+    elif ours and ours.end == "X" and (arrival := two_books.arrival_shown(ctx.line, far)):
         yield arrival.arrived_at, f"the arrival that {there} entered"
 
 
-def obstruction(s: Situation) -> Iterator[Bound]:
+def obstruction(ctx: RuleContext) -> Iterator[Bound]:
     """A retracted arrival is lifted with the true one, which may be earlier than the retraction."""
-    for each in s.line.obstructions:
+    for each in ctx.line.obstructions:
         if not each.retracted:
             yield each.at, "the obstruction"
-        for past in s.line.recent:
+        for past in ctx.line.recent:
             if each.retracted and past.passage == each.retracted:
                 yield past.left_at, f"train {past.train} left"
 
 
-def interruption(s: Situation) -> Iterator[Bound]:
-    yield s.book.interrupted_at, "the interruption"
+def interruption(ctx: RuleContext) -> Iterator[Bound]:
+    yield ctx.book.interrupted_at, "the interruption"

@@ -1,6 +1,6 @@
 """Why a line is held and what frees it, in words, from this end's own book."""
 
-from registers.rules.situation import Situation, clock_time
+from registers.rules.context import RuleContext, clock_time
 from registers.rules.state import Obstruction, Stage
 
 _STATES = {
@@ -41,9 +41,9 @@ _STATES = {
 }
 
 
-def by_passage(s: Situation) -> tuple[str, str]:
-    why, way_out = _STATES[s.passage.stage]
-    names = {"there": s.layout.there, "train": s.passage.train}
+def by_passage(ctx: RuleContext) -> tuple[str, str]:
+    why, way_out = _STATES[ctx.passage.stage]
+    names = {"there": ctx.layout.there, "train": ctx.passage.train}
     return why.format(**names), way_out.format(**names)
 
 

@@ -5,18 +5,20 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from registers.rules import own_checks, section_checks, section_effects
-from registers.rules.situation import Noted, Particulars, Refusal, Situation, same_train
-from registers.rules.state import Book, PastTrain
+from registers.rules.context import NewFinding, Refusal, RuleContext, StepInput, same_train
+from registers.rules.state import PastTrain, SectionState
 
 
-def fits_the_line(s: Situation, p: Particulars) -> Refusal | None:
-    if p.in_section is None:
+def fits_the_line(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    if entry.in_section is None:
         return None
-    return own_checks.line_free(s, p) or section_checks.runs_that_way(s, p)
+    return own_checks.line_free(ctx, entry) or section_checks.runs_that_way(ctx, entry)
 
 
-def entered_late(s: Situation, p: Particulars) -> Iterator[Noted]:
-    yield Noted("late-entry", f"Train {p.train} was worked in the printed books: {p.reason}")
+def entered_late(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
+    yield NewFinding(
+        "late-entry", f"Train {entry.train} was worked in the printed books: {entry.reason}"
+    )
 
 
 def _in_its_place(recent: tuple[PastTrain, ...], ours: PastTrain) -> tuple[PastTrain, ...]:
@@ -32,14 +34,14 @@ def _in_its_place(recent: tuple[PastTrain, ...], ours: PastTrain) -> tuple[PastT
     return (*(past for past in recent if past not in later), ours, *later)[-3:]
 
 
-def enter_late(s: Situation, p: Particulars) -> Book:
-    if p.in_section:
-        return section_effects.bring_forward(s, replace(p, trains=s.line.recent))
-    ours = replace(p.trains[0], passage=p.id)
-    recent = _in_its_place(s.line.recent, ours)
-    book = s.book.with_line(replace(s.line, recent=recent))
-    if recent[-1] != ours or s.line.passage:
+def enter_late(ctx: RuleContext, entry: StepInput) -> SectionState:
+    if entry.in_section:
+        return section_effects.bring_forward(ctx, replace(entry, trains=ctx.line.recent))
+    ours = replace(entry.trains[0], passage=entry.id)
+    recent = _in_its_place(ctx.line.recent, ours)
+    book = ctx.book.with_line(replace(ctx.line, recent=recent))
+    if recent[-1] != ours or ctx.line.passage:
         return book
-    if ours.direction == s.layout.sends:
+    if ours.direction == ctx.layout.sends:
         return replace(book, last_pn_received=ours.pn)
     return replace(book, last_pn_given=ours.pn)

@@ -1,8 +1,8 @@
 """The causes of suspension under which no line clear is exchanged, and how long each stands."""
 
 from registers.rules import terms
-from registers.rules.situation import Situation
-from registers.rules.state import Book, Line
+from registers.rules.context import RuleContext
+from registers.rules.state import Line, SectionState
 
 # It stops every line of the section, whichever line it was entered for.
 SINGLE_LINE_WORKING = "single_line_working"
@@ -17,7 +17,7 @@ def standing(line: Line) -> tuple[str, ...]:
     return tuple(cause for cause in barring if cause not in suspended.certified)
 
 
-def in_book(book: Book | None, name: str) -> str:
+def in_book(book: SectionState | None, name: str) -> str:
     """A cause by which this book stops line clear on the line, or ""."""
     for line in book.lines if book else ():
         for cause in standing(line):
@@ -26,6 +26,6 @@ def in_book(book: Book | None, name: str) -> str:
     return ""
 
 
-def cause(s: Situation) -> str:
+def cause(ctx: RuleContext) -> str:
     """A cause that stops line clear on this line, in this book or a linked one, or ""."""
-    return in_book(s.book, s.line_name) or in_book(s.other, s.line_name)
+    return in_book(ctx.book, ctx.line_name) or in_book(ctx.linked_other_end, ctx.line_name)

@@ -31,7 +31,7 @@ IN_SECTION = (Stage.DEPARTED, Stage.ENTERED)
 RAN = ("arrived", "cleared")
 
 
-class Layout(Value, frozen=True):
+class SectionSetup(Value, frozen=True):
     """A section's set-up, as seen from one end."""
 
     here: str
@@ -132,7 +132,7 @@ class Obstruction(Value, frozen=True):
     retracted: str = ""
 
 
-class Sent(Value, frozen=True):
+class SentMessage(Value, frozen=True):
     """This end's latest numbered message about a line."""
 
     id: str
@@ -144,7 +144,7 @@ class Sent(Value, frozen=True):
     certified_by: str = ""
 
 
-class Suspended(Value, frozen=True):
+class OpenSuspension(Value, frozen=True):
     id: str
     since: datetime
     # Every cause since the instrument last worked, the present one last.
@@ -155,8 +155,8 @@ class Suspended(Value, frozen=True):
 
 class Line(Value, frozen=True):
     name: str
-    suspended: Suspended | None = None
-    sent: Sent | None = None
+    suspended: OpenSuspension | None = None
+    sent: SentMessage | None = None
     # The other end's latest message that this end has acknowledged.
     acknowledged: str = ""
     messages_pending: bool = False
@@ -182,7 +182,7 @@ class Line(Value, frozen=True):
     recovering: bool = False
 
 
-class Book(Value, frozen=True):
+class SectionState(Value, frozen=True):
     lines: tuple[Line, ...] = ()
     means: str = ""
     vhf_since: datetime | None = None
@@ -200,6 +200,6 @@ class Book(Value, frozen=True):
                 return line
         return Line(name)
 
-    def with_line(self, line: Line) -> "Book":
+    def with_line(self, line: Line) -> "SectionState":
         lines = [*(each for each in self.lines if each.name != line.name), line]
         return replace(self, lines=tuple(sorted(lines, key=lambda each: each.name)))

@@ -7,21 +7,21 @@ from typing import Literal
 from msgspec import Struct
 
 from registers.rules import holding, recovery, times, vhf, watch
-from registers.rules.situation import (
+from registers.rules.context import (
     Check,
     Effect,
-    Noted,
-    Particulars,
+    NewFinding,
     Refusal,
-    Situation,
+    RuleContext,
+    StepInput,
     first_refusal,
 )
-from registers.rules.state import Book, Stage
+from registers.rules.state import SectionState, Stage
 
 
 class Decision(Struct, frozen=True):
-    book: Book
-    findings: tuple[Noted, ...]
+    book: SectionState
+    findings: tuple[NewFinding, ...]
 
 
 @dataclass(frozen=True)
@@ -36,46 +36,48 @@ class Step:
     stages: tuple[Stage, ...] = ()
     checks: tuple[Check, ...] = ()
     # Checks that are passed over when the SM reports that the thing has already happened.
-    unless_done: tuple[Check, ...] = ()
-    watches: tuple[Callable[[Situation, Particulars], Iterator[Noted]], ...] = ()
+    checks_unless_already_done: tuple[Check, ...] = ()
+    findings: tuple[Callable[[RuleContext, StepInput], Iterator[NewFinding]], ...] = ()
     # What its time cannot precede, besides the passage's previous step.
-    follows: tuple[Callable[[Situation], Iterator[times.Bound]], ...] = ()
+    follows: tuple[Callable[[RuleContext], Iterator[times.Bound]], ...] = ()
     # Whether the desk offers it, over and above its stages.
-    applies: Callable[[Situation], bool] = lambda s: True
+    offered_when: Callable[[RuleContext], bool] = lambda ctx: True
     # Never refused for coming from an old page, or while the register awaits recovery.
     urgent: bool = False
 
-    def out_of_turn(self, s: Situation) -> Refusal | None:
-        if s.line.recovering and not (self.urgent or self.effect is recovery.recover):
-            return recovery.awaited(s)
-        passage = s.line.passage
+    def check_stage(self, ctx: RuleContext) -> Refusal | None:
+        if ctx.line.recovering and not (self.urgent or self.effect is recovery.recover):
+            return recovery.awaited(ctx)
+        passage = ctx.line.passage
         if not self.stages or (passage and passage.stage in self.stages):
             return None
         if passage:
-            why, way_out = holding.by_passage(s)
+            why, way_out = holding.by_passage(ctx)
         else:
-            why, way_out = f"no train is being dealt with on the {s.line_words}", "Start afresh"
+            why, way_out = f"no train is being dealt with on the {ctx.line_words}", "Start afresh"
         return Refusal("out-of-order", f"“{self.title}” is out of turn: {why}. {way_out}.")
 
-    def offered(self, s: Situation) -> bool:
-        return self.out_of_turn(s) is None and self.applies(s)
+    def offered(self, ctx: RuleContext) -> bool:
+        return self.check_stage(ctx) is None and self.offered_when(ctx)
 
-    def bounds(self, s: Situation, lines: Iterable[str]) -> Iterator[times.Bound]:
+    def bounds(self, ctx: RuleContext, lines: Iterable[str]) -> Iterator[times.Bound]:
         """The times that an entry about these lines cannot precede."""
         if self.stages:
-            yield s.passage.at, times.PREVIOUS_STEP
+            yield ctx.passage.at, times.PREVIOUS_STEP
         for name in lines:
             for follows in self.follows:
-                yield from follows(s.on(name))
+                yield from follows(ctx.on(name))
 
-    def refusal(self, s: Situation, p: Particulars) -> Refusal | None:
-        checks = self.checks if p.already_done else (*self.checks, *self.unless_done)
-        return self.out_of_turn(s) or first_refusal(s, p, *checks)
+    def refusal(self, ctx: RuleContext, entry: StepInput) -> Refusal | None:
+        checks = (
+            self.checks if entry.already_done else (*self.checks, *self.checks_unless_already_done)
+        )
+        return self.check_stage(ctx) or first_refusal(ctx, entry, *checks)
 
-    def decide(self, s: Situation, p: Particulars) -> Decision | Refusal:
-        s = vhf.with_true_start(s)
-        if refusal := self.refusal(s, p):
+    def decide(self, ctx: RuleContext, entry: StepInput) -> Decision | Refusal:
+        ctx = vhf.with_true_start(ctx)
+        if refusal := self.refusal(ctx, entry):
             return refusal
-        book = self.effect(s, p)
-        findings = [noted for each in self.watches for noted in each(s, p)]
-        return Decision(book, (*findings, *watch.books_come_apart(s, s.after(book))))
+        book = self.effect(ctx, entry)
+        findings = [noted for each in self.findings for noted in each(ctx, entry)]
+        return Decision(book, (*findings, *watch.books_come_apart(ctx, ctx.after(book))))

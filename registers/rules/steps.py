@@ -9,7 +9,7 @@ from registers.rules import own_checks as own
 from registers.rules import passage_effects as passage
 from registers.rules import section_checks as whole
 from registers.rules import section_effects as section
-from registers.rules.situation import Situation
+from registers.rules.context import RuleContext
 from registers.rules.state import Stage
 from registers.rules.step import Step
 
@@ -25,12 +25,12 @@ _MESSAGE = (earliest.last_resumption, earliest.suspension)
 _BEGINS = (earliest.line_freed, earliest.suspension)
 
 
-def _idle(s: Situation) -> bool:
-    return s.line.passage is None
+def _idle(ctx: RuleContext) -> bool:
+    return ctx.line.passage is None
 
 
-def _any_suspended(s: Situation) -> bool:
-    return any(line.suspended for line in s.lines)
+def _any_suspended(ctx: RuleContext) -> bool:
+    return any(line.suspended for line in ctx.lines)
 
 
 # fmt: off
@@ -39,21 +39,21 @@ EXCHANGE = [
          checks=(own.may_send, *_PAPER_READY, own.line_free, own.not_obstructed, own.confirmed,
                  linked.other_end_on_paper, linked.other_end_free, linked.books_agree),
          follows=_BEGINS,
-         applies=lambda s: _idle(s) and s.on_paper and s.sends_on(s.line_name)),
+         offered_when=lambda ctx: _idle(ctx) and ctx.on_paper and ctx.sends_on(ctx.line_name)),
     Step("open_reply", "Open the reply", passage.open_reply, end="Y",
          checks=(own.may_receive, *_PAPER_READY, own.line_free, own.confirmed,
                  linked.inquiry_awaits_reply),
          follows=(*_BEGINS, *_ANSWERS),
-         applies=lambda s: _idle(s) and s.on_paper and s.receives_on(s.line_name) and not s.other),
+         offered_when=lambda ctx: _idle(ctx) and ctx.on_paper and ctx.receives_on(ctx.line_name) and not ctx.linked_other_end),
     Step("ask", "Ask line clear", passage.ask, end="X", stages=(Stage.OPENED,),
          checks=(*_STILL_CLEAR, own.confirmed, own.vhf_supervised, linked.reply_open),
-         watches=(watch.passenger_on_vhf,), follows=_ANSWERS),
+         findings=(watch.passenger_on_vhf,), follows=_ANSWERS),
     Step("grant", "Grant line clear", passage.grant, end="Y", stages=(Stage.REPLIED,),
          checks=(*_STILL_CLEAR, own.confirmed, own.vhf_supervised, linked.inquiry_asked,
                  linked.train_matches, code_checks.inquiry_code_fits,
                  code_checks.not_granted_before, own.asked_before_granted, own.gates_closed,
                  *_NEW_PN),
-         watches=(watch.passenger_on_vhf,), follows=_ANSWERS),
+         findings=(watch.passenger_on_vhf,), follows=_ANSWERS),
     Step("replace_pn", "Replace the private number", passage.replace_pn, end="Y",
          stages=(Stage.GRANTED,), checks=(linked.inquiry_asked, *_NEW_PN)),
     Step("receive", "Receive line clear", passage.receive, end="X", stages=(Stage.ASKED,),
@@ -63,31 +63,31 @@ EXCHANGE = [
     Step("issue", "Issue the ticket", passage.issue, end="X", stages=(Stage.RECEIVED,),
          checks=_ISSUE),
     Step("print_ticket", "Print the ticket", passage.nothing, end="X", stages=(Stage.ISSUED,),
-         checks=_TICKET, applies=lambda s: False),
+         checks=_TICKET, offered_when=lambda ctx: False),
     Step("deliver", "Deliver the ticket", passage.deliver, end="X", stages=(Stage.ISSUED,),
-         unless_done=_TICKET, watches=(watch.left_too_late, watch.delivered_unchecked)),
+         checks_unless_already_done=_TICKET, findings=(watch.left_too_late, watch.delivered_unchecked)),
     Step("depart", "Enter the departure", passage.depart, end="X",
          stages=(Stage.RECEIVED, Stage.DELIVERED), checks=(own.ticket_delivered,),
-         watches=(watch.left_too_late,),
-         applies=lambda s: s.passage.stage == Stage.DELIVERED or s.passage.working != "paper"),
+         findings=(watch.left_too_late,),
+         offered_when=lambda ctx: ctx.passage.stage == Stage.DELIVERED or ctx.passage.working != "paper"),
     Step("record_departure", "Record the departure", passage.record_departure, end="Y",
-         stages=(Stage.GRANTED, Stage.WITHDRAWN), watches=(watch.left_too_late,)),
+         stages=(Stage.GRANTED, Stage.WITHDRAWN), findings=(watch.left_too_late,)),
     Step("arrive", "Enter the arrival", passage.arrive, end="Y", stages=(Stage.ENTERED,),
-         checks=(own.confirmed, linked.departure_entered), watches=(watch.books_differ,),
+         checks=(own.confirmed, linked.departure_entered), findings=(watch.books_differ,),
          follows=_ANSWERS),
     Step("record_arrival", "Record the arrival", passage.record_arrival, end="X",
          stages=(Stage.DEPARTED,),
          checks=(linked.arrival_entered, code_checks.arrival_code_fits),
-         watches=(watch.books_differ,), follows=_ANSWERS),
+         findings=(watch.books_differ,), follows=_ANSWERS),
 ]
 
 ON_THE_INSTRUMENT = [
     Step("ask_on_instrument", "Ask line clear", passage.ask_on_instrument, end="X",
          checks=(own.may_send, *_INSTRUMENT_READY), follows=(earliest.line_freed,),
-         applies=lambda s: _idle(s) and not s.on_paper and s.sends_on(s.line_name)),
+         offered_when=lambda ctx: _idle(ctx) and not ctx.on_paper and ctx.sends_on(ctx.line_name)),
     Step("grant_on_instrument", "Give line clear", passage.grant_on_instrument, end="Y",
          checks=(own.may_receive, *_INSTRUMENT_READY, *_NEW_PN), follows=(earliest.line_freed,),
-         applies=lambda s: _idle(s) and not s.on_paper and s.receives_on(s.line_name)),
+         offered_when=lambda ctx: _idle(ctx) and not ctx.on_paper and ctx.receives_on(ctx.line_name)),
 ]
 
 TROUBLE = [
@@ -97,9 +97,9 @@ TROUBLE = [
          checks=(linked.refusal_entered,), follows=_ANSWERS),
     Step("cancel_inquiry", "Cancel this line clear", passage.cancel, end="X", stages=AT_X,
          checks=(own.train_at_station, own.ticket_recovered),
-         watches=(watch.cancelled_after_arrival,)),
+         findings=(watch.cancelled_after_arrival,)),
     Step("cancel_reply", "Cancel or withdraw line clear", passage.cancel_reply, end="Y",
-         stages=(Stage.REPLIED, Stage.GRANTED, Stage.ENTERED), watches=(watch.stopped_too_late,)),
+         stages=(Stage.REPLIED, Stage.GRANTED, Stage.ENTERED), findings=(watch.stopped_too_late,)),
     Step("record_detained", "Record that the train is detained", passage.cancel, end="Y",
          stages=(Stage.WITHDRAWN,),
          checks=(own.confirmed, linked.inquiry_cancelled, code_checks.detention_code_fits),
@@ -108,88 +108,88 @@ TROUBLE = [
          stages=(Stage.ISSUED, Stage.DELIVERED), checks=(own.ticket_recovered,)),
     Step("issue_by_hand", "Write the ticket by hand", passage.issue, end="X",
          stages=(Stage.ASKED, Stage.RECEIVED, Stage.ISSUED),
-         unless_done=(own.line_clear_received, *_ISSUE, own.ticket_recovered, own.serial_unused),
-         watches=(watch.written_unchecked,),
-         applies=lambda s: s.passage.stage != Stage.ASKED or alarms.stopped(s)),
+         checks_unless_already_done=(own.line_clear_received, *_ISSUE, own.ticket_recovered, own.serial_unused),
+         findings=(watch.written_unchecked,),
+         offered_when=lambda ctx: ctx.passage.stage != Stage.ASKED or alarms.stopped(ctx)),
     Step("gate_silent", "A gate does not answer", passage.gate_silent,
          stages=(Stage.REPLIED, Stage.RECEIVED)),
     Step("clear_section", "The train will not arrive complete", passage.clear_section, end="Y",
          stages=(Stage.ENTERED,), checks=(own.clearance_certified, linked.departure_entered),
-         watches=(watch.never_arrived,), follows=_ANSWERS),
+         findings=(watch.never_arrived,), follows=_ANSWERS),
     Step("retract_arrival", "The last arrival was entered wrongly", passage.retract_arrival,
-         checks=(own.has_arrival,), watches=(watch.arrival_retracted,),
-         applies=own.retractable),
+         checks=(own.has_arrival,), findings=(watch.arrival_retracted,),
+         offered_when=own.retractable),
     Step("confirm_arrival", "Give the code for the last arrival", passage.confirm_arrival,
          checks=(code_checks.has_received, own.confirmed, code_checks.departure_code_fits),
-         applies=lambda s: bool(s.signer and codes.last_received(s))),
+         offered_when=lambda ctx: bool(ctx.signer and codes.last_received(ctx))),
     Step("state_detained", "State that a train is detained", passage.state_detained,
          checks=(own.may_send, code_checks.nothing_sent, own.confirmed),
-         applies=lambda s: codes.covers_trains(s) and s.sends_on(s.line_name) and _idle(s)),
+         offered_when=lambda ctx: codes.covers_trains(ctx) and ctx.sends_on(ctx.line_name) and _idle(ctx)),
 ]
 
 THE_SECTION = [
     Step("suspend", "Suspend block working", section.suspend, "lines",
          checks=(whole.has_instrument, own.vhf_permitted, whole.suspends_something),
-         watches=(watch.blocked_too_late,), follows=_MESSAGE,
-         applies=lambda s: s.layout.instrument != "none"),
+         findings=(watch.blocked_too_late,), follows=_MESSAGE,
+         offered_when=lambda ctx: ctx.layout.instrument != "none"),
     Step("acknowledge_suspension", "Acknowledge their message", section.acknowledge_suspension,
          "lines", checks=(whole.has_instrument, own.vhf_permitted, whole.message_received),
-         watches=(watch.blocked_too_late,),
+         findings=(watch.blocked_too_late,),
          follows=(earliest.last_resumption, earliest.their_message),
-         applies=lambda s: s.layout.instrument != "none" and not s.other),
+         offered_when=lambda ctx: ctx.layout.instrument != "none" and not ctx.linked_other_end),
     Step("record_acknowledgement", "Record their acknowledgement", section.record_acknowledgement,
          "lines", checks=(whole.message_sent, whole.acknowledged_there),
          follows=(earliest.suspension, earliest.their_acknowledgement),
-         applies=lambda s: s.line.sent is not None and not s.line.sent.acknowledged),
+         offered_when=lambda ctx: ctx.line.sent is not None and not ctx.line.sent.acknowledged),
     Step("change_means", "Change the means of communication", section.change_means, "section",
          checks=(whole.has_instrument, whole.is_suspended, own.vhf_permitted, whole.means_changes),
-         follows=(earliest.suspension,), applies=_any_suspended),
+         follows=(earliest.suspension,), offered_when=_any_suspended),
     Step("advise", "Record whom you advised", passage.nothing, "section",
          checks=(whole.is_suspended,), follows=(earliest.suspension_began,),
-         applies=_any_suspended),
+         offered_when=_any_suspended),
     Step("bring_forward", "Bring forward the last trains", section.bring_forward,
-         checks=(own.line_free, whole.runs_that_way), watches=(watch.contradicted,), applies=_idle),
+         checks=(own.line_free, whole.runs_that_way), findings=(watch.contradicted,), offered_when=_idle),
     Step("late_entry", "Enter a train late", late.enter_late, checks=(late.fits_the_line,),
-         watches=(late.entered_late, watch.overlapping)),
+         findings=(late.entered_late, watch.overlapping)),
     Step("recover", "Recover the register", recovery.recover,
          checks=(recovery.is_awaited, whole.runs_that_way, own.confirmed),
-         applies=lambda s: s.line.recovering),
+         offered_when=lambda ctx: ctx.line.recovering),
     Step("resume", "Resume block working", section.resume, "lines",
          checks=(whole.has_instrument, whole.is_suspended, whole.clear_to_resume,
                  own.communication_stands, whole.instrument_certified, own.confirmed),
          follows=_BEGINS,
-         applies=lambda s: _idle(s) and s.line.suspended is not None),
+         offered_when=lambda ctx: _idle(ctx) and ctx.line.suspended is not None),
     Step("obstruct", "Obstruct the line", section.obstruct, "lines",
-         watches=(watch.stopped_too_late,), urgent=True),
+         findings=(watch.stopped_too_late,), urgent=True),
     Step("remove_obstruction", "Remove the obstruction", section.remove_obstruction, "lines",
          checks=(whole.is_obstructed, own.confirmed, linked.never_sent,
                  code_checks.never_sent_code_fits),
-         follows=(earliest.obstruction,), applies=lambda s: bool(s.line.obstructions)),
+         follows=(earliest.obstruction,), offered_when=lambda ctx: bool(ctx.line.obstructions)),
     Step("correct", "Correct an entry", correcting.correct, "section",
          checks=(correcting.train_has_left, code_checks.corrected_pn_is_new),
-         watches=(correcting.wrong_train, watch.overlapping),
-         applies=lambda s: bool(s.line.passage.train if s.line.passage else s.line.closed)),
+         findings=(correcting.wrong_train, watch.overlapping),
+         offered_when=lambda ctx: bool(ctx.line.passage.train if ctx.line.passage else ctx.line.closed)),
     Step("note", "Write a note in red", passage.nothing, "section", urgent=True),
-    Step("give_reason", "Give the reason", passage.nothing, "section", applies=lambda s: False),
+    Step("give_reason", "Give the reason", passage.nothing, "section", offered_when=lambda ctx: False),
     Step("interrupt", "All communication has failed", section.interrupt, "section",
-         checks=(whole.not_interrupted,), applies=lambda s: not s.book.interrupted),
+         checks=(whole.not_interrupted,), offered_when=lambda ctx: not ctx.book.interrupted),
     Step("restore", "Communication is restored", section.restore, "section",
          checks=(whole.is_interrupted,), follows=(earliest.interruption,),
-         applies=lambda s: s.book.interrupted),
+         offered_when=lambda ctx: ctx.book.interrupted),
     Step("go_voice_only", "Go voice only", section.change_link, "section",
-         checks=(whole.has_link,), watches=(watch.went_voice_only,),
-         applies=lambda s: s.link != "voice"),
+         checks=(whole.has_link,), findings=(watch.went_voice_only,),
+         offered_when=lambda ctx: ctx.link != "voice"),
     Step("relink", "Relink the section", section.change_link, "section",
          checks=(whole.link_was_given_up, whole.ready_to_relink, own.confirmed),
-         applies=lambda s: s.link != s.layout.link),
+         offered_when=lambda ctx: ctx.link != ctx.layout.link),
 ]
 # fmt: on
 
 STEPS = {step.name: step for step in (*EXCHANGE, *ON_THE_INSTRUMENT, *TROUBLE, *THE_SECTION)}
 
 
-def step_for(action: str, s: Situation) -> Step:
+def step_for(action: str, ctx: RuleContext) -> Step:
     """`ask` and `grant` begin a passage on the instrument, but continue one on paper."""
     action = action.removesuffix("_on_instrument")
     on_instrument = STEPS.get(f"{action}_on_instrument")
-    return on_instrument if on_instrument and not s.on_paper else STEPS[action]
+    return on_instrument if on_instrument and not ctx.on_paper else STEPS[action]

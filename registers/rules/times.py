@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import datetime, time, timedelta
 
-from registers.rules.situation import Refusal, clock_time, western_digits
+from registers.rules.context import Refusal, clock_time, western_digits
 from registers.rules.terms import IST
 
 DAY = timedelta(days=1)

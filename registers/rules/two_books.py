@@ -5,7 +5,7 @@ passages together, and either may have been misheard. The read-back is blind, so
 gives the other end's numbers.
 """
 
-from registers.rules.situation import Situation, same_train
+from registers.rules.context import RuleContext, same_train
 from registers.rules.state import RAN, ClosedPassage, Line, OpenPassage, PastTrain, Stage
 
 _NO_LINE_CLEAR = (Stage.OPENED, Stage.ASKED, Stage.REPLIED, Stage.WITHDRAWN)
@@ -26,9 +26,9 @@ def is_retracted(line: Line) -> bool:
     return bool(last) and any(each.retracted == last for each in line.obstructions)
 
 
-def may_never_have_come(s: Situation, line: Line) -> str:
+def may_never_have_come(ctx: RuleContext, line: Line) -> str:
     """The passage of the line's last train, if it was received here and its arrival retracted."""
-    received = is_retracted(line) and line.recent[-1].direction == s.layout.receives
+    received = is_retracted(line) and line.recent[-1].direction == ctx.layout.receives
     return line.recent[-1].passage if received else ""
 
 
@@ -118,12 +118,12 @@ def _on_the_line(line: Line, far: Line) -> OpenPassage | None:
     return None if passage.stage == Stage.GRANTED and ending(line, far) else passage
 
 
-def in_conflict(s: Situation) -> bool:
+def in_conflict(ctx: RuleContext) -> bool:
     """Whether the two books give this line to two trains."""
-    far = s.opposite_line
-    if far is None or far.passage is None or s.line.passage is None:
+    far = ctx.stored_other_line
+    if far is None or far.passage is None or ctx.line.passage is None:
         return False
-    ours, theirs = _on_the_line(s.line, far), _on_the_line(far, s.line)
+    ours, theirs = _on_the_line(ctx.line, far), _on_the_line(far, ctx.line)
     return ours is not None and theirs is not None and not same_attempt(ours, theirs)
 
 
@@ -161,10 +161,10 @@ def _misheard(sender: Line, receiver: Line) -> str:
     return "private numbers" if sent.pn is not None and sent.pn != held.pn else ""
 
 
-def difference(s: Situation) -> str:
+def difference(ctx: RuleContext) -> str:
     """How two linked books differ over a passage that nothing has checked, or ""."""
-    line, far, here, there = s.line, s.other_line, s.layout.here, s.layout.there
-    if far is None or in_conflict(s):
+    line, far, here, there = ctx.line, ctx.linked_other_line, ctx.layout.here, ctx.layout.there
+    if far is None or in_conflict(ctx):
         return ""
     if numbers := _misheard(line, far) or _misheard(far, line):
         return f"{here} and {there} have entered different {numbers}"

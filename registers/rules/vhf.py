@@ -5,20 +5,20 @@ from datetime import datetime, timedelta
 from msgspec.structs import replace
 
 from registers.rules import times
-from registers.rules.situation import Situation
+from registers.rules.context import RuleContext
 
 UNSUPERVISED = timedelta(hours=3)
 
 
-def since(s: Situation) -> datetime | None:
+def since(ctx: RuleContext) -> datetime | None:
     """A start that is still to come was booked by a wrong clock, and must not put the limit off."""
-    began = s.book.vhf_since
-    if began is None or times.binds(began, s.now):
+    began = ctx.book.vhf_since
+    if began is None or times.binds(began, ctx.now):
         return began
-    theirs = s.opposite.vhf_since if s.opposite else None
-    return theirs if times.binds(theirs, s.now) else times.booked(s.now)
+    theirs = ctx.stored_other_end.vhf_since if ctx.stored_other_end else None
+    return theirs if times.binds(theirs, ctx.now) else times.booked(ctx.now)
 
 
-def with_true_start(s: Situation) -> Situation:
-    began = since(s)
-    return s if began == s.book.vhf_since else s.after(replace(s.book, vhf_since=began))
+def with_true_start(ctx: RuleContext) -> RuleContext:
+    began = since(ctx)
+    return ctx if began == ctx.book.vhf_since else ctx.after(replace(ctx.book, vhf_since=began))

@@ -3,14 +3,14 @@
 from datetime import datetime
 
 from registers.rules import terms
-from registers.rules.situation import Situation, clock_time
+from registers.rules.context import RuleContext, clock_time
 from registers.rules.state import PastTrain
 
 
-def ends(s: Situation, direction: str) -> tuple[str, str]:
+def ends(ctx: RuleContext, direction: str) -> tuple[str, str]:
     """The stations that a train in this direction leaves and reaches."""
-    here, there = s.layout.here, s.layout.there
-    return (here, there) if direction == s.layout.sends else (there, here)
+    here, there = ctx.layout.here, ctx.layout.there
+    return (here, there) if direction == ctx.layout.sends else (there, here)
 
 
 def running_times(past: PastTrain) -> str:
@@ -24,31 +24,31 @@ def past_train(past: PastTrain) -> str:
     return ", ".join(filter(None, (*parts, running_times(past))))
 
 
-def last_train(s: Situation) -> str:
-    if not s.line.recent:
+def last_train(ctx: RuleContext) -> str:
+    if not ctx.line.recent:
         return "None in this register"
-    past = s.line.recent[-1]
-    left, reached = ends(s, past.direction)
+    past = ctx.line.recent[-1]
+    left, reached = ends(ctx, past.direction)
     words = f"{past.train} {terms.DIRECTIONS[past.direction]}, {left} to {reached}"
     return ", ".join(filter(None, (words, running_times(past))))
 
 
-def on_lines(s: Situation, names: list[str]) -> str:
-    if s.layout.lines == ("single",):
+def on_lines(ctx: RuleContext, names: list[str]) -> str:
+    if ctx.layout.lines == ("single",):
         return ""
     return f" on the {' and '.join(terms.LINES[name] for name in names)}"
 
 
-def suspension_message(s: Situation, names: list[str], means: str) -> str:
+def suspension_message(ctx: RuleContext, names: list[str], means: str) -> str:
     """BWM 8.5d."""
     return (
-        f"Block instrument working is suspended{on_lines(s, names)} between {s.layout.here} and "
-        f"{s.layout.there} Stations. Train signalling shall be done through {terms.MEANS[means]}."
+        f"Block instrument working is suspended{on_lines(ctx, names)} between {ctx.layout.here} and "
+        f"{ctx.layout.there} Stations. Train signalling shall be done through {terms.MEANS[means]}."
     )
 
 
-def acknowledgement(s: Situation, names: list[str], means: str, number: str) -> str:
-    return f"Refer your message No. {number}. Understood {suspension_message(s, names, means)}"
+def acknowledgement(ctx: RuleContext, names: list[str], means: str, number: str) -> str:
+    return f"Refer your message No. {number}. Understood {suspension_message(ctx, names, means)}"
 
 
 def arrival_message(train: str, description: str, at: datetime) -> str:

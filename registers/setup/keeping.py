@@ -57,49 +57,51 @@ class Network:
 
     def own_installation(self, station: Station) -> str:
         """How the station is known to have a PLCR of its own, as a clause, or ""."""
-        if station.public_key and any(s.ours and s.ours.imported for s in self.sides(station)):
+        if station.public_key and any(
+            ctx.ours and ctx.ours.imported for ctx in self.sides(station)
+        ):
             return "its books come here in its bundles"
         paired = [side.there.code for side in self.sides(station) if side.is_paired]
         return f"it is paired with {' and '.join(paired)}" if paired else ""
 
 
-def keep_here(scribe: Changer, stations: Collection[Station], *, taking_over: bool = False) -> None:
+def keep_here(writer: Changer, stations: Collection[Station], *, taking_over: bool = False) -> None:
     """Opens the stations' books. A section that is in use stays unlinked, for `link` later.
 
     Only with `taking_over` may one of them have an installation of its own.
     """
     if not (stations := [station for station in stations if not station.kept_here]):
         return
-    network, with_journal = Network(), scribe.rely_on(station.id for station in stations)
+    network, with_journal = Network(), writer.rely_on(station.id for station in stations)
     for station in stations:
         if not taking_over and (how := network.own_installation(station)):
             raise ValidationError(f"{station} has a PLCR of its own: {how}.")
-        changes.change(scribe, station, kept_here=True)
+        changes.change(writer, station, kept_here=True)
         if station.id not in with_journal:
-            scribe.start_journal(station.id, "station")
+            writer.start_journal(station.id, "station")
         for side in network.sides(station):
             if side.ours:
-                _take_over(scribe, side.ours)
+                _take_over(writer, side.ours)
                 continue
-            ours = changes.open_register(scribe, side.section, station)
+            ours = changes.open_register(writer, side.section, station)
             network.registers[side.section.id, station.id] = ours
             if side.theirs and not side.theirs.imported:
-                journals = scribe.rely_on([side.theirs.id]).values()
+                journals = writer.rely_on([side.theirs.id]).values()
                 if not validation.going_on(journals):
-                    changes.link_registers(scribe, [ours, side.theirs])
+                    changes.link_registers(writer, [ours, side.theirs])
 
 
-def _take_over(scribe: Changer, register: Register) -> None:
+def _take_over(writer: Changer, register: Register) -> None:
     """The copy becomes the register itself, and waits for recovery as a restored one does."""
     if register.arriving:
         raise ValidationError(f"The import of the {register} is not finished. Finish that first.")
-    scribe.rely_on([register.id])
+    writer.rely_on([register.id])
     try:
         entries.check_head(str(register.id), "register")
     except BadRecord as error:
         raise ValidationError(f"The {register} does not verify. {error}") from error
-    changes.change(scribe, register, imported=False, copied_at=None)
-    scribe.then(partial(_sign_as_ours, register))
+    changes.change(writer, register, imported=False, copied_at=None)
+    writer.then(partial(_sign_as_ours, register))
 
 
 def _sign_as_ours(register: Register) -> None:

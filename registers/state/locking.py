@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from uuid import UUID
 
-from registers.journal import quick
+from registers.journal import queries
 from registers.models import Journal, Register
 
 
@@ -16,7 +16,7 @@ def journal_ids(register: Register) -> set[UUID]:
 
 def lock(ids: Iterable[UUID]) -> dict[UUID, Journal]:
     """The one kind of lock: journal rows, in order of id, inside a transaction."""
-    return quick.journals(set(ids), lock=True)
+    return queries.journals(set(ids), lock=True)
 
 
 def lock_one(journal_id: UUID) -> Journal:

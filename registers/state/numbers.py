@@ -6,7 +6,7 @@ from django.db.models import Max
 
 from registers.models.forms import LineClearForm
 from registers.rules.terms import IST
-from registers.state.snapshots import Position
+from registers.state.snapshots import LineSnapshot
 from tickets.models import Ticket
 
 # Enough days for an earlier actual time, or a clock that was briefly wrong.
@@ -21,32 +21,32 @@ def series(book: str, form_name: str) -> str:
     return f"{book} {form_name}"
 
 
-def last_serial(where: Position, model: type[LineClearForm] | type[Ticket]) -> int:
-    book = book_of(where.line)
+def last_serial(snapshot: LineSnapshot, model: type[LineClearForm] | type[Ticket]) -> int:
+    book = book_of(snapshot.line)
     # A counter that was put back would meet a used serial every time, and stop every train.
-    used = model._default_manager.filter(register_id=where.register.id, book=book)
+    used = model._default_manager.filter(register_id=snapshot.register.id, book=book)
     highest = used.aggregate(serial=Max("serial"))["serial"] or 0
-    return max(where.state.serials.get(series(book, model.form_name), 0), highest)
+    return max(snapshot.state.serials.get(series(book, model.form_name), 0), highest)
 
 
-def take_serial(where: Position, model: type[LineClearForm] | type[Ticket]) -> int:
-    serial = last_serial(where, model) + 1
-    where.state.serials[series(book_of(where.line), model.form_name)] = serial
+def take_serial(snapshot: LineSnapshot, model: type[LineClearForm] | type[Ticket]) -> int:
+    serial = last_serial(snapshot, model) + 1
+    snapshot.state.serials[series(book_of(snapshot.line), model.form_name)] = serial
     return serial
 
 
-def _day(where: Position, at: datetime) -> str:
-    return f"{at.astimezone(IST):%Y-%m-%d} {book_of(where.line)}"
+def _day(snapshot: LineSnapshot, at: datetime) -> str:
+    return f"{at.astimezone(IST):%Y-%m-%d} {book_of(snapshot.line)}"
 
 
-def next_message_number(where: Position, at: datetime) -> int:
+def next_message_number(snapshot: LineSnapshot, at: datetime) -> int:
     """From 1 each day in each T/A book (Ann 1.2)."""
-    return where.state.message_numbers.get(_day(where, at), 0) + 1
+    return snapshot.state.message_numbers.get(_day(snapshot, at), 0) + 1
 
 
-def take_message_number(where: Position, at: datetime) -> int:
-    numbers, today = where.state.message_numbers, _day(where, at)
-    numbers[today] = next_message_number(where, at)
+def take_message_number(snapshot: LineSnapshot, at: datetime) -> int:
+    numbers, today = snapshot.state.message_numbers, _day(snapshot, at)
+    numbers[today] = next_message_number(snapshot, at)
     for day in sorted(numbers.keys() - {today})[:-DAYS_REMEMBERED]:
         del numbers[day]
     return numbers[today]
@@ -56,23 +56,23 @@ def _month(at: datetime) -> str:
     return f"{at.astimezone(IST):%Y-%m}"
 
 
-def messages_this_month(where: Position, at: datetime) -> int:
-    return where.station.messages.get(_month(at), 0)
+def messages_this_month(snapshot: LineSnapshot, at: datetime) -> int:
+    return snapshot.station.messages.get(_month(at), 0)
 
 
-def next_message(where: Position, at: datetime) -> str:
+def next_message(snapshot: LineSnapshot, at: datetime) -> str:
     """Station code, month and serial, such as KMC/03/1 (BWM 8.5d)."""
-    serial = messages_this_month(where, at) + 1
-    return f"{where.register.here.code}/{at.astimezone(IST):%m}/{serial}"
+    serial = messages_this_month(snapshot, at) + 1
+    return f"{snapshot.register.here.code}/{at.astimezone(IST):%m}/{serial}"
 
 
-def take_message(where: Position, at: datetime) -> str:
-    number, messages = next_message(where, at), where.station.messages
+def take_message(snapshot: LineSnapshot, at: datetime) -> str:
+    number, messages = next_message(snapshot, at), snapshot.station.messages
     messages[_month(at)] = messages.get(_month(at), 0) + 1
     return number
 
 
-def declare_messages(where: Position, at: datetime, *, today: int, month: int) -> None:
+def declare_messages(snapshot: LineSnapshot, at: datetime, *, today: int, month: int) -> None:
     """After a restore, the SM says how far each has really run."""
-    where.state.message_numbers[_day(where, at)] = today
-    where.station.messages[_month(at)] = month
+    snapshot.state.message_numbers[_day(snapshot, at)] = today
+    snapshot.station.messages[_month(at)] = month

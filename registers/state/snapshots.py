@@ -9,16 +9,16 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from registers.common import clock
-from registers.journal import chain, quick
+from registers.journal import chain, queries
 from registers.models import Journal, Register
-from registers.rules.situation import Situation
+from registers.rules.context import RuleContext
 from registers.rules.step import Step
 from registers.state import code_keys, locking, stored
 from registers.state.stored import RegisterState, StationState
 
 
 @dataclass
-class Position:
+class LineSnapshot:
     """How one line of one register stands, at one reading of the clock."""
 
     register: Register
@@ -42,35 +42,37 @@ class Position:
     def other_master(self) -> str:
         journal = self.journals.get(self.register.there.id)
         return (
-            stored.station_state(journal).on_duty_name if journal and self.situation.other else ""
+            stored.station_state(journal).on_duty_name
+            if journal and self.ctx.linked_other_end
+            else ""
         )
 
     @cached_property
-    def situation(self) -> Situation:
+    def ctx(self) -> RuleContext:
         opposite = self.register.opposite_id
         book = stored.register_state(self.journals[opposite]).book if opposite else None
         pairing = self.register.pairing if self.register.paired else None
         signer = code_keys.signer(str(self.register.section), pairing) if pairing else None
-        return Situation(self.register.layout, self.state.book, book, self.line, self.now, signer)
+        return RuleContext(self.register.layout, self.state.book, book, self.line, self.now, signer)
 
-    def on(self, line: str) -> "Position":
+    def on(self, line: str) -> "LineSnapshot":
         return replace(self, line=line)
 
-    def page(self, step: Step) -> str:
+    def form_token(self, step: Step) -> str:
         """Names what a form is drawn for, so that an old page is never applied to a new train."""
-        s = self.situation
+        ctx = self.ctx
         drawn_for: list[object] = []
         if step.scope == "line":
-            passage, closed = s.line.passage, s.line.closed
-            idle: list[object] = [closed and closed.id, s.on_paper]
+            passage, closed = ctx.line.passage, ctx.line.closed
+            idle: list[object] = [closed and closed.id, ctx.on_paper]
             drawn_for = [passage.id, passage.ticket] if passage else idle
-        elif step.name == "acknowledge_suspension" and s.other:
-            drawn_for = [line.sent and line.sent.id for line in s.other.lines]
+        elif step.name == "acknowledge_suspension" and ctx.linked_other_end:
+            drawn_for = [line.sent and line.sent.id for line in ctx.linked_other_end.lines]
         elif step.scope == "lines":
-            for line in s.lines:
+            for line in ctx.lines:
                 drawn_for += [line.suspended and line.suspended.id, line.acknowledged]
                 drawn_for += [each.id for each in line.obstructions]
-        # Gates are boxes by position, so a changed list would put a PN against the wrong gate.
+        # Gates are fields by position, so a changed list would put a PN against the wrong gate.
         return chain.digest(chain.canonical([self.journal.epoch, self.register.gates, drawn_for]))[
             :16
         ]
@@ -82,7 +84,7 @@ def with_sections() -> QuerySet[Register]:
 
 def registers_of_station(station: UUID) -> tuple[Register, ...]:
     """Kept until the set-up next changes, and shared between threads, so never change one."""
-    return _registers_of_station(station, quick.set_up_version())
+    return _registers_of_station(station, queries.set_up_version())
 
 
 @lru_cache(maxsize=2048)
@@ -91,15 +93,15 @@ def _registers_of_station(station: UUID, version: str) -> tuple[Register, ...]:
     return tuple(sorted(registers, key=lambda register: register.there.code))
 
 
-def read_all(registers: Iterable[Register]) -> list[Position]:
+def read_all(registers: Iterable[Register]) -> list[LineSnapshot]:
     """Every line of these registers, without a lock."""
     registers = list(registers)
-    journals = quick.journals(
+    journals = queries.journals(
         {each for r in registers for each in locking.journal_ids(r)}, lock=False
     )
     now = clock.now()
-    return [Position(r, journals, line, now) for r in registers for line in r.layout.lines]
+    return [LineSnapshot(r, journals, line, now) for r in registers for line in r.layout.lines]
 
 
-def read(register: Register, line: str) -> Position:
+def read(register: Register, line: str) -> LineSnapshot:
     return read_all([register])[0].on(line)

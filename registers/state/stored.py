@@ -8,7 +8,7 @@ import msgspec
 
 from registers.models import Journal
 from registers.rules import recovery, terms
-from registers.rules.state import Book
+from registers.rules.state import SectionState
 
 
 class Unexplained(msgspec.Struct):
@@ -23,7 +23,7 @@ class Unexplained(msgspec.Struct):
 class RegisterState(msgspec.Struct, omit_defaults=True):
     """Stored in the register's journal row, so a field is never renamed."""
 
-    book: Book = Book()
+    book: SectionState = SectionState()
     # The last serial used in each series, such as "main T/A 1425".
     serials: dict[str, int] = {}
     # The last message number of each recent day, such as "2026-03-10 main".
@@ -60,7 +60,7 @@ def register_state(journal: Journal) -> RegisterState:
     try:
         return _register_state.decode(journal.state)
     except msgspec.MsgspecError:
-        return RegisterState(book=recovery.distrust(Book(), tuple(terms.LINES)))
+        return RegisterState(book=recovery.distrust(SectionState(), tuple(terms.LINES)))
 
 
 def station_state(journal: Journal) -> StationState:

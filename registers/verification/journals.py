@@ -18,7 +18,7 @@ STRAYS = "Records outside any journal"
 MOST_PROBLEMS = 20
 
 
-class Book(NamedTuple):
+class JournalToVerify(NamedTuple):
     id: str
     kind: str
     name: str
@@ -34,7 +34,7 @@ def _noting(problems: list[str]) -> Iterator[None]:
         problems.append(f"The check could not be finished: {error!s:.200}")
 
 
-def books(codes: Collection[str] | None = None) -> list[Book]:
+def journals_to_verify(codes: Collection[str] | None = None) -> list[JournalToVerify]:
     """The set-up's journal, and those of the stations with these codes, or of every station."""
     journals = {row["id"]: row["kind"] for row in stored.rows(Journal)}
     installations = {row["id"] for row in stored.rows(Installation)}
@@ -46,23 +46,23 @@ def books(codes: Collection[str] | None = None) -> list[Book]:
         for row in stored.rows(Section)
     }
     found = [
-        Book(pk, "station", f"{code[pk]} duty journal")
+        JournalToVerify(pk, "station", f"{code[pk]} duty journal")
         for pk, row in stations.items()
         if (row["kept_here"] or pk in journals) and (codes is None or code[pk] in codes)
     ]
     for row in stored.rows(Register):
         here, section = code.get(row["station_id"], "?"), sections.get(row["section_id"], "?")
         if codes is None or here in codes:
-            found.append(Book(row["id"], "register", f"{here} register for {section}"))
+            found.append(JournalToVerify(row["id"], "register", f"{here} register for {section}"))
     found.sort(key=lambda book: book.name)
-    return [Book(pk, "installation", SET_UP) for pk in sorted(installations)] + found
+    return [JournalToVerify(pk, "installation", SET_UP) for pk in sorted(installations)] + found
 
 
 def _unwatched(entries: int) -> None:
     pass
 
 
-def _is_arriving(book: Book) -> bool:
+def _is_arriving(book: JournalToVerify) -> bool:
     """The set-up's journal answers for this mark, so it cannot be forged to hide a change."""
     with suppress(BadRecord):
         clauses = "WHERE id = %s AND imported AND arriving <> ''"
@@ -71,7 +71,9 @@ def _is_arriving(book: Book) -> bool:
 
 
 def _verify(
-    book: Book, checkpoint: Checkpoint | None = None, progress: Callable[[int], None] = _unwatched
+    book: JournalToVerify,
+    checkpoint: Checkpoint | None = None,
+    progress: Callable[[int], None] = _unwatched,
 ) -> Report:
     report = _check(book, checkpoint, progress)
     if report.problems and book.kind == "register" and _is_arriving(book):
@@ -79,7 +81,9 @@ def _verify(
     return report
 
 
-def _check(book: Book, checkpoint: Checkpoint | None, progress: Callable[[int], None]) -> Report:
+def _check(
+    book: JournalToVerify, checkpoint: Checkpoint | None, progress: Callable[[int], None]
+) -> Report:
     problems: list[str] = []
     records, breaks, first_break, whole = 0, 0, "", False
     with _noting(problems):
@@ -123,7 +127,7 @@ def _check(book: Book, checkpoint: Checkpoint | None, progress: Callable[[int], 
 
 
 def verify_register(register: Register, progress: Callable[[int], None] = _unwatched) -> Report:
-    return _verify(Book(str(register.id), "register", str(register)), progress=progress)
+    return _verify(JournalToVerify(str(register.id), "register", str(register)), progress=progress)
 
 
 def verify_all(
@@ -133,9 +137,9 @@ def verify_all(
 ) -> Iterator[Report]:
     """With `codes`, only the set-up and those stations. `progress` is told of each batch."""
     problems: list[str] = []
-    found: list[Book] = []
+    found: list[JournalToVerify] = []
     with _noting(problems):
-        found = books(codes)
+        found = journals_to_verify(codes)
         if not any(book.kind == "installation" for book in found):
             raise BadRecord("The installation and its journal are missing.")
     if problems:
@@ -158,6 +162,6 @@ def verify_all(
 
 def make_checkpoint(codes: Collection[str] | None = None) -> bytes:
     try:
-        return checkpoints.make({book.id: book.name for book in books(codes)})
+        return checkpoints.make({book.id: book.name for book in journals_to_verify(codes)})
     except BadRecord as error:
         raise checkpoints.CheckpointError(f"No checkpoint was made. {error}") from error

@@ -79,8 +79,8 @@ def addresses(cast):
         "finding_id": rows(Finding).first().id,
         "disposal": rows(Certificate).first().disposal,
     }
-    with changes.changing("add_staff") as scribe:
-        leaver = changes.add_staff(scribe, username="leaver", name="Sample Leaver", role=SUPERVISOR)
+    with changes.changing("add_staff") as writer:
+        leaver = changes.add_staff(writer, username="leaver", name="Sample Leaver", role=SUPERVISOR)
     # A parameter whose meaning depends on the word before it.
     after = {
         "stations": cast.stations["UPW"].id,
@@ -112,9 +112,9 @@ def walk(addresses, staff=None):
 
 @pytest.mark.slow
 def test_each_route_opens_only_for_those_it_is_meant_for(cast, addresses):
-    with changes.changing("add_staff") as scribe:
+    with changes.changing("add_staff") as writer:
         other_charge = changes.add_staff(
-            scribe, username="other", name="Sample Other", role=SUPERVISOR, charge=["MZL"]
+            writer, username="other", name="Sample Other", role=SUPERVISOR, charge=["MZL"]
         )
     books = Entry.objects.exclude(journal_id=cast.installation.id)
     entries = books.count()

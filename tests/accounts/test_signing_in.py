@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from registers.accounts.passwords import one_time_password, reset_password
 from registers.accounts.throttle import TRIES, WAIT_SECONDS
-from registers.actions.duty import hand_over
+from registers.actions.handover import hand_over
 from registers.forms.handover import HandoverForm
 from registers.models import Entry
 from tests.audit.full_books import problems
@@ -41,7 +41,7 @@ def change(client, new, again=None, **more):
 
 
 def handover(cast, signature):
-    drawn = HandoverForm(cast.x.staff, [cast.x.where()]).as_drawn()
+    drawn = HandoverForm(cast.x.staff, [cast.x.snapshot()]).initial_data()
     return {**drawn, "test_KMC": "in_order", "counters_KMC": "12", "signature": signature}
 
 
@@ -97,7 +97,7 @@ def test_a_relief_signs_with_a_one_time_password_and_is_then_asked_to_change_it(
     relief = cast.relief(cast.x, must_change_password=True)
     response = cast.x.client.post("/desk/UPW/hand-over/", handover(cast, PASSWORD), follow=True)
     assert "Choose your own password" in words(response)
-    assert cast.x.where().station.on_duty == relief.staff.id
+    assert cast.x.snapshot().station.on_duty == relief.staff.id
 
 
 @pytest.mark.parametrize("username", ["upw", "nobody"])
@@ -134,7 +134,7 @@ def test_the_handover_password_is_throttled(cast):
         response = cast.x.client.post("/desk/UPW/hand-over/", handover(cast, "guess"))
         assert "not the password" in words(response)
     assert "Wait" in words(cast.x.client.post("/desk/UPW/hand-over/", handover(cast, PASSWORD)))
-    assert cast.x.where().station.on_duty == cast.x.staff.id
+    assert cast.x.snapshot().station.on_duty == cast.x.staff.id
 
 
 @pytest.mark.parametrize(

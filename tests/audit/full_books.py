@@ -23,12 +23,12 @@ def dispose(cast, code="UPW"):
 
 def fill(cast):
     """A new table needs a row here, or the test of every column fails."""
-    with changes.changing("set_up") as scribe:
-        scribe.add(Train(number="17058", name="Devagiri Express"))
+    with changes.changing("set_up") as writer:
+        writer.add(Train(number="17058", name="Devagiri Express"))
         about = {"register": cast.x.register}
-        scribe.add(SetAside(sequence=1, entry="{}", head="{}", **about))
+        writer.add(SetAside(sequence=1, entry="{}", head="{}", **about))
         found = {"subject": uuid.uuid4(), "kind": "books-disagree", "text": "A sample."}
-        scribe.add(Review(at=scribe.at, closed_at=scribe.at, **found, **about))
+        writer.add(Review(at=writer.at, closed_at=writer.at, **found, **about))
     cast.pass_train("07022", at="2024-01-10 10:00")
     for hour, (train, down) in enumerate([("17057", True), ("11402", False), ("17058", False)]):
         cast.pass_train(train, down=down, at=f"1{hour}:00")

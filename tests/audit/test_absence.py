@@ -119,9 +119,9 @@ def test_a_refused_inquiry_is_not_matched_with_a_later_grant(make_cast):
 
 def test_a_missing_other_end_is_given_its_true_cause(old):
     address = f"/audit/passages/{sent(old, '17058')}/"
-    with changes.changing("add_staff") as scribe:
+    with changes.changing("add_staff") as writer:
         staff = changes.add_staff(
-            scribe, username="u", name="Sample", role=Role.SUPERVISOR, charge=["UPW"]
+            writer, username="u", name="Sample", role=Role.SUPERVISOR, charge=["UPW"]
         )
     assert "books are not in your charge" in page(Person(staff), address)
     dispose(old, "KMC")

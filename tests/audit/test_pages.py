@@ -114,9 +114,9 @@ def test_a_passage_shows_both_forms_the_ticket_refusals_and_reprints(cast):
 def test_what_is_outside_a_supervisors_charge_does_not_exist(cast):
     cast.pass_train()
     cast.x.do("go_voice_only")
-    with changes.changing("add_staff") as scribe:
+    with changes.changing("add_staff") as writer:
         staff = changes.add_staff(
-            scribe, username="ti", name="Sample TI", role=Role.SUPERVISOR, charge=["KMC"]
+            writer, username="ti", name="Sample TI", role=Role.SUPERVISOR, charge=["KMC"]
         )
     client = Person(staff).client
     assert client.get(passage_address(cast.x)).status_code == 404

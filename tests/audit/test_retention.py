@@ -40,9 +40,9 @@ def old(cast):
 
 
 def official(name="second", **charge):
-    with changes.changing("add_staff") as scribe:
+    with changes.changing("add_staff") as writer:
         charge = charge or {"charge_of_all": True}
-        return changes.add_staff(scribe, username=name, name=name, role=Role.SUPERVISOR, **charge)
+        return changes.add_staff(writer, username=name, name=name, role=Role.SUPERVISOR, **charge)
 
 
 def by(cast, staff=None, code="UPW"):
@@ -284,8 +284,8 @@ def test_a_station_outside_ones_charge_is_as_one_that_does_not_exist(old):
 
 
 def test_an_imported_register_is_only_read(old):
-    with changes.changing("set_up") as scribe:
-        changes.change(scribe, old.x.register, imported=True)
+    with changes.changing("set_up") as writer:
+        changes.change(writer, old.x.register, imported=True)
     assert "Place the hold" not in page(old.supervisor, STATION)
     with pytest.raises(PermissionDenied):
         dispose(old)

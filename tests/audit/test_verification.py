@@ -123,8 +123,8 @@ def test_a_supervisor_verifies_only_the_set_up_and_his_own_stations(cast):
     page = client.post(PAGE).text
     assert "Verification failed" in page and "&lt;b&gt;1" in page
     whole = journals.make_checkpoint()
-    with changes.changing("set_up") as scribe:
-        changes.change(scribe, cast.supervisor.staff, charge_of_all=False, charge=["MZL"])
+    with changes.changing("set_up") as writer:
+        changes.change(writer, cast.supervisor.staff, charge_of_all=False, charge=["MZL"])
     page = upload(cast, whole)
     assert "records verify" in page and "Set-up" in page and "MZL register" in page
     assert "UPW" not in page

@@ -9,7 +9,7 @@ from django.db import connection
 
 from registers.audit.verification import verify_all, verify_register
 from registers.journal import chain, tables, triggers
-from registers.journal.scribe import Scribe
+from registers.journal.writer import JournalWriter
 from registers.models import (
     Disposed,
     Entry,
@@ -180,21 +180,21 @@ def test_a_tail_cut_off_is_caught_and_the_break_is_reported_for_good(books):
 def seal(register, change):
     """What only the holder of the key could do."""
     journal = Journal.objects.get(id=register.id)
-    scribe = Scribe(journal, kind="test", by=None, at=moment("16:00"))
+    writer = JournalWriter(journal, kind="test", by=None, at=moment("16:00"))
     state = stored.register_state(journal)
     subject = uuid.uuid4()
-    change(scribe, state, subject)
-    scribe.seal(subject, state=state)
+    change(writer, state, subject)
+    writer.append_entry(subject, state=state)
 
 
 def test_every_serial_up_to_the_counter_is_on_a_form_or_in_a_gap(books):
     register, series = books.x.register, f"main {InquiryForm.form_name}"
-    seal(register, lambda scribe, state, subject: state.serials.update({series: 5}))
+    seal(register, lambda writer, state, subject: state.serials.update({series: 5}))
     assert problems() == {UPW: ("Serial 4 of main T/A 1425 is not accounted for.",)}
     gap = partial(SerialGap, register=register, series=series, first=4, last=5, cause="declared")
-    seal(register, lambda scribe, state, subject: scribe.add(gap(subject=subject)))
+    seal(register, lambda writer, state, subject: writer.add(gap(subject=subject)))
     assert problems() == {}
-    seal(register, lambda scribe, state, subject: state.serials.update({series: 2}))
+    seal(register, lambda writer, state, subject: state.serials.update({series: 2}))
     assert "beyond its counter" in problems()[UPW][0]
 
 

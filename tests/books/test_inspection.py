@@ -15,9 +15,9 @@ BOOK = "/books/UPW/KMC/"
 def superintendent(cast):
     """Not on duty, on the morning after a train has run."""
     cast.pass_train(at="10:00")
-    with changes.changing("set_up") as scribe:
+    with changes.changing("set_up") as writer:
         staff = changes.add_staff(
-            scribe,
+            writer,
             username="ss",
             name="Sample SS",
             role=Role.STATION_MASTER,

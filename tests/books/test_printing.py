@@ -1,15 +1,15 @@
 from registers.books import tsr
 from registers.common import clock
 from registers.models import InquiryForm
-from registers.paper.forms import forms_pieces
+from registers.paper.forms import forms_parts
 from tests.cast import moment
 from tests.pages import page, pdf_of, pdf_pages
 
 BOOK = "/books/UPW/KMC/"
 
 
-def test_each_day_begins_a_headed_page_numbered_through_the_pieces(make_cast, monkeypatch):
-    monkeypatch.setattr(tsr, "DAYS_A_PIECE", 2)
+def test_each_day_begins_a_headed_page_numbered_through_the_parts(make_cast, monkeypatch):
+    monkeypatch.setattr(tsr, "DAYS_A_PART", 2)
     cast, days = make_cast(training=True), ["10", "11", "13"]
     for day in days:
         cast.pass_train(f"170{day}", at=f"2026-03-{day} 10:00")
@@ -43,8 +43,8 @@ def test_not_affected_is_printed_once(cast):
     form = InquiryForm.objects.get()
     reasons = ["not affected", "Not affected: shut"]
     form.gates = [{"gate": "7", "pn": None, "reason": reason} for reason in reasons]
-    assert "<td>Not affected</td>" in next(forms_pieces([form])).html
-    assert "<td>Not affected: shut</td>" in next(forms_pieces([form])).html
+    assert "<td>Not affected</td>" in next(forms_parts([form])).html
+    assert "<td>Not affected: shut</td>" in next(forms_parts([form])).html
 
 
 def test_the_failure_register_is_made_from_what_was_entered(cast):

@@ -56,8 +56,8 @@ def test_a_supervisors_ticket_is_a_record_copy_and_writes_nothing(make_cast):
 
 def test_books_outside_a_supervisors_charge_do_not_exist(make_cast):
     cast, ticket = issued(make_cast)
-    with changes.changing("set_up") as scribe:
-        changes.change(scribe, cast.supervisor.staff, charge_of_all=False, charge=["KMC"])
+    with changes.changing("set_up") as writer:
+        changes.change(writer, cast.supervisor.staff, charge_of_all=False, charge=["KMC"])
     papers = [
         f"forms/{ticket.subject}.pdf",
         f"tickets/{ticket.id}.pdf",

@@ -4,8 +4,8 @@ import pytest
 from django.conf import settings
 from playwright.sync_api import sync_playwright
 
+from tests.browser.desk_browser import DeskBrowser
 from tests.browser.installation import installations  # noqa: F401 (a fixture)
-from tests.browser.seat import Seat
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -34,7 +34,7 @@ def browsers(chromium):
 
     def open_one(address):
         context = chromium.new_context(base_url=address, viewport={"width": 1366, "height": 768})
-        seats.append(Seat(context.new_page()))
+        seats.append(DeskBrowser(context.new_page()))
         return seats[-1]
 
     yield open_one

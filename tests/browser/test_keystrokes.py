@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from registers.common import clock
-from registers.drill.stage import pair
+from registers.drill.setup import pair
 from registers.network import changes
 from tests.cast import Master, moment
 
@@ -84,8 +84,8 @@ def test_keystrokes_on_a_linked_section(cast, seat):
 
 @pytest.mark.slow
 def test_keystrokes_on_a_paired_section(cast, seat):
-    with changes.changing("pair") as scribe:
-        pair(scribe, [cast.x.register, cast.y.register])
+    with changes.changing("pair") as writer:
+        pair(writer, [cast.x.register, cast.y.register])
     x, y = seat(Master(cast.x.staff)), seat(Master(cast.y.staff))
     x.chord("p").at("Suspend block working").enter()
     y.chord("a").at("Acknowledge their message").enter("3")

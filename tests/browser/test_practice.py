@@ -33,7 +33,8 @@ def test_he_rehearses_a_misheard_number_alone(make_cast, seat):
     assert faults(sm.page) == []
 
     sm.submit("Receive line clear", pn=str(number_heard(sm)))
-    sm.submit("Issue the ticket", starter_number="S3")
+    sm.at("Issue the ticket").page.get_by_label("Starter S3").check()
+    sm.submit("Issue the ticket")
     sm.submit("Deliver the ticket", loco_pilot="Sample Loco Pilot")
     sm.submit("Enter the departure")
     sm.submit("Record the arrival")

@@ -95,7 +95,7 @@ def test_a_whole_shift_is_worked_and_printed(make_cast, seat):
 
     desk.page.goto("/books/KMC/UPW/")
     desk.shot("register", full_page=True)
-    days = "&".join(f"{key}={cast.y.where().now:%Y-%m-%d}" for key in ("day", "to"))
+    days = "&".join(f"{key}={cast.y.snapshot().now:%Y-%m-%d}" for key in ("day", "to"))
     assert desk.page.locator("tr.train:not(.red)").count() == 1
     assert desk.page.locator("tr.train.red").count() == 2
     with desk.pdf(f"/books/KMC/UPW/register.pdf?{days}") as pdf:

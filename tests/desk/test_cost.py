@@ -10,7 +10,7 @@ from django.test.utils import CaptureQueriesContext
 
 from registers.actions.recovery import await_recovery
 from registers.common import clock
-from registers.desk import pulse
+from registers.desk import polling
 from registers.rules import codes
 from registers.rules.steps import STEPS
 from tests.cast import PASSAGE, pair
@@ -132,7 +132,7 @@ def test_each_action_makes_a_fixed_number_of_queries(cast):
     running = {"train": "17058", "pn": 62, "from": "UPW"}
     x.do("bring_forward", in_section=running)
     y.do("bring_forward", trains=[running])
-    post(y, "confirm_arrival", code=codes.open_code(x.where().situation))
+    post(y, "confirm_arrival", code=codes.open_code(x.snapshot().ctx))
     assert counts == QUERIES
     assert set(counts) == set(STEPS)
 
@@ -150,12 +150,12 @@ def test_the_desk_reads_no_history_however_many_sections_it_has(cast, sections):
 
 def test_all_desks_share_one_reading_of_the_pulse(cast, monkeypatch):
     address = cast.y.client.get(Y_DESK).context["desk"].pulse
-    monkeypatch.setattr(pulse, "READING_LASTS", 3600)
-    monkeypatch.setattr(pulse, "reading", pulse.Reading())
+    monkeypatch.setattr(polling, "READING_LASTS", 3600)
+    monkeypatch.setattr(polling, "reading", polling.Reading())
     client = Client()
     assert len(counted(lambda: [client.get(address) for _ in range(20)][-1])) == 1
-    monkeypatch.setattr(pulse, "READING_LASTS", 0)
-    assert pulse.reading.answer_at_once(address.partition("?")[2]) is None
+    monkeypatch.setattr(polling, "READING_LASTS", 0)
+    assert polling.reading.answer_at_once(address.partition("?")[2]) is None
     cast.elsewhere.do("note")
     assert client.get(address).status_code == 204
     cast.x.do("suspend")

@@ -53,7 +53,7 @@ def test_the_outgoing_master_can_hand_the_same_browser_to_his_relief(cast):
 
 def test_taking_over_from_a_master_who_has_gone_needs_a_reason_and_is_a_finding(cast):
     take_over(cast.relief(cast.x), reason="Taken ill")
-    assert cast.x.where().station.on_duty_name == "Sample Relief UPW"
+    assert cast.x.snapshot().station.on_duty_name == "Sample Relief UPW"
     assert kinds(cast.x) == ["forced-handover"]
 
 

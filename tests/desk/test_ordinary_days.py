@@ -87,8 +87,8 @@ def test_a_ticket_for_a_failed_last_stop_signal_says_line_clear_came_by_instrume
 
 
 def test_a_station_can_let_plcr_draw_its_private_numbers(cast):
-    with changes.changing("change") as scribe:
-        changes.change(scribe, cast.stations["KMC"], draws_private_numbers=True)
+    with changes.changing("change") as writer:
+        changes.change(writer, cast.stations["KMC"], draws_private_numbers=True)
     cast.y = Master(cast.y.staff)
     drawn = []
     for _ in range(6):

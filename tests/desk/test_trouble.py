@@ -1,8 +1,8 @@
 import pytest
 
-from registers.actions.pen import ACTIONS
+from registers.actions.step_writer import ACTIONS
 from registers.common import clock
-from registers.forms import FORMS
+from registers.forms import STEP_FORMS
 from registers.models import Finding
 from registers.rules.steps import STEPS
 from tests.cast import PASSAGE, moment
@@ -11,7 +11,7 @@ from tickets.models import UpTicket
 
 
 def test_every_step_has_a_form_and_an_action():
-    assert set(STEPS) == set(FORMS) == set(ACTIONS)
+    assert set(STEPS) == set(STEP_FORMS) == set(ACTIONS)
 
 
 @pytest.mark.parametrize("step", PASSAGE)
@@ -21,8 +21,8 @@ def test_every_form_that_the_desk_offers_opens(make_cast, step):
     cast.up_to(step, "17405")
     for master, desk in ((cast.x, X_DESK), (cast.y, Y_DESK)):
         context = master.client.get(desk).context
-        for offer in context["near"] + context["far"]:
-            assert master.client.get(offer.url).context["work"].pinned
+        for offer in context["primary_actions"] + context["more_actions"]:
+            assert master.client.get(offer.url).context["active"].pinned
 
 
 def test_a_held_line_says_why_and_what_frees_it(cast):

@@ -137,7 +137,7 @@ def test_y_stops_asking_for_a_detention_once_the_train_has_left(cast):
 
 def test_y_is_led_to_enter_a_train_that_only_x_has_entered(cast):
     def turn():
-        return cast.y.client.get(Y_DESK).context["card"].turn.step
+        return cast.y.client.get(Y_DESK).context["status"].next_step.step
 
     cast.on_instrument(None)
     cast.x.do("ask", train="17405")

@@ -1,4 +1,4 @@
-"""What is typed into a box."""
+"""What is typed into a field."""
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -10,7 +10,7 @@ from registers.rules import times
 from tests.fuzz.mutations import assert_clear, spliced, texts, tries
 
 BOXES = [
-    fields.Text("Name"),
+    fields.ShortText("Name"),
     fields.Reason(),
     fields.TrainNumber(),
     fields.Number("PN"),
@@ -69,7 +69,7 @@ def test_every_box_gives_a_value_that_can_be_stored_or_a_refusal(typed):
 @pytest.mark.parametrize(
     ("box", "most"),
     [
-        (fields.Text("Name"), 60),
+        (fields.ShortText("Name"), 60),
         (fields.Reason(), 200),
         (fields.TrainNumber(), 20),
         (fields.Number("PN"), 4),

@@ -60,14 +60,14 @@ def test_a_file_of_many_chunks_comes_back_whole(ran, monkeypatch):
 def test_only_its_owner_has_it_and_only_while_the_station_is_in_his_charge(ran):
     asked = export(ran)
     do_jobs()
-    with changes.changing("set_up") as scribe:
+    with changes.changing("set_up") as writer:
         everything = {"role": Role.SUPERVISOR, "charge_of_all": True}
-        other = Person(changes.add_staff(scribe, username="b", name="Sample B", **everything))
+        other = Person(changes.add_staff(writer, username="b", name="Sample B", **everything))
     for stranger in (other, ran.x, ran.administrator):
         for address in (asked.url, f"{asked.url}1/"):
             assert stranger.client.get(address).status_code == 404
-    with changes.changing("set_up") as scribe:
-        changes.change(scribe, ran.supervisor.staff, charge_of_all=False, charge=["MZL"])
+    with changes.changing("set_up") as writer:
+        changes.change(writer, ran.supervisor.staff, charge_of_all=False, charge=["MZL"])
     assert ran.supervisor.client.get(f"{asked.url}1/").status_code == 403
     assert "no longer in your charge" in page(ran.supervisor, asked.url)
 

@@ -36,7 +36,7 @@ def test_a_missing_stylesheet_is_named_and_the_next_paper_still_prints():
 
 
 def test_missing_pango_is_named(monkeypatch):
-    monkeypatch.setattr(pdf, "_press", pdf.cache(pdf._Press))
+    monkeypatch.setattr(pdf, "_renderer", pdf.cache(pdf._Renderer))
     monkeypatch.setitem(sys.modules, "weasyprint", None)
     with pytest.raises(RenderError, match="Install Pango"):
         sample.warm()

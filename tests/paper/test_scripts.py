@@ -32,12 +32,12 @@ SCRIPTS = {"Devanagari": range(0x900, 0x980), "Telugu": range(0xC00, 0xC80)}
 
 def papers(cast):
     """Each paper's PDF, with every name in both scripts."""
-    with changes.changing("set_up") as scribe:
-        changes.change(scribe, Installation.objects.get(), railway=RAILWAY)
+    with changes.changing("set_up") as writer:
+        changes.change(writer, Installation.objects.get(), railway=RAILWAY)
         for code, name in NAMES.items():
-            changes.update_station(scribe, cast.stations[code], name=name)
+            changes.update_station(writer, cast.stations[code], name=name)
         for person in (cast.x, cast.y, cast.supervisor):
-            changes.update_staff(scribe, person.staff, name=f"{PERSON} श्रीनिवास శ్రీనివాస్")
+            changes.update_staff(writer, person.staff, name=f"{PERSON} श्रीनिवास శ్రీనివాస్")
     cast.x, cast.y = (Master(Staff.objects.get(id=end.staff.id)) for end in (cast.x, cast.y))
     cast.pass_train("07022", at="2024-01-10 10:00")
     cast.pass_train(at="10:00", loco_pilot=PERSON, description="देवगिरी దేవగిరి")
@@ -101,7 +101,7 @@ def typed(request):
         (fields.CheckCode().clean, "407 215", "407215"),
         (fields.TrainNumber().clean, "07022", "07022"),
         (fields.Gate("214").clean, "58", {"gate": "214", "pn": 58, "reason": ""}),
-        (fields.Text("Signal").clean, "S12", "S12"),
+        (fields.ShortText("Signal").clean, "S12", "S12"),
         (DayField("Day").clean, "10/03/2026", date(2026, 3, 10)),
         (lambda text: trains.numbers(text)[0], "07022", "07022"),
         (cells.code, "KZJ2", "KZJ2"),

@@ -3,12 +3,12 @@ import pytest
 from tests.paper import reading
 from tests.paper.reading import across, colour, pages, struck, text
 from tests.paper.samples import at, longest_ticket
-from tickets.paper import STYLESHEET, Mark, ticket_html, ticket_pdf, ticket_wording
+from tickets.paper import STYLESHEET, CopyKind, ticket_html, ticket_pdf, ticket_wording
 from tickets.pdf import render_pdf
 from tickets.sample import sample_ticket
 
 
-def printed(direction="up", mark=Mark.AUTHORITY, **changes):
+def printed(direction="up", mark=CopyKind.AUTHORITY, **changes):
     both = pages(ticket_pdf(sample_ticket(direction, **{"training": False} | changes), mark))
     assert len(both) == 2
     return both
@@ -82,10 +82,10 @@ def test_line_clear_through_the_instrument_strikes_the_form_and_keeps_the_number
 @pytest.mark.parametrize(
     ("mark", "changes", "words"),
     [
-        (Mark.RECORD, {}, "RECORD COPY"),
-        (Mark.CANCELLED, {}, "CANCELLED"),
-        (Mark.AUTHORITY, {"delivered_at": at(14, 12)}, "RECORD COPY"),
-        (Mark.AUTHORITY, {"cancelled_at": at(14, 12)}, "CANCELLED"),
+        (CopyKind.RECORD, {}, "RECORD COPY"),
+        (CopyKind.CANCELLED, {}, "CANCELLED"),
+        (CopyKind.AUTHORITY, {"delivered_at": at(14, 12)}, "RECORD COPY"),
+        (CopyKind.AUTHORITY, {"cancelled_at": at(14, 12)}, "CANCELLED"),
     ],
 )
 def test_a_ticket_that_is_no_authority_is_marked_across_both_pages(mark, changes, words):
@@ -106,8 +106,10 @@ def test_one_layout_in_duplicate_prints_the_same_as_two_whole_copies(ticket):
         marks = page.chars + page.curves + lines
         return [mark[edge] for mark in marks for edge in ("top", "x0", "x1")]
 
-    whole = render_pdf(ticket_html(ticket, Mark.RECORD), STYLESHEET, fit_pages=2)
-    for page, expected in zip(pages(ticket_pdf(ticket, Mark.RECORD)), pages(whole), strict=True):
+    whole = render_pdf(ticket_html(ticket, CopyKind.RECORD), STYLESHEET, fit_pages=2)
+    for page, expected in zip(
+        pages(ticket_pdf(ticket, CopyKind.RECORD)), pages(whole), strict=True
+    ):
         assert text(page).text == text(expected).text
         assert places(page) == pytest.approx(places(expected), abs=0.05)
 
@@ -127,7 +129,7 @@ def test_names_in_devanagari_and_telugu_print_in_the_shipped_fonts():
 @pytest.mark.parametrize("filler", ["W", "W" * 27 + " ", "ఋ"])
 def test_the_longest_entries_give_two_whole_pages(filler):
     ticket = longest_ticket(filler)
-    both = pages(ticket_pdf(ticket, Mark.CANCELLED))
+    both = pages(ticket_pdf(ticket, CopyKind.CANCELLED))
     assert len(both) == 2
     for page in both:
         reading.assert_nothing_is_clipped(page)
@@ -140,10 +142,10 @@ def test_the_longest_entries_give_two_whole_pages(filler):
 def test_the_fullest_ticket_in_ordinary_type_gives_two_pages(column):
     ticket = sample_ticket(cancelled_at=at(14, 20), private_number=7777, signals=[])
     ticket.from_station = ticket.to_station = "W" * 30
-    while "tight" not in ticket_html(ticket, Mark.CANCELLED):
+    while "tight" not in ticket_html(ticket, CopyKind.CANCELLED):
         setattr(ticket, column, getattr(ticket, column) + "W")
     setattr(ticket, column, getattr(ticket, column)[:-1])
-    assert len(pages(ticket_pdf(ticket, Mark.CANCELLED))) == 2
+    assert len(pages(ticket_pdf(ticket, CopyKind.CANCELLED))) == 2
 
 
 def test_the_wording_for_a_printed_book_fills_every_blank():

@@ -16,7 +16,7 @@ from tests.pages import pdf_of
 from tests.paper.reading import level, pages, squeezed, text
 from tickets import pdf
 from tickets.models import UpTicket
-from tickets.paper import Mark, ticket_pdf
+from tickets.paper import CopyKind, ticket_pdf
 from tickets.sample import sample_ticket
 
 LETTERS = {
@@ -38,17 +38,17 @@ def run(model, column):
 
 
 def ticket(**changed):
-    return ticket_pdf(sample_ticket(**changed), Mark.RECORD)
+    return ticket_pdf(sample_ticket(**changed), CopyKind.RECORD)
 
 
 @pytest.mark.slow
 def test_every_paper_keeps_within_its_page_with_the_longest_unbroken_text_in_every_box(cast):
-    with changes.changing("set_up") as scribe:
-        changes.change(scribe, Installation.objects.get(), railway=run(Installation, "railway"))
+    with changes.changing("set_up") as writer:
+        changes.change(writer, Installation.objects.get(), railway=run(Installation, "railway"))
         for code in ("UPW", "KMC"):
-            changes.change(scribe, cast.stations[code], name=run(Station, "name"))
+            changes.change(writer, cast.stations[code], name=run(Station, "name"))
         for person in (cast.x, cast.y, cast.supervisor):
-            changes.change(scribe, person.staff, name=run(Staff, "name"))
+            changes.change(writer, person.staff, name=run(Staff, "name"))
     cast.x, cast.y = (Master(Staff.objects.get(id=end.staff.id)) for end in (cast.x, cast.y))
     reason, name, day = "W" * 199 + "Z", "W" * 60, "2026-03-10"
     cast.pass_train("07022", at="2024-01-10 10:00")
@@ -105,7 +105,7 @@ def test_a_time_never_breaks_across_lines():
 
 def test_a_ticket_keeps_its_hindi_when_the_temporary_folder_is_cleaned():
     ticket()
-    shutil.rmtree(pdf._press().fonts._folder)
+    shutil.rmtree(pdf._renderer().fonts._folder)
     page = pages(ticket(from_station="नमन"))[0]
     assert "नमन" in text(page)
     assert {char["fontname"].partition("+")[2][:5] for char in page.chars} == {"Paper"}

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
+from registers.rules.next_step import next_step
 from registers.rules.steps import STEPS, step_for
-from registers.rules.turn import next_turn
+from tests.proof.invariants import INVARIANTS
 from tests.proof.moves import Attempt, arrivals, said
-from tests.proof.promises import PROMISES
 from tests.proof.world import STATIONS, World, canonical, mirrored
 
 # Each is the same entry with something left undone, which must be refused.
@@ -17,7 +17,7 @@ CONFIRMED = (
     *("issue", "issue_by_hand", "arrive", "record_detained", "remove_obstruction", "resume"),
 )
 LAPSES = {
-    "a confirmation withheld": ({"withheld": ("it",)}, CONFIRMED),
+    "a confirmation withheld": ({"unconfirmed": ("it",)}, CONFIRMED),
     "a gate open": ({"open_gates": ("1",)}, ("grant", "issue", "issue_by_hand")),
     "nobody certifying": ({"certified_by": ""}, ("clear_section", "resume")),
 }
@@ -45,23 +45,23 @@ class Exploration:
             world, *entry = self.reached[world]
             entries.append(entry)
         words, turned = [], False
-        for (end, name, p), mirror in reversed(entries):
-            words.append(_words(STATIONS[end ^ turned], name, p) if p else name)
+        for (end, name, entry), mirror in reversed(entries):
+            words.append(_words(STATIONS[end ^ turned], name, entry) if entry else name)
             turned ^= mirror
         return words
 
 
-def _words(who, name, p):
+def _words(who, name, entry):
     """Numbers are renamed after each entry, and 99 is one that nobody has mentioned."""
-    blank = said(p.lines[0])
-    given = [f for f in p.__struct_fields__ if getattr(p, f) != getattr(blank, f)]
-    return " ".join([who, name, p.lines[0], *(f"{f}={getattr(p, f)}" for f in given)])
+    blank = said(entry.lines[0])
+    given = [f for f in entry.__struct_fields__ if getattr(entry, f) != getattr(blank, f)]
+    return " ".join([who, name, entry.lines[0], *(f"{f}={getattr(entry, f)}" for f in given)])
 
 
-def explore(config, table=STEPS, promises=PROMISES, lapses=LAPSES, depth=None):
-    """Raises `Broken` with a shortest sequence that breaks a promise."""
+def explore(config, table=STEPS, invariants=INVARIANTS, lapses=LAPSES, depth=None):
+    """Raises `Broken` with a shortest sequence that breaks a invariant."""
     found = Exploration(config, table)
-    kept = {n: [f for f in promises if n in PROMISES[f] or not PROMISES[f]] for n in table}
+    kept = {n: [f for f in invariants if n in INVARIANTS[f] or not INVARIANTS[f]] for n in table}
     undone = {n: [(k, v) for k, (v, steps) in lapses.items() if n in steps] for n in table}
     queue = [config.start()]
     found.reached[queue[0]] = None
@@ -80,40 +80,40 @@ def explore(config, table=STEPS, promises=PROMISES, lapses=LAPSES, depth=None):
             break
         for after in arrivals(world):
             reach(world, (0, "the train reaches the far end", None), after, True)
-        for a, s, step, move, book in _accepted(config, table, world):
-            p, name = move.particulars, step.name
-            entry = (a.end, name, p)
+        for a, ctx, step, move, book in _accepted(config, table, world):
+            entry, name = move.step_input, step.name
+            taken = (a.end, name, entry)
             books = (world.books[0], book) if a.end else (book, world.books[1])
             after = World(books, move.runs)
-            broken = [keep.__name__ for keep in kept[name] if not keep(a, name, p, after)]
+            broken = [keep.__name__ for keep in kept[name] if not keep(a, name, entry, after)]
             for lapse, changes in undone[name]:
-                excused = name == "resume" and _needs_no_certificate(s, changes)
-                if not excused and step.refusal(s, replace(p, **changes)) is None:
+                excused = name == "resume" and _needs_no_certificate(ctx, changes)
+                if not excused and step.refusal(ctx, replace(entry, **changes)) is None:
                     broken.append(lapse)
             if broken:
-                raise Broken(broken[0], found.sequence(world, entry))
+                raise Broken(broken[0], found.sequence(world, taken))
             found.accepted.add(name)
-            reach(world, entry, after, move.true)
+            reach(world, taken, after, move.true)
     return found
 
 
-def _needs_no_certificate(s, changes):
-    return "certified_by" in changes and s.line.suspended.causes == ("traffic_block",)
+def _needs_no_certificate(ctx, changes):
+    return "certified_by" in changes and ctx.line.suspended.causes == ("traffic_block",)
 
 
 def _accepted(config, table, world):
     for line in config.lines:
         for end in (0, 1):
-            s, a = config.situation(world, end, line), Attempt(config, world, end, line)
+            ctx, a = config.ctx(world, end, line), Attempt(config, world, end, line)
             stage = a.ours and a.ours.stage
             for action in config.actions:
-                step = table[step_for(action, s).name if action in ("ask", "grant") else action]
+                step = table[step_for(action, ctx).name if action in ("ask", "grant") else action]
                 if step.stages and stage not in step.stages:
-                    assert step.refusal(s, said(line))
+                    assert step.refusal(ctx, said(line))
                     continue
                 for move in a.moves(step.name):
-                    if step.refusal(s, move.particulars) is None:
-                        yield a, s, step, move, step.effect(s, move.particulars)
+                    if step.refusal(ctx, move.step_input) is None:
+                        yield a, ctx, step, move, step.effect(ctx, move.step_input)
 
 
 def is_free(config, world, table):
@@ -121,14 +121,14 @@ def is_free(config, world, table):
     if world.runs or any(each.passage for book in world.books for each in book.lines):
         return False
     return all(
-        any(_can_begin(config.situation(world, end, line), table) for end in (0, 1))
+        any(_can_begin(config.ctx(world, end, line), table) for end in (0, 1))
         for line in config.lines
     )
 
 
-def _can_begin(s, table):
-    step = table["open_inquiry" if s.on_paper else "ask_on_instrument"]
-    return step.refusal(s, said(s.line_name)) is None
+def _can_begin(ctx, table):
+    step = table["open_inquiry" if ctx.on_paper else "ask_on_instrument"]
+    return step.refusal(ctx, said(ctx.line_name)) is None
 
 
 def check_way_out(found, is_free=is_free):
@@ -150,11 +150,11 @@ def check_turns(found):
         for line in config.lines:
             waiting = []
             for end in (0, 1):
-                s = config.situation(world, end, line)
-                turn = next_turn(s)
+                ctx = config.ctx(world, end, line)
+                turn = next_step(ctx)
                 name = turn.step
                 waiting += [] if name else [turn.waiting_for]
-                if name and (step_for(name, s).name != name or STEPS[name].out_of_turn(s)):
+                if name and (step_for(name, ctx).name != name or STEPS[name].check_stage(ctx)):
                     raise Broken(f"an end is told to {name} out of turn", found.sequence(world))
             if len(waiting) == 2:
                 raise Broken(f"both ends wait, for {' and '.join(waiting)}", found.sequence(world))

@@ -8,14 +8,14 @@ from functools import cache
 
 from msgspec.structs import fields, replace
 
-from registers.rules.state import Book, Line, OpenPassage
+from registers.rules.state import Line, OpenPassage, SectionState
 
 TIME = "Every time in a search is the same. The random walk has a clock."
 WORDS = "It is only shown, and no check reads it."
 PAIRED = "Only a paired section reads it, and the paired search keeps it."
 
 KEPT = {
-    Book: {"lines", "means", "interrupted", "last_pn_given", "last_pn_received"},
+    SectionState: {"lines", "means", "interrupted", "last_pn_given", "last_pn_received"},
     Line: {
         *("name", "suspended", "sent", "acknowledged", "messages_pending", "passage"),
         *("answered", "recent", "obstructions", "recovering"),
@@ -26,7 +26,7 @@ KEPT = {
     },
 }
 FORGOTTEN = {
-    Book: {
+    SectionState: {
         "vhf_since": TIME,
         "interrupted_at": TIME,
         "link_changes": "No search changes the link. The random walk does.",

@@ -10,7 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from registers.rules import terms
-from registers.rules.situation import Particulars
+from registers.rules.context import StepInput
 from registers.rules.state import PastTrain, Stage
 from tests.proof.world import NOW, Run
 
@@ -26,7 +26,7 @@ BLANK = {
 
 
 class Move(Struct, frozen=True):
-    particulars: Particulars
+    step_input: StepInput
     runs: tuple[Run, ...]
     # False for hearsay that is untrue. The way out of a state may not lean on it.
     true: bool = True
@@ -35,7 +35,7 @@ class Move(Struct, frozen=True):
 @cache
 def said(line, **particulars):
     defaults = {"id": "new", "at": NOW, "lines": (line,), "certified_by": "ESM"}
-    return Particulars(**{**defaults, **particulars})
+    return StepInput(**{**defaults, **particulars})
 
 
 class Attempt:

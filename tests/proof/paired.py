@@ -11,8 +11,8 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from registers.rules import codes
-from registers.rules.situation import Situation
-from registers.rules.state import Book, Line, Stage
+from registers.rules.context import RuleContext
+from registers.rules.state import Line, SectionState, Stage
 from registers.rules.steps import STEPS, step_for
 from tests.proof.configurations import PASSAGE, TROUBLE
 from tests.proof.explore import Broken, Exploration
@@ -87,34 +87,36 @@ class World(NamedTuple):
         return [run for run in self.runs[end] if run[0] != "signal"]
 
 
-def two_trains_never_hold_the_line(world, end, name, p, after):
+def two_trains_never_hold_the_line(world, end, name, entry, after):
     return len(after.runs[0]) + len(after.runs[1]) <= 1
 
 
-def only_an_inquiry_that_was_made_is_granted(world, end, name, p, after):
-    return name != "grant" or (p.train == TRAIN and p.message_number <= world.asked[1 - end])
+def only_an_inquiry_that_was_made_is_granted(world, end, name, entry, after):
+    return name != "grant" or (
+        entry.train == TRAIN and entry.message_number <= world.asked[1 - end]
+    )
 
 
-def no_inquiry_is_granted_twice(world, end, name, p, after):
-    return name != "grant" or all(each[:2] != (end, p.message_number) for each in world.grants)
+def no_inquiry_is_granted_twice(world, end, name, entry, after):
+    return name != "grant" or all(each[:2] != (end, entry.message_number) for each in world.grants)
 
 
-def line_clear_is_received_only_with_a_pn_given_for_it(world, end, name, p, after):
+def line_clear_is_received_only_with_a_pn_given_for_it(world, end, name, entry, after):
     if name != "receive" or world.passage(end).working != "paper":
         return True
-    return (1 - end, world.passage(end).message_number, p.pn) in world.grants
+    return (1 - end, world.passage(end).message_number, entry.pn) in world.grants
 
 
-def x_holds_the_line_while_its_ticket_is_out(world, end, name, p, after):
+def x_holds_the_line_while_its_ticket_is_out(world, end, name, entry, after):
     passage = after.passage(end)
     return not after.tickets(end) or (passage is not None and passage.end == "X")
 
 
-def y_is_not_freed_by_hearsay_while_a_train_is_out(world, end, name, p, after):
+def y_is_not_freed_by_hearsay_while_a_train_is_out(world, end, name, entry, after):
     return name != "record_detained" or world.misled or not after.runs[1 - end]
 
 
-def an_arrival_code_follows_the_departure(world, end, name, p, after):
+def an_arrival_code_follows_the_departure(world, end, name, entry, after):
     shown = [code for code in after.shown - world.shown if ":train arrived" in code]
     return all(
         f"{STATIONS[1 - end]}:train left{code.partition('arrived')[2]}" in world.shown
@@ -122,7 +124,7 @@ def an_arrival_code_follows_the_departure(world, end, name, p, after):
     )
 
 
-PROMISES = (
+INVARIANTS = (
     an_arrival_code_follows_the_departure,
     two_trains_never_hold_the_line,
     only_an_inquiry_that_was_made_is_granted,
@@ -137,7 +139,7 @@ def situation(config, end, book):
     def signer(ours, message):
         return f"{STATIONS[end if ours else 1 - end]}:{message}"
 
-    return Situation(config.layouts[end], book, None, LINE, NOW, signer)
+    return RuleContext(config.layouts[end], book, None, LINE, NOW, signer)
 
 
 def _kept(book):
@@ -157,7 +159,7 @@ def _kept(book):
     return kept(book, lines=(line,), means="", last_pn_given=None, last_pn_received=None)
 
 
-def _ways(config, end, s, name, asked):
+def _ways(config, end, ctx, name, asked):
     """Everything that may be typed, but for the code."""
     pns = config.pns
     every_pn = (*pns, REPLACED_PN) if "replace_pn" in config.actions else pns
@@ -174,8 +176,8 @@ def _ways(config, end, s, name, asked):
         return [{"pn": REPLACED_PN}]
     if name == "correct":
         # Y finds that it has the last train's number or PN wrong.
-        last = s.line.recent[-1] if s.line.recent else None
-        last = last if last and last.direction == s.layout.receives else None
+        last = ctx.line.recent[-1] if ctx.line.recent else None
+        last = last if last and last.direction == ctx.layout.receives else None
         ways = [{"pn": pn} for pn in pns if last and pn != last.pn]
         ways += [{"train": NEXT_TRAIN}] if last and last.train != NEXT_TRAIN else []
         return [{"about": "past", **way} for way in ways]
@@ -183,7 +185,9 @@ def _ways(config, end, s, name, asked):
         return [{"refers_to": "1", "cause": "instrument_failure", "means": "block_phone"}]
     if name in ("cancel_inquiry", "spoil", "issue_by_hand"):
         ways = [{}, {"ticket_recovered": True}, {"ticket_recovered": True, "train_returned": True}]
-        heard = name == "cancel_inquiry" and s.passage.working == "instrument" and not s.passage.pn
+        heard = (
+            name == "cancel_inquiry" and ctx.passage.working == "instrument" and not ctx.passage.pn
+        )
         return ways + [{"pn": pn} for pn in pns if heard]
     return [{}, {"already_done": True}] if name in ("deliver", "depart") else [{}]
 
@@ -197,16 +201,16 @@ def _signal_is_off(world, end):
     return not given_up and all(run[0] == "paper" for run in (*world.runs[0], *world.runs[1]))
 
 
-def _railways(config, world, end, name, p):
+def _railways(config, world, end, name, entry):
     """What may have happened, as (our trains, theirs, whether the entry is known to be true).
 
     Nothing, if the SM would be misreporting something that he saw himself.
     """
     ours, theirs, passage = world.runs[end], world.runs[1 - end], world.passage(end)
-    if p.ticket_recovered:
+    if entry.ticket_recovered:
         if not ours or not (passage.ticket or passage.stage == Stage.DEPARTED):
             return
-        if (ours[0][1] == "section") != p.train_returned:
+        if (ours[0][1] == "section") != entry.train_returned:
             return
         ours = ours[1:]
     if name in ("issue", "issue_by_hand"):
@@ -217,15 +221,15 @@ def _railways(config, world, end, name, p):
         if not _signal_is_off(world, end):
             return
         ours = (*ours, ("signal", "section"))
-    elif name.startswith("ask") and (p.train == NEXT_TRAIN) != bool(ours):
+    elif name.startswith("ask") and (entry.train == NEXT_TRAIN) != bool(ours):
         # A train that is still in the section cannot be at the platform too.
         return
-    elif name in ("state_detained", "cancel_inquiry") and p.pn:
+    elif name in ("state_detained", "cancel_inquiry") and entry.pn:
         # X vouches only for a line clear that Y has, and for a train that he can see.
         held = world.passage(1 - end)
         # A ticket that is out is in his book, and he may overlook it.
         if any(place == "section" for _, place in ours) or not (
-            held and held.end == "Y" and held.pn == p.pn
+            held and held.end == "Y" and held.pn == entry.pn
         ):
             return
         if name == "state_detained" and held.stage != Stage.WITHDRAWN:
@@ -233,18 +237,20 @@ def _railways(config, world, end, name, p):
     elif name == "grant_on_instrument":
         # Y gives no further line clear for a train that he has just had in.
         sent = world.passage(1 - end)
-        ran = any(past.pn == p.pn for past in world.line(1 - end).recent)
+        ran = any(past.pn == entry.pn for past in world.line(1 - end).recent)
         if ran or (sent and sent.stage == Stage.DEPARTED and not theirs):
             return
     elif name == "correct":
         sent = world.passage(1 - end)
         if theirs or not (
-            sent and sent.stage == Stage.DEPARTED and (p.pn or p.train) in (sent.pn, sent.train)
+            sent
+            and sent.stage == Stage.DEPARTED
+            and (entry.pn or entry.train) in (sent.pn, sent.train)
         ):
             return
     elif name == "confirm_arrival":
         sent = world.passage(1 - end)
-        theirs = theirs[1:] if sent and p.code.endswith(f"|{sent.pn}|{sent.train}") else theirs
+        theirs = theirs[1:] if sent and entry.code.endswith(f"|{sent.pn}|{sent.train}") else theirs
     elif name in ("arrive", "clear_section"):
         if theirs:
             # A train with a ticket may have run before X entered its departure.
@@ -268,23 +274,23 @@ def _counted(pair, end, counts):
     return _with(pair, end, pair[end] + 1) if counts else pair
 
 
-def explore(config, table=STEPS, promises=PROMISES):
+def explore(config, table=STEPS, invariants=INVARIANTS):
     """Raises `Broken` with a shortest unsafe sequence."""
 
     @cache
     def accepted(end, book, asked, code):
         """An end sees nothing but its book and what is typed, so its answers can be kept."""
-        s, entries = situation(config, end, book), []
+        ctx, entries = situation(config, end, book), []
         for action in config.actions:
-            step = table[step_for(action, s).name]
-            if (action in CODED) == (code is None) or step.out_of_turn(s):
+            step = table[step_for(action, ctx).name]
+            if (action in CODED) == (code is None) or step.check_stage(ctx):
                 continue
-            for way in _ways(config, end, s, step.name, asked):
-                p = said(LINE, code=code or "", **way)
-                if step.refusal(s, p) is None:
-                    after = s.after(step.effect(s, p))
+            for way in _ways(config, end, ctx, step.name, asked):
+                entry = said(LINE, code=code or "", **way)
+                if step.refusal(ctx, entry) is None:
+                    after = ctx.after(step.effect(ctx, entry))
                     shown = frozenset({codes.open_code(after), codes.closing_code(after)} - {""})
-                    entries.append((step.name, p, _kept(after.book), shown))
+                    entries.append((step.name, entry, _kept(after.book), shown))
         return entries
 
     @cache
@@ -293,30 +299,39 @@ def explore(config, table=STEPS, promises=PROMISES):
         typed = (None, *WRONG_CODES, *sorted(shown))
         every = [each for code in typed for each in accepted(end, book, asked, code)]
         distinct = {
-            (n, p.train, p.pn, p.message_number, p.ticket_recovered, p.train_returned, b, s): (
+            (
                 n,
-                p,
+                entry.train,
+                entry.pn,
+                entry.message_number,
+                entry.ticket_recovered,
+                entry.train_returned,
                 b,
-                s,
+                ctx,
+            ): (
+                n,
+                entry,
+                b,
+                ctx,
             )
-            for n, p, b, s in every[::-1]
+            for n, entry, b, ctx in every[::-1]
         }
         return list(distinct.values())[::-1]
 
     found = Exploration(config, table)
-    queue = [World((_kept(Book((Line(LINE),))),) * 2)]
+    queue = [World((_kept(SectionState((Line(LINE),))),) * 2)]
     found.reached[queue[0]] = None
     for world in queue:
         for end in (0, 1):
-            for name, p, book, shown in entries(
+            for name, entry, book, shown in entries(
                 end, world.books[end], world.asked[end], world.shown
             ):
                 if name == "grant_on_instrument" and world.given[end] >= config.inquiries[1 - end]:
                     continue
-                for ours, theirs, true in _railways(config, world, end, name, p):
+                for ours, theirs, true in _railways(config, world, end, name, entry):
                     grants, passage = world.grants, book.lines[0].passage
                     if name in ("grant", "replace_pn") and passage.working == "paper":
-                        grants |= {(end, passage.message_number, p.pn)}
+                        grants |= {(end, passage.message_number, entry.pn)}
                     after = World(
                         _with(world.books, end, book),
                         (theirs, ours) if end else (ours, theirs),
@@ -326,12 +341,12 @@ def explore(config, table=STEPS, promises=PROMISES):
                         grants,
                         world.misled or (name in ("arrive", "clear_section") and not true),
                     )
-                    for keep in promises:
-                        if not keep(world, end, name, p, after):
-                            raise Broken(keep.__name__, found.sequence(world, (end, name, p)))
+                    for keep in invariants:
+                        if not keep(world, end, name, entry, after):
+                            raise Broken(keep.__name__, found.sequence(world, (end, name, entry)))
                     found.accepted.add(name)
                     if after not in found.reached:
-                        found.reached[after] = (world, (end, name, p), False)
+                        found.reached[after] = (world, (end, name, entry), False)
                         queue.append(after)
                     if true:
                         found.sources[after].append(world)
@@ -342,9 +357,9 @@ def is_free(config, world, table):
     if any(world.runs) or world.passage(0) or world.passage(1):
         return False
     for end in (0, 1):
-        s = situation(config, end, world.books[end])
-        step = table["open_inquiry" if s.on_paper else "ask_on_instrument"]
-        if step.refusal(s, said(LINE)):
+        ctx = situation(config, end, world.books[end])
+        step = table["open_inquiry" if ctx.on_paper else "ask_on_instrument"]
+        if step.refusal(ctx, said(LINE)):
             return False
     return True
 

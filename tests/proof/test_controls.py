@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from registers.rules import code_checks, codes, correcting, late, no_exchange, recovery, turn
+from registers.rules import code_checks, codes, correcting, late, next_step, no_exchange, recovery
 from registers.rules import linked_checks as linked
 from registers.rules import own_checks as own
 from registers.rules import section_checks as whole
 from registers.rules.steps import STEPS
+from tests.proof import invariants as that
 from tests.proof import paired
-from tests.proof import promises as that
 from tests.proof.configurations import (
     CHANGES,
     CONFIGURATIONS,
@@ -33,7 +33,7 @@ DOUBLE_INSTRUMENT = replace(DOUBLE, instrument="double_line")
 TWO_AUTHORITIES = that.one_authority_for_a_line
 
 # The check, where to look, and what breaks. Where other checks would still keep two trains
-# apart, it is the narrower promise that this check alone upholds.
+# apart, it is the narrower invariant that this check alone upholds.
 CONTROLS = [
     (own.line_free, PLAIN, that.an_open_passage_is_never_written_over),
     (own.ticket_recovered, PLAIN, TWO_AUTHORITIES),
@@ -130,7 +130,11 @@ def without(check):
         return tuple(each for each in checks if each is not check)
 
     return {
-        name: replace(step, checks=others(step.checks), unless_done=others(step.unless_done))
+        name: replace(
+            step,
+            checks=others(step.checks),
+            checks_unless_already_done=others(step.checks_unless_already_done),
+        )
         for name, step in STEPS.items()
     }
 
@@ -139,24 +143,26 @@ def name_of(value):
     return getattr(value, "__name__", None) or getattr(value, "name", value)
 
 
-@pytest.mark.parametrize(("check", "config", "promise"), CONTROLS, ids=name_of)
-def test_without_a_check_the_exploration_finds_an_unsafe_sequence(check, config, promise):
-    promises, lapses = ([], {promise: LAPSES[promise]}) if promise in LAPSES else ([promise], {})
+@pytest.mark.parametrize(("check", "config", "invariant"), CONTROLS, ids=name_of)
+def test_without_a_check_the_exploration_finds_an_unsafe_sequence(check, config, invariant):
+    invariants, lapses = (
+        ([], {invariant: LAPSES[invariant]}) if invariant in LAPSES else ([invariant], {})
+    )
     with pytest.raises(Broken) as broken:
-        explore(config, without(check), promises, lapses)
-    assert broken.value.what == name_of(promise)
+        explore(config, without(check), invariants, lapses)
+    assert broken.value.what == name_of(invariant)
     if config not in CONFIGURATIONS:
         # The proof has not been here, so see that the real table has no such sequence.
-        explore(config, STEPS, promises, lapses, depth=len(broken.value.sequence))
+        explore(config, STEPS, invariants, lapses, depth=len(broken.value.sequence))
 
 
-@pytest.mark.parametrize(("check", "config", "promise"), PAIRED_CONTROLS, ids=name_of)
+@pytest.mark.parametrize(("check", "config", "invariant"), PAIRED_CONTROLS, ids=name_of)
 def test_without_a_code_check_the_paired_exploration_finds_an_unsafe_sequence(
-    check, config, promise
+    check, config, invariant
 ):
     with pytest.raises(Broken) as broken:
-        paired.explore(config, without(check), [promise])
-    assert broken.value.what == name_of(promise)
+        paired.explore(config, without(check), [invariant])
+    assert broken.value.what == name_of(invariant)
 
 
 @pytest.mark.parametrize("config", [paired.BOTH_WAYS, paired.CHANGES], ids=name_of)
@@ -164,20 +170,20 @@ def test_with_only_the_codes_of_version_1_the_paired_exploration_finds_two_autho
     """That is the arrival before the departure, and the ticket on the instrument."""
     actions = tuple(each for each in config.actions if each not in paired.STATEMENTS)
     with pytest.raises(Broken, match="two_trains_never"):
-        paired.explore(replace(config, actions=actions, pairing_version=1), promises=[TWO_TRAINS])
+        paired.explore(replace(config, actions=actions, pairing_version=1), invariants=[TWO_TRAINS])
 
 
 def test_if_no_desk_showed_a_closing_code_the_paired_exploration_finds_a_dead_end(monkeypatch):
-    monkeypatch.setattr(codes, "closing_code", lambda s: "")
+    monkeypatch.setattr(codes, "closing_code", lambda ctx: "")
     with pytest.raises(Broken, match="no true entries free the line"):
         check_way_out(paired.explore(paired.BOTH_WAYS), paired.is_free)
 
 
 def test_if_a_code_left_out_the_message_number_the_paired_exploration_replays_it(monkeypatch):
-    inquiry, promise = codes.inquiry, paired.line_clear_is_received_only_with_a_pn_given_for_it
-    monkeypatch.setattr(codes, "inquiry", lambda s, end, at, number: inquiry(s, end, at, 0))
+    inquiry, invariant = codes.inquiry, paired.line_clear_is_received_only_with_a_pn_given_for_it
+    monkeypatch.setattr(codes, "inquiry", lambda ctx, end, at, number: inquiry(ctx, end, at, 0))
     with pytest.raises(Broken, match="received_only_with_a_pn_given_for_it"):
-        paired.explore(paired.PAPER, promises=[promise])
+        paired.explore(paired.PAPER, invariants=[invariant])
 
 
 def test_if_only_the_latest_cause_counted_the_exploration_finds_a_block_lifted(monkeypatch):
@@ -192,7 +198,11 @@ def test_if_only_the_latest_cause_counted_the_exploration_finds_a_block_lifted(m
 
 
 def test_every_check_has_a_control_or_a_reason_to_have_none():
-    checks = {check for step in STEPS.values() for check in (*step.checks, *step.unless_done)}
+    checks = {
+        check
+        for step in STEPS.values()
+        for check in (*step.checks, *step.checks_unless_already_done)
+    }
     assert checks - {check for check, *_ in (*CONTROLS, *PAIRED_CONTROLS)} == set(NO_CONTROL)
 
 
@@ -203,6 +213,6 @@ def test_without_a_way_to_record_a_detention_the_exploration_finds_a_dead_end():
 
 
 def test_if_a_waiting_end_is_not_told_what_it_owes_both_ends_wait(monkeypatch):
-    monkeypatch.setattr(turn, "_owed", lambda s: None)
+    monkeypatch.setattr(next_step, "_owed", lambda ctx: None)
     with pytest.raises(Broken, match="both ends wait"):
         check_turns(explore(replace(PLAIN, actions=(*PASSAGE, *INTERRUPTION))))

@@ -5,8 +5,8 @@ import msgspec
 import pytest
 
 from registers.rules import passage_effects
-from registers.rules.situation import Refusal
-from registers.rules.state import Book, Line
+from registers.rules.context import Refusal
+from registers.rules.state import Line, SectionState
 from registers.rules.step import Step
 from registers.rules.steps import STEPS
 from tests.proof import fields, moves, paired
@@ -77,13 +77,13 @@ def held_for_ever():
 
     class Blockable(Configuration):
         def start(self):
-            return World((Book((line("single", recent=SETTLED),)),) * 2)
+            return World((SectionState((line("single", recent=SETTLED),)),) * 2)
 
-    def block(s, p):
-        return s.book.with_line(msgspec.structs.replace(s.line, blocked=True))
+    def block(ctx, entry):
+        return ctx.book.with_line(msgspec.structs.replace(ctx.line, blocked=True))
 
-    def not_blocked(s, p):
-        return Refusal("line-held", "Blocked.") if s.line.blocked else None
+    def not_blocked(ctx, entry):
+        return Refusal("line-held", "Blocked.") if ctx.line.blocked else None
 
     opening = STEPS["open_inquiry"]
     table = STEPS | {

@@ -12,7 +12,7 @@ def test_an_arrival_on_a_last_stop_signal_ticket_is_not_taken_on_hearsay(cast):
     cast.y.do("arrive")
     cast.y.do("grant", train="17406", pn=32)
     cast.x.do("record_arrival")
-    assert cast.x.where().situation.line.passage is None
+    assert cast.x.snapshot().ctx.line.passage is None
 
 
 def test_a_train_with_a_last_stop_signal_ticket_does_not_arrive_before_it_has_left(cast):

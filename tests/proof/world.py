@@ -8,16 +8,16 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from registers.rules import terms
-from registers.rules.situation import Situation
+from registers.rules.context import RuleContext
 from registers.rules.state import (
     RAN,
-    Book,
     ClosedPassage,
-    Layout,
     Line,
     Obstruction,
     PastTrain,
-    Sent,
+    SectionSetup,
+    SectionState,
+    SentMessage,
     Stage,
 )
 from tests.proof.fields import kept
@@ -42,7 +42,7 @@ class Run(Struct, frozen=True, order=True):
 
 
 class World(Struct, frozen=True, cache_hash=True):
-    books: tuple[Book, Book]
+    books: tuple[SectionState, SectionState]
     runs: tuple[Run, ...] = ()
 
     def holding(self, line):
@@ -75,16 +75,16 @@ class Configuration:
         means, lines = ("block_phone", "fixed_phone"), terms.LAYOUTS[self.layout]
         paired = {"pairing_version": self.pairing_version}
         return tuple(
-            Layout(here, there, sends, lines, self.instrument, self.link, means, **paired)
+            SectionSetup(here, there, sends, lines, self.instrument, self.link, means, **paired)
             for here, there, sends in (("A", "B", "up"), ("B", "A", "dn"))
         )
 
-    def situation(self, world, end, line):
+    def ctx(self, world, end, line):
         opposite = world.books[1 - end] if self.link == "linked" else None
-        return Situation(self.layouts[end], world.books[end], opposite, line, NOW)
+        return RuleContext(self.layouts[end], world.books[end], opposite, line, NOW)
 
     def start(self):
-        book = Book(tuple(Line(name, recent=SETTLED) for name in sorted(self.lines)))
+        book = SectionState(tuple(Line(name, recent=SETTLED) for name in sorted(self.lines)))
         return World((book, book))
 
 
@@ -220,7 +220,7 @@ def _line(line, theirs, end, recent, train, pn):
     return kept(
         line,
         suspended=line.suspended and replace(line.suspended, id=here),
-        sent=sent and Sent(here, "", sent.cause, sent.means, sent.acknowledged),
+        sent=sent and SentMessage(here, "", sent.cause, sent.means, sent.acknowledged),
         acknowledged=there if theirs.sent and theirs.sent.id == line.acknowledged else "",
         passage=passage,
         answered=answered,

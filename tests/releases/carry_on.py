@@ -19,7 +19,7 @@ from registers.rules import codes  # noqa: E402
 from tests.cast import PASSAGE, Master  # noqa: E402
 from tests.paper import reading  # noqa: E402
 from tickets.models import UpTicket  # noqa: E402
-from tickets.paper import Mark, ticket_pdf  # noqa: E402
+from tickets.paper import CopyKind, ticket_pdf  # noqa: E402
 
 
 def main(release):
@@ -35,10 +35,10 @@ def main(release):
     seen = {
         "unguarded": triggers.missing(connection),
         "password_fits": x.staff.check_password(known["password"]),
-        "printed": reading.text(reading.pages(ticket_pdf(ticket, Mark.RECORD))[0]).text,
+        "printed": reading.text(reading.pages(ticket_pdf(ticket, CopyKind.RECORD))[0]).text,
         "loco_pilot": ticket.loco_pilot,
         "open": [[each.train, each.pn, each.stage] for each in passages],
-        "check_code": codes.open_code(paired.where().situation),
+        "check_code": codes.open_code(paired.snapshot().ctx),
         "second_inquiry": y.do("open_inquiry", expect=None, at="15:00").outcome,
     }
 

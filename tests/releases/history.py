@@ -18,7 +18,7 @@ from django.core.management import call_command  # noqa: E402
 
 from plcr import home  # noqa: E402
 from registers.common import clock  # noqa: E402
-from registers.drill import reading, stage  # noqa: E402
+from registers.drill import reading, setup  # noqa: E402
 from registers.models import Staff, Train  # noqa: E402
 from registers.network import changes  # noqa: E402
 from registers.pairing import exchange  # noqa: E402
@@ -45,7 +45,7 @@ def neighbour_begins(post, stored):
     found()
     (post / "akanapet.toml").write_text(NEIGHBOUR)
     with clock.set_to(moment("08:00")):
-        stage.set_up(reading.read(post / "akanapet.toml"))
+        setup.set_up(reading.read(post / "akanapet.toml"))
         master = Master(Staff.objects.get())
         (stored / "pairing.json").write_bytes(exchange.our_file(master.register, by=master.staff))
         master.do("suspend")
@@ -73,15 +73,15 @@ def pair_and_ask(master, theirs):
     master = Master(master.staff)
     for step in ("suspend", "record_acknowledgement", "open_inquiry", "ask"):
         master.do(step, train="57602")
-    return codes.open_code(master.where().situation)
+    return codes.open_code(master.snapshot().ctx)
 
 
 def division(post, stored):
     found()
     with clock.set_to(moment("2024-01-10 09:00")):
         cast = Cast(training=True, gates={"KMC": ["214"]})
-        with changes.changing("set_up") as scribe:
-            scribe.add(Train(number="17058", name="Devagiri Express"))
+        with changes.changing("set_up") as writer:
+            writer.add(Train(number="17058", name="Devagiri Express"))
     cast.pass_train("07022", at="2024-01-10 10:00")
     cast.pass_train("17057", down=True, at="10:00")
     cast.pass_train("11402", 25, at="11:00", loco_pilot="नमूना నమూనా")

@@ -7,7 +7,7 @@ import pytest
 from registers.actions import findings
 from registers.common import clock
 from registers.models import Finding
-from registers.rules.situation import clock_time
+from registers.rules.context import clock_time
 from tests.cast import moment, pair
 from tests.pages import X_DESK, Y_DESK, desk, page, spoken, words
 
@@ -108,7 +108,7 @@ def test_wrong_codes_are_journalled_and_two_are_one_finding(paired):
     raised = []
     for pn, code in ((52, spoken(paired.y)), (25, heard["code"]), (25, "")):
         paired.x.do("receive", pn=pn, code=code, expect=WRONG)
-        findings.sweep([paired.x.where()])
+        findings.sweep([paired.x.snapshot()])
         raised.append(Finding.objects.filter(kind=WRONG).count())
     assert raised == [0, 1, 1]
     assert paired.x.entries().filter(refusal=WRONG).count() == 3

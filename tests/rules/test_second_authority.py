@@ -27,7 +27,7 @@ def test_no_ticket_follows_a_train_whose_arrival_is_only_hearsay(cast, sender):
     y.do("grant", train="57561", pn=31)
     x.do("receive", pn=31)
     assert "arrival of train 17058" in x.do("issue", expect="books-disagree").message
-    times = dict.fromkeys(("asked", "line_clear", "entered", "cleared"), f"{x.where().now:%H%M}")
+    times = dict.fromkeys(("asked", "line_clear", "entered", "cleared"), f"{x.snapshot().now:%H%M}")
     cast.y.do("late_entry", train="17058", pn=25, direction="up", **times)
     x.do("issue")
 
@@ -140,7 +140,7 @@ def test_an_arrival_entered_before_the_departure_has_no_code_until_it_is_confirm
     assert "did not fit" in cast.y.do("record_departure", code="000000").made["advice"]
     cast.y.do("arrive")
     assert "Check code" not in say_box(cast.y)
-    assert cast.y.client.get(desk(cast.y)).context["card"].turn.step == "confirm_arrival"
+    assert cast.y.client.get(desk(cast.y)).context["status"].next_step.step == "confirm_arrival"
     cast.y.do("confirm_arrival", expect=WRONG)
     cast.x.do("deliver")
     cast.x.do("depart")

@@ -8,8 +8,8 @@ from tests.pages import X_DESK
 def test_the_recovery_form_offers_no_serial_so_enter_alone_recovers_nothing(cast):
     cast.pass_train()
     await_recovery()
-    form = cast.x.client.get(X_DESK).context["work"].form
-    result = cast.x.send("recover", {**form.as_drawn(), "nothing_out": "on"})
+    form = cast.x.client.get(X_DESK).context["active"].form
+    result = cast.x.send("recover", {**form.initial_data(), "nothing_out": "on"})
     assert set(result.form.errors) == set(form.known) >= {"last_inquiry", "last_ticket"}
 
 

@@ -9,8 +9,8 @@ pytestmark = pytest.mark.postgres
 CERTIFIED = {"certified_by": "Sample Maintainer"}
 
 
-def register(master, **where):
-    return list(master.rows(TrainSignalRow).filter(**where).order_by("position", "place"))
+def register(master, **snapshot):
+    return list(master.rows(TrainSignalRow).filter(**snapshot).order_by("position", "place"))
 
 
 def numbers(master):

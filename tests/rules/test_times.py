@@ -169,7 +169,7 @@ def test_the_time_of_any_row_can_be_corrected_and_is_then_the_time(cast):
     row = cast.x.rows(TrainSignalRow).filter(kind="suspend").first()
     mended = {"about": str(row.id), "column": "at", "value": "1000", "day": "10/03/2026"}
     cast.x.do("correct", **mended, reason="The clock was a day behind", at="10:05")
-    assert cast.x.where().situation.book.vhf_since == moment("10:00")
+    assert cast.x.snapshot().ctx.book.vhf_since == moment("10:00")
     assert "10 00 10 00 on 10-03-2026 Block working" in page(
         cast.x, "/books/UPW/KMC/?day=09-03-2026"
     )

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 from registers import actions
-from registers.desk.card import Card
+from registers.desk.line_status import LineStatus
 from registers.models import (
     Correction,
     Finding,
@@ -15,7 +15,7 @@ from registers.models import (
     ReplyForm,
     TrainSignalRow,
 )
-from registers.rules import turn
+from registers.rules import next_step
 from tests.cast import moment
 from tickets.models import DownTicket, UpTicket
 
@@ -31,7 +31,7 @@ def findings(master):
 
 
 def alarms(master):
-    return " ".join(Card(master.where()).alarms)
+    return " ".join(LineStatus(master.snapshot()).alarms)
 
 
 def corrections(master, field):
@@ -87,7 +87,7 @@ def test_the_reason_for_an_emergency_obstruction_follows_it_once(cast):
     row, remark = cast.x.rows(TrainSignalRow).get(), cast.x.rows(Remark).get()
     assert remark.text == "Obstruction at 10 00, reason: Tree on the line."
     assert (remark.subject, remark.at) == (row.subject, moment("10:20"))
-    assert cast.x.where().state.unexplained == []
+    assert cast.x.snapshot().state.unexplained == []
     assert "already has its reason" in cast.x.send("give_reason", late).message
 
 
@@ -97,7 +97,7 @@ def test_a_reason_goes_to_the_entry_that_the_page_named(cast):
     cast.up_to("record_arrival", start="record_departure", at="10:10")
     cast.y.do("retract_arrival", reason="", at="10:12")
     for _ in range(2):
-        form = actions.draw(cast.y.where(), "give_reason")
+        form = actions.blank_form(cast.y.snapshot(), "give_reason")
         (named,) = [words for _, words in form.fields["about"].choices]
         cast.y.do("give_reason", reason=f"Why: {named}", at="10:20")
         assert f"{named}, reason: Why: {named}." in remarks(cast.y)
@@ -185,10 +185,10 @@ def test_a_silent_gate_is_recorded_and_the_train_goes_on_once_it_answers(make_ca
     cast.up_to("issue", at="10:00")
     cast.x.do("gate_silent", gate="12", at="10:02")
     assert "Gate 12 did not answer at 10 02" in remarks(cast.x)
-    assert turn.next_turn(cast.x.where().situation).step == "cancel_inquiry"
+    assert next_step.next_step(cast.x.snapshot().ctx).step == "cancel_inquiry"
     cast.x.do("issue", gate_pns={}, expect="gate-open", at="10:03")
     cast.x.do("issue", at="10:04")
-    assert turn.next_turn(cast.x.where().situation).step == "deliver"
+    assert next_step.next_step(cast.x.snapshot().ctx).step == "deliver"
 
 
 def test_a_section_cleared_with_no_arrival_names_who_certified_it(cast):

@@ -16,9 +16,9 @@ BOTH = ONE_END | {"second_kept": "on", "second_name": "Sample SM 2", "second_use
 @pytest.fixture
 def clerk(db, client):
     changes.found_installation(railway="Indian Railways")
-    with changes.changing("add_staff") as scribe:
+    with changes.changing("add_staff") as writer:
         role = Role.ADMINISTRATOR
-        client.force_login(changes.add_staff(scribe, username="admin", name="Admin", role=role))
+        client.force_login(changes.add_staff(writer, username="admin", name="Admin", role=role))
     return client
 
 
@@ -44,8 +44,8 @@ def test_a_double_click_adds_nothing_twice_and_loses_no_password(clerk):
 
 
 def test_imported_stations_need_only_their_codes(clerk):
-    with changes.changing("import") as scribe:
-        scribe.add_all([Station(code="UPW", name="Uppalavai"), Station(code="KMC", name="Kama")])
+    with changes.changing("import") as writer:
+        writer.add_all([Station(code="UPW", name="Uppalavai"), Station(code="KMC", name="Kama")])
     assert "KMC is listed as Kama" in errors(send(clerk, "setup", **BOTH))
     send(clerk, "setup", **BOTH | {"first_station": "", "second_station": "", "up": "second"})
     assert str(Section.objects.get()) == "KMC-UPW"

@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 from django.urls import reverse
 
-from registers.actions.duty import start_duty
+from registers.actions.handover import start_duty
 from registers.bundles.exporting import export
 from registers.bundles.format import BundleError
 from registers.bundles.importing import import_bundle
@@ -39,9 +39,9 @@ def link_at_upw():
 def paired():
     """Kamareddi has its own installation."""
     cast = Cast(voice_only=True)
-    with changes.changing("confirm_pairing") as scribe:
+    with changes.changing("confirm_pairing") as writer:
         pairing = code_keys.agree(code_keys.new_offer(), code_keys.new_offer()["ours"])
-        changes.change(scribe, cast.x.register, link="paired", pairing=pairing)
+        changes.change(writer, cast.x.register, link="paired", pairing=pairing)
     return cast
 
 
@@ -53,8 +53,8 @@ def division(settings, tmp_path):
         export(Station.objects.get(code="UPW"), bundle := io.BytesIO())
     settings.PLCR_HOME = tmp_path
     changes.found_installation(railway="Sample Railway")
-    with changes.changing("add_staff") as scribe:
-        staff = changes.add_staff(scribe, username="admin", name="Sample", role=Role.ADMINISTRATOR)
+    with changes.changing("add_staff") as writer:
+        staff = changes.add_staff(writer, username="admin", name="Sample", role=Role.ADMINISTRATOR)
     return Person(staff), bundle
 
 
@@ -95,10 +95,10 @@ def test_a_confirmation_of_what_is_no_longer_so_does_nothing(paired):
 
 def test_undoing_gives_back_the_pairing_that_keeping_destroyed(paired):
     clerk, before, journals = paired.administrator.client, link_at_upw(), Journal.objects.count()
-    with changes.changing("import") as scribe:
-        keeping.keep_here(scribe, [kmc := paired.stations["KMC"]], taking_over=True)
+    with changes.changing("import") as writer:
+        keeping.keep_here(writer, [kmc := paired.stations["KMC"]], taking_over=True)
         changes.add_staff(
-            scribe, username="kmc", name="Other", role=Role.STATION_MASTER, station=kmc
+            writer, username="kmc", name="Other", role=Role.STATION_MASTER, station=kmc
         )
     checkpoint = checkpoints.read(make_checkpoint())
     paired.x = Master(paired.x.staff)
@@ -109,7 +109,7 @@ def test_undoing_gives_back_the_pairing_that_keeping_destroyed(paired):
     confirm_for(clerk, UNDO, "KMC")
     assert link_at_upw() == before and not is_kept("KMC") and Journal.objects.count() == journals
     assert not Staff.objects.get(username="kmc").is_active
-    assert Master(paired.x.staff).where().situation.signer
+    assert Master(paired.x.staff).snapshot().ctx.signer
     assert "Removed an empty register" in page(paired.administrator, "/setup/log/")
     assert problems(checkpoint) == {}
     confirm_for(clerk, KEEP, "KMC", taking_over="on")
@@ -158,6 +158,6 @@ def test_an_imported_station_is_taken_over_only_when_asked_and_must_recover(divi
     start_duty(master.staff)
     master.do("open_inquiry", expect="recovery-needed")
     master.do("recover")
-    assert master.where().state.serials["main T/C 1425"] == 1 and problems() == {}
+    assert master.snapshot().state.serials["main T/C 1425"] == 1 and problems() == {}
     with pytest.raises(BundleError, match="kept here"):
         import_bundle(bundle, trust=True)

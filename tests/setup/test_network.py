@@ -3,7 +3,7 @@
 import pytest
 from django.urls import reverse
 
-from registers.actions.duty import start_duty
+from registers.actions.handover import start_duty
 from registers.models import Installation, Register, Section, Staff, Station
 from registers.network import changes
 from tests.cast import Master
@@ -34,8 +34,8 @@ def links(section):
     ],
 )
 def test_a_section_that_cannot_be_worked_is_refused(cast, typed, cause):
-    with changes.changing("import") as scribe:
-        scribe.add(Station(code="A.B", name="Odd"))
+    with changes.changing("import") as writer:
+        writer.add(Station(code="A.B", name="Odd"))
     assert cause in errors(send(cast.administrator.client, "setup-new-section", **NEW | typed))
     assert Section.objects.count() == 2
 
@@ -125,8 +125,8 @@ def test_a_supervisors_charge_follows_a_corrected_code(cast):
 
 
 def test_a_long_list_of_stations_is_searched_and_paged(cast):
-    with changes.changing("import") as scribe:
-        scribe.add_all([Station(code=f"S{n}", name=f"Halt {n}") for n in range(120)])
+    with changes.changing("import") as writer:
+        writer.add_all([Station(code=f"S{n}", name=f"Halt {n}") for n in range(120)])
     assert "101 to 120 of 120" in page(cast.administrator, "/setup/stations/?q=halt&page=3")
     assert "Halt" not in page(cast.administrator, "/setup/stations/?q=kama%00")
     assert "And 108 more" in page(cast.administrator, "/setup/log/")

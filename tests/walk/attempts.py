@@ -7,7 +7,7 @@ It gives None where he would be misreporting something that he can see for himse
 from datetime import timedelta
 
 from registers.rules import terms
-from registers.rules.situation import clock_time
+from registers.rules.context import clock_time
 from registers.rules.state import Stage
 from tests.walk.railway import Run
 
@@ -23,8 +23,8 @@ class Attempt:
     def __init__(self, walk, end, line):
         self.walk, self.end, self.line, self.chance = walk, end, line, walk.chance
         self.track, self.random = walk.tracks[line], walk.random
-        self.s, self.far = walk.situation(end, line), walk.situation(1 - end, line)
-        self.ours, self.theirs = self.s.line.passage, self.far.line.passage
+        self.ctx, self.far = walk.ctx(end, line), walk.ctx(1 - end, line)
+        self.ours, self.theirs = self.ctx.line.passage, self.far.line.passage
 
     def of(self, name):
         way = getattr(self, name.removesuffix("_on_instrument"), None)
@@ -42,7 +42,7 @@ class Attempt:
 
     def ask(self):
         # A train whose line clear was cancelled is often asked for again.
-        closed = self.s.line.closed
+        closed = self.ctx.line.closed
         again = closed and closed.end == "X" and closed.train and self.random.random() < 0.5
         ran = again and any(run.train == closed.train for run in self.track.runs)
         train = closed.train if again and not ran else self.walk.fresh("train")
@@ -85,7 +85,7 @@ class Attempt:
         """The instrument knows nothing of trains on paper, and needs the other end's consent."""
         if any(run.authority != "paper" for run in self.track.holding):
             return False
-        if self.s.link == "linked":
+        if self.ctx.link == "linked":
             return True
         # A paired end cannot know of a train that the other end never entered.
         theirs = self.theirs
@@ -132,7 +132,7 @@ class Attempt:
     clear_section = arrive
 
     def _last_is_in(self):
-        last = self.s.line.recent[-1:]
+        last = self.ctx.line.recent[-1:]
         return not any(
             run.train == past.train or run.pn == past.pn
             for run in self.track.holding
@@ -143,7 +143,7 @@ class Attempt:
         return ({}, nothing) if self._last_is_in() else None
 
     def remove_obstruction(self):
-        if any(each.retracted for each in self.s.line.obstructions) and not self._last_is_in():
+        if any(each.retracted for each in self.ctx.line.obstructions) and not self._last_is_in():
             return {"never_ran": True, "complete": False}, nothing
         return {}, nothing
 
@@ -194,7 +194,7 @@ class Attempt:
 
     def acknowledge_suspension(self):
         sent = self.far.line.sent
-        if self.s.other:
+        if self.ctx.linked_other_end:
             return {}, nothing
         given, entered = self._message(sent.cause if sent else CAUSES[0])
         return given, entered
@@ -214,7 +214,7 @@ class Attempt:
             self.track.entered_as_arrived.update(received)
             for run in running[:1]:
                 if run.origin == self.end:
-                    run.passage = self.walk.situation(self.end, self.line).line.passage.id
+                    run.passage = self.walk.ctx(self.end, self.line).line.passage.id
                 else:
                     self.track.entered_as_arrived.discard(run.train)
 
@@ -230,7 +230,7 @@ class Attempt:
         return given, entered
 
     def late_entry(self):
-        listed = {past.train for past in self.s.line.recent} | {self.ours and self.ours.train}
+        listed = {past.train for past in self.ctx.line.recent} | {self.ours and self.ours.train}
         missing = [run for run in self.track.last_three[-1:] if run.train not in listed]
         if not missing:
             return None
@@ -244,15 +244,15 @@ class Attempt:
 
     def correct(self):
         """A number is put right, or the last arrival is timed afresh."""
-        passage = self.ours or self.s.line.closed
+        passage = self.ours or self.ctx.line.closed
         if passage is None:
             return None
         for run in self.track.runs:
             pn = (
                 self.ours.pn
                 if self.ours
-                else self.s.line.recent[-1].pn
-                if self.s.line.recent
+                else self.ctx.line.recent[-1].pn
+                if self.ctx.line.recent
                 else None
             )
             if run.train == passage.train and pn and run.pn != pn:

@@ -3,11 +3,11 @@
 import re
 from datetime import datetime, timedelta
 
-from registers.desk import words
-from registers.desk.card import Card
+from registers.desk import phone_script
+from registers.desk.line_status import LineStatus
 from registers.models import Correction, TrainSignalRow
 from registers.paper.corrections import overlay
-from registers.rules.situation import clock_time
+from registers.rules.context import clock_time
 from registers.rules.state import Stage
 
 TICKETS = ("issue", "issue_by_hand")
@@ -33,9 +33,9 @@ def no_second_authority(walk, end, line, name):
         raise Broken("a ticket into a blocked line")
 
 
-def _conflict(walk, cards, end, line):
+def _conflict(walk, statuses, end, line):
     track, ends = walk.tracks[line], _readable(walk, end)
-    lines = [cards[each].s.line for each in ends]
+    lines = [statuses[each].ctx.line for each in ends]
     if any(each.recovering for each in lines):
         return ""
     passages = [each.passage for each in lines if each.passage]
@@ -54,33 +54,41 @@ def _conflict(walk, cards, end, line):
     return ""
 
 
-def no_conflict_without_an_alarm(walk, cards, end, line):
-    if (conflict := _conflict(walk, cards, end, line)) and not cards[end].alarms:
+def no_conflict_without_an_alarm(walk, statuses, end, line):
+    if (conflict := _conflict(walk, statuses, end, line)) and not statuses[end].alarms:
         raise Broken(f"no alarm for {conflict}")
 
 
-def _why_not_clear(walk, cards, end, line):
-    track, ends, passage = walk.tracks[line], _readable(walk, end), cards[end].s.line.passage
-    views = [cards[each].s for each in ends]
-    if any(s.line.obstructions for s in views):
+def _why_not_clear(walk, statuses, end, line):
+    track, ends, passage = walk.tracks[line], _readable(walk, end), statuses[end].ctx.line.passage
+    views = [statuses[each].ctx for each in ends]
+    if any(ctx.line.obstructions for ctx in views):
         return "obstructed"
     if track.blocked & set(ends):
         return "blocked"
-    if any(s.book.interrupted for s in views):
+    if any(ctx.book.interrupted for ctx in views):
         return "interrupted"
-    if passage.working == "instrument" and any(s.line.suspended for s in views):
+    if passage.working == "instrument" and any(ctx.line.suspended for ctx in views):
         return "suspended"
     # On the instrument, X may take up the same line clear by asking again.
-    idle = cards[1 - end].s.line.passage is None or passage.working == "paper"
-    if passage.id in track.ended and idle and cards[end].s.link == "linked" and not track.unguarded:
+    idle = statuses[1 - end].ctx.line.passage is None or passage.working == "paper"
+    if (
+        passage.id in track.ended
+        and idle
+        and statuses[end].ctx.link == "linked"
+        and not track.unguarded
+    ):
         return "ended by the other end"
     return ""
 
 
-def the_words_to_say_are_true(walk, cards, end, line):
-    said, closed = " ".join(words.to_say(cards[end], "Sample")), cards[end].s.line.closed
+def the_words_to_say_are_true(walk, statuses, end, line):
+    said, closed = (
+        " ".join(phone_script.to_say(statuses[end], "Sample")),
+        statuses[end].ctx.line.closed,
+    )
     line_clear = re.search("Line is clear for|Is line clear for", said)
-    if line_clear and (why := _why_not_clear(walk, cards, end, line)):
+    if line_clear and (why := _why_not_clear(walk, statuses, end, line)):
         raise Broken(f"line clear is spoken although {why}")
     if spoken := re.search(r"arrived here complete at (\d\d \d\d)", said):
         row = TrainSignalRow.objects.get(id=closed.id)
@@ -96,7 +104,7 @@ def no_time_is_still_to_come(now, result):
 
 def after_entry(walk, end, line, name):
     no_second_authority(walk, end, line, name)
-    cards = [Card(master.where(line)) for master in walk.masters]
+    statuses = [LineStatus(master.snapshot(line)) for master in walk.masters]
     for each in (0, 1):
-        no_conflict_without_an_alarm(walk, cards, each, line)
-        the_words_to_say_are_true(walk, cards, each, line)
+        no_conflict_without_an_alarm(walk, statuses, each, line)
+        the_words_to_say_are_true(walk, statuses, each, line)

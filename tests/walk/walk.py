@@ -9,11 +9,11 @@ from registers.actions.recovery import await_recovery
 from registers.common import clock
 from registers.drill import filling
 from registers.drill.call import Call
-from registers.journal.scribe import Scribe
-from registers.rules.situation import clock_time
+from registers.journal.writer import JournalWriter
+from registers.rules.context import clock_time
+from registers.rules.next_step import next_step
 from registers.rules.state import Stage
 from registers.rules.steps import STEPS, step_for
-from registers.rules.turn import next_turn
 from registers.state import locking
 from tests.cast import moment
 from tests.walk import checks
@@ -56,15 +56,17 @@ def _suspension(state, line):
 
 def straight_on(ends, random):
     """The end and the step that two careful SMs would take next, if that is plain."""
-    for end, s in enumerate(ends):
+    for end, ctx in enumerate(ends):
         far = ends[1 - end]
-        if s.line.recovering or s.book.interrupted:
-            return end, "recover" if s.line.recovering else "restore"
-        if s.line.messages_pending:
-            heard = far.on_paper and not (s.other and far.line.acknowledged != s.line.sent.id)
+        if ctx.line.recovering or ctx.book.interrupted:
+            return end, "recover" if ctx.line.recovering else "restore"
+        if ctx.line.messages_pending:
+            heard = far.on_paper and not (
+                ctx.linked_other_end and far.line.acknowledged != ctx.line.sent.id
+            )
             return (end, "record_acknowledgement") if heard else (1 - end, "acknowledge_suspension")
-    for x, s in enumerate(ends):
-        sent, held, y = s.line.passage, ends[1 - x].line.passage, 1 - x
+    for x, ctx in enumerate(ends):
+        sent, held, y = ctx.line.passage, ends[1 - x].line.passage, 1 - x
         if sent is None or sent.end != "X" or (held and held.end != "Y"):
             continue
         at_y = held and held.stage
@@ -73,13 +75,15 @@ def straight_on(ends, random):
         if sent.stage == Stage.ASKED:
             return (x, "receive") if at_y == Stage.GRANTED else (y, "grant")
         if sent.stage == Stage.RECEIVED:
-            return x, "issue" if s.on_paper or random.random() < 0.5 else "depart"
+            return x, "issue" if ctx.on_paper or random.random() < 0.5 else "depart"
         if sent.stage != Stage.DEPARTED:
             return x, "deliver" if sent.stage == Stage.ISSUED else "depart"
         if held:
             return y, "arrive" if at_y == Stage.ENTERED else "record_departure"
         return x, "record_arrival"
-    idle = [end for end, s in enumerate(ends) if not s.line.passage and s.sends_on(s.line_name)]
+    idle = [
+        end for end, ctx in enumerate(ends) if not ctx.line.passage and ctx.sends_on(ctx.line_name)
+    ]
     if not idle:
         return None
     end = random.choice(idle)
@@ -107,8 +111,8 @@ class Walk:
     def fresh(self, field):
         return next(self.numbers[field])
 
-    def situation(self, end, line):
-        return self.masters[end].where(line).situation
+    def ctx(self, end, line):
+        return self.masters[end].snapshot(line).ctx
 
     def take(self):
         try:
@@ -142,7 +146,7 @@ class Walk:
 
     def _choose(self):
         random = self.random
-        ends = [self.situation(end, self.line) for end in (0, 1)]
+        ends = [self.ctx(end, self.line) for end in (0, 1)]
         if random.random() < self.care and (straight := straight_on(ends, random)):
             return straight
         end = random.choice((0, 1))
@@ -153,13 +157,13 @@ class Walk:
             return end, random.choice(list(STEPS))
         if roll < 0.55 and favoured:
             return end, random.choice(favoured)
-        return end, next_turn(ends[end]).step or random.choice(offered)
+        return end, next_step(ends[end]).step or random.choice(offered)
 
     def _enter(self, end, action):
         line, master = self.line, self.masters[end]
         attempt = Attempt(self, end, line)
-        step = step_for(action, attempt.s)
-        way = ({}, None) if step.out_of_turn(attempt.s) else attempt.of(step.name)
+        step = step_for(action, attempt.ctx)
+        way = ({}, None) if step.check_stage(attempt.ctx) else attempt.of(step.name)
         if way is None:
             return
         given, follows = way
@@ -194,13 +198,13 @@ class Walk:
     def _guard_again(self):
         track = self.tracks[self.line]
         if track.unguarded and not track.holding:
-            ends = [self.situation(end, self.line) for end in (0, 1)]
-            track.unguarded = any(s.link == "voice" or s.line.passage for s in ends)
+            ends = [self.ctx(end, self.line) for end in (0, 1)]
+            track.unguarded = any(ctx.link == "voice" or ctx.line.passage for ctx in ends)
 
     def _back_up_or_restore(self):
         """A restore puts the state back. The later rows stay, since they cannot be deleted."""
         if not self.backups or self.random.random() < 0.5:
-            states = [master.where().state for master in self.masters]
+            states = [master.snapshot().state for master in self.masters]
             self.backups.append((states, set(self.tracks[self.line].blocked)))
             return
         (states, blocked), track = self.random.choice(self.backups), self.tracks[self.line]
@@ -208,18 +212,18 @@ class Walk:
         # Those rows would show the suspension as over, which a real backup would not.
         if any(
             _suspension(states[end], self.line)
-            not in (None, _suspension(self.masters[end].where().state, self.line))
+            not in (None, _suspension(self.masters[end].snapshot().state, self.line))
             for end in ends
         ):
             return
         for end in ends:
             journal = locking.lock_one(self.masters[end].register.id)
-            Scribe(journal, kind="sample_restore", by=None, at=clock.now()).seal(
+            JournalWriter(journal, kind="sample_restore", by=None, at=clock.now()).append_entry(
                 journal.id, state=states[end]
             )
         await_recovery([self.masters[end].register for end in ends])
         # A restored book does not know which codes it has taken, or of a block entered since.
         self.old_codes.clear()
         track.blocked = (track.blocked - set(ends)) | (blocked & track.blocked)
-        track.unguarded |= any(self.situation(end, self.line).link == "voice" for end in ends)
+        track.unguarded |= any(self.ctx(end, self.line).link == "voice" for end in ends)
         self.story.append(f"{' and '.join(self.codes[end] for end in ends)} restored")

@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from plcr.backup import BackupError, write_backup
-from plcr.backup.interruption import unwinding
+from plcr.backup.interruption import cleanup_on_interrupt
 
 
 class Command(BaseCommand):
@@ -18,7 +18,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, replace: bool, **options: Any) -> None:
         file = file.expanduser().absolute()
         try:
-            with unwinding():
+            with cleanup_on_interrupt():
                 write_backup(file, replace=replace)
         except BackupError as error:
             raise CommandError(f"No backup was made. {error}") from error

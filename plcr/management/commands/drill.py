@@ -10,7 +10,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import connection
 
 from plcr import home
-from registers.drill import reading, runner, story
+from registers.drill import reading, report, runner
 from registers.drill.script import Faulty, Script
 from tickets import pdf, sample
 
@@ -40,9 +40,9 @@ class Command(BaseCommand):
         except (OSError, pdf.RenderError) as error:
             raise _stop(f"The drill stopped: {error}") from error
         if differing:
-            raise CommandError(story.ending(script, differing), returncode=DIFFERED)
+            raise CommandError(report.ending(script, differing), returncode=DIFFERED)
         if not options["json"]:
-            self.stdout.write(story.ending(script, differing))
+            self.stdout.write(report.ending(script, differing))
 
     def play(self, script: Script, keep: Path | None, as_json: bool) -> list[int]:
         with connection.cursor() as cursor:
@@ -64,7 +64,7 @@ class Command(BaseCommand):
                 if played.time.date() != day:
                     day = played.time.date()
                     self.stdout.write(f"{day:%d %B %Y}")
-                self.stdout.write(story.tell(script, played))
+                self.stdout.write(report.tell(script, played))
         finally:
             connection.close()
         if keep:

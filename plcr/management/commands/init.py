@@ -78,9 +78,9 @@ class Command(BaseCommand):
         with transaction.atomic():
             _refuse_existing()
             changes.found_installation(railway=railway, division=options["division"])
-            with changes.changing("add_staff") as scribe:
+            with changes.changing("add_staff") as writer:
                 changes.add_staff(
-                    scribe,
+                    writer,
                     password=password,
                     role=Role.ADMINISTRATOR,
                     must_change_password=no_input,

@@ -5,7 +5,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from plcr.backup import BackupError
-from plcr.backup.interruption import unwinding
+from plcr.backup.interruption import cleanup_on_interrupt
 from plcr.backup.restoring import restore
 from registers.rules.terms import IST
 
@@ -24,7 +24,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, file: Path, accept_unverified: bool, **options: Any) -> None:
         try:
-            with unwinding():
+            with cleanup_on_interrupt():
                 restored = restore(file.expanduser(), accept_unverified=accept_unverified)
         except BackupError as error:
             raise CommandError(f"Nothing was restored. {error}") from error

@@ -13,7 +13,7 @@ from registers.jobs.task import PDF, Output, Task, Working
 from registers.models import Register, Staff
 from registers.rules.terms import IST
 from tickets.times import ddmmyyyy, hhmm
-from tickets.worker import render_apart
+from tickets.worker import render_in_subprocess
 
 
 class Dossier(Task):
@@ -75,10 +75,10 @@ class Dossier(Task):
         if volume.is_empty and not volume.notes and self.parts > 1:
             work.result.setdefault("empty_days", []).append(ddmmyyyy(day))
             return None
-        pieces = volume.pieces(
+        parts = volume.parts(
             dossier=self, number=work.part, verified=self._verified(list(volume.subjects), work)
         )
         hours = "" if period.is_whole_days else f"{period.start:%H%M} {period.end:%H%M}"
         words = ("dossier", self.station, self.there, self.train, str(day), hours)
         name = file_name(" ".join(filter(None, words)))
-        return Output(name, PDF, render_apart(pieces, work.watch, pdf_variant="pdf/a-2b"))
+        return Output(name, PDF, render_in_subprocess(parts, work.watch, pdf_variant="pdf/a-2b"))

@@ -13,7 +13,7 @@ from registers.audit.dossier.volume import Volume
 from registers.audit.search.query import section_ends
 from registers.books import passages
 from registers.common.dates import DayField
-from registers.common.fields import Text, TimeOfDay, TrainNumber
+from registers.common.fields import ShortText, TimeOfDay, TrainNumber
 from registers.history.period import Period
 from registers.jobs import answers
 from registers.models import Staff
@@ -23,14 +23,14 @@ MOST_LISTED = 60
 
 
 class DossierForm(forms.Form):
-    station = Text("Station code", 20)
-    section = Text("Section", 45, required=False, help_text="Such as UPW-KMC. Empty for all")
+    station = ShortText("Station code", 20)
+    section = ShortText("Section", 45, required=False, help_text="Such as UPW-KMC. Empty for all")
     train = TrainNumber("Train", required=False, help_text="Empty for every train")
     first_day = DayField("First day", required=True, help_text="Such as 10/03/2026")
     since = TimeOfDay("From", help_text="A time on the first day. Empty for 00 00")
     last_day = DayField("Last day", help_text="Empty for that one day")
     until = TimeOfDay("To", help_text="A time on the last day. Empty for 23 59")
-    reference = Text("Enquiry reference", 40, required=False)
+    reference = ShortText("Enquiry reference", 40, required=False)
 
     def __init__(self, staff: Staff, data: Any) -> None:
         super().__init__(data or None, label_suffix="")

@@ -1,4 +1,4 @@
-"""One volume of an enquiry dossier: all that the books hold of one day, as the pieces of a PDF."""
+"""One volume of an enquiry dossier: all that the books hold of one day, as the parts of a PDF."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,13 +19,13 @@ from registers.common.batches import in_batches
 from registers.history.period import Period
 from registers.history.selection import select
 from registers.models import Installation, Passage, Register, Staff, TrainSignalRow
-from registers.paper.forms import forms_pieces
+from registers.paper.forms import forms_parts
 from tickets import paper
-from tickets.worker import Piece
+from tickets.worker import Part
 
-# So that no piece is too much to lay out in memory.
-TIMELINES_A_PIECE = 20
-ROWS_A_PIECE = 150
+# So that no part is too much to lay out in memory.
+TIMELINES_A_PART = 20
+ROWS_A_PART = 150
 
 
 def with_other_ends(registers: list[Register], reader: Staff) -> list[Register]:
@@ -99,24 +99,24 @@ class Volume:
             pages[register] = sorted(days)
         return pages
 
-    def _passage_pieces(self, page: Any) -> Iterator[Piece]:
+    def _passage_parts(self, page: Any) -> Iterator[Part]:
         """A train on the instrument has only a timeline, so several share a page."""
         waiting: list[Attempt] = []
         for attempt in self.attempts:
             waiting.append(attempt)
             papers = [
-                piece for end in attempt.ends for piece in forms_pieces(end.forms, end.corrections)
+                part for end in attempt.ends for part in forms_parts(end.forms, end.corrections)
             ]
             for ticket in (ticket for end in attempt.ends for ticket in end.tickets):
                 papers.append(
-                    Piece(paper.ticket_html(ticket, paper.Mark.RECORD), paper.STYLESHEET, 2)
+                    Part(paper.ticket_html(ticket, paper.CopyKind.RECORD), paper.STYLESHEET, 2)
                 )
-            if papers or len(waiting) == TIMELINES_A_PIECE or attempt is self.attempts[-1]:
+            if papers or len(waiting) == TIMELINES_A_PART or attempt is self.attempts[-1]:
                 yield page("timeline", attempts=waiting)
                 yield from papers
                 waiting = []
 
-    def pieces(self, **heading: Any) -> Iterator[Piece]:
+    def parts(self, **heading: Any) -> Iterator[Part]:
         """`heading` is what the cover says of the whole dossier."""
         common = {
             "volume": self,
@@ -125,23 +125,23 @@ class Volume:
             **heading,
         }
 
-        def page(part: str, **context: Any) -> Piece:
+        def page(part: str, **context: Any) -> Part:
             html = render_to_string(f"audit/dossier_{part}.html", common | context)
-            return Piece(html, "paper/dossier.css")
+            return Part(html, "paper/dossier.css")
 
         unseen = [
             each.there
             for each in self.own
             if not any(o.section == each.section and o != each for o in self.subjects)
         ]
-        listed = list(in_batches(self.attempts, ROWS_A_PIECE)) or [[]]
+        listed = list(in_batches(self.attempts, ROWS_A_PART)) or [[]]
         yield page("cover", findings=self._findings(), unseen=unseen, attempts=listed[0])
         for attempts in listed[1:]:
             yield page("passages", attempts=attempts)
         passages = {each.id for each in self.passages}
         others = timeline.of_others({each: its - passages for each, its in self.subjects.items()})
-        for events in in_batches(others, ROWS_A_PIECE):
+        for events in in_batches(others, ROWS_A_PART):
             yield page("others", events=events)
-        yield from self._passage_pieces(page)
+        yield from self._passage_parts(page)
         for register, days in self._register_days().items():
-            yield from tsr.pieces(register, days, self.reader)
+            yield from tsr.parts(register, days, self.reader)

@@ -19,7 +19,7 @@ from registers.state import snapshots
 from tickets.pdf import render_pdf
 
 drawn_and_posted = require_http_methods(["GET", "HEAD", "POST"])
-HOLD_BOXES = ("reference", "first_day", "last_day", "train")
+HOLD_FIELDS = ("reference", "first_day", "last_day", "train")
 
 
 def _station(request: SignedIn, code: str) -> Station:
@@ -51,9 +51,9 @@ def overview(request: SignedIn) -> HttpResponseBase:
 @drawn_and_posted
 def station_page(request: SignedIn, code: str) -> HttpResponseBase:
     station, refusal = _station(request, code), ""
-    form = HoldForm(None, **{name: request.GET.get(name, "") for name in HOLD_BOXES})
+    form = HoldForm(None, **{name: request.GET.get(name, "") for name in HOLD_FIELDS})
     if request.method == "POST":
-        typed = {name: request.POST.get(name, "") for name in (*HOLD_BOXES, "key")}
+        typed = {name: request.POST.get(name, "") for name in (*HOLD_FIELDS, "key")}
         result = actions.place_hold(staff=request.user, station=station, **typed)
         if result.accepted:
             messages.success(

@@ -9,11 +9,11 @@ from registers.audit.search.paging import Place
 from registers.audit.search.query import registers_searched, section_ends
 from registers.common.dates import DayField
 from registers.models import Passage, Staff
-from registers.rules.situation import western_digits
+from registers.rules.context import western_digits
 from tickets.times import ddmmyyyy
 
 
-def _box(label: str, length: int, example: str = "", **attrs: str) -> forms.CharField:
+def _field(label: str, length: int, example: str = "", **attrs: str) -> forms.CharField:
     widget = forms.TextInput({"autocomplete": "off", **attrs})
     return forms.CharField(
         label=label, max_length=length, required=False, help_text=example, widget=widget
@@ -37,14 +37,14 @@ def place(marked: str) -> Place | None:
 class SearchForm(forms.Form):
     """Its cleaned data are the keywords of `query.passages`."""
 
-    station = _box("Station", 20, "Its code", list="stations")
-    section = _box("Section", 45, "Such as UPW-KMC")
+    station = _field("Station", 20, "Its code", list="stations")
+    section = _field("Section", 45, "Such as UPW-KMC")
     first_day = DayField("From", help_text="Day first")
     last_day = DayField("To", help_text="Day first")
-    train = _box("Train", 40, "Its number")
-    serial = _box("Serial", 80, "Form or ticket")
-    pn = _box("Private number", 10, "In figures", inputmode="numeric")
-    master = _box("Station master", 60, "Part of the name")
+    train = _field("Train", 40, "Its number")
+    serial = _field("Serial", 80, "Form or ticket")
+    pn = _field("Private number", 10, "In figures", inputmode="numeric")
+    master = _field("Station master", 60, "Part of the name")
 
     def __init__(self, staff: Staff, data: Any) -> None:
         super().__init__(data)

@@ -14,7 +14,7 @@ from django.db.models import Max, Min, OuterRef, QuerySet, Subquery
 from registers.audit.search.query import opened_outside, passages, registers_searched
 from registers.history.period import Period
 from registers.models import Passage, Register, Staff, TrainSignalRow
-from registers.rules.situation import train_key
+from registers.rules.context import train_key
 
 # The opening time and id of the last passage read.
 Place = tuple[datetime, UUID]

@@ -25,7 +25,7 @@ from registers.models import (
     Station,
     TrainSignalRow,
 )
-from registers.rules.situation import train_key
+from registers.rules.context import train_key
 from tickets.models import TICKETS
 
 # A train's row is written after its passage opens. This allows for a clock that was put back.

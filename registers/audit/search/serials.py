@@ -6,8 +6,8 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from registers.models import Register
-from registers.models.forms import FORMS
-from registers.rules.situation import western_digits
+from registers.models.forms import FORM_MODEL_BY_END
+from registers.rules.context import western_digits
 from tickets.models import TICKETS
 
 BOOKS = ["main", "third"]
@@ -24,7 +24,7 @@ def bearing(typed: str, registers: QuerySet[Register]) -> QuerySet[Any]:
     text = " ".join(_LABELS.sub(" ", western_digits(typed).upper()).split()).rstrip(".")
     match = _SERIAL.fullmatch(text)
     parts = []
-    models: list[Any] = [*FORMS.values(), *TICKETS.values()]
+    models: list[Any] = [*FORM_MODEL_BY_END.values(), *TICKETS.values()]
     for model in models:
         papers = model.objects.filter(register_id__in=registers.values("id"))
         printed = Q(printed_serial__iexact=text)

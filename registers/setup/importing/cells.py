@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import date
 
 from registers.common.dates import parse_date
-from registers.rules.situation import western_digits
+from registers.rules.context import western_digits
 
 _SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
 # NIL is the code of a station, so only the other spellings of it are empty.

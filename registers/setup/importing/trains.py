@@ -4,7 +4,7 @@ from itertools import accumulate
 
 from registers.models import Train
 from registers.network import changes
-from registers.rules.situation import train_key, western_digits
+from registers.rules.context import train_key, western_digits
 from registers.setup.importing import cells, lists
 from registers.setup.importing.applying import Applying
 from registers.setup.importing.headings import Column, Layout

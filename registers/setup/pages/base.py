@@ -10,7 +10,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 
 from registers.accounts.access import SignedIn, allow
 from registers.journal import chain
-from registers.journal.scribe import Scribe
+from registers.journal.writer import JournalWriter
 from registers.models import Entry, Role
 from registers.network import changes
 
@@ -63,7 +63,7 @@ class SetUpForm(forms.Form):
             data.setlist(name, [str(each) for each in values if each])
         raise ValidationError(dict.fromkeys(stale, STALE))
 
-    def write(self, scribe: Scribe) -> None:
+    def write(self, writer: JournalWriter) -> None:
         """Runs with the set-up locked, so this is where the rules are checked."""
         raise NotImplementedError
 
@@ -73,11 +73,11 @@ class SetUpForm(forms.Form):
             return False
         key = self.cleaned_data["key"]
         try:
-            with changes.changing(kind, by=self.by, key=key) as scribe:
+            with changes.changing(kind, by=self.by, key=key) as writer:
                 if Entry.objects.filter(key=key).exists():
                     raise _SavedBefore
                 self._refuse_if_stale()
-                self.write(scribe)
+                self.write(writer)
         except _SavedBefore:
             pass
         except ValidationError as error:

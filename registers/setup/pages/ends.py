@@ -11,8 +11,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from registers.accounts.access import SignedIn
-from registers.common.fields import Pick, Text
-from registers.journal.scribe import Scribe
+from registers.common.fields import Pick, ShortText
+from registers.journal.writer import JournalWriter
 from registers.models import Register
 from registers.network import changes
 from registers.setup.pages.base import SetUpForm, administrator
@@ -26,7 +26,7 @@ SPARE_ROWS = 4
 
 
 class EndForm(SetUpForm):
-    gates = Text(
+    gates = ShortText(
         "Gates that exchange private numbers with this station",
         200,
         required=False,
@@ -42,7 +42,7 @@ class EndForm(SetUpForm):
             kinds = {"": "None", **SIGNAL_KINDS}
             self.fields[f"kind_{n}"] = Pick(f"Signal {n}: kind", kinds, required=False)
             for part, (label, size) in PARTS.items():
-                self.fields[f"{part}_{n}"] = Text(f"Signal {n}: {label}", size, required=False)
+                self.fields[f"{part}_{n}"] = ShortText(f"Signal {n}: {label}", size, required=False)
         for n, signal in enumerate(row.signals, 1):
             self.initial.update({f"{part}_{n}": value for part, value in signal.items()})
 
@@ -79,9 +79,9 @@ class EndForm(SetUpForm):
             signals[name] = signal
         return {**data, "signals": list(signals.values())}
 
-    def write(self, scribe: Scribe) -> None:
+    def write(self, writer: JournalWriter) -> None:
         data = self.cleaned_data
-        changes.change(scribe, self.row, signals=data["signals"], gates=data["gates"])
+        changes.change(writer, self.row, signals=data["signals"], gates=data["gates"])
 
 
 @administrator

@@ -1,11 +1,11 @@
-"""The kinds of box that only the set-up uses."""
+"""The kinds of field that only the set-up uses."""
 
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 
-from registers.common.fields import Pick, Text
+from registers.common.fields import Pick, ShortText
 from registers.models import Station
 
 
@@ -14,7 +14,7 @@ class Choose(Pick):
     default_error_messages = {"required": "Choose one."}
 
 
-class Code(Text):
+class Code(ShortText):
     def __init__(self, label: str, **options: Any) -> None:
         super().__init__(label, 20, **options)
         self.widget.attrs["class"] = "figures"

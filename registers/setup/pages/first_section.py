@@ -8,8 +8,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from registers.accounts.access import SignedIn
-from registers.common.fields import Text, Tick
-from registers.journal.scribe import Scribe
+from registers.common.fields import ShortText, Tick
+from registers.journal.writer import JournalWriter
 from registers.models import Installation, Role, Section, Staff, Station
 from registers.network import changes, validation
 from registers.setup import keeping
@@ -28,7 +28,7 @@ WAYS = {
 
 
 class FirstSectionForm(SetUpForm):
-    railway = Text("Name of the railway", help_text="Printed at the top of every ticket")
+    railway = ShortText("Name of the railway", help_text="Printed at the top of every ticket")
     up = Choose("Which way do UP trains run?", WAYS, help_text=UP_ADVICE)
     lines = Choose("How many lines join the two stations?", LINES)
     instrument = instrument_field()
@@ -39,14 +39,14 @@ class FirstSectionForm(SetUpForm):
         for end in ENDS:
             self.fields |= {
                 f"{end}_code": Code(f"Code of the {end} station"),
-                f"{end}_station": Text(
+                f"{end}_station": ShortText(
                     f"Name of the {end} station",
                     required=False,
                     help_text="In full. Not needed if you have imported it.",
                 ),
                 f"{end}_kept": Tick(KEPT_HERE, initial=end == "first"),
-                f"{end}_name": Text(f"A station master at the {end} station", required=False),
-                f"{end}_username": Text(
+                f"{end}_name": ShortText(f"A station master at the {end} station", required=False),
+                f"{end}_username": ShortText(
                     f"Username at the {end} station", 40, required=False, help_text=USERNAME_ADVICE
                 ),
             }
@@ -79,39 +79,39 @@ class FirstSectionForm(SetUpForm):
         elif not listed and name == "":
             self.add_error(f"{end}_station", "Type the station's name.")
         kept = data[f"{end}_kept"] or bool(listed and listed.kept_here)
-        master = {box: data.get(box) for box in (f"{end}_name", f"{end}_username")}
+        master = {field: data.get(field) for field in (f"{end}_name", f"{end}_username")}
         if any(master.values()) and not kept:
             self.add_error(f"{end}_kept", "Tick this, or leave its station master empty.")
         elif kept and (any(master.values()) or not (listed and listed.staff.exists())):
-            for box in (box for box, typed in master.items() if typed == ""):
-                self.add_error(box, "Fill this in, so that somebody can work the station.")
+            for field in (field for field, typed in master.items() if typed == ""):
+                self.add_error(field, "Fill this in, so that somebody can work the station.")
         return kept
 
-    def write(self, scribe: Scribe) -> None:
+    def write(self, writer: JournalWriter) -> None:
         data = self.cleaned_data
-        changes.change(scribe, self.row, railway=data["railway"])
-        stations = {end: self._station(scribe, end) for end in ENDS}
+        changes.change(writer, self.row, railway=data["railway"])
+        stations = {end: self._station(writer, end) for end in ENDS}
         up_from, up_to = (stations[end] for end in (ENDS if data["up"] == "first" else ENDS[::-1]))
         section = Section(
             up_from=up_from, up_to=up_to, lines=data["lines"], instrument=data["instrument"]
         )
         validation.check_section(section)
-        changes.add_section(scribe, section)
+        changes.add_section(writer, section)
         for end, (staff, _) in self.newcomers.items():
             names = {part: data[f"{end}_{part}"] for part in ("name", "username")}
             with errors_under(f"{end}_"):
-                hire(scribe, staff, role=Role.STATION_MASTER, station=stations[end], **names)
+                hire(writer, staff, role=Role.STATION_MASTER, station=stations[end], **names)
         slips.keep(data["key"], list(self.newcomers.values()))
 
-    def _station(self, scribe: Scribe, end: str) -> Station:
+    def _station(self, writer: JournalWriter, end: str) -> Station:
         code, name, kept = (self.cleaned_data[f"{end}_{p}"] for p in ("code", "station", "kept"))
         station = Station.objects.filter(code=code).first()
         if station is None:
             if not name:
                 raise ValidationError({f"{end}_station": "Type the station's name."})
-            return changes.add_station(scribe, code=code, name=name, kept_here=kept)
+            return changes.add_station(writer, code=code, name=name, kept_here=kept)
         if kept:
-            keeping.keep_here(scribe, [station])
+            keeping.keep_here(writer, [station])
         return station
 
 

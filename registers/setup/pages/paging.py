@@ -6,11 +6,11 @@ from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 
 from registers.accounts.access import SignedIn
-from registers.common.fields import Text
+from registers.common.fields import ShortText
 
 
 def searched(request: SignedIn) -> str:
-    return Text("").to_python(request.GET.get("q"))
+    return ShortText("").to_python(request.GET.get("q"))
 
 
 def page_of(request: SignedIn, rows: QuerySet[Any], size: int = 50) -> Page[Any]:

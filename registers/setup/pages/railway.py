@@ -6,9 +6,9 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from registers.accounts.access import SignedIn
-from registers.common.fields import Text, Tick
+from registers.common.fields import ShortText, Tick
 from registers.journal.draft import Draft
-from registers.journal.scribe import Scribe
+from registers.journal.writer import JournalWriter
 from registers.models import Installation, Journal, Register, Role, Section, Staff, Station
 from registers.network import changes
 from registers.setup.pages.base import SetUpForm, administrator
@@ -19,7 +19,9 @@ HALF_YEARS = {"6": "30 June and 31 December", "3": "30 September and 31 March"}
 
 
 class RailwayForm(SetUpForm):
-    railway = Text("Name of the railway", help_text="New forms and tickets print it at the top.")
+    railway = ShortText(
+        "Name of the railway", help_text="New forms and tickets print it at the top."
+    )
     half_year_month = Choose(
         "Half years end on",
         HALF_YEARS,
@@ -30,10 +32,10 @@ class RailwayForm(SetUpForm):
         help_text="The set-up then asks for no section or station master of its own.",
     )
 
-    def write(self, scribe: Scribe) -> None:
+    def write(self, writer: JournalWriter) -> None:
         railway, month = self.cleaned_data["railway"], int(self.cleaned_data["half_year_month"])
         division = self.cleaned_data["division"] or None
-        changes.change(scribe, self.row, railway=railway, half_year_month=month, division=division)
+        changes.change(writer, self.row, railway=railway, half_year_month=month, division=division)
 
 
 @administrator

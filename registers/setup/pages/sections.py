@@ -12,8 +12,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from registers.accounts.access import SignedIn
-from registers.common.fields import Pick, PickSeveral, Text, Tick
-from registers.journal.scribe import Scribe
+from registers.common.fields import Pick, PickSeveral, ShortText, Tick
+from registers.journal.writer import JournalWriter
 from registers.models import Section
 from registers.network import changes, validation
 from registers.rules import terms
@@ -45,8 +45,10 @@ class SectionForm(SetUpForm):
     controlled = Tick("A section controller controls this section", initial=True)
     gsmr = Tick("GSM-R is provided", help_text="Line clear by VHF is then refused.")
     freight_only = Tick("Only freight trains run here")
-    vhf_channel = Text("VHF channel allotted", 20, required=False, help_text="May be left empty")
-    vhf_permitted_by = Text(
+    vhf_channel = ShortText(
+        "VHF channel allotted", 20, required=False, help_text="May be left empty"
+    )
+    vhf_permitted_by = ShortText(
         "Officer who permitted VHF alone", required=False, help_text="If VHF is the only means"
     )
     running_minutes = forms.IntegerField(
@@ -64,12 +66,12 @@ class NewSectionForm(SectionForm):
     up_to = ListedStation("UP trains run to", help_text=UP_ADVICE)
     field_order = ["up_from", "up_to"]
 
-    def write(self, scribe: Scribe) -> None:
+    def write(self, writer: JournalWriter) -> None:
         section = Section(**self.values())
         for end in (section.up_from, section.up_to):
             end.refresh_from_db()
         validation.check_section(section)
-        changes.add_section(scribe, section)
+        changes.add_section(writer, section)
 
 
 class ChangeSectionForm(SectionForm):
@@ -87,11 +89,11 @@ class ChangeSectionForm(SectionForm):
                 # A page drawn before the first entry must be refused, not silently overruled.
                 self.fields[name].disabled = name not in self.data
 
-    def write(self, scribe: Scribe) -> None:
+    def write(self, writer: JournalWriter) -> None:
         same = self.cleaned_data["up"] == str(self.ends[0].id)
         up_from, up_to = self.ends if same else self.ends[::-1]
         ends = {"up_from_id": up_from.id, "up_to_id": up_to.id}
-        changes.update_section(scribe, self.row, **ends, **self.values("up"))
+        changes.update_section(writer, self.row, **ends, **self.values("up"))
 
 
 @administrator
@@ -132,7 +134,7 @@ def edit(request: SignedIn, pk: UUID) -> HttpResponse:
         "can_be_linked": changes.can_be_linked(section),
     }
     if lines := snapshots.read_all(registers.values()):
-        context["link"] = lines[0].situation.link
+        context["link"] = lines[0].ctx.link
     return render(request, "setup/section.html", context)
 
 
@@ -142,8 +144,8 @@ def link(request: SignedIn, pk: UUID) -> HttpResponse:
     section = get_object_or_404(Section, pk=pk)
     if changes.can_be_linked(section):
         try:
-            with changes.changing("link_section", by=request.user) as scribe:
-                changes.link(scribe, section)
+            with changes.changing("link_section", by=request.user) as writer:
+                changes.link(writer, section)
         except ValidationError as error:
             messages.error(request, f"{error.messages[0]} Try again when that is over.")
     return redirect("setup-section", pk)

@@ -17,9 +17,9 @@ from registers.accounts import passwords
 from registers.accounts.access import SignedIn
 from registers.common import clock
 from registers.common.dates import DayField
-from registers.common.fields import Text, Tick
+from registers.common.fields import ShortText, Tick
 from registers.journal.draft import Draft
-from registers.journal.scribe import Scribe
+from registers.journal.writer import JournalWriter
 from registers.models import Installation, Journal, Role, Staff
 from registers.network import changes, succession, validation
 from registers.setup.pages import slips
@@ -40,8 +40,8 @@ _resetting = threading.Lock()
 
 
 class StaffForm(SetUpForm):
-    name = Text("Name", help_text="As it is to be printed on forms")
-    username = Text("Username", 40, help_text=USERNAME_ADVICE)
+    name = ShortText("Name", help_text="As it is to be printed on forms")
+    username = ShortText("Username", 40, help_text=USERNAME_ADVICE)
     role = Choose("Role", ROLES, initial=Role.STATION_MASTER)
     is_active = Tick(
         "In service, and may sign in",
@@ -54,7 +54,7 @@ class StaffForm(SetUpForm):
         "Competency certificate expires on", help_text="Such as 31/03/2028. May be left empty."
     )
     charge_of_all = Tick("Has charge of every station")
-    charge = Text(
+    charge = ShortText(
         "Or of these stations", 4000, required=False, help_text="Codes, such as UPW, KMC, MZL"
     )
     despite_duty = Tick(
@@ -81,22 +81,22 @@ class StaffForm(SetUpForm):
             self.newcomer = slips.newcomer()
         return data
 
-    def write(self, scribe: Scribe) -> None:
+    def write(self, writer: JournalWriter) -> None:
         if self.row:
             try:
-                changes.update_staff(scribe, self.row, **self.values())
+                changes.update_staff(writer, self.row, **self.values())
             except changes.OnDuty as error:
                 raise ValidationError({"despite_duty": f"{error.message} {HAND_OVER}"}) from error
             return
-        hire(scribe, self.newcomer[0], **self.values("despite_duty"))
+        hire(writer, self.newcomer[0], **self.values("despite_duty"))
         slips.keep(self.cleaned_data["key"], [self.newcomer])
 
 
-def hire(scribe: Scribe, staff: Staff, **values: Any) -> None:
+def hire(writer: JournalWriter, staff: Staff, **values: Any) -> None:
     for name, value in values.items():
         setattr(staff, name, value)
     validation.check_staff(staff)
-    scribe.add(staff)
+    writer.add(staff)
 
 
 @administrator
@@ -171,7 +171,9 @@ def reset_password(request: SignedIn, pk: UUID) -> HttpResponse:
 @require_POST
 def name_successor(request: SignedIn, pk: UUID) -> HttpResponse:
     person = get_object_or_404(Staff, pk=pk)
-    successor = Staff.objects.filter(username=Text("").to_python(request.POST.get("to"))).first()
+    successor = Staff.objects.filter(
+        username=ShortText("").to_python(request.POST.get("to"))
+    ).first()
     try:
         if successor is None:
             raise ValidationError("Choose the successor from the list.")

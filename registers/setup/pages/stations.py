@@ -10,8 +10,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from registers.accounts.access import SignedIn
-from registers.common.fields import Text, Tick
-from registers.journal.scribe import Scribe
+from registers.common.fields import ShortText, Tick
+from registers.journal.writer import JournalWriter
 from registers.models import Journal, Section, Station
 from registers.network import changes, validation
 from registers.setup.pages.base import SetUpForm, administrator
@@ -24,7 +24,7 @@ NOT_PLAIN = "A code has only the letters A to Z, figures and hyphens, such as KM
 
 class StationForm(SetUpForm):
     code = Code("Station code")
-    name = Text("Name, in full", help_text="As it is to be printed on tickets")
+    name = ShortText("Name, in full", help_text="As it is to be printed on tickets")
     kept_here = Tick(
         KEPT_HERE,
         help_text="Leave it empty for a neighbour who works on paper, or has a PLCR of its own.",
@@ -50,13 +50,13 @@ class StationForm(SetUpForm):
             raise ValidationError(NOT_PLAIN)
         return code
 
-    def write(self, scribe: Scribe) -> None:
+    def write(self, writer: JournalWriter) -> None:
         if self.row:
-            changes.update_station(scribe, self.row, **self.values())
+            changes.update_station(writer, self.row, **self.values())
             return
         validation.check_station(Station(**self.values()))
-        station = changes.add_station(scribe, **self.values("draws_private_numbers"))
-        changes.change(scribe, station, **self.values())
+        station = changes.add_station(writer, **self.values("draws_private_numbers"))
+        changes.change(writer, station, **self.values())
 
 
 @administrator

@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 from uuid import UUID, uuid4
 
 from registers.common import clock
-from registers.journal.scribe import Scribe
 from registers.journal.tables import plain
+from registers.journal.writer import JournalWriter
 from registers.models import Correction, Finding, Journal, Remark, Staff, TrainSignalRow
 from registers.models.base import Record
 from registers.rules.terms import IST
@@ -15,8 +15,8 @@ from registers.rules.times import booked
 Row = TypeVar("Row", bound=Record)
 
 
-class Writer:
-    """Finish with `scribe.seal(subject)`. With no `staff`, it is PLCR itself that writes."""
+class RegisterWriter:
+    """Finish with `journal_writer.append_entry(subject)`. With no `staff`, it is PLCR itself that writes."""
 
     def __init__(
         self,
@@ -28,7 +28,7 @@ class Writer:
         subject: UUID | None = None,
     ) -> None:
         now = now or clock.now()
-        self.scribe = Scribe(journal, kind=kind, by=staff, at=now)
+        self.journal_writer = JournalWriter(journal, kind=kind, by=staff, at=now)
         self.by = staff.name if staff else "PLCR"
         # The time as booked, and the line, if the entry is about one.
         self.at, self.line = booked(now), ""
@@ -39,17 +39,21 @@ class Writer:
         self.raised: list[str] = []
 
     def add(self, model: type[Row], **columns: Any) -> Row:
-        columns = {"register_id": self.scribe.journal.id, "subject": self.subject, **columns}
-        return self.scribe.add(model(**columns))
+        columns = {
+            "register_id": self.journal_writer.journal.id,
+            "subject": self.subject,
+            **columns,
+        }
+        return self.journal_writer.add(model(**columns))
 
     def _signed(self) -> dict[str, Any]:
-        return {"position": self.scribe.position, "at": self.at, "by": self.by}
+        return {"position": self.journal_writer.next_sequence, "at": self.at, "by": self.by}
 
-    def occurrence(self, text: str, **columns: Any) -> TrainSignalRow:
+    def add_register_row(self, text: str, **columns: Any) -> TrainSignalRow:
         """A row written across the Train Signal Register, in red unless told otherwise."""
         self._rows_written += 1
         defaults = {
-            "kind": self.scribe.kind,
+            "kind": self.journal_writer.kind,
             "day": self.at.astimezone(IST).date(),
             "place": self._rows_written,
             "line": self.line,
@@ -60,7 +64,7 @@ class Writer:
     def remark(self, text: str, **columns: Any) -> None:
         self.add(Remark, text=text, **self._signed(), **columns)
 
-    def strike(
+    def add_correction(
         self,
         field: str,
         old: str | int | datetime | None,

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
 
 
-class Seat:
+class DeskBrowser:
     def __init__(self, page):
         self.page = page
         self.keystrokes = self.submissions = 0
@@ -23,8 +23,8 @@ class Seat:
         if "Content Security Policy" in message.text:
             self.errors.append(message.text)
 
-    def sees(self, text, where="body"):
-        expect(self.page.locator(where)).to_contain_text(text, timeout=15_000)
+    def sees(self, text, snapshot="body"):
+        expect(self.page.locator(snapshot)).to_contain_text(text, timeout=15_000)
 
     def at(self, title):
         """Wait, without reloading, until the desk shows this step with the cursor in place."""
@@ -33,7 +33,7 @@ class Seat:
         return self
 
     def keys(self, typed):
-        """Type at the cursor: a space ticks a box, and a tab moves on."""
+        """Type at the cursor: a space ticks a field, and a tab moves on."""
         for key in typed:
             self.page.keyboard.press({"\t": "Tab", " ": "Space", "\n": "Enter"}.get(key, key))
         self.keystrokes += len(typed)
@@ -73,7 +73,7 @@ class Seat:
         return self
 
     def submit(self, title, **boxes):
-        """With the mouse: fill these boxes, tick all that are in sight, and enter the step."""
+        """With the mouse: fill these fields, tick all that are in sight, and enter the step."""
         self.at(title)
         for name, value in boxes.items():
             box = self.page.locator(f"#work [name={name}]")

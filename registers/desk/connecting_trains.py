@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from registers.desk.card import Card
+from registers.desk.line_status import LineStatus
 from registers.desk.notices import Notice
-from registers.rules.situation import clock_time, same_train
+from registers.rules.context import clock_time, same_train
 from registers.rules.state import ClosedPassage, OpenPassage, Stage
 
 # A train that has stood here longer than this has probably ended its run.
@@ -21,57 +21,57 @@ WHEN_TO_ASK = (
 
 class Coming(NamedTuple):
     train: str
-    behind: Card
+    behind: LineStatus
     passage: OpenPassage | ClosedPassage
 
 
-def _coming(behind: Card) -> Iterator[Coming]:
-    passage, closed = behind.s.line.passage, behind.s.line.closed
+def _coming(behind: LineStatus) -> Iterator[Coming]:
+    passage, closed = behind.ctx.line.passage, behind.ctx.line.closed
     arrived = closed and closed.end == "Y" and closed.outcome == "arrived"
-    if closed and arrived and behind.s.now - closed.at < STILL_OFFERED:
+    if closed and arrived and behind.ctx.now - closed.at < STILL_OFFERED:
         yield Coming(closed.train, behind, closed)
     if passage and passage.stage in (Stage.GRANTED, Stage.ENTERED):
         yield Coming(passage.train, behind, passage)
 
 
-def _sent_on(coming: Coming, cards: list[Card]) -> bool:
+def _sent_on(coming: Coming, statuses: list[LineStatus]) -> bool:
     since = coming.passage.asked_at or coming.passage.at
-    for card in cards:
-        line, sends = card.s.line, card.s.layout.sends
+    for status in statuses:
+        line, sends = status.ctx.line, status.ctx.layout.sends
         sent = [(t.train, t.arrived_at) for t in line.recent if t.direction == sends]
         if line.passage and line.passage.end == "X":
             sent.append((line.passage.train, line.passage.at))
-        if card.where.register != coming.behind.where.register and any(
+        if status.snapshot.register != coming.behind.snapshot.register and any(
             same_train(train, coming.train) and at and at >= since for train, at in sent
         ):
             return True
     return False
 
 
-def trains_for(card: Card, cards: list[Card]) -> list[Coming]:
-    if card.turn.step not in ("ask", "ask_on_instrument"):
+def trains_for(status: LineStatus, statuses: list[LineStatus]) -> list[Coming]:
+    if status.next_step.step not in ("ask", "ask_on_instrument"):
         return []
-    others = (each for each in cards if each.where.register != card.where.register)
-    return [coming for each in others for coming in _coming(each) if not _sent_on(coming, cards)]
+    others = (each for each in statuses if each.snapshot.register != status.snapshot.register)
+    return [coming for each in others for coming in _coming(each) if not _sent_on(coming, statuses)]
 
 
 def _ask_at(coming: Coming) -> datetime | None:
-    minutes = coming.behind.where.register.section.running_minutes
+    minutes = coming.behind.snapshot.register.section.running_minutes
     left_at = coming.passage.left_at if isinstance(coming.passage, OpenPassage) else None
     if left_at is None or not minutes:
         return None
     return max(left_at, left_at + timedelta(minutes=minutes) - BEFORE_PASSING)
 
 
-def prompts(card: Card, trains: list[Coming]) -> Iterator[Notice]:
+def prompts(status: LineStatus, trains: list[Coming]) -> Iterator[Notice]:
     """Only ever a prompt: nothing is refused for being asked early or late."""
-    on_instrument = card.turn.step == "ask_on_instrument"
+    on_instrument = status.next_step.step == "ask_on_instrument"
     for coming in trains:
         verb = "has arrived" if isinstance(coming.passage, ClosedPassage) else "is coming"
-        text = f"Train {coming.train} {verb} from {coming.behind.s.layout.there}."
+        text = f"Train {coming.train} {verb} from {coming.behind.ctx.layout.there}."
         if on_instrument and (moment := _ask_at(coming)):
             text += f" If it runs through, ask at {clock_time(moment)}."
-        url = f"{card.step_url(card.turn.step)}?{urlencode({'train': coming.train})}"
+        url = f"{status.step_url(status.next_step.step)}?{urlencode({'train': coming.train})}"
         yield Notice(text, "Ask for it", url) if len(trains) > 1 else Notice(text)
     if on_instrument:
         yield Notice(WHEN_TO_ASK)

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils.datastructures import MultiValueDict
 
 from registers.accounts import once
-from registers.journal import quick
+from registers.journal import queries
 from registers.journal.form_keys import key_of
 from registers.models import Staff
 from tickets.times import hhmm
@@ -44,11 +44,11 @@ def can_keep(request: HttpRequest) -> bool:
     )
 
 
-class Kept(NamedTuple):
+class SavedPost(NamedTuple):
     token: str
     address: str
     typed: dict[str, list[str]]
-    # The boxes that held a password or a file, neither of which is kept.
+    # The fields that held a password or a file, neither of which is kept.
     passwords: Sequence[str] = ()
     files: Sequence[str] = ()
 
@@ -72,15 +72,15 @@ def keep(request: HttpRequest) -> str:
     typed = {name: values for name, values in request.POST.lists() if name not in left_out}
     at_the_desk = request.resolver_match and request.resolver_match.url_name == "step"
     address = request.path if at_the_desk else request.get_full_path()[:_LONGEST_ADDRESS]
-    form = Kept(secrets.token_urlsafe(9), address, typed, passwords, list(request.FILES))
+    form = SavedPost(secrets.token_urlsafe(9), address, typed, passwords, list(request.FILES))
     request.session[_IN_SESSION] = [*request.session.get(_IN_SESSION, []), list(form)][
         -_MOST_FORMS:
     ]
     return f"{request.path if at_the_desk else reverse('kept')}?kept={form.token}"
 
 
-def named(request: HttpRequest) -> Kept | None:
-    forms = (Kept(*each) for each in request.session.get(_IN_SESSION, []))
+def named(request: HttpRequest) -> SavedPost | None:
+    forms = (SavedPost(*each) for each in request.session.get(_IN_SESSION, []))
     return next((form for form in forms if form.token == request.GET.get("kept")), None)
 
 
@@ -102,7 +102,7 @@ def typed_values(data: Any) -> list[tuple[str, str]]:
 def say_if_entered(request: HttpRequest) -> bool:
     """The first half of a double click may have been taken, and ended this sign-in."""
     key = key_of(request.POST.get("key")) if request.method == "POST" else None
-    spent = quick.entry_with_key(key) if key else None
+    spent = queries.entry_with_key(key) if key else None
     if spent is None and not once.was_taken(request):
         return False
     made = msgspec.json.decode((spent and spent[1]) or "{}").get("detail", {}).get("made", {})

@@ -1,9 +1,9 @@
-"""What a drill makes up for the boxes that its step leaves unsaid."""
+"""What a drill makes up for the fields that its step leaves unsaid."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from registers.common.fields import Confirmation, Gate, Text
+from registers.common.fields import Confirmation, Gate, ShortText
 from registers.forms import EntryForm
 from registers.forms.exchange import TrainForm
 from registers.forms.recovery import RecoverForm
@@ -23,7 +23,7 @@ def description(train: str) -> str:
     return "Express" if "".join(train.split()).isdigit() else "Goods"
 
 
-def boxes(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+def values(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """What the register has filled in stays, except for the drill's own cause and means."""
     offers = _any_words(form) | _WORDS | _names_and_numbers(form)
     offers |= _confirmations(form) | _signals(form, given)
@@ -33,28 +33,28 @@ def boxes(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) -
     if isinstance(form, RecoverForm):
         offers |= {name: str(known) for name, known in form.known.items()}
     if form.step.name == "correct":
-        wrong = ("train", train) if train else ("description", f"Special {form.s.now:%H%M%S}")
+        wrong = ("train", train) if train else ("description", f"Special {form.ctx.now:%H%M%S}")
         offers |= dict(zip(("column", "value"), wrong, strict=True))
     values = {name: value for name, value in offers.items() if not drawn.get(name)}
     if form.step.name in _CHOOSING_MEANS:
-        values |= {"cause": "instrument_failure", "means": form.s.layout.means[0]}
+        values |= {"cause": "instrument_failure", "means": form.ctx.layout.means[0]}
     return values
 
 
 def _any_words(form: EntryForm) -> dict[str, Any]:
-    """So that a new step's box needs no line here. A train's number is never made up."""
-    plain = {name: field for name, field in form.fields.items() if type(field) is Text}
+    """So that a new step's field needs no line here. A train's number is never made up."""
+    plain = {name: field for name, field in form.fields.items() if type(field) is ShortText}
     return {name: "Sample" for name, field in plain.items() if field.required}
 
 
 def _names_and_numbers(form: EntryForm) -> dict[str, Any]:
-    there = form.position.register.there.code
+    there = form.snapshot.register.there.code
     # It differs from one entry to the next, as the other end's numbers would.
-    number = form.position.journal.sequence % 9000 + 1
+    number = form.snapshot.journal.sequence % 9000 + 1
     gates = [name for name, field in form.fields.items() if isinstance(field, Gate)]
     return {
         "other_master": f"Sample SM {there}",
-        "refers_to": f"{there}/{form.s.now:%m}/{number}",
+        "refers_to": f"{there}/{form.ctx.now:%m}/{number}",
         "message_number": number,
         "printed_serial": f"BOOK {number}",
         "pn_given": number + 100,

@@ -7,7 +7,7 @@ from datetime import datetime
 from msgspec import Struct
 
 from registers.rules import terms
-from registers.rules.state import Book, Layout, Line, OpenPassage, PastTrain
+from registers.rules.state import Line, OpenPassage, PastTrain, SectionSetup, SectionState
 from tickets.times import hhmm
 
 
@@ -30,7 +30,7 @@ def clock_time(moment: datetime) -> str:
     return hhmm(moment)
 
 
-class Particulars(Struct, frozen=True, kw_only=True):
+class StepInput(Struct, frozen=True, kw_only=True):
     """What the SM supplies with an entry."""
 
     # A fresh id for whatever the entry opens: a passage, ticket, message or obstruction.
@@ -45,7 +45,7 @@ class Particulars(Struct, frozen=True, kw_only=True):
     # The number that a message made by this entry takes, and the one that it answers.
     number: str = ""
     refers_to: str = ""
-    withheld: tuple[str, ...] = ()
+    unconfirmed: tuple[str, ...] = ()
     open_gates: tuple[str, ...] = ()
     gate: str = ""
     means: str = ""
@@ -79,18 +79,18 @@ class Refusal(Struct, frozen=True):
     message: str
 
 
-class Noted(Struct, frozen=True):
+class NewFinding(Struct, frozen=True):
     """A finding that an accepted entry raises."""
 
     kind: str
     text: str
 
 
-class Situation(Struct, frozen=True):
-    layout: Layout
-    book: Book
-    # The other end's book, where it is kept on this installation. Rules read `other`.
-    opposite: Book | None
+class RuleContext(Struct, frozen=True):
+    layout: SectionSetup
+    book: SectionState
+    # The other end's book, where it is kept on this installation. Rules read `linked_other_end`.
+    stored_other_end: SectionState | None
     line_name: str
     now: datetime
     # On a paired section, gives the code of a message said by this end (True) or the other.
@@ -99,16 +99,19 @@ class Situation(Struct, frozen=True):
 
     @property
     def link_changes(self) -> int:
-        return max(self.book.link_changes, self.opposite.link_changes if self.opposite else 0)
+        return max(
+            self.book.link_changes,
+            self.stored_other_end.link_changes if self.stored_other_end else 0,
+        )
 
     @property
     def link(self) -> str:
         return "voice" if self.link_changes % 2 else self.layout.link
 
     @property
-    def other(self) -> Book | None:
+    def linked_other_end(self) -> SectionState | None:
         """The other end's book, only while the section is linked."""
-        return self.opposite if self.link == "linked" else None
+        return self.stored_other_end if self.link == "linked" else None
 
     @property
     def line(self) -> Line:
@@ -119,14 +122,14 @@ class Situation(Struct, frozen=True):
         return [self.book.line(name) for name in self.layout.lines]
 
     @property
-    def other_line(self) -> Line | None:
-        other = self.other
+    def linked_other_line(self) -> Line | None:
+        other = self.linked_other_end
         return other.line(self.line_name) if other else None
 
     @property
-    def opposite_line(self) -> Line | None:
+    def stored_other_line(self) -> Line | None:
         """Also while voice only, when it may raise an alarm but refuses nothing."""
-        return self.opposite.line(self.line_name) if self.opposite else None
+        return self.stored_other_end.line(self.line_name) if self.stored_other_end else None
 
     @property
     def passage(self) -> OpenPassage:
@@ -137,11 +140,11 @@ class Situation(Struct, frozen=True):
 
     @property
     def their_passage(self) -> OpenPassage | None:
-        line = self.other_line
+        line = self.linked_other_line
         return line.passage if line else None
 
     @property
-    def counterpart(self) -> OpenPassage | None:
+    def matching_passage(self) -> OpenPassage | None:
         """The other end's open passage for the same attempt as ours."""
         ours, theirs = self.line.passage, self.their_passage
         if ours is None or theirs is None or ours.end == theirs.end:
@@ -169,19 +172,23 @@ class Situation(Struct, frozen=True):
     def receives_on(self, name: str) -> bool:
         return name != self.layout.sends
 
-    def on(self, name: str) -> "Situation":
-        return Situation(self.layout, self.book, self.opposite, name, self.now, self.signer)
+    def on(self, name: str) -> "RuleContext":
+        return RuleContext(
+            self.layout, self.book, self.stored_other_end, name, self.now, self.signer
+        )
 
-    def after(self, book: Book) -> "Situation":
-        return Situation(self.layout, book, self.opposite, self.line_name, self.now, self.signer)
+    def after(self, book: SectionState) -> "RuleContext":
+        return RuleContext(
+            self.layout, book, self.stored_other_end, self.line_name, self.now, self.signer
+        )
 
 
-Check = Callable[[Situation, Particulars], Refusal | None]
-Effect = Callable[[Situation, Particulars], Book]
+Check = Callable[[RuleContext, StepInput], Refusal | None]
+Effect = Callable[[RuleContext, StepInput], SectionState]
 
 
-def first_refusal(s: Situation, p: Particulars, *checks: Check) -> Refusal | None:
+def first_refusal(ctx: RuleContext, entry: StepInput, *checks: Check) -> Refusal | None:
     for check in checks:
-        if refusal := check(s, p):
+        if refusal := check(ctx, entry):
             return refusal
     return None

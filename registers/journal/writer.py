@@ -11,7 +11,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import connection
 from django.db.models import Model
 
-from registers.journal import chain, quick
+from registers.journal import chain, queries
 from registers.journal.draft import Prepared
 from registers.journal.tables import filled_columns, listed
 from registers.models import Entry, Journal, Register, Staff
@@ -20,7 +20,7 @@ from registers.models.base import SetUp
 Row = TypeVar("Row", bound=Model)
 
 
-class Scribe:
+class JournalWriter:
     """Writes for one action, in one journal, whose row the caller has locked.
 
     Set-up rows have no subject of their own, and take the journal's id as theirs.
@@ -32,7 +32,7 @@ class Scribe:
         self._note_any_break()
 
     @property
-    def position(self) -> int:
+    def next_sequence(self) -> int:
         return self.journal.sequence + 1
 
     def add(self, row: Row) -> Row:
@@ -46,7 +46,7 @@ class Scribe:
         for row in rows:
             self._list_new(row)
 
-    def fill(self, model: type[Model], pk: UUID, subject: UUID, /, **values: Any) -> None:
+    def set_columns(self, model: type[Model], pk: UUID, subject: UUID, /, **values: Any) -> None:
         if model._default_manager.filter(pk=pk).update(**values):
             self._rows[subject].append(listed(model, pk, values))
 
@@ -55,7 +55,7 @@ class Scribe:
 
     def rely_on(self, ids: Iterable[UUID]) -> dict[UUID, Journal]:
         """These journals, which then stay as they are until the transaction ends."""
-        return quick.journals(set(ids), lock=True)
+        return queries.journals(set(ids), lock=True)
 
     def then(self, work: Callable[[], None]) -> None:
         """For work that needs the changes so far to be in the database."""
@@ -67,7 +67,7 @@ class Scribe:
                 cursor.executemany(sql, values)
         self._rows[self.journal.id] += prepared.rows
 
-    def seal(
+    def append_entry(
         self,
         subject: UUID,
         *,
@@ -130,7 +130,7 @@ class Scribe:
     def _note_any_break(self) -> None:
         """An honest entry must not sign over tampering, nor may tampering stop a train."""
         journal = self.journal
-        tail = quick.last_entry(journal.id)
+        tail = queries.last_entry(journal.id)
         if tail == (journal.sequence, journal.head) and chain.signature_fits(journal):
             return
         # An imported head is signed with its station's key, so it always comes this way.

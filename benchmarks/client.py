@@ -23,7 +23,7 @@ def _application() -> WSGIHandler:
     return WSGIHandler()
 
 
-class Seat:
+class SignedInClient:
     """Any answer but the expected one raises, so that a refusal is never timed as an entry."""
 
     def __init__(self, staff: Staff) -> None:

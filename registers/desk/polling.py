@@ -14,7 +14,7 @@ from http import HTTPStatus
 from django.db import Error
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 
-from registers.journal import quick
+from registers.journal import queries
 from registers.models import Journal
 
 PATH = "/pulse/"
@@ -51,7 +51,7 @@ class Reading:
             return False
         try:
             if self.is_due:
-                self.sequences, self.taken_at = quick.sequences(), time.monotonic()
+                self.sequences, self.taken_at = queries.sequences(), time.monotonic()
         except Error:
             return False
         finally:

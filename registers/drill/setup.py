@@ -3,17 +3,17 @@
 from dataclasses import dataclass, field
 from uuid import UUID
 
-from registers.actions.duty import start_duty
+from registers.actions.handover import start_duty
 from registers.drill.call import Call
 from registers.drill.script import Script
-from registers.journal.scribe import Scribe
+from registers.journal.writer import JournalWriter
 from registers.models import Register, Role, Section, Staff
 from registers.network import changes
 from registers.state import code_keys, snapshots
 
 
 @dataclass
-class Stage:
+class DrillSetup:
     # By station code, or by an official's name.
     staff: dict[str, Staff] = field(default_factory=dict)
     # By the codes of this end and the other.
@@ -22,22 +22,24 @@ class Stage:
     calls: dict[UUID, Call] = field(default_factory=dict)
 
 
-def pair(scribe: Scribe, registers: list[Register], version: int = code_keys.VERSION) -> None:
+def pair(
+    writer: JournalWriter, registers: list[Register], version: int = code_keys.VERSION
+) -> None:
     """Both ends are in one database, but neither can read the other's book."""
     offers = [code_keys.new_offer(), code_keys.new_offer()]
     for register, ours, theirs in zip(registers, offers, offers[::-1], strict=False):
         pairing = code_keys.agree(ours, theirs["ours"]) | {"version": str(version)}
-        changes.change(scribe, register, link="paired", opposite_id=None, pairing=pairing)
+        changes.change(writer, register, link="paired", opposite_id=None, pairing=pairing)
 
 
-def set_up(script: Script) -> Stage:
+def set_up(script: Script) -> DrillSetup:
     """The database must hold no installation yet."""
-    stage = Stage()
+    setup = DrillSetup()
     changes.found_installation(railway="Indian Railways", training=True)
-    with changes.changing("set_up") as scribe:
+    with changes.changing("set_up") as writer:
         stations = {
             code: changes.add_station(
-                scribe, code=code, name=name, kept_here=code in script.kept_here
+                writer, code=code, name=name, kept_here=code in script.kept_here
             )
             for code, name in script.stations.items()
         }
@@ -50,30 +52,30 @@ def set_up(script: Script) -> Stage:
                 gsmr=table.gsmr,
                 running_minutes=table.running_minutes,
             )
-            registers = changes.add_section(scribe, section)
+            registers = changes.add_section(writer, section)
             if table.paired:
-                pair(scribe, registers, table.pairing_version)
+                pair(writer, registers, table.pairing_version)
             for register in registers:
                 gates = [str(gate) for gate in table.gates.get(register.here.code, [])]
-                changes.change(scribe, register, gates=gates)
+                changes.change(writer, register, gates=gates)
         for code, station in stations.items():
             if station.kept_here:
-                stage.staff[code] = changes.add_staff(
-                    scribe,
+                setup.staff[code] = changes.add_staff(
+                    writer,
                     username=code.lower(),
                     name=f"Sample SM {code}",
                     role=Role.STATION_MASTER,
                     station=station,
                 )
         for name in script.officials:
-            stage.staff[name] = changes.add_staff(
-                scribe, username=name.lower(), name=name, role=Role.SUPERVISOR, charge_of_all=True
+            setup.staff[name] = changes.add_staff(
+                writer, username=name.lower(), name=name, role=Role.SUPERVISOR, charge_of_all=True
             )
-    for staff in stage.staff.values():
+    for staff in setup.staff.values():
         if staff.role == Role.STATION_MASTER:
             start_duty(staff)
     for register in snapshots.with_sections():
-        stage.registers[register.here.code, register.there.code] = register
+        setup.registers[register.here.code, register.there.code] = register
         if register.link == "paired":
-            stage.calls.setdefault(register.section_id, Call())
-    return stage
+            setup.calls.setdefault(register.section_id, Call())
+    return setup

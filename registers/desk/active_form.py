@@ -1,4 +1,4 @@
-"""The one form on the desk: which box has the cursor, and what went wrong last time."""
+"""The one form on the desk: which field has the cursor, and what went wrong last time."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from registers.common.fields import Confirmation, Gate
 from registers.forms import EntryForm
 from registers.journal import chain
 
-# The box that mends each refusal.
+# The field that mends each refusal.
 _MENDED_IN = {
     "train-mismatch": "train",
     "pn-mismatch": "pn",
@@ -28,7 +28,7 @@ _USUALLY_FILLED = ("signals", "starter_number", "certified_by", "t1_train", "cod
 
 
 @dataclass
-class Work:
+class ActiveForm:
     form: EntryForm
     result: Result | None = None
     # The SM chose this form, so the other end's progress never replaces it.
@@ -42,49 +42,55 @@ class Work:
         self.focus_on_button = self.takes_focus and not first and not self.result
 
     def _first_to_fill(self) -> BoundField | None:
-        for box in self.form.visible_fields():
-            if box.name in self.form.folded:
+        for bound in self.form.visible_fields():
+            if bound.name in self.form.collapsed:
                 continue
-            expected = isinstance(box.field, Confirmation | Gate | forms.BooleanField)
-            wanted = box.field.required or expected or box.name in _USUALLY_FILLED
-            if wanted and not box.initial:
-                return box
-        return next(iter(self.boxes), None)
+            expected = isinstance(bound.field, Confirmation | Gate | forms.BooleanField)
+            wanted = bound.field.required or expected or bound.name in _USUALLY_FILLED
+            if wanted and not bound.initial:
+                return bound
+        return next(iter(self.main_fields), None)
 
     @property
-    def boxes(self) -> list[BoundField]:
+    def main_fields(self) -> list[BoundField]:
         form = self.form
-        boxes = form.visible_fields()
-        return [box for box in boxes if box.name not in form.folded and not form.in_grid(box.name)]
+        visible = form.visible_fields()
+        return [
+            bound
+            for bound in visible
+            if bound.name not in form.collapsed and not form.in_grid(bound.name)
+        ]
 
     @property
-    def folded(self) -> list[BoundField]:
-        return [self.form[name] for name in self.form.folded]
+    def collapsed(self) -> list[BoundField]:
+        return [self.form[name] for name in self.form.collapsed]
 
     @property
-    def unfold(self) -> bool:
+    def expanded(self) -> bool:
         if self.result is None:
             return False
-        return any(box.errors or box.data or box is self.mend for box in self.folded)
+        return any(
+            bound.errors or bound.data or bound is self.error_field for bound in self.collapsed
+        )
 
     @property
     def turn(self) -> str:
         return f"{self.form.step.name} {self.form['page'].value()}"
 
     @property
-    def known(self) -> str:
+    def content_hash(self) -> str:
         """Changes when the register learns something that the form shows."""
-        drawn = {name: value for name, value in self.form.as_drawn().items() if name != "key"}
+        drawn = {name: value for name, value in self.form.initial_data().items() if name != "key"}
         return chain.digest(chain.canonical([drawn, self.form.facts]))[:12]
 
     @property
-    def mend(self) -> BoundField | None:
-        """The box that a refusal links to."""
+    def error_field(self) -> BoundField | None:
+        """The field that a refusal links to."""
         code, form = self.result.outcome if self.result else "", self.form
-        for box in form.visible_fields():
+        for bound in form.visible_fields():
             missing = {"not-confirmed": Confirmation, "gate-open": Gate}.get(code)
-            if box.name == _MENDED_IN.get(code) or (
-                missing and isinstance(box.field, missing) and not box.data
+            if bound.name == _MENDED_IN.get(code) or (
+                missing and isinstance(bound.field, missing) and not bound.data
             ):
-                return box
+                return bound
         return None

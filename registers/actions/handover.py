@@ -8,16 +8,16 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest
 
+from registers.actions.register_writer import RegisterWriter
 from registers.actions.result import OK, OLD_PAGE, Result, first_result, invalid
-from registers.actions.writer import Writer
 from registers.common import clock
 from registers.forms.handover import TEST_RESULTS, HandoverForm
-from registers.journal.scribe import Scribe
+from registers.journal.writer import JournalWriter
 from registers.models import Role, Staff
 from registers.rules import duty, holding, times
 from registers.rules.state import IN_SECTION
 from registers.state import locking, snapshots, stored
-from registers.state.snapshots import Position
+from registers.state.snapshots import LineSnapshot
 from registers.state.stored import StationState
 from tickets.times import ddmmyyyy
 
@@ -34,10 +34,12 @@ def start_duty(staff: Staff) -> None:
     journal = locking.lock_one(staff.station_id)
     state, now = stored.station_state(journal), clock.now()
     _put_on_duty(state, staff, now)
-    Scribe(journal, kind="start_duty", by=staff, at=now).seal(journal.id, state=state)
+    JournalWriter(journal, kind="start_duty", by=staff, at=now).append_entry(
+        journal.id, state=state
+    )
 
 
-def note_expired_certificate(writer: Writer, staff: Staff, state: StationState) -> bool:
+def note_expired_certificate(writer: RegisterWriter, staff: Staff, state: StationState) -> bool:
     if state.expiry_noted or not staff.certificate_expired(writer.at.date()):
         return False
     writer.finding(
@@ -67,16 +69,18 @@ def hand_over(
         now, journal = clock.now(), journals[staff.station_id]
         if first := first_result(journal.id, data.get("key")):
             return first
-        lines = [Position(r, journals, line, now) for r in registers for line in r.layout.lines]
+        lines = [LineSnapshot(r, journals, line, now) for r in registers for line in r.layout.lines]
         state, typed = stored.station_state(journal), form.cleaned_data
         # With nobody on duty there is nobody to sign, and nobody to finish a passage.
         reason = typed.get("reason", "") if form.outgoing else "Nobody was on duty"
         refusal = duty.handover_obstacle(
-            (where.situation for where in lines), signed=bool(typed.get("signature")), reason=reason
+            (snapshot.ctx for snapshot in lines), signed=bool(typed.get("signature")), reason=reason
         )
-        scribe = Scribe(journal, kind="hand_over", by=staff, at=now)
+        journal_writer = JournalWriter(journal, kind="hand_over", by=staff, at=now)
         if refusal := OLD_PAGE if state.on_duty != form.on_duty else refusal:
-            scribe.seal(journal.id, refusal=refusal.code, detail={"message": refusal.message})
+            journal_writer.append_entry(
+                journal.id, refusal=refusal.code, detail={"message": refusal.message}
+            )
             return Result(refusal.code, refusal.message, form)
         _put_on_duty(state, form.incoming, now)
         raised: list[str] = []
@@ -87,40 +91,44 @@ def hand_over(
             "incoming": form.incoming.username,
         }
         made |= {"findings": sorted(set(raised))} if raised else {}
-        scribe.seal(journal.id, state=state, key=typed["key"], detail={"made": made})
+        journal_writer.append_entry(
+            journal.id, state=state, key=typed["key"], detail={"made": made}
+        )
         return Result(OK, form=form, made=made)
 
 
-def _rule_off(lines: list[Position], form: HandoverForm, state: StationState) -> list[str]:
+def _rule_off(lines: list[LineSnapshot], form: HandoverForm, state: StationState) -> list[str]:
     """Writes the handover in one register, and returns the kinds of finding raised."""
-    where, typed = lines[0], form.cleaned_data
-    writer = Writer(where.journal, kind="hand_over", staff=form.incoming, now=where.now)
-    for s in (each.situation for each in lines):
-        if s.line.passage and s.line.passage.stage in IN_SECTION:
-            writer.occurrence(
-                f"Block section is still occupied by Train number {s.line.passage.train} and "
-                f"description {s.line.passage.description or 'not recorded'}.",
+    snapshot, typed = lines[0], form.cleaned_data
+    writer = RegisterWriter(
+        snapshot.journal, kind="hand_over", staff=form.incoming, now=snapshot.now
+    )
+    for ctx in (each.ctx for each in lines):
+        if ctx.line.passage and ctx.line.passage.stage in IN_SECTION:
+            writer.add_register_row(
+                f"Block section is still occupied by Train number {ctx.line.passage.train} and "
+                f"description {ctx.line.passage.description or 'not recorded'}.",
                 kind="still_occupied",
             )
     signed, reason = bool(typed.get("signature")), typed.get("reason", "")
     if outgoing := form.outgoing:
         words = f"Handed over by {outgoing.name}, {'signed' if signed else 'who did not sign'}."
         by = outgoing.name if signed else writer.by
-        red = where.situation.on_paper or not signed
-        writer.occurrence(words, kind="handed_over", by=by, reason=reason, red=red)
+        red = snapshot.ctx.on_paper or not signed
+        writer.add_register_row(words, kind="handed_over", by=by, reason=reason, red=red)
         problems = [] if signed else [f"{outgoing.name} did not sign"]
-        problems += [holding.by_passage(s)[0] for s in duty.unfinished(w.situation for w in lines)]
+        problems += [holding.by_passage(ctx)[0] for ctx in duty.unfinished(w.ctx for w in lines)]
         if problems:
             text = f"{form.incoming.name} took over although {', and '.join(problems)}: {reason}"
             writer.finding("forced-handover", text)
     words = f"Taken over by {form.incoming.name}, signed."
-    writer.occurrence(words, kind="taken_over", red=where.situation.on_paper)
-    there = where.register.there.code
+    writer.add_register_row(words, kind="taken_over", red=snapshot.ctx.on_paper)
+    there = snapshot.register.there.code
     if result := typed.get(f"test_{there}"):
-        counters = where.state.remembered["counters"] = typed[f"counters_{there}"]
+        counters = snapshot.state.remembered["counters"] = typed[f"counters_{there}"]
         readings = f" Counters: {counters}." if counters else ""
         words = f"Block instrument test: {TEST_RESULTS[result].lower()}.{readings}"
-        writer.occurrence(words, kind="instrument_test")
+        writer.add_register_row(words, kind="instrument_test")
     note_expired_certificate(writer, form.incoming, state)
-    writer.scribe.seal(writer.subject, state=where.state)
+    writer.journal_writer.append_entry(writer.subject, state=snapshot.state)
     return writer.raised

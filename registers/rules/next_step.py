@@ -1,0 +1,175 @@
+"""The one thing to do next on a line, and whose turn it is."""
+
+from msgspec import Struct
+
+from registers.rules import codes, linked_checks, no_exchange, section_checks, two_books
+from registers.rules.context import RuleContext
+from registers.rules.state import IN_SECTION, Stage
+
+
+class NextStep(Struct, frozen=True):
+    # The step to take, or "" while there is nothing to do but wait.
+    step: str = ""
+    waiting_for: str = ""
+    # False for a step that is merely open to an idle desk.
+    due: bool = True
+
+
+def _wait(ctx: RuleContext, what: str) -> NextStep:
+    return NextStep(waiting_for=f"{ctx.layout.there} to {what}", due=False)
+
+
+def _obstructed(ctx: RuleContext) -> bool:
+    return any(line and line.obstructions for line in (ctx.line, ctx.linked_other_line))
+
+
+def _at_x(ctx: RuleContext) -> NextStep:
+    ours, theirs = ctx.passage, ctx.matching_passage
+    checked = ctx.linked_other_end is not None and ours.working == "paper"
+    closed = two_books.ending(ctx.line, ctx.linked_other_line)
+    ended = linked_checks.how_reply_ended(ctx) or (closed.outcome if closed else "")
+    if ours.stage == Stage.DEPARTED:
+        if (
+            ctx.linked_other_line
+            and two_books.is_retracted(ctx.linked_other_line)
+            and linked_checks.arrival_awaited(ctx)
+        ):
+            return _wait(ctx, "enter the true arrival")
+        if theirs and linked_checks.arrival_awaited(ctx):
+            return _wait(ctx, "enter the arrival")
+        return NextStep("record_arrival", due=ctx.linked_other_end is not None and theirs is None)
+    if ended == "refused":
+        return NextStep("record_refusal")
+    if (
+        ended
+        or ours.silent_gate
+        or (theirs and theirs.stage == Stage.WITHDRAWN)
+        or (ours.working == "instrument" and ctx.on_paper)
+        or (ours.stage != Stage.OPENED and _obstructed(ctx))
+        or no_exchange.cause(ctx)
+        or (ours.ticket and two_books.in_conflict(ctx))
+    ):
+        return NextStep("cancel_inquiry")
+    if checked and ours.stage == Stage.OPENED and theirs is None:
+        return _wait(ctx, "open the reply (step 2)")
+    if checked and ours.stage == Stage.ASKED and theirs and theirs.stage == Stage.REPLIED:
+        return _wait(ctx, "grant line clear (step 4)")
+    if ours.stage == Stage.RECEIVED:
+        return NextStep("issue" if ours.working == "paper" else "depart")
+    steps = {Stage.OPENED: "ask", Stage.ASKED: "receive", Stage.ISSUED: "deliver"}
+    return NextStep(steps.get(ours.stage, "depart"))
+
+
+def _at_y(ctx: RuleContext) -> NextStep:
+    ours, theirs = ctx.passage, ctx.matching_passage
+    checked = ctx.linked_other_end is not None and ours.working == "paper"
+    left = ctx.linked_other_line is not None and two_books.shown_as_sent(
+        ctx.line, ctx.linked_other_line
+    )
+    if ours.stage == Stage.WITHDRAWN:
+        if left:
+            return NextStep("record_departure")
+        if linked_checks.detention_awaited(ctx):
+            return _wait(ctx, "recover any ticket and cancel")
+        return NextStep("record_detained")
+    if (checked and theirs is None) or two_books.ending(ctx.line, ctx.linked_other_line):
+        return NextStep("cancel_reply")
+    if ours.stage == Stage.REPLIED:
+        if checked and theirs and theirs.stage == Stage.OPENED:
+            return _wait(ctx, "ask line clear (step 3)")
+        barred = ours.silent_gate or _obstructed(ctx) or no_exchange.cause(ctx)
+        return NextStep("refuse" if barred else "grant")
+    if ours.stage == Stage.ENTERED:
+        return NextStep("arrive", due=False)
+    if not left and (_obstructed(ctx) or no_exchange.cause(ctx)):
+        return NextStep("cancel_reply")
+    if checked and theirs and not left:
+        asked = theirs.stage == Stage.ASKED
+        return _wait(ctx, "enter the private number (step 5)" if asked else "send the train")
+    if ours.working == "instrument" and ctx.on_paper and ctx.linked_other_end and not left:
+        return NextStep("cancel_reply")
+    return NextStep("record_departure", due=left)
+
+
+def _arrival_unproved(ctx: RuleContext) -> bool:
+    """Whether a paired X is waiting for a code that this end cannot show yet."""
+    closed = ctx.line.closed
+    if ctx.link != "paired" or closed is None or not codes.arrival_code_owed(ctx):
+        return False
+    # A pairing of version 1 asks no code for a passage that was not begun on paper.
+    coded = closed.working == "paper" or (codes.covers_trains(ctx) and bool(closed.message))
+    return coded and closed.id == ctx.line.recent[-1].passage
+
+
+def _idle(ctx: RuleContext) -> NextStep:
+    theirs = ctx.their_passage
+    if ctx.linked_other_line and ctx.linked_other_line.recovering and ctx.on_paper:
+        return _wait(ctx, "recover its register")
+    if ctx.book.interrupted:
+        return NextStep("restore", due=False)
+    if ctx.line.obstructions:
+        return NextStep("remove_obstruction", due=False)
+    if ctx.linked_other_end and ctx.linked_other_end.interrupted:
+        return _wait(ctx, "enter that communication is restored")
+    if theirs:
+        answered = ctx.line.answered is not None and ctx.line.answered.answers == theirs.id
+        if theirs.stage == Stage.OPENED and not answered:
+            return NextStep("open_reply")
+        seen = ctx.linked_other_line is not None and two_books.arrival_shown(
+            ctx.linked_other_line, ctx.line
+        )
+        unanswered = theirs.end == "X" and theirs.working == "instrument" and not seen
+        if unanswered and not ctx.on_paper:
+            return NextStep("grant_on_instrument")
+        if ctx.on_paper and theirs.working != "paper" and theirs.stage in IN_SECTION and not seen:
+            return NextStep("bring_forward")
+        if ctx.on_paper:
+            return _wait(ctx, "close the last passage")
+    if ctx.linked_other_line and ctx.linked_other_line.obstructions:
+        return _wait(ctx, "remove the obstruction")
+    if ctx.linked_other_line and ctx.linked_other_line.suspended and not ctx.on_paper:
+        return _wait(ctx, "resume block working")
+    if ctx.line.suspended and ctx.linked_other_line:
+        if ctx.linked_other_line.suspended is None:
+            return NextStep("resume")
+        if ctx.linked_other_line.messages_pending:
+            return _wait(ctx, "record your acknowledgement")
+    if no_exchange.standing(ctx.line):
+        return NextStep("resume", due=False)
+    if _arrival_unproved(ctx):
+        return NextStep("confirm_arrival")
+    if ctx.sends_on(ctx.line_name):
+        return NextStep("open_inquiry" if ctx.on_paper else "ask_on_instrument", due=False)
+    if ctx.on_paper and ctx.linked_other_end:
+        return _wait(ctx, "open an inquiry")
+    return NextStep("open_reply" if ctx.on_paper else "grant_on_instrument", due=False)
+
+
+def _owed(ctx: RuleContext) -> NextStep | None:
+    """What the other end may be waiting for, while this end's passage waits for them."""
+    if ctx.book.interrupted:
+        return NextStep("restore", due=False)
+    if ctx.their_passage is None and section_checks.unanswered(ctx):
+        return NextStep("acknowledge_suspension")
+    sent, theirs = ctx.line.sent, ctx.linked_other_line
+    if ctx.line.messages_pending and sent and theirs and theirs.acknowledged == sent.id:
+        return NextStep("record_acknowledgement")
+    return None
+
+
+def next_step(ctx: RuleContext) -> NextStep:
+    if ctx.line.recovering:
+        return NextStep("recover")
+    passage = ctx.line.passage
+    # An exchange on paper runs to its end before any new message is taken up.
+    if passage is None or passage.working != "paper":
+        if section_checks.unanswered(ctx):
+            return NextStep("acknowledge_suspension")
+        if ctx.line.messages_pending and ctx.line.sent and not ctx.book.interrupted:
+            if ctx.linked_other_line and ctx.linked_other_line.acknowledged != ctx.line.sent.id:
+                return _wait(ctx, f"acknowledge message {ctx.line.sent.number}")
+            return NextStep("record_acknowledgement")
+    if passage is None:
+        return _idle(ctx)
+    turn = _at_x(ctx) if passage.end == "X" else _at_y(ctx)
+    return turn if turn.step else _owed(ctx) or turn
