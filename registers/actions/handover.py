@@ -8,10 +8,10 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest
 
+from registers.actions.handover_form import TEST_RESULTS, HandoverForm
 from registers.actions.register_writer import RegisterWriter
 from registers.actions.result import OK, OLD_PAGE, Result, first_result, invalid
 from registers.common import clock
-from registers.forms.handover import TEST_RESULTS, HandoverForm
 from registers.journal.writer import JournalWriter
 from registers.models import Role, Staff
 from registers.rules import duty, holding, times

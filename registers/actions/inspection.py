@@ -8,10 +8,10 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from registers.accounts import access
+from registers.actions.inspection_forms import DailyCheckForm, InspectionForm
 from registers.actions.register_writer import RegisterWriter
 from registers.actions.result import OK, Result, first_result, invalid
 from registers.common import clock
-from registers.forms.inspection import DailyCheckForm, InspectionForm
 from registers.models import Register, Role, Staff, TrainSignalRow
 from registers.rules.context import Refusal
 from registers.state import locking

@@ -8,11 +8,11 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
 
+from registers.actions.base_form import STEP_FORMS, EntryForm
 from registers.actions.recovery import await_recovery
 from registers.actions.result import OK, OLD_PAGE, Result, first_result, invalid
 from registers.actions.step_writer import ACTIONS, StepWriter
 from registers.common import clock
-from registers.forms import STEP_FORMS, EntryForm
 from registers.journal.writer import JournalWriter
 from registers.models import Passage, Register, Role, Staff
 from registers.rules import duty, times

@@ -12,13 +12,13 @@ from django.views.decorators.http import require_safe
 from registers.accounts import access
 from registers.accounts.access import SignedIn
 from registers.actions import inspection
+from registers.actions.inspection_forms import DailyCheckForm, InspectionForm
 from registers.actions.result import INVALID, Result
 from registers.books import absence, failures, link, tsr
 from registers.books.days import DaysForm
 from registers.books.printing import readers
 from registers.books.tasks import BookTask, PrintFailures, PrintRegister
 from registers.common import clock
-from registers.forms.inspection import DailyCheckForm, InspectionForm
 from registers.history.period import Period
 from registers.jobs import answers
 from registers.models import Register, Role

@@ -6,8 +6,8 @@ from django import forms
 from django.forms import BoundField
 
 from registers.actions import Result
+from registers.actions.base_form import EntryForm
 from registers.common.fields import Confirmation, Gate
-from registers.forms import EntryForm
 from registers.journal import chain
 
 # The field that mends each refusal.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from registers.rules import two_books
 from registers.rules.context import RuleContext, clock_time, same_train
-from registers.rules.linked_checks import last_trains
+from registers.rules.other_end import last_trains
 from registers.rules.state import PastTrain, Stage
 
 

@@ -9,9 +9,9 @@ from django.shortcuts import redirect, render
 from registers.accounts import saved_post
 from registers.accounts.access import SignedIn
 from registers.actions import handover
+from registers.actions.handover_form import HandoverForm
 from registers.desk.page import Desk
 from registers.desk.views import REFUSED, for_station_masters
-from registers.forms.handover import HandoverForm
 
 
 @for_station_masters

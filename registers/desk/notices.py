@@ -7,11 +7,11 @@ from typing import NamedTuple
 from django.urls import reverse
 
 from registers.desk.line_status import LineStatus
-from registers.forms.trouble import COUNTER_INQUIRY
 from registers.journal import keys
 from registers.models import Staff
 from registers.rules import code_checks, codes, terms, vhf
 from registers.rules.context import clock_time
+from registers.rules.terms import COUNTER_INQUIRY
 from tickets.times import ddmmyyyy
 
 # Servers that share a database never agree to the second.

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from registers import actions
+from registers.actions.base_form import EntryForm
 from registers.desk.line_status import LineStatus
-from registers.forms import EntryForm
 from registers.rules import alarms
 from registers.rules.state import Stage
 from registers.rules.step import Step

@@ -7,19 +7,10 @@ they have stopped being true.
 from collections.abc import Iterator
 
 from registers.desk.line_status import LineStatus
-from registers.forms.trouble import COUNTER_INQUIRY
-from registers.rules import (
-    alarms,
-    codes,
-    linked_checks,
-    no_exchange,
-    terms,
-    times,
-    two_books,
-    wording,
-)
+from registers.rules import alarms, codes, no_exchange, other_end, terms, times, two_books, wording
 from registers.rules.context import RuleContext, clock_time
 from registers.rules.state import RAN, ClosedPassage, OpenPassage, SentMessage, Stage
+from registers.rules.terms import COUNTER_INQUIRY
 from tickets.words import in_words
 
 _DETAINED = "is and shall be detained."
@@ -74,9 +65,7 @@ def _while_open(ctx: RuleContext, passage: OpenPassage) -> str:
     if passage.stage == Stage.DEPARTED:
         at = f" at {clock_time(passage.left_at)}" if passage.left_at else ""
         words = f"Train {passage.train} entered the block section{at}."
-        return _with_code(
-            words, codes.open_code(ctx) if linked_checks.freed_as_on_paper(ctx) else ""
-        )
+        return _with_code(words, codes.open_code(ctx) if other_end.freed_as_on_paper(ctx) else "")
     if passage.stage == Stage.WITHDRAWN and alarms.train_left(ctx):
         return f"Line clear for {named} was withdrawn, but it has left. Tell me where it is."
     if passage.stage == Stage.WITHDRAWN:
@@ -180,7 +169,7 @@ def to_say(status: LineStatus, name: str) -> list[str]:
 def code_on_request(ctx: RuleContext) -> tuple[str, str] | None:
     """When to say it, and a code that a train on the instrument's own signal does not need."""
     passage, there = ctx.line.passage, ctx.layout.there
-    if passage is None or ctx.line.recovering or linked_checks.freed_as_on_paper(ctx):
+    if passage is None or ctx.line.recovering or other_end.freed_as_on_paper(ctx):
         return None
     code = wording.spoken(codes.open_code(ctx)) if codes.open_code(ctx) else ""
     if code and passage.stage == Stage.GRANTED and _is_live(ctx):

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from registers.actions.base_form import EntryForm
+from registers.actions.procedures.catching_up import RecoverForm
+from registers.actions.procedures.line_clear import TrainForm
 from registers.common.fields import Confirmation, Gate, ShortText
-from registers.forms import EntryForm
-from registers.forms.exchange import TrainForm
-from registers.forms.recovery import RecoverForm
 
 _WORDS = {
     "controller": "Sample Controller",

@@ -7,9 +7,9 @@ from django import forms
 
 from registers import actions
 from registers.actions import Result
+from registers.actions.base_form import EntryForm
+from registers.actions.procedures.catching_up import COLUMNS, ROWS, BringForwardForm
 from registers.drill import defaults
-from registers.forms import EntryForm
-from registers.forms.bring_forward import COLUMNS, ROWS, BringForwardForm
 from registers.models import Register, Staff
 from registers.rules.context import same_train
 from registers.rules.steps import step_for

@@ -7,9 +7,9 @@ set, and answers with a `Result` whose `made["time"]`, if any, is the time as bo
 from collections.abc import Callable
 
 from registers.actions import Result, handover
+from registers.actions.handover_form import HandoverForm
 from registers.drill.script import DrillStep
 from registers.drill.setup import DrillSetup
-from registers.forms.handover import HandoverForm
 from registers.models import Role, Staff, Station
 from registers.network import changes
 from registers.retention import actions, due

@@ -8,13 +8,13 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from registers.common import clock
-from registers.forms.trouble import COUNTER_INQUIRY
 from registers.models import Staff
 from registers.practice import line, simulated_master
 from registers.practice.rehearsal import Rehearsal, running
 from registers.practice.scenarios import IMPORTANT_TRAIN, SCENARIOS, TRAIN
 from registers.practice.simulated_master import CannotPlay, afresh, other_end
 from registers.rules.next_step import next_step
+from registers.rules.terms import COUNTER_INQUIRY
 from registers.state.snapshots import LineSnapshot
 
 # More entries than the other end ever makes in a row.

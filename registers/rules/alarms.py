@@ -6,7 +6,11 @@ These read the other end's book wherever it is kept here, even while the section
 from collections.abc import Iterator
 
 from registers.rules import no_exchange, terms, two_books
-from registers.rules.context import RuleContext
+from registers.rules.context import (
+    NewFinding,
+    RuleContext,
+    StepInput,
+)
 from registers.rules.state import IN_SECTION, Line, OpenPassage, Stage
 
 
@@ -109,3 +113,44 @@ def alarms(ctx: RuleContext) -> Iterator[str]:
             f"{train} may hold a ticket or have its signal, but the line is no longer clear for "
             "it. It must not start. Any ticket must be recovered now."
         )
+
+
+def left_too_late(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
+    if stopped(ctx):
+        ticketed = ctx.passage.end == "X" and ctx.passage.stage == Stage.ISSUED
+        what = "was given its ticket" if ticketed else "left"
+        yield NewFinding(
+            "too-late",
+            f"Train {ctx.passage.train} {what} against a withdrawal, an obstruction or a block.",
+        )
+
+
+def stopped_too_late(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
+    for name in entry.lines:
+        if train_left(ctx.on(name)):
+            yield NewFinding(
+                "too-late",
+                f"The {ctx.on(name).line_words} was obstructed or blocked, or its line clear "
+                "withdrawn, with a train already in the section.",
+            )
+
+
+def books_come_apart(before: RuleContext, after: RuleContext) -> Iterator[NewFinding]:
+    """Any entry can be the one that sets the two books against each other."""
+    for name in before.layout.lines if before.stored_other_end else ():
+        was, now = before.on(name), after.on(name)
+        if two_books.in_conflict(now) and not two_books.in_conflict(was):
+            yield NewFinding(
+                "conflict",
+                f"{now.layout.here}'s and {now.layout.there}'s books gave the {now.line_words} "
+                "to two trains.",
+            )
+        elif (difference := two_books.difference(now)) and not two_books.difference(was):
+            passage = now.line.passage or was.line.passage
+            train = f"Train {passage.train}: " if passage else ""
+            yield NewFinding("books-disagree", f"{train}{difference}.")
+
+
+def overlapping(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
+    for clash in entry.clashes:
+        yield NewFinding("records-clash", clash)

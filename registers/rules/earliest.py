@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from registers.rules import linked_checks, section_checks, two_books
+from registers.rules import other_end, two_books
 from registers.rules.context import RuleContext
 from registers.rules.state import Stage
 from registers.rules.times import Bound
@@ -41,7 +41,7 @@ def suspension_began(ctx: RuleContext) -> Iterator[Bound]:
 
 
 def their_message(ctx: RuleContext) -> Iterator[Bound]:
-    if sent := section_checks.unanswered(ctx):
+    if sent := other_end.unanswered_message(ctx):
         yield sent.at, f"message {sent.number}"
 
 
@@ -54,7 +54,7 @@ def their_acknowledgement(ctx: RuleContext) -> Iterator[Bound]:
 def their_step(ctx: RuleContext) -> Iterator[Bound]:
     """The other end's step that this one answers, wherever the two books are checked."""
     ours, far, there = ctx.line.passage, ctx.linked_other_line, ctx.layout.there
-    if far is None or (ours and not linked_checks.freed_as_on_paper(ctx)):
+    if far is None or (ours and not other_end.freed_as_on_paper(ctx)):
         return
     theirs = ctx.matching_passage if ours else far.passage
     if theirs and (ours is None or two_books.same_attempt(ours, theirs)):

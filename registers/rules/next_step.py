@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from registers.rules import codes, linked_checks, no_exchange, section_checks, two_books
+from registers.rules import codes, no_exchange, other_end, two_books
 from registers.rules.context import RuleContext
 from registers.rules.state import IN_SECTION, Stage
 
@@ -27,15 +27,15 @@ def _at_x(ctx: RuleContext) -> NextStep:
     ours, theirs = ctx.passage, ctx.matching_passage
     checked = ctx.linked_other_end is not None and ours.working == "paper"
     closed = two_books.ending(ctx.line, ctx.linked_other_line)
-    ended = linked_checks.how_reply_ended(ctx) or (closed.outcome if closed else "")
+    ended = other_end.how_reply_ended(ctx) or (closed.outcome if closed else "")
     if ours.stage == Stage.DEPARTED:
         if (
             ctx.linked_other_line
             and two_books.is_retracted(ctx.linked_other_line)
-            and linked_checks.arrival_awaited(ctx)
+            and other_end.arrival_awaited(ctx)
         ):
             return _wait(ctx, "enter the true arrival")
-        if theirs and linked_checks.arrival_awaited(ctx):
+        if theirs and other_end.arrival_awaited(ctx):
             return _wait(ctx, "enter the arrival")
         return NextStep("record_arrival", due=ctx.linked_other_end is not None and theirs is None)
     if ended == "refused":
@@ -69,7 +69,7 @@ def _at_y(ctx: RuleContext) -> NextStep:
     if ours.stage == Stage.WITHDRAWN:
         if left:
             return NextStep("record_departure")
-        if linked_checks.detention_awaited(ctx):
+        if other_end.detention_awaited(ctx):
             return _wait(ctx, "recover any ticket and cancel")
         return NextStep("record_detained")
     if (checked and theirs is None) or two_books.ending(ctx.line, ctx.linked_other_line):
@@ -149,7 +149,7 @@ def _owed(ctx: RuleContext) -> NextStep | None:
     """What the other end may be waiting for, while this end's passage waits for them."""
     if ctx.book.interrupted:
         return NextStep("restore", due=False)
-    if ctx.their_passage is None and section_checks.unanswered(ctx):
+    if ctx.their_passage is None and other_end.unanswered_message(ctx):
         return NextStep("acknowledge_suspension")
     sent, theirs = ctx.line.sent, ctx.linked_other_line
     if ctx.line.messages_pending and sent and theirs and theirs.acknowledged == sent.id:
@@ -163,7 +163,7 @@ def next_step(ctx: RuleContext) -> NextStep:
     passage = ctx.line.passage
     # An exchange on paper runs to its end before any new message is taken up.
     if passage is None or passage.working != "paper":
-        if section_checks.unanswered(ctx):
+        if other_end.unanswered_message(ctx):
             return NextStep("acknowledge_suspension")
         if ctx.line.messages_pending and ctx.line.sent and not ctx.book.interrupted:
             if ctx.linked_other_line and ctx.linked_other_line.acknowledged != ctx.line.sent.id:

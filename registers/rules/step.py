@@ -6,7 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from registers.rules import holding, recovery, times, vhf, watch
+from registers.rules import alarms, holding, recovery, times, vhf
 from registers.rules.context import (
     Check,
     Effect,
@@ -16,6 +16,7 @@ from registers.rules.context import (
     StepInput,
     first_refusal,
 )
+from registers.rules.procedures import catching_up
 from registers.rules.state import SectionState, Stage
 
 
@@ -46,7 +47,7 @@ class Step:
     urgent: bool = False
 
     def check_stage(self, ctx: RuleContext) -> Refusal | None:
-        if ctx.line.recovering and not (self.urgent or self.effect is recovery.recover):
+        if ctx.line.recovering and not (self.urgent or self.effect is catching_up.recover):
             return recovery.awaited(ctx)
         passage = ctx.line.passage
         if not self.stages or (passage and passage.stage in self.stages):
@@ -80,4 +81,4 @@ class Step:
             return refusal
         book = self.effect(ctx, entry)
         findings = [noted for each in self.findings for noted in each(ctx, entry)]
-        return Decision(book, (*findings, *watch.books_come_apart(ctx, ctx.after(book))))
+        return Decision(book, (*findings, *alarms.books_come_apart(ctx, ctx.after(book))))

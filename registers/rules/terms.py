@@ -125,3 +125,5 @@ FINDINGS = {
     "wrong-train": "Line clear for the wrong train",
     "contradicted": "Brought forward against the register",
 }
+
+COUNTER_INQUIRY = "Counter inquiry"

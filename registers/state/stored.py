@@ -7,7 +7,8 @@ from uuid import UUID
 import msgspec
 
 from registers.models import Journal
-from registers.rules import recovery, terms
+from registers.rules import terms
+from registers.rules.procedures import catching_up
 from registers.rules.state import SectionState
 
 
@@ -60,7 +61,7 @@ def register_state(journal: Journal) -> RegisterState:
     try:
         return _register_state.decode(journal.state)
     except msgspec.MsgspecError:
-        return RegisterState(book=recovery.distrust(SectionState(), tuple(terms.LINES)))
+        return RegisterState(book=catching_up.distrust(SectionState(), tuple(terms.LINES)))
 
 
 def station_state(journal: Journal) -> StationState:

@@ -13,7 +13,7 @@ from django.utils import timezone
 from registers.accounts.passwords import one_time_password, reset_password
 from registers.accounts.throttle import TRIES, WAIT_SECONDS
 from registers.actions.handover import hand_over
-from registers.forms.handover import HandoverForm
+from registers.actions.handover_form import HandoverForm
 from registers.models import Entry
 from tests.audit.full_books import problems
 from tests.cast import PASSWORD

@@ -1,7 +1,7 @@
 import pytest
 
+from registers.actions.procedures.instrument import PRECAUTIONS
 from registers.common import clock
-from registers.forms.instrument import PRECAUTIONS
 from registers.models import Correction, Finding, TrainSignalRow
 from registers.network import changes
 from tests.cast import Master, moment

@@ -1,8 +1,8 @@
 import pytest
 
+from registers.actions.base_form import STEP_FORMS
 from registers.actions.step_writer import ACTIONS
 from registers.common import clock
-from registers.forms import STEP_FORMS
 from registers.models import Finding
 from registers.rules.steps import STEPS
 from tests.cast import PASSAGE, moment

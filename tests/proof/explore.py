@@ -59,7 +59,7 @@ def _words(who, name, entry):
 
 
 def explore(config, table=STEPS, invariants=INVARIANTS, lapses=LAPSES, depth=None):
-    """Raises `Broken` with a shortest sequence that breaks a invariant."""
+    """Raises `Broken` with a shortest sequence that breaks an invariant."""
     found = Exploration(config, table)
     kept = {n: [f for f in invariants if n in INVARIANTS[f] or not INVARIANTS[f]] for n in table}
     undone = {n: [(k, v) for k, (v, steps) in lapses.items() if n in steps] for n in table}

@@ -4,7 +4,7 @@ from dataclasses import replace
 import msgspec
 import pytest
 
-from registers.rules import passage_effects
+from registers.rules import passages
 from registers.rules.context import Refusal
 from registers.rules.state import Line, SectionState
 from registers.rules.step import Step
@@ -62,7 +62,7 @@ def test_every_step_is_explored_or_has_a_reason_not_to_be():
 
 def test_a_step_said_to_leave_the_state_alone_does():
     inert = [name for name, reason in NOT_EXPLORED.items() if "as it was" in reason]
-    assert {STEPS[name].effect for name in inert} == {passage_effects.nothing}
+    assert {STEPS[name].effect for name in inert} == {passages.nothing}
 
 
 def test_every_field_of_the_state_is_kept_or_forgotten_and_not_both():

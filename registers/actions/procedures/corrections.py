@@ -1,0 +1,216 @@
+"""Striking through a value in a row of the register, a note, and a reason given afterwards."""
+
+from datetime import date, datetime
+from typing import Any
+from uuid import UUID
+
+from django import forms
+
+from registers.actions import clashes
+from registers.actions.base_form import EntryForm, form_for
+from registers.actions.step_writer import StepWriter, action
+from registers.common.dates import DayField
+from registers.common.fields import (
+    Number,
+    Pick,
+    Reason,
+    ShortText,
+    TimeOfDay,
+    TrainNumber,
+)
+from registers.models import Correction, Passage, ReplyForm, TrainSignalRow
+from registers.models.forms import FORM_MODEL_BY_END
+from registers.models.tsr import TRAIN_TIMES
+from registers.paper.corrections import occurrence_time, overlay
+from registers.rules import (
+    terms,
+    times,
+)
+from registers.rules.context import clock_time
+from tickets.models import TICKETS
+from tickets.times import ddmmyyyy
+
+_TIMES = (*TRAIN_TIMES, "at")
+
+
+@form_for("correct")
+class CorrectionForm(EntryForm):
+    advice = "The old value stays legible. A correction never frees a line or alters a ticket."
+    may_be_earlier = False
+
+    def add_fields(self) -> None:
+        passage = self.ctx.line.passage or self.ctx.line.closed
+        about = self.preset.get("about") or (passage.id if passage else "")
+        self.add("about", forms.CharField(widget=forms.HiddenInput, initial=about, required=False))
+        self.row = row = self._row(about)
+        if row is None:
+            self.advice = "Choose “Correct” beside a row of the Train Signal Register."
+            return
+        self.standing = self._standing(row)
+        self.facts.append(("Train", self.standing["train"]) if row.train else ("Entry", row.text))
+        choices = {
+            column: f"{words}, now {self._in_words(value)}"
+            for column, words in terms.CORRECTABLE.items()
+            if (value := self.standing.get(column))
+        }
+        self.add(
+            "column", Pick("What is wrong", {"": "Choose", **choices} if row.train else choices)
+        )
+        self.add("value", ShortText("What it should be"))
+        self.add("reason", Reason())
+        self.add_collapsed("day", DayField("Its true day, if the clock was a day out"))
+
+    def _in_words(self, value: Any) -> str:
+        if not isinstance(value, datetime):
+            return str(value)
+        today = ddmmyyyy(value) == ddmmyyyy(self.ctx.now)
+        return clock_time(value) if today else f"{clock_time(value)} on {ddmmyyyy(value)}"
+
+    def _row(self, about: str) -> TrainSignalRow | None:
+        try:
+            rows = TrainSignalRow.objects.filter(id=UUID(about), register=self.snapshot.register)
+        except ValueError:
+            return None
+        return rows.first()
+
+    def _standing(self, row: TrainSignalRow) -> dict[str, Any]:
+        """Each column that may be corrected, as it reads after any earlier correction."""
+        corrections = list(Correction.objects.filter(subject=row.subject).order_by("position"))
+        if row.kind != "train":
+            return {"at": occurrence_time(row, corrections).value}
+        standing = {name: cell.value for name, cell in overlay(row, corrections).items()}
+        del standing["at"]
+        if form := FORM_MODEL_BY_END[row.end].objects.filter(id=row.id).first():
+            standing["other_master"] = form.other_master
+        ticket = TICKETS[row.direction].objects.filter(subject=row.id, cancelled_at=None).first()
+        if ticket:
+            standing["loco_pilot"] = ticket.loco_pilot
+        if ticket or Passage.objects.filter(id=row.id, working="paper").exists():
+            # It was read back or printed, and is the other end's proof of consent.
+            del standing["private_number"]
+        names = ("other_master", "loco_pilot")
+        return standing | {each.field: each.new for each in corrections if each.field in names}
+
+    def _time(self, column: str, typed: str, day: date | None) -> datetime:
+        now, standing, time = (
+            times.booked(self.ctx.now),
+            self.standing[column],
+            TimeOfDay().clean(typed),
+        )
+        if day:
+            moment = datetime.combine(day, time, terms.IST)
+        else:
+            moment = times.nearest(time, standing if times.binds(standing, now) else now)
+        if not times.binds(moment, now):
+            raise forms.ValidationError(f"{clock_time(moment)} is in the future.")
+        if column not in TRAIN_TIMES:
+            return moment
+        place = TRAIN_TIMES.index(column)
+        for index, other in enumerate(TRAIN_TIMES):
+            known = self.standing[other]
+            if index == place or not times.binds(known, now):
+                continue
+            if known > moment if index < place else known < moment:
+                side = "before" if index < place else "after"
+                raise forms.ValidationError(
+                    f"That is {side} “{terms.CORRECTABLE[other]}”, which is {clock_time(known)}. "
+                    "If that is wrong too, correct it first."
+                )
+        return moment
+
+    def _value(self, column: str, typed: str) -> Any:
+        value: Any
+        if column in _TIMES:
+            value = self._time(column, typed, self.cleaned_data.get("day"))
+        else:
+            field = {"train": TrainNumber(), "private_number": Number("")}.get(column)
+            value = field.clean(typed) if field else typed
+        if value == self.standing[column]:
+            raise forms.ValidationError("That is what the register already says.")
+        return value
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if self.row is None:
+            raise forms.ValidationError("That row is not in this register.")
+        if not self.errors:
+            try:
+                data["value"] = self._value(data["column"], data["value"])
+            except forms.ValidationError as error:
+                self.add_error("value", error)
+        return data
+
+    def _overlaps(self, row: TrainSignalRow, column: str, value: datetime) -> tuple[str, ...]:
+        run = {**self.standing, column: value}
+        if column == "asked_at" or not run["entered_at"]:
+            return ()
+        began, ended = run["line_clear_at"] or run["entered_at"], run["cleared_at"] or self.ctx.now
+        register = self.snapshot.register
+        return tuple(clashes.overlaps(register, row.line, run["train"], began, ended, but=row.id))
+
+    def step_input(self) -> dict[str, Any]:
+        row, column, value = self.row, self.cleaned_data["column"], self.cleaned_data["value"]
+        assert row is not None
+        old = self.cleaned_data["old"] = self.standing[column]
+        given = {**super().step_input(), "about": str(row.subject)}
+        if column == "at":
+            wrong = {"column": row.time_column, "corrects": row.kind, "wrong_time": old}
+            return {**given, **wrong, "corrected_time": value}
+        if column in TRAIN_TIMES:
+            return {**given, "corrected_time": value, "clashes": self._overlaps(row, column, value)}
+        name = {"train": "train", "description": "description", "private_number": "pn"}.get(column)
+        return {**given, name: value} if name else given
+
+
+@action("correct")
+def correct(writer: StepWriter) -> None:
+    writer.subject = UUID(writer.input.about)
+    writer.add_correction(
+        writer.input.column,
+        writer.cleaned_data["old"],
+        writer.cleaned_data["value"],
+        writer.input.reason,
+    )
+
+
+@form_for("note")
+class NoteForm(EntryForm):
+    advice = "For any other occurrence. A note holds nothing and frees nothing."
+
+    def add_fields(self) -> None:
+        self.add("reason", ShortText("What happened", 1000))
+
+
+@action("note")
+def note(writer: StepWriter) -> None:
+    writer.add_register_row(writer.input.reason)
+
+
+@form_for("give_reason")
+class GiveReasonForm(EntryForm):
+    def add_fields(self) -> None:
+        owed = {
+            str(each.id): f"{each.kind} at {clock_time(each.at)}"
+            for each in self.snapshot.state.unexplained
+        }
+        about = Pick("Entry", owed, initial=next(iter(owed), None))
+        about.error_messages["invalid_choice"] = "That entry already has its reason."
+        if len(owed) == 1:
+            self.facts += [("Entry", words) for words in owed.values()]
+            about.widget = forms.HiddenInput()
+        self.add("about", about)
+        self.add("reason", Reason())
+
+
+@action("give_reason")
+def give_reason(writer: StepWriter) -> None:
+    unexplained = writer.snapshot.state.unexplained
+    # A passage may owe several reasons, and the form names its latest.
+    owed = next(each for each in reversed(unexplained) if str(each.id) == writer.input.about)
+    unexplained.remove(owed)
+    writer.subject = owed.id
+    if owed.on_form:
+        writer.journal_writer.set_columns(
+            ReplyForm, owed.id, owed.id, cancel_reason=writer.input.reason
+        )
+    writer.remark(f"{owed.kind} at {clock_time(owed.at)}, reason: {writer.input.reason}.")

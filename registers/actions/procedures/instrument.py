@@ -1,0 +1,62 @@
+"""Ordinary days: a passage on the block instrument has a row in black, and no printed form."""
+
+from registers.actions.base_form import form_for
+from registers.actions.procedures.line_clear import TrainForm
+from registers.actions.step_writer import StepWriter, action
+from registers.common.fields import Confirmation, TrainNumber
+
+_HANDLE = "The operating handle is at ‘Line closed’"
+_DAIDO = (_HANDLE, "The shunt key and switches S1 and S2 are normal")
+_PUSH_BUTTON = (
+    "SHK and SCK are normal",
+    "The panel lamp shows ‘Line closed’, and SNR is lit on a Podanur instrument",
+)
+_PANEL = ("The panel shows ‘Line closed’ and ‘Line free’", "SNK is lit, and the keys are in")
+_TOKEN = (_HANDLE, "The last stop signal control key, if provided, is in the instrument")
+# What the SM must see on the instrument (BWM B 3.9-3.11, A 3.9 and 3.12, C 3.4 and 3.6).
+# The precautions that are about the register are checked by the rules.
+PRECAUTIONS: dict[str, dict[str, tuple[str, ...]]] = {
+    "daido": {"X": _DAIDO, "Y": _DAIDO},
+    "push_button": {"X": _PUSH_BUTTON, "Y": _PUSH_BUTTON},
+    "block_panel": {"X": _PANEL, "Y": _PANEL},
+    "token": {"X": _TOKEN, "Y": _TOKEN},
+    "double_line": {
+        "X": ("The ‘Train going to’ dial shows ‘Line closed’", "The last stop signal is at ON"),
+        "Y": ("The TCF dial shows ‘Line closed’", _HANDLE, "The reception signals are at ON"),
+    },
+}
+
+
+class InstrumentForm(TrainForm):
+    def add_precautions(self) -> None:
+        precautions = PRECAUTIONS[self.ctx.layout.instrument][self.step.end]
+        label = f"The section is clear. {'. '.join(precautions)}"
+        self.add("instrument_normal", Confirmation(label))
+
+
+@form_for("ask_on_instrument")
+class AskOnInstrumentForm(InstrumentForm):
+    def add_fields(self) -> None:
+        self.add_train_to_send()
+        self.add_precautions()
+
+
+@action("ask_on_instrument")
+def ask_on_instrument(writer: StepWriter) -> None:
+    writer.open_passage()
+    writer.train_row(asked_at=writer.at)
+
+
+@form_for("grant_on_instrument")
+class GrantOnInstrumentForm(InstrumentForm):
+    def add_fields(self) -> None:
+        self.add("train", TrainNumber("Train number, as you heard it"))
+        self.add_precautions()
+        self.add_private_number()
+        self.add_description()
+
+
+@action("grant_on_instrument")
+def grant_on_instrument(writer: StepWriter) -> None:
+    writer.open_passage()
+    writer.train_row(asked_at=writer.at, line_clear_at=writer.at, private_number=writer.input.pn)

@@ -1,0 +1,334 @@
+"""Steps 1 to 5: forms T/A and T/B, the private number, and the train's row in the register."""
+
+import secrets
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django import forms
+
+from registers.actions.base_form import EntryForm, form_for
+from registers.actions.step_writer import StepWriter, action
+from registers.common.fields import (
+    Confirmation,
+    Gate,
+    Number,
+    Pick,
+    ShortText,
+    Tick,
+    TimeOfDay,
+    TrainNumber,
+)
+from registers.models import Train, TrainSignalRow
+from registers.models.forms import FORM_MODEL_BY_END
+from registers.rules import code_checks, terms, times, wording
+from registers.rules.context import clock_time, train_key
+from registers.rules.state import PastTrain
+from registers.rules.wording import last_train, past_train
+from registers.state import numbers
+
+# Short enough to say, and too many to guess.
+DRAWN_FROM = range(100, 1000)
+
+
+class GivingForm(EntryForm):
+    """A form on which this end may give a private number."""
+
+    draws = False
+
+    def add_private_number(self, label: str = "Private number to give") -> None:
+        self.draws = self.snapshot.register.here.draws_private_numbers
+        if self.draws:
+            self.facts.append(("Private number", "Drawn when you enter this"))
+        else:
+            self.add("pn", Number(label))
+
+    def step_input(self) -> dict[str, Any]:
+        given = super().step_input()
+        if self.draws:
+            # Nor one that the other end last heard, or that is about to be cross-checked.
+            recent = {past.pn for line in self.ctx.lines for past in line.recent}
+            heard = (
+                self.ctx.linked_other_end.last_pn_received if self.ctx.linked_other_end else None
+            )
+            avoided = {self.ctx.book.last_pn_given, heard, *recent}
+            given["pn"] = secrets.choice([pn for pn in DRAWN_FROM if pn not in avoided])
+        return given
+
+
+class TrainForm(GivingForm):
+    """A form on which the train is first named."""
+
+    def add_train_to_send(self) -> None:
+        """A train that has come from the other side is offered, and not typed again."""
+        self.add("train", TrainNumber(initial=self.preset.get("train")))
+        self.add_description()
+
+    def add_description(self) -> None:
+        field = ShortText(
+            "Description",
+            required=False,
+            help_text="Such as Express, Passenger or Goods. Leave it empty for a known train.",
+        )
+        field.widget.attrs["list"] = "descriptions"
+        self.add("description", field)
+
+    def add_paper_checks(self) -> None:
+        self.facts.append(("Last train", last_train(self.ctx)))
+        self.add("last_train_checked", Confirmation("The last train's times agree at both ends"))
+        if self.ctx.means == "vhf":
+            hint = "Needed from three hours on VHF"
+            self.add("supervisor", ShortText("Supervisor present", required=False, help_text=hint))
+
+    def known_description(self, train: str) -> str:
+        key = train_key(train)
+        for listed in (
+            Train.objects.filter(number=key).exclude(name="").values_list("name", flat=True)
+        ):
+            return listed
+        seen = TrainSignalRow.objects.filter(
+            train_key=key, register__station_id=self.snapshot.register.station_id
+        )
+        return seen.order_by("-at").values_list("description", flat=True).first() or ""
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if data.get("train") and data.get("description") == "":
+            data["description"] = self.known_description(data["train"])
+            if not data["description"]:
+                self.add_error(
+                    "description", "This train is new here. Type its description, such as Express."
+                )
+        return data
+
+
+class GatesForm(EntryForm):
+    def add_gates(self) -> None:
+        for index, gate in enumerate(self.snapshot.register.gates):
+            self.add(f"gate_{index}", Gate(gate))
+
+    def step_input(self) -> dict[str, Any]:
+        gates = {
+            field.gate: self.cleaned_data[name]
+            for name, field in self.fields.items()
+            if isinstance(field, Gate)
+        }
+        self.cleaned_data["gates"] = list(gates.values())
+        unanswered = tuple(gate for gate, answer in gates.items() if not answer)
+        return {**super().step_input(), "open_gates": unanswered}
+
+
+def listed(trains: Iterable[PastTrain]) -> list[dict[str, Any]]:
+    return [
+        {"train": t.train, "pn": t.pn, "direction": t.direction, "times": wording.running_times(t)}
+        for t in trains
+    ]
+
+
+def form_heading(writer: StepWriter) -> dict[str, Any]:
+    return {
+        **writer.book_heading(),
+        "id": writer.subject,
+        "means": writer.after.means,
+        "station": writer.before.layout.here,
+        "other_master": writer.cleaned_data["other_master"],
+        "other_station": writer.before.layout.there,
+    }
+
+
+@form_for("open_inquiry", "open_reply")
+class OpeningForm(EntryForm):
+    remember = ("other_master", "controller")
+
+    def add_fields(self) -> None:
+        ctx = self.ctx
+        by_control = ctx.means == "control_phone"
+        self.facts += [("Last trains", past_train(past)) for past in ctx.line.recent]
+        self.facts += [] if ctx.line.recent else [("Last trains", "None in this register")]
+        name = ShortText(f"Name of the SM at {self.there}", initial=self.snapshot.other_master)
+        self.add("other_master", name)
+        if by_control:
+            self.add("controller", ShortText("Name of the section controller"))
+        if self.step.end == "X" and self.section.controlled:
+            self.add("controller_permitted", Confirmation("The controller permits this train"))
+            self.add_collapsed("control_unreachable", Tick("Control cannot be reached (BWM 2.5b)"))
+        self.add("identity_checked", Confirmation("We identified each other by station and name"))
+        checked = "times through the controller" if by_control else "private numbers"
+        self.add(
+            "last_three_checked", Confirmation(f"We cross-checked the last three trains' {checked}")
+        )
+        means = Pick("Means of communication", terms.MEANS, initial=ctx.means)
+        if ctx.layout.instrument == "none":
+            means.choices = [(each, terms.MEANS[each]) for each in ctx.layout.means]
+        else:
+            # It is fixed by the numbered message, and changed by another.
+            means.widget = forms.HiddenInput()
+        self.add("means", means)
+
+    def unconfirmed(self) -> Iterator[str]:
+        if self.cleaned_data.get("control_unreachable"):
+            self.cleaned_data["controller_permitted"] = True
+        return super().unconfirmed()
+
+
+@action("open_inquiry", "open_reply")
+def open_form(writer: StepWriter) -> None:
+    ctx, model = writer.after, FORM_MODEL_BY_END[writer.passage.end]
+    writer.open_passage()
+    form = writer.add(
+        model,
+        **form_heading(writer),
+        serial=numbers.take_serial(writer.snapshot, model),
+        opened_at=writer.at,
+        direction=writer.passage.direction,
+    )
+    writer.result_data["serial"] = form.serial
+    words = [f"{model.form_name} No. {form.number} opened with SM {form.other_master}."]
+    if writer.cleaned_data.get("control_unreachable"):
+        words.append("Control could not be reached.")
+    elif writer.cleaned_data.get("controller_permitted"):
+        words.append("Controller permitted.")
+    if ctx.link == "voice":
+        words.append("Voice only.")
+    words.append("Last trains cross-checked:" if ctx.line.recent else "No earlier train recorded.")
+    writer.add_register_row(" ".join(words), kind="cross_check", trains=listed(ctx.line.recent))
+
+
+def _name_train(writer: StepWriter, **columns: Any) -> None:
+    ctx, passage = writer.before, writer.passage
+    if ctx.line.recent:
+        last = ctx.line.recent[-1]
+        left, reached = wording.ends(ctx, last.direction)
+        columns |= {
+            "last_train": last.train,
+            "last_direction": last.direction,
+            "last_left": left,
+            "last_left_at": last.left_at,
+            "last_arrived": reached,
+            "last_arrived_at": last.arrived_at,
+        }
+    writer.fill_form(
+        train=passage.train,
+        description=passage.description,
+        message_number=passage.message_number,
+        asked_at=passage.asked_at,
+        **columns,
+    )
+
+
+def _remarks(writer: StepWriter) -> str:
+    words = [f"Message No. {writer.passage.message_number}, by {terms.MEANS[writer.before.means]}."]
+    if writer.before.means == "control_phone" and (
+        name := writer.snapshot.state.remembered.get("controller")
+    ):
+        words.append(f"Controller {name}.")
+    if writer.input.supervisor:
+        words.append(f"Supervisor present: {writer.input.supervisor}.")
+    return " ".join(words)
+
+
+@form_for("ask")
+class AskForm(TrainForm):
+    def add_fields(self) -> None:
+        self.add_train_to_send()
+        self.add_paper_checks()
+
+
+@action("ask")
+def ask_line_clear(writer: StepWriter) -> None:
+    writer.result_data["message_no"] = numbers.take_message_number(writer.snapshot, writer.at)
+    _name_train(writer)
+    writer.train_row(_remarks(writer), asked_at=writer.at)
+
+
+@form_for("grant")
+class GrantForm(TrainForm, GatesForm):
+    def add_fields(self) -> None:
+        if self.ctx.linked_other_end:
+            self.add("train", TrainNumber("Train number, as you heard it"))
+            self.add_collapsed(
+                "description", ShortText("Description, if not as they entered it", required=False)
+            )
+        else:
+            # In the order in which they are said.
+            self.add("message_number", Number("Their message number"))
+            self.add("train", TrainNumber("Train number, as you heard it"))
+            self.add_code(code_checks.in_exchange)
+        self.add_paper_checks()
+        self.add("line_is_clear", Confirmation("The line is clear"))
+        self.add_gates()
+        self.add_private_number()
+        if self.ctx.linked_other_end is None:
+            # Last, since both are usually left empty.
+            self.add_description()
+            # The code covers the day asked, which only the time can settle around midnight.
+            doubtful = code_checks.in_exchange(self.ctx) and self.ctx.now.hour in (23, 0)
+            hint = "" if doubtful else "Empty means now"
+            self.add("time_asked", TimeOfDay("Time asked", required=doubtful, help_text=hint))
+
+    def known_description(self, train: str) -> str:
+        if self.ctx.linked_other_end is None:
+            return super().known_description(train)
+        # Not shown beforehand, since a description can give the number away. If the other end
+        # has not asked, or asked for another train, the rules refuse the entry.
+        return (
+            self.ctx.matching_passage.description if self.ctx.matching_passage else ""
+        ) or "not asked"
+
+    def step_input(self) -> dict[str, Any]:
+        given = super().step_input()
+        if theirs := self.ctx.matching_passage:
+            return {**given, "message_number": theirs.message_number, "asked_at": theirs.asked_at}
+        heard = self.cleaned_data.get("time_asked")
+        return {**given, "asked_at": times.nearest(heard, self.ctx.now) if heard else None}
+
+
+@action("grant")
+def grant_line_clear(writer: StepWriter) -> None:
+    given = {"private_number": writer.input.pn, "line_clear_at": writer.at}
+    _name_train(writer, gates=writer.cleaned_data["gates"], **given)
+    writer.train_row(_remarks(writer), asked_at=writer.passage.asked_at, **given)
+
+
+@form_for("replace_pn")
+class ReplacePnForm(GivingForm):
+    advice = "Cancel the old number on your sheet, and give the next one (BWM 3.18c)."
+
+    def add_fields(self) -> None:
+        self.add_private_number("New private number")
+
+
+@action("replace_pn")
+def replace_private_number(writer: StepWriter) -> None:
+    writer.add_correction(
+        "private_number", writer.before.passage.pn, writer.input.pn, "PN cancelled and replaced"
+    )
+
+
+@form_for("receive")
+class ReceiveForm(EntryForm):
+    def add_fields(self) -> None:
+        self.add("pn", Number("Private number, as you heard it"))
+        self.add_code(code_checks.in_exchange)
+
+
+@action("receive")
+def receive_line_clear(writer: StepWriter) -> None:
+    writer.fill_form(private_number=writer.input.pn, line_clear_at=writer.at)
+    writer.fill_train_row(private_number=writer.input.pn, line_clear_at=writer.at)
+
+
+@form_for("gate_silent")
+class GateSilentForm(EntryForm):
+    advice = "The train waits. You can then refuse or cancel, or go on if the gate answers."
+
+    def add_fields(self) -> None:
+        gates = {gate: gate for gate in self.snapshot.register.gates}
+        first = next(iter(gates), None)
+        self.add("gate", Pick("Gate", gates, initial=first) if gates else ShortText("Gate", 10))
+
+
+@action("gate_silent")
+def gate_silent(writer: StepWriter) -> None:
+    writer.remark(
+        f"Gate {writer.input.gate} did not answer at {clock_time(writer.at)}. The train waits."
+    )

@@ -1,0 +1,84 @@
+"""Obstructing a line, and removing the obstruction."""
+
+from collections.abc import Iterator
+from uuid import UUID
+
+from registers.actions.base_form import MAY_FOLLOW, EntryForm, form_for
+from registers.actions.step_writer import StepWriter, action
+from registers.common.fields import CheckCode, Confirmation, Reason, Tick, TimeOfDay
+from registers.rules import codes, holding, terms, two_books, wording
+from registers.rules.procedures import obstruction
+from registers.rules.state import Line
+
+
+@form_for("obstruct")
+class ObstructForm(EntryForm):
+    advice = "Also for a train that left or came without authority."
+
+    def add_fields(self) -> None:
+        self.add("reason", Reason(required=False, help_text=MAY_FOLLOW))
+        self.add_lines()
+
+
+@action("obstruct")
+def obstruct(writer: StepWriter) -> None:
+    writer.add_register_row(
+        f"Obstruction{wording.on_lines(writer.before, list(writer.input.lines))}.",
+        reason=writer.input.reason,
+    )
+    writer.owe_reason("Obstruction")
+
+
+@form_for("remove_obstruction")
+class RemoveObstructionForm(EntryForm):
+    def add_fields(self) -> None:
+        ctx = self.ctx
+        held = [(line.name, each) for line in ctx.lines for each in line.obstructions]
+        self.facts += [
+            (f"On the {terms.LINES[name]}", holding.by_obstruction(each, ctx.layout.here))
+            for name, each in held
+        ]
+        self.add("line_is_clear", Confirmation("Each of these is removed, and the line is clear"))
+        if any(each.retracted for _, each in held):
+            self.add("complete", Confirmation("The train has now arrived complete"))
+            self.add("time", TimeOfDay("Its true arrival", help_text="Empty means now"))
+        if any(two_books.may_never_have_come(ctx, line) for line in ctx.lines):
+            self.add_collapsed(
+                "never_ran", Tick(f"It never came: {self.there} says that it is detained")
+            )
+            if ctx.link == "paired" and codes.covers_trains(ctx):
+                self.add_collapsed("code", CheckCode("Their check code for that"))
+        self.add_lines(list(dict.fromkeys(name for name, _ in held)), ticked=[ctx.line_name])
+
+    def awaiting_arrival(self) -> list[Line]:
+        ticked = [line for line in self.ctx.lines if line.name in self.cleaned_data["lines"]]
+        if self.cleaned_data.get("never_ran"):
+            ticked = [line for line in ticked if not two_books.may_never_have_come(self.ctx, line)]
+        return [line for line in ticked if any(each.retracted for each in line.obstructions)]
+
+    def unconfirmed(self) -> Iterator[str]:
+        # The missing train may be on a line that stays obstructed.
+        excused = "complete" in self.fields and not self.awaiting_arrival()
+        label = self.fields["complete"].label if excused else None
+        return (words for words in super().unconfirmed() if words != f"“{label}”")
+
+
+@action("remove_obstruction")
+def remove_obstruction(writer: StepWriter) -> None:
+    names = obstruction.obstructed_lines(writer.before, writer.input)
+    for line in map(writer.before.book.line, names):
+        for passage in filter(None, (each.retracted for each in line.obstructions)):
+            if (
+                writer.input.never_ran
+                and two_books.may_never_have_come(writer.before, line) == passage
+            ):
+                stated = f"It never came. {writer.before.layout.there} stated that it is detained."
+                writer.remark(stated, subject=UUID(passage))
+            else:
+                writer.add_correction(
+                    "cleared_at", None, writer.at, "True arrival", subject=UUID(passage)
+                )
+    words = f"Obstruction removed{wording.on_lines(writer.before, names)}."
+    writer.add_register_row(words)
+    if writer.before.linked_other_end is None:
+        writer.result_data["advice"] = f"Tell {writer.before.layout.there}: “{words}”"

@@ -1,0 +1,290 @@
+"""Suspension and resumption: the numbered messages and the failure register."""
+
+from collections.abc import Iterator
+from typing import Any
+from uuid import UUID, uuid5
+
+from registers.actions.base_form import EntryForm, form_for
+from registers.actions.step_writer import StepWriter, action
+from registers.common.fields import Confirmation, Number, Pick, PickSeveral, ShortText
+from registers.models import Suspension
+from registers.rules import no_exchange, other_end, terms, wording
+from registers.rules.context import western_digits
+from registers.rules.procedures import suspension
+from registers.rules.state import Line
+from registers.rules.wording import last_train
+
+
+class SectionForm(EntryForm):
+    """It concerns every line, whichever line's desk it is entered from."""
+
+    def step_input(self) -> dict[str, Any]:
+        return {**super().step_input(), "lines": self.ctx.layout.lines}
+
+
+class MeansForm(EntryForm):
+    def add_means(self) -> None:
+        provided = {means: terms.MEANS[means] for means in self.ctx.layout.means}
+        hint = "In order of priority. Choosing a lower one records that those above have failed."
+        self.add("means", Pick("Means", provided, initial=self.ctx.means, help_text=hint))
+
+    def add_cause_and_means(self) -> None:
+        suspended = self.ctx.line.suspended
+        cause = suspended.causes[-1] if suspended else "instrument_failure"
+        causes = terms.causes_for(self.section.lines, self.section.instrument)
+        self.add("cause", Pick("Cause", causes, initial=cause))
+        self.add_means()
+        if standing := [each for line in self.ctx.lines for each in no_exchange.standing(line)]:
+            hint = f"{terms.CAUSES[standing[0]]} stands until someone is named, whatever the cause"
+            who = ShortText("Who certified the line safe", required=False, help_text=hint)
+            self.add("certified_by", who)
+
+
+def _ids(line: Line) -> tuple[UUID, UUID]:
+    """The id and subject of a line's row. Lines suspended together share a subject."""
+    assert line.suspended is not None
+    subject = UUID(line.suspended.id)
+    return uuid5(subject, line.name), subject
+
+
+def _begin(writer: StepWriter, names: list[str], number: str) -> None:
+    """Open a row of the failure register for each line that has just gone on paper."""
+    _, writer.subject = _ids(writer.after.book.line(names[0]))
+    for name in names:
+        if writer.before.book.line(name).suspended is None:
+            pk, subject = _ids(writer.after.book.line(name))
+            writer.add(
+                Suspension,
+                id=pk,
+                subject=subject,
+                line=name,
+                cause=writer.input.cause,
+                means=writer.input.means,
+                message=number,
+                began_at=writer.at,
+                began_by=writer.staff.name,
+            )
+            writer.snapshot.state.advised = []
+    cause = terms.CAUSES[writer.input.cause]
+    words = [f"Block working suspended{wording.on_lines(writer.before, names)}: {cause}."]
+    before, after = (
+        {each for name in names for each in no_exchange.standing(ctx.book.line(name))}
+        for ctx in (writer.before, writer.after)
+    )
+    if writer.input.certified_by and before - after:
+        words.append(f"Line certified safe by {writer.input.certified_by}.")
+    words += [
+        f"{terms.CAUSES[each]} still stands." for each in sorted(after - {writer.input.cause})
+    ]
+    writer.add_register_row(" ".join(words))
+
+
+def _note_failed_means(writer: StepWriter) -> None:
+    provided = writer.before.layout.means
+    if writer.input.means in provided and (
+        higher := provided[: provided.index(writer.input.means)]
+    ):
+        writer.add_register_row(f"Failed: {'; '.join(terms.MEANS[means] for means in higher)}.")
+
+
+def _names(advised: list[str]) -> str:
+    return ", ".join(terms.ADVISED[whom].lower() for whom in advised)
+
+
+@form_for("suspend")
+class SuspendForm(MeansForm):
+    def add_fields(self) -> None:
+        self.add_cause_and_means()
+        self.add_lines()
+
+
+@action("suspend")
+def suspend(writer: StepWriter) -> None:
+    names, number = suspension.to_suspend(writer.before, writer.input), writer.take_message()
+    _begin(writer, names, number)
+    _note_failed_means(writer)
+    writer.message(number, wording.suspension_message(writer.before, names, writer.input.means))
+
+
+@form_for("acknowledge_suspension")
+class AcknowledgeForm(MeansForm):
+    def add_fields(self) -> None:
+        ctx = self.ctx
+        if ctx.linked_other_end is None:
+            self.this_month = f"{self.snapshot.register.there.code}/{ctx.now:%m}/"
+            example = f"Such as {self.this_month}1. This month, the last figure alone will do"
+            self.add("refers_to", ShortText("Number of their message", 30, help_text=example))
+            self.add_cause_and_means()
+            self.add_lines()
+            return
+        waiting = {name: other_end.unanswered_message(ctx.on(name)) for name in ctx.layout.lines}
+        self.sent = waiting[ctx.line_name] or next(filter(None, waiting.values()), None)
+        self.add_lines([name for name, sent in waiting.items() if sent and sent == self.sent])
+        if self.sent:
+            self.facts += [
+                ("Their message", self.sent.number),
+                ("Cause", terms.CAUSES[self.sent.cause]),
+                ("Means", terms.MEANS[self.sent.means]),
+            ]
+            if self.sent.certified_by:
+                self.facts.append(("Line certified safe by", self.sent.certified_by))
+
+    def step_input(self) -> dict[str, Any]:
+        given = super().step_input()
+        if self.ctx.linked_other_end is None:
+            number = western_digits(given["refers_to"]).upper()
+            return {
+                **given,
+                "refers_to": self.this_month + number if number.isdecimal() else number,
+            }
+        sent = self.sent
+        if sent is None:
+            return given
+        said = {"cause": sent.cause, "means": sent.means, "certified_by": sent.certified_by}
+        return {**given, **said, "refers_to": sent.number}
+
+
+@action("acknowledge_suspension")
+def acknowledge_suspension(writer: StepWriter) -> None:
+    names, theirs = (
+        suspension.to_acknowledge(writer.before, writer.input),
+        writer.input.refers_to,
+    )
+    _begin(writer, names, theirs)
+    _note_failed_means(writer)
+    writer.message(
+        f"{theirs}A", wording.acknowledgement(writer.before, names, writer.input.means, theirs)
+    )
+
+
+@form_for("record_acknowledgement")
+class RecordAcknowledgementForm(EntryForm):
+    def add_fields(self) -> None:
+        sent = self.ctx.line.sent
+        self.add_lines([line.name for line in self.ctx.lines if sent and line.sent == sent])
+        if sent:
+            self.facts.append(("Their acknowledgement", f"No. {sent.number}A"))
+
+
+@action("record_acknowledgement")
+def record_acknowledgement(writer: StepWriter) -> None:
+    line = writer.before.book.line(
+        suspension.awaiting_acknowledgement(writer.before, writer.input)[0]
+    )
+    assert line.sent is not None
+    _, writer.subject = _ids(line)
+    writer.add_register_row(
+        f"{writer.before.layout.there} acknowledged, by message No. {line.sent.number}A."
+    )
+
+
+@form_for("change_means")
+class ChangeMeansForm(MeansForm, SectionForm):
+    advice = "This makes a new numbered message, which the other end acknowledges."
+
+    def add_fields(self) -> None:
+        self.add_means()
+
+
+@action("change_means")
+def change_means(writer: StepWriter) -> None:
+    lines = [line for line in writer.before.lines if line.suspended]
+    _, writer.subject = _ids(lines[0])
+    _note_failed_means(writer)
+    text = wording.suspension_message(
+        writer.before, [line.name for line in lines], writer.input.means
+    )
+    writer.message(writer.take_message(), text)
+
+
+@form_for("advise")
+class AdviseForm(SectionForm):
+    def add_fields(self) -> None:
+        advised = self.snapshot.state.advised
+        remaining = {whom: words for whom, words in terms.ADVISED.items() if whom not in advised}
+        self.add("advised", PickSeveral("Advised of the suspension", remaining or terms.ADVISED))
+
+
+@action("advise")
+def advise(writer: StepWriter) -> None:
+    advised = writer.cleaned_data["advised"]
+    for line in writer.before.lines:
+        if line.suspended:
+            pk, writer.subject = _ids(line)
+            row = Suspension.objects.get(id=pk)
+            columns = [f"{whom}_advised_at" for whom in advised]
+            if first_told := {name: writer.at for name in columns if getattr(row, name) is None}:
+                writer.journal_writer.set_columns(Suspension, pk, writer.subject, **first_told)
+    writer.snapshot.state.advised = sorted({*writer.snapshot.state.advised, *advised})
+    writer.add_register_row(f"Advised of the suspension: {_names(advised)}.")
+
+
+@form_for("resume")
+class ResumeForm(EntryForm):
+    def add_fields(self) -> None:
+        ctx = self.ctx
+        names = [line.name for line in ctx.lines if line.suspended]
+        self.add_lines(names)
+        self.facts += [(f"Last train, {terms.LINES[n]}", last_train(ctx.on(n))) for n in names]
+        causes = suspension.causes_to_resume(ctx, names)
+        conditions = terms.resumption_conditions(ctx.layout.instrument)
+        add = self.add_collapsed if all(cause in conditions for cause in causes) else self.add
+        add("certified_by", ShortText("Certified by (maintainer or inspector)", required=False))
+        for cause in causes:
+            if cause in conditions:
+                self.add(f"condition_{cause}", Confirmation(conditions[cause]))
+        exchanged = f"{self.there} and I exchanged the last train's times, and the section is clear"
+        self.add("times_exchanged", Confirmation(exchanged))
+        if ctx.layout.lines != ("single",):
+            self.add("pn_given", Number("Private number given"))
+            self.add("pn_received", Number("Private number received"))
+        self.add("advised", PickSeveral("Advised of the resumption", terms.ADVISED, required=False))
+
+    def unconfirmed(self) -> Iterator[str]:
+        data = self.cleaned_data
+        causes = suspension.causes_to_resume(self.ctx, data["lines"])
+        lines = [self.ctx.book.line(name) for name in data["lines"]]
+        standing = [cause for line in lines for cause in no_exchange.standing(line)]
+        # The instrument's certificate stands in for a condition, but says nothing of the track.
+        # A line left suspended needs neither.
+        for cause in terms.CAUSES:
+            if (data["certified_by"] and cause not in standing) or cause not in causes:
+                data[f"condition_{cause}"] = True
+        return super().unconfirmed()
+
+
+@action("resume")
+def resume(writer: StepWriter) -> None:
+    ctx, names = writer.before, suspension.suspended_lines(writer.before, writer.input)
+    advised = _names(writer.cleaned_data["advised"])
+    words = [
+        f"Block instrument working is resumed{wording.on_lines(ctx, names)} between "
+        f"{ctx.layout.here} and {ctx.layout.there} Stations."
+    ]
+    for name in names:
+        pk, writer.subject = _ids(ctx.book.line(name))
+        writer.journal_writer.set_columns(
+            Suspension,
+            pk,
+            writer.subject,
+            resumed_at=writer.at,
+            resumed_by=writer.staff.name,
+            causes=suspension.causes_to_resume(ctx, [name]),
+            certified_by=writer.input.certified_by,
+            resumption_advised=advised,
+        )
+        words.append(
+            f"Last train{wording.on_lines(ctx, [name])}: {wording.last_train(ctx.on(name))}."
+        )
+    if writer.input.certified_by:
+        words.append(f"Tested and certified by {writer.input.certified_by}.")
+    else:
+        conditions = terms.resumption_conditions(ctx.layout.instrument)
+        words += [f"{conditions[cause]}." for cause in suspension.causes_to_resume(ctx, names)]
+    if "pn_given" in writer.cleaned_data:
+        words.append(
+            f"PN given {writer.cleaned_data['pn_given']}, received {writer.cleaned_data['pn_received']}."
+        )
+    if advised:
+        words.append(f"Advised: {advised}.")
+    writer.message(writer.take_message(), " ".join(words))

@@ -1,0 +1,143 @@
+"""Correcting an entry. That changes how it reads, but never frees a line or alters a ticket."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from msgspec.structs import replace
+
+from registers.rules import code_checks, codes
+from registers.rules.context import NewFinding, Refusal, RuleContext, StepInput
+from registers.rules.passages import with_closed
+from registers.rules.state import IN_SECTION, OpenPassage, PastTrain, SectionState, Stage
+
+# The column that holds the time of the step that led to each stage.
+_LAST_TIME = {
+    Stage.ASKED: "asked_at",
+    Stage.RECEIVED: "line_clear_at",
+    Stage.GRANTED: "line_clear_at",
+    Stage.DEPARTED: "entered_at",
+    Stage.ENTERED: "entered_at",
+}
+_MESSAGES = ("suspend", "acknowledge_suspension", "record_acknowledgement", "change_means")
+_LINE_TIMES = {"resume": ("resumed_at",), "remove_obstruction": ("freed_at",)}
+
+
+def train_has_left(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    for line in ctx.lines:
+        passage = line.passage
+        if (
+            passage
+            and passage.id == entry.about
+            and entry.train
+            and passage.stage not in IN_SECTION
+        ):
+            return Refusal(
+                "out-of-order",
+                f"Train {passage.train} has not left. A line clear for the wrong train is not "
+                "corrected: cancel it, and ask again on fresh forms.",
+            )
+    return None
+
+
+def _open(passage: OpenPassage, entry: StepInput) -> OpenPassage:
+    if entry.corrected_time is None:
+        return replace(passage, **_named(entry))
+    if _LAST_TIME.get(passage.stage) == entry.column:
+        passage = replace(passage, at=entry.corrected_time)
+    if entry.column == "asked_at":
+        coded_at = passage.coded_at or passage.asked_at
+        return replace(passage, asked_at=entry.corrected_time, coded_at=coded_at)
+    return (
+        replace(passage, left_at=entry.corrected_time) if entry.column == "entered_at" else passage
+    )
+
+
+def _named(entry: StepInput) -> dict[str, Any]:
+    given = {"train": entry.train, "description": entry.description, "pn": entry.pn}
+    return {name: value for name, value in given.items() if value}
+
+
+def _past(past: PastTrain, entry: StepInput) -> PastTrain:
+    if entry.column == "entered_at":
+        return replace(past, left_at=entry.corrected_time)
+    if entry.column == "cleared_at":
+        return replace(past, arrived_at=entry.corrected_time)
+    return replace(past, train=entry.train or past.train, pn=entry.pn or past.pn)
+
+
+def _occurrence(book: SectionState, entry: StepInput) -> SectionState:
+    """An occurrence's time is kept in the state under several names, and is found by its value."""
+
+    def mended(value: Any, *names: str) -> Any:
+        found = [name for name in names if value and getattr(value, name) == entry.wrong_time]
+        return replace(value, **dict.fromkeys(found, entry.corrected_time)) if found else value
+
+    for line in book.lines:
+        if entry.corrects in _MESSAGES and line.suspended and line.suspended.id == entry.about:
+            line = replace(line, sent=mended(line.sent, "at"))
+            line = mended(
+                replace(line, suspended=mended(line.suspended, "since")), "acknowledged_at"
+            )
+            book = mended(book, "vhf_since")
+        held = (
+            mended(each, "at") if each.id == entry.about else each for each in line.obstructions
+        )
+        line = replace(line, obstructions=tuple(held))
+        book = book.with_line(mended(line, *_LINE_TIMES.get(entry.corrects, ())))
+    return mended(book, "interrupted_at") if entry.corrects == "interrupt" else book
+
+
+def _with_last_pn(ctx: RuleContext, book: SectionState, entry: StepInput) -> SectionState:
+    for line in ctx.lines:
+        sent = [
+            (t.pn, t.direction == ctx.layout.sends) for t in line.recent if t.passage == entry.about
+        ]
+        if line.passage and line.passage.id == entry.about and line.passage.pn:
+            sent.append((line.passage.pn, line.passage.end == "X"))
+        for old, from_here in sent:
+            name = "last_pn_received" if from_here else "last_pn_given"
+            book = replace(book, **{name: entry.pn}) if getattr(book, name) == old else book
+    return book
+
+
+def correct(ctx: RuleContext, entry: StepInput) -> SectionState:
+    if entry.corrects:
+        return _occurrence(ctx.book, entry)
+    book = _with_last_pn(ctx, ctx.book, entry) if entry.pn else ctx.book
+    changes = {"at": entry.corrected_time} if entry.column == "cleared_at" else _named(entry)
+    for line in book.lines:
+        passage = line.passage
+        if passage and passage.id == entry.about:
+            passage = _open(passage, entry)
+        recent = tuple(
+            _past(past, entry) if past.passage == entry.about else past for past in line.recent
+        )
+        line = replace(line, passage=passage, recent=recent)
+        if (entry.train or entry.pn) and line.statement and line.statement.passage == entry.about:
+            # Its code was for the numbers that have now been struck through.
+            line = replace(line, statement=None)
+        if (entry.train or entry.pn) and codes.covers_trains(ctx):
+            runs = ((past, "X" if past.direction == ctx.layout.sends else "Y") for past in recent)
+            line = codes.with_used(
+                ctx,
+                line,
+                (codes.run(ctx, end, t.train, t.pn) for t, end in runs if t.passage == entry.about),
+            )
+        book = book.with_line(with_closed(line, entry.about, **changes))
+    return book
+
+
+def wrong_train(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
+    if entry.train:
+        yield NewFinding(
+            "wrong-train", f"Train {entry.train} ran on another train's line clear: {entry.reason}"
+        )
+
+
+def corrected_pn_is_new(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    """A correction must not bring back the numbers of a line clear that is over."""
+    for name in ctx.layout.lines if entry.pn else ():
+        passage = ctx.book.line(name).passage
+        if passage and passage.id == entry.about:
+            return code_checks.pn_new_for_train(ctx.on(name), entry)
+    return None

@@ -1,0 +1,20 @@
+"""Asking and giving line clear on the block instrument."""
+
+from registers.rules import passages
+from registers.rules.context import RuleContext, StepInput
+from registers.rules.procedures import line_clear
+from registers.rules.state import (
+    OpenPassage,
+    SectionState,
+    Stage,
+)
+
+
+def ask_on_instrument(ctx: RuleContext, entry: StepInput) -> SectionState:
+    passage = OpenPassage(entry.id, "X", Stage.OPENED, "instrument", ctx.layout.sends, entry.at)
+    return line_clear.ask(ctx.after(passages.begin(ctx, passage)), entry)
+
+
+def grant_on_instrument(ctx: RuleContext, entry: StepInput) -> SectionState:
+    passage = OpenPassage(entry.id, "Y", Stage.REPLIED, "instrument", ctx.layout.receives, entry.at)
+    return line_clear.grant(ctx.after(passages.begin(ctx, passage)), entry)
