@@ -24,7 +24,10 @@ def _application() -> WSGIHandler:
 
 
 class SignedInClient:
-    """Any answer but the expected one raises, so that a refusal is never timed as an entry."""
+    """A client with one person's session.
+
+    Any answer but the expected one raises, so that a refusal is never timed as an entry.
+    """
 
     def __init__(self, staff: Staff) -> None:
         client = Client()

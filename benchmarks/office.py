@@ -31,7 +31,10 @@ A_DAY = 100
 
 
 def _beside(name: str, end: railway.End, work: Callable[[], object]) -> Figure:
-    """The desk has a thread of its own in this process, as it has in a server."""
+    """The longest wait of a desk's entry during `work`, over its usual wait.
+
+    The desk has a thread of its own in this process, as it has in a server.
+    """
     seat, over = SignedInClient(end.staff), Event()
 
     def enter() -> float:

@@ -17,7 +17,7 @@ _WHOLE = re.compile(
 
 
 def _partial_indexes() -> list[str]:
-    """They hold only what is open now."""
+    """The names of the partial indexes, which hold only what is open now."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT name FROM sqlite_master WHERE type = 'index' AND sql LIKE '%WHERE%'")
         return [name for (name,) in cursor.fetchall()]

@@ -50,7 +50,7 @@ class Tally:
 
 
 class Connection:
-    """Kept alive for as long as the server allows, as a browser's is."""
+    """An HTTP connection, kept alive for as long as the server allows, as a browser's is."""
 
     def __init__(self, port: int) -> None:
         self.port = port

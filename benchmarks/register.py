@@ -24,7 +24,7 @@ TRAINS, DAYS = 120, 30
 
 
 def _peak(register: Register, reader: Staff, days: list[date]) -> float:
-    """Of the worker, which is this process's only child while it renders."""
+    """The rendering worker's peak memory, in MB. It is this process's only child meanwhile."""
     children, peaks = Path(f"/proc/self/task/{os.getpid()}/children"), [0.0]
 
     def watch(done: float) -> None:

@@ -1,4 +1,4 @@
-"""python -m faults [--short] [SCENARIO...]"""
+"""Runs the fault scenarios: python -m faults [--short] [SCENARIO...]"""
 
 import argparse
 import signal

@@ -66,7 +66,10 @@ class Installation:
 
 @contextmanager
 def installation(home: Path, url: str, sections: int) -> Iterator[Installation]:
-    """On SQLite if `url` is empty. If anything fails, the end of the servers' log is printed."""
+    """Yields a scratch installation, on SQLite if `url` is empty.
+
+    If anything fails, the end of the servers' log is printed.
+    """
     env = {name: value for name, value in os.environ.items() if not name.startswith("PLCR_")}
     env |= {"PLCR_HOME": str(home), "DATABASE_URL": url, "DJANGO_SETTINGS_MODULE": "plcr.settings"}
     with (

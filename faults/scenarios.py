@@ -66,7 +66,7 @@ class Bench(ExitStack):
 
 
 def _port() -> int:
-    """Below the ports that Linux gives to clients, one of which could take it between kills."""
+    """A free port below those that Linux gives to clients, who could take it between kills."""
     while True:
         port = random.randrange(20000, 32000)
         with suppress(OSError), socket.create_server((postgres.HOST, port)):
@@ -179,7 +179,10 @@ def full_disk(bench: Bench, on_postgres: bool) -> Outcome:
 
 
 def control(bench: Bench) -> Outcome:
-    """An older copy of the database is put back. It verifies, so only the desks' notes can tell."""
+    """Puts back an older copy of the database, to prove that the checks notice a loss.
+
+    The copy verifies, so only the desks' notes can tell.
+    """
     home = bench.folder()
     site, [port] = bench.serve(home=home)
     older = bench.folder() / "older"

@@ -1,3 +1,5 @@
+"""Runs the `plcr` command as `python -m plcr`."""
+
 from plcr.cli import main
 
 if __name__ == "__main__":

@@ -155,7 +155,7 @@ def _triggers() -> Result:
 
 
 def _own_journals() -> QuerySet[Journal]:
-    """An imported register has its own station's key and clock."""
+    """Every journal but those of imported registers, which have their station's key and clock."""
     return Journal.objects.exclude(id__in=Register.objects.filter(imported=True).values("id"))
 
 

@@ -60,7 +60,10 @@ def _verdict() -> str:
 
 
 def _probe() -> str:
-    """Only a commit shows that a commit is possible. This one leaves nothing behind."""
+    """What stops the database from committing, or "".
+
+    Only a commit shows that a commit is possible, so it makes one that leaves nothing behind.
+    """
     try:
         if db.connection.vendor == "postgresql":
             with db.connection.cursor() as cursor:

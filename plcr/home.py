@@ -47,7 +47,10 @@ def stored_secret_key(home: Path) -> str:
 
 
 def secret_key(home: Path) -> str:
-    """Reading the settings must not create an installation, so a missing key is a passing one."""
+    """The stored secret key, or else a temporary one.
+
+    Reading the settings must not create an installation.
+    """
     return stored_secret_key(home) or secrets.token_urlsafe(50)
 
 

@@ -92,7 +92,10 @@ def _note_failure_outside_a_view(request: HttpRequest | None = None, **_: Any) -
 
 
 class Outage:
-    """It stands outside the session's middleware, since the session is in the database too."""
+    """Middleware that answers with the outage page when a request meets database trouble.
+
+    It stands outside the session's middleware, since the session is in the database too.
+    """
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.get_response = get_response

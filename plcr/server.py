@@ -91,7 +91,10 @@ def serve(
 
 
 def _many_desks() -> dict[str, Any]:
-    """A browser keeps a connection open for a while, and waitress allows only 100 unless told."""
+    """waitress's options for many connections.
+
+    A browser keeps a connection open for a while, and waitress allows only 100 unless told.
+    """
     if hasattr(select, "poll"):
         return {"connection_limit": _connections_allowed(), "asyncore_use_poll": True}
     # Windows has only select, which takes 512 sockets.
@@ -99,7 +102,10 @@ def _many_desks() -> dict[str, Any]:
 
 
 def _connections_allowed() -> int:
-    """As many as there are files for, having asked for more. systemd's default is 1,024 files."""
+    """How many connections the limit on open files allows, after trying to raise it.
+
+    systemd's default is 1,024 files.
+    """
     if sys.platform == "win32":
         return MOST_CONNECTIONS
     import resource
@@ -125,7 +131,10 @@ def _connections_allowed() -> int:
 
 
 def _proxy(bound: str) -> dict[str, Any]:
-    """waitress strips the forwarding headers from every peer but the one named here."""
+    """waitress's options for trusting a local HTTPS proxy, or none without `PLCR_HTTPS`.
+
+    waitress strips the forwarding headers from every peer but the one named here.
+    """
     if not settings.PLCR_HTTPS:
         return {}
     address = ipaddress.ip_address(bound)
@@ -176,7 +185,7 @@ class _AnyOwnAddress(_Channel):
 
 @contextmanager
 def _until_stopped() -> Iterator[None]:
-    """Every request to stop becomes a Ctrl-C, on which waitress lets running requests finish."""
+    """Turns every stop signal into a Ctrl-C, on which waitress lets running requests finish."""
     stops = [signal.SIGINT, signal.SIGTERM]
     # A closed terminal. Windows has no such signal, and nohup asks that it be ignored.
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:

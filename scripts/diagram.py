@@ -19,7 +19,10 @@ _LAYOUT = SectionSetup("X", "Y", "up", ("single",), "daido", "voice", ("block_ph
 
 
 def _moves(end: str) -> Iterator[tuple[str, str, str]]:
-    """Where a step leads is found by applying its effect at each stage that the table allows."""
+    """Yields each move of one end, as its stage before, its stage after and its step.
+
+    Where a step leads is found by applying its effect at each stage that the table allows.
+    """
     for step in STEPS.values():
         for stage in (step.stages or (None,)) if step.end == end else ():
             passage = OpenPassage("id", end, stage, "paper", "up", _NOW, pn=1) if stage else None

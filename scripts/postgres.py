@@ -46,7 +46,7 @@ def find_programs() -> Path | None:
 
 
 def _owner() -> str | None:
-    """PostgreSQL refuses to run as root."""
+    """The account to run the server as if we are root, which PostgreSQL refuses, or else None."""
     if not hasattr(os, "geteuid") or os.geteuid() != 0:
         return None
     import pwd
@@ -77,7 +77,7 @@ class Server:
 
     @property
     def address(self) -> str:
-        """Without the password, which other users could read on a command line."""
+        """The server's URL without the password, which other users could read on a command line."""
         return f"postgres://{USER}@{HOST}:{self.port}/postgres"
 
     def run(self, program: str, *arguments: str | Path) -> str:

@@ -32,7 +32,7 @@ _ZIP_FAULTS = (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, Overf
 
 
 class BackupError(Exception):
-    """Its message is for the person who asked for the backup or the restore."""
+    """A backup or a restore failed. The message is for the person who asked for it."""
 
 
 class Heading(msgspec.Struct):

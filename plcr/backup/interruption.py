@@ -1,3 +1,5 @@
+"""Lets a backup or a restore clean up when it is stopped."""
+
 import signal
 import threading
 from collections.abc import Iterator
@@ -8,7 +10,7 @@ from plcr.backup.archive import BackupError
 
 @contextmanager
 def cleanup_on_interrupt() -> Iterator[None]:
-    """Ctrl-C and a service manager's stop both clear away what was half made."""
+    """Turns Ctrl-C or SIGTERM into BackupError, so that what was half made is cleared away."""
     is_main = threading.current_thread() is threading.main_thread()
     before = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None
     try:

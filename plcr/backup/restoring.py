@@ -44,7 +44,7 @@ class Restored(NamedTuple):
 
 
 def restore(path: Path, *, accept_unverified: bool = False) -> Restored:
-    """Raises BackupError, and then leaves the home and the database empty."""
+    """Restores a backup into an empty home and database. A BackupError leaves both empty."""
     target: Path = settings.PLCR_HOME
     try:
         _check_empty(target)

@@ -20,7 +20,7 @@ ABANDONED_SECONDS = 24 * 3600
 
 
 def _remove_abandoned(home: Path) -> None:
-    """A copy left by a power cut would keep records past their disposal."""
+    """Removes old copies left by a power cut, which would keep records past their disposal."""
     for folder in home.glob(f"{PREFIX}*"):
         with suppress(OSError):
             if time.time() - folder.stat().st_mtime > ABANDONED_SECONDS:

@@ -22,7 +22,10 @@ _ENTRIES, _DISPOSED, _REGISTERS = (model._meta.db_table for model in (Entry, Dis
 
 
 class _StartAgain(Exception):
-    """An import in parts changes records with no entry of the moment to say so."""
+    """Restarts the copy, because an import in parts ran meanwhile.
+
+    Such an import changes records with no entry of the moment to say so.
+    """
 
 
 class _Copy:
@@ -79,7 +82,10 @@ class _Copy:
             self._take(table, where, *subjects)
 
     def _empty_incomplete_registers(self) -> None:
-        """They are in no state to be restored, and their next import rebuilds them."""
+        """Empties the copy's half-imported registers.
+
+        They are in no state to be restored, and their next import rebuilds them.
+        """
         if "arriving" in self.schema.get(_REGISTERS, ""):
             for register in self._column(f"SELECT id FROM main.{_REGISTERS} WHERE arriving <> ''"):
                 for table in self.long:

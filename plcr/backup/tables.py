@@ -64,7 +64,10 @@ def dump(model: type[Model], database: BaseDatabaseWrapper) -> Generator[bytes, 
 def load(
     model: type[Model], columns: list[str], lines: Iterable[bytes], database: BaseDatabaseWrapper
 ) -> None:
-    """Plain INSERTs, since `bulk_create` would stamp an `auto_now` column afresh."""
+    """Replaces a table's rows with those in `lines`.
+
+    It uses plain INSERTs, since `bulk_create` would stamp an `auto_now` column afresh.
+    """
     by_name, quote = fields(model), database.ops.quote_name
     chosen = [by_name[name] for name in columns]
     table = quote(model._meta.db_table)

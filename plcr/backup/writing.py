@@ -32,7 +32,7 @@ def last_backup() -> datetime | None:
 
 
 def write_backup(path: Path, *, replace: bool = False) -> None:
-    """Raises BackupError, and then leaves `path` as it was."""
+    """Writes a backup to `path`, and notes its time. A BackupError leaves `path` as it was."""
     try:
         _check_place(path, replace)
         taken_at = _write(path, replace)

@@ -36,7 +36,7 @@ def a_failure_now_due_for_disposal(now: datetime) -> None:
 
 
 def a_bad_night_on_vhf(now: datetime) -> None:
-    """Leaves findings for the supervisor."""
+    """A failure worked on VHF, with mistakes that leave findings for the supervisor."""
     failure = Failure("KMC", "TMD", days_ago(now, 2, 1, 10))
     failure.suspend("KMC", cause="instrument_failure", means="vhf")
     failure.issue_ticket("KMC", "17064", misheard=2)
@@ -98,7 +98,7 @@ def a_cancelled_ticket(now: datetime) -> None:
 
 
 def suspended_with_the_line_free(now: datetime) -> None:
-    """Where a new user begins: either end can open an inquiry at once."""
+    """A failure still in force, where a new user begins: either end can open an inquiry at once."""
     failure = earlier_today("UPW", "KMC", now, minutes=75)
     failure.suspend("UPW", cause="instrument_failure")
     failure.pass_train("UPW", "17406")

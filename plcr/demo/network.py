@@ -129,7 +129,10 @@ def _signals(register: Register) -> list[dict[str, str]]:
 
 
 def _add_masters(writer: JournalWriter, station: Station) -> Staff:
-    """Returns the first of the two. Neither has a password: the training page signs them in."""
+    """Adds a station's SM and relief SM, and returns the first.
+
+    Neither has a password: the training page signs them in.
+    """
     first, _relief = (
         changes.add_staff(
             writer,

@@ -86,7 +86,10 @@ def codes_with_registers(staff: Staff) -> list[str]:
 
 
 def registers_at(staff: Staff, code: str) -> list[Register]:
-    """A station outside one's charge gets the same answer as one that does not exist."""
+    """The station's registers that this person may see.
+
+    A station outside one's charge raises Http404, like one that does not exist.
+    """
     registers = snapshots.with_sections()
     if staff.role == Role.STATION_MASTER and staff.station_id:
         registers = registers.filter(station_id=staff.station_id)

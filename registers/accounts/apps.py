@@ -1,3 +1,5 @@
+"""The accounts app, which begins a shift at each sign-in."""
+
 from django.apps import AppConfig
 from django.contrib.auth.signals import user_logged_in
 

@@ -1,3 +1,5 @@
+"""Context processors: the installation, and one-use keys for forms."""
+
 import uuid
 from typing import Any
 
@@ -12,5 +14,5 @@ def installation(request: HttpRequest) -> dict[str, Any]:
 
 
 def one_use_key(request: HttpRequest) -> dict[str, Any]:
-    """A template calls it, so each form on a page gets a key of its own."""
+    """Gives templates `new_key`, which they call so that each form gets a key of its own."""
     return {"new_key": uuid.uuid4}

@@ -22,7 +22,10 @@ _taking_a_turn = threading.Lock()
 
 
 def _name(request: HttpRequest) -> str:
-    """Of this very sending: a form that is mended and sent again has the same key."""
+    """A digest of this POST's path and values, or "" if it has files or no key.
+
+    The key alone is not enough: a form that is mended and sent again has the same one.
+    """
     if request.method != "POST" or request.FILES or not key_of(request.POST.get("key")):
         return ""
     sent = sorted(each for each in request.POST.lists() if each[0] != "csrfmiddlewaretoken")

@@ -19,9 +19,10 @@ def one_time_password() -> str:
 
 
 def reset_password(*, by: Staff | None, staff: Staff) -> str:
-    """Makes its own journal entry, so call it outside `changes.changing`.
+    """Gives the account a one-time password, and returns it.
 
-    Sessions and the count of wrong tries are tied to the password's hash, so both end with it.
+    It makes its own journal entry, so call it outside `changes.changing`. Sessions and the count of
+    wrong tries are tied to the password's hash, so both end with it.
     """
     password = one_time_password()
     # Hashing is slow, so it is done before the lock is taken.

@@ -29,7 +29,10 @@ _MACHINERY = (
 
 
 def can_keep(request: HttpRequest) -> bool:
-    """Another site must not be able to put words into a form, or to replace the session."""
+    """Whether this is a small enough POST, from this site, to a page that needs a role.
+
+    Another site must not be able to put words into a form, or to replace the session.
+    """
     match = request.resolver_match
     # A public page has no role to say who may see what was typed.
     if request.method != "POST" or not isinstance(
@@ -66,7 +69,10 @@ def password_label(name: str) -> str:
 
 
 def keep(request: HttpRequest) -> str:
-    """Returns the address that shows the form again. The values stay out of it: one is a PN."""
+    """Saves the POST in the session, and returns the address that shows the form again.
+
+    The values stay out of the address: one is a PN.
+    """
     passwords = [name for name, value in request.POST.items() if is_password(name, value)]
     left_out = {"csrfmiddlewaretoken", *passwords}
     typed = {name: values for name, values in request.POST.lists() if name not in left_out}
@@ -85,7 +91,7 @@ def named(request: HttpRequest) -> SavedPost | None:
 
 
 def find(request: HttpRequest) -> MultiValueDict[str, str] | None:
-    """Only at the address it was posted to, which names the station."""
+    """The saved form's values, only at the address it was posted to, which names the station."""
     form = named(request)
     return MultiValueDict(form.typed) if form and form.address == request.path else None
 
@@ -100,7 +106,10 @@ def typed_values(data: Any) -> list[tuple[str, str]]:
 
 
 def say_if_entered(request: HttpRequest) -> bool:
-    """The first half of a double click may have been taken, and ended this sign-in."""
+    """Tells the sender if this form was already entered, and returns whether it was.
+
+    The first half of a double click may have been taken, and ended this sign-in.
+    """
     key = key_of(request.POST.get("key")) if request.method == "POST" else None
     spent = queries.entry_with_key(key) if key else None
     if spent is None and not once.was_taken(request):

@@ -17,7 +17,7 @@ OFFICE_DAY = timedelta(hours=8)
 
 
 def begin_shift(request: HttpRequest | None, user: Staff, **_: Any) -> None:
-    """The end is fixed now, so that no later request has to write the session."""
+    """Fixes the session's end at sign-in, so that no later request has to write the session."""
     if request is None:
         return
     request.session.set_expiry(SHIFT if user.role == Role.STATION_MASTER else OFFICE_DAY)
@@ -31,7 +31,10 @@ _SIGNED_IN = "plcr.signed_in"
 def remember_computer(
     get_response: Callable[[HttpRequest], HttpResponseBase],
 ) -> Callable[[HttpRequest], HttpResponseBase]:
-    """Middleware, since the handover signs a person in as well as the sign-in page."""
+    """Middleware that marks the browser as the own computer of whoever just signed in.
+
+    It is not in the sign-in view, since a handover signs a person in too.
+    """
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)

@@ -35,7 +35,10 @@ class Backend(ModelBackend):
         password: str | None = None,
         **kwargs: Any,
     ) -> Staff | None:
-        """Too many tries raise ValidationError, which any form that asks shows as its error."""
+        """The account with this name and password, or None.
+
+        Too many tries raise ValidationError, which any form that asks shows as its error.
+        """
         if username is None or password is None:
             return None
         staff = Staff.objects.filter(username__iexact=username).first()
@@ -54,7 +57,10 @@ class Backend(ModelBackend):
 
 
 def _take_a_try(counts: BaseCache, key: str) -> None:
-    """Counted before the slow check, so that tries sent all at once are counted too."""
+    """Counts one try, or raises ValidationError if there have been too many.
+
+    Call it before the slow check, so that tries sent all at once are counted too.
+    """
     with _counting:
         tries, last = counts.get(key, (0, 0.0))
         now = time.time()

@@ -20,7 +20,10 @@ from registers.models import Installation, Role, Staff
 
 
 def _is_for(staff: Staff, address: str) -> bool:
-    """The page that the last person left open may not be this one's."""
+    """Whether this person's role and charge allow the page at `address`.
+
+    The page that the last person left open may not be this one's.
+    """
     try:
         match = resolve(urlsplit(address).path)
     except Resolver404:
@@ -99,7 +102,10 @@ def kept_form(request: SignedIn) -> HttpResponse:
 
 
 def stale_page(request: HttpRequest, reason: str = "") -> HttpResponse:
-    """Every sign-in renews the CSRF token, so a form drawn before it arrives here."""
+    """Answers a CSRF failure, keeping the form to be sent again where that is safe.
+
+    Every sign-in renews the CSRF token, so a form drawn before it arrives here.
+    """
     if not saved_post.can_keep(request):
         return render(request, "403_csrf.html", status=403)
     address = reverse("home") if saved_post.say_if_entered(request) else saved_post.keep(request)

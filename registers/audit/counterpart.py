@@ -43,7 +43,7 @@ def _known(passages: list[Passage]) -> list[_Known]:
 
 
 def _distance(one: _Known, other: _Known) -> tuple[Any, ...] | None:
-    """The smaller, the likelier that they are one attempt. None if they cannot be."""
+    """How unlike two ends' records are, as a sort key, or None if they cannot be one attempt."""
     x, y = sorted((one, other), key=lambda each: each.passage.end)
     gap, same_train = abs(x.passage.opened_at - y.passage.opened_at), x.train == y.train
     if x.pn and y.pn:

@@ -103,7 +103,7 @@ class Attempt:
 
     @cached_property
     def findings(self) -> list[Any]:
-        """With those about the line meanwhile, such as an obstruction with this train in it."""
+        """The findings about the passage, and about the line meanwhile, such as an obstruction."""
         subjects = [each.id for each in self.passages]
         subjects += [row.subject for each in self.passages for row in occurrences_during(each)]
         return list(findings_of(self.reader, subject__in=subjects))

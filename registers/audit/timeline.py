@@ -103,12 +103,12 @@ def _of_passage(passage: Passage) -> list[Entry]:
 
 
 def of_passages(ends: list[Passage], secret: bool) -> list[Event]:
-    """With whatever else was entered about the line meanwhile, such as an obstruction."""
+    """A passage's events at these ends, with whatever else was entered about the line meanwhile."""
     return _merged(_events(end.register, _of_passage(end), end.id, secret) for end in ends)
 
 
 def of_others(subjects: dict[Register, Collection[UUID]]) -> list[Event]:
-    """For records that are not passages."""
+    """The events of records that are not passages."""
 
     def entries(its: Collection[UUID]) -> list[Entry]:
         return _in_order(*(Entry.objects.filter(subject__in=batch) for batch in in_batches(its)))

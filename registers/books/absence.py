@@ -100,7 +100,10 @@ def _disposals(register: Register, period: Period) -> Iterator[Note]:
 
 
 def _losses(register: Register, period: Period) -> Iterator[Note]:
-    """A restore loses whatever was entered between its backup and itself."""
+    """A note for each restore that may have lost entries of the period.
+
+    A restore loses whatever was entered between its backup and itself.
+    """
     entries = Entry.objects.filter(journal=register.id)
     after = entries.filter(at__gt=period.end).order_by("at").first()
     within = entries.filter(at__range=(period.start, period.end), kind=RESTORED)
@@ -144,7 +147,7 @@ def days_disposed_of(register: Register, period: Period) -> set[date]:
 
 
 def of_page(register: Register, day: date) -> list[Note]:
-    """As `of_period`, with the trains of this day whose rows are on an earlier page."""
+    """The notes of `of_period`, and one for each of the day's trains on an earlier page."""
     period = Period.of_days(day, day)
     notes = of_period([register], period)
     for condition in period.overlaps("opened_at", "closed_at")[1:]:

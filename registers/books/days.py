@@ -1,3 +1,5 @@
+"""The form that chooses which days of a book to show."""
+
 from datetime import date
 from typing import Any
 

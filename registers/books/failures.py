@@ -116,7 +116,7 @@ def _messages(suspension: Suspension) -> list[Message]:
 
 
 def _means(suspension: Suspension, messages: list[Message]) -> list[str]:
-    """Each in turn, whether or not a train was worked by it."""
+    """Each means of communication in turn, whether or not a train was worked by it."""
     named = [terms.MEANS[suspension.means]] if suspension.means else []
     for message in messages:
         if message.kind in _NAMING_MEANS:
@@ -127,7 +127,7 @@ def _means(suspension: Suspension, messages: list[Message]) -> list[str]:
 
 
 def _passages(suspension: Suspension) -> list[Passage]:
-    """Those begun under it, those that it overtook, and those entered late that ran in its time."""
+    """The passages begun under it, overtaken by it, or entered late as having run in its time."""
     on_line = Passage.objects.filter(register=suspension.register_id, line=suspension.line)
     found = list(on_line.filter(suspension=suspension.subject, late=False))
     during = Period(suspension.began_at, suspension.resumed_at or clock.now())
@@ -159,7 +159,10 @@ def _overtaken(passage: Passage, suspension: Suspension) -> bool:
 
 
 def _correct_times(suspension: Suspension, messages: list[Message]) -> None:
-    """Each of these times was copied from a row of the register, which is where it is corrected."""
+    """Applies corrections to the times of a suspension and its messages, in memory.
+
+    Each of these times was copied from a row of the register, which is where it is corrected.
+    """
     subjects = {suspension.subject, *(message.subject for message in messages)}
     corrections = list(Correction.objects.filter(subject__in=subjects))
     rows = (

@@ -8,7 +8,7 @@ UNKNOWN = "Link not known here"
 
 
 def _of_copy(register: Register) -> str:
-    """A bundle has the station's books, and not its set-up."""
+    """An imported register's link, read from its rows, since a bundle has no set-up."""
     passages = Passage.objects.filter(register=register, late=False).order_by("-opened_at")
     last = passages.first()
     rows = TrainSignalRow.objects.filter(

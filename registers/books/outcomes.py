@@ -10,7 +10,7 @@ _WORDS = {"": "Open", "cleared": "Did not arrive complete", "stale": "Closed at 
 
 
 def never_complete(passages: Collection[Passage]) -> set[UUID]:
-    """Those that X closed as arrived, although Y's reply shows that the train never came whole."""
+    """The ids of those that X closed as arrived, though Y's reply shows they never came whole."""
     sent = [each.id for each in passages if each.end == "X" and each.outcome == "arrived"]
     replies = Passage.objects.filter(answers__in=sent, outcome="cleared")
     return set(filter(None, replies.values_list("answers", flat=True)))

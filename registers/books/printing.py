@@ -29,7 +29,7 @@ def file_name(name: str) -> str:
 
 
 def pdf_response(request: SignedIn, name: str, make: Callable[[], bytes]) -> HttpResponse:
-    """For a paper of a page or two. A longer one is a task."""
+    """Answers with a PDF of a page or two, or a 503 if it fails. A longer paper is a task."""
     try:
         pdf = make()
     except RenderError as error:

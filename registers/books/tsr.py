@@ -59,7 +59,7 @@ class Written:
 
     @property
     def red_columns(self) -> tuple[str, ...]:
-        """For a train begun in black and ended in red."""
+        """The columns of time that are red, for a train begun in black and ended in red."""
         first = self.row.red_from
         return TRAIN_TIMES[TRAIN_TIMES.index(first) :] if first else ()
 
@@ -76,7 +76,10 @@ class _Made(msgspec.Struct):
 
 
 def _signers(trains: list[UUID]) -> defaultdict[UUID, list[str]]:
-    """A row bears only the name of whoever began it. The journal has whoever completed it."""
+    """The names of all who filled in each train's row, from the journal.
+
+    The row itself bears only the name of whoever began it.
+    """
     entries = Entry.objects.filter(subject__in=trains, refusal="", kind__in=_FILLING)
     names = defaultdict(list)
     for subject, content in entries.order_by("sequence").values_list("subject", "content"):
@@ -140,7 +143,7 @@ def unsigned_days(register: Register, since: date, today: date) -> list[date]:
 
 
 def days_to_print(register: Register, first: date, last: date) -> list[date]:
-    """A day has a page if it has rows, or lost them in a disposal."""
+    """The days that have a page: those with rows, or that lost them in a disposal."""
     written = rows_between(register, first, last).values_list("day", flat=True).distinct()
     return sorted({*written, *absence.days_disposed_of(register, Period.of_days(first, last))})
 

@@ -46,7 +46,10 @@ def export(
     with_open_passages: bool = True,
     watch: Callable[[float], None] = lambda done: None,
 ) -> str:
-    """Returns the key's fingerprint. The file is read back, so it must be open for both."""
+    """Writes the station's bundle to `file`, and returns the key's fingerprint.
+
+    The file is read back, so it must be open for both.
+    """
     registers = list(snapshots.with_sections().filter(station=station, imported=False))
     if not registers:
         raise BundleError(f"No register of {station} is kept here.")

@@ -22,7 +22,10 @@ _content = msgspec.json.Decoder(Content)
 
 
 def batches(lines: Iterable[Line]) -> Iterator[list[Line]]:
-    """One action's entries stay together, as one may open a passage and the next close another."""
+    """Splits entries into batches, between one action and the next where it can.
+
+    Of one action's entries, one may open a passage and the next close another.
+    """
     batch: list[Line] = []
     size = 0
     for line in lines:
@@ -61,7 +64,7 @@ def _written(batch: list[Line]) -> dict[type[Model], Rows]:
 
 
 def _require_own(register_id: UUID, subjects: Iterable[UUID]) -> None:
-    """Pages gather a passage's rows by its subject alone."""
+    """Refuses subjects of another journal, since pages gather a passage's rows by subject alone."""
     if Entry.objects.filter(subject__in=set(subjects)).exclude(journal_id=register_id).exists():
         raise _outside("it names a record of another journal")
 
@@ -82,7 +85,10 @@ def check_against_others(batch: list[Line]) -> None:
 
 
 def add_entries(batch: list[Line]) -> None:
-    """Also carries over disposals, which must free their lines before later passages are made."""
+    """Stores the entries, and carries out their disposals.
+
+    Those must free their lines before later passages are made.
+    """
     register_id = batch[0].journal_id
     _require_own(register_id, (line.subject for line in batch))
     Entry.objects.bulk_create(Entry(**msgspec.structs.asdict(line)) for line in batch)

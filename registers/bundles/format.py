@@ -24,7 +24,7 @@ Word = Annotated[str, Meta(pattern=r"^[a-z0-9_-]{0,30}\Z")]
 
 
 class BundleError(Exception):
-    """Nothing was changed. The message says why."""
+    """A bundle could not be exported, imported or reconciled. The message says why."""
 
 
 class Place(Struct):

@@ -78,7 +78,10 @@ def import_bundle(
     before_writing: Callable[[], None] = lambda: None,
     job: uuid.UUID | None = None,
 ) -> Outcome:
-    """`trust` accepts a station's first key: any key, or the one with this fingerprint."""
+    """Checks a bundle, imports it, and reconciles its registers.
+
+    `trust` accepts a station's first key: any key, or the one with this fingerprint.
+    """
     bundle = admitted(file, by=by, trust=trust)
     outcome = Outcome(bundle.manifest.station, format.fingerprint(bundle.key))
     bundle.check(lambda done: watch(done / 10))
@@ -172,7 +175,10 @@ class _Import:
 
 
 def _lock_as_ours(register: Register) -> None:
-    """An import that finds a copy incomplete takes it over, so the first may still be running."""
+    """Locks the register, and raises BundleError if another import has taken it over.
+
+    An import that finds a copy incomplete takes it over, so the first may still be running.
+    """
     locking.lock([register.id])
     if not Register.objects.filter(id=register.id, arriving=register.arriving).exists():
         raise BundleError(OVERTAKEN)

@@ -95,7 +95,10 @@ def plan(bundle: Bundle, copy: Copy) -> Plan:
 
 
 def fit_one_transaction(plans: list[Plan]) -> bool:
-    """If they do, their entries are read now, so that no lock is held while the file is sought."""
+    """Whether the plans are small and simple enough for one transaction.
+
+    If so, their entries are read now, so that no lock is held while the file is sought.
+    """
     if any(each.rebuilds or each.lost for each in plans):
         return False
     if sum(each.to_write for each in plans) > MOST_ENTRIES_AT_ONCE:

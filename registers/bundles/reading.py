@@ -38,7 +38,10 @@ def journal_of(copy: Copy) -> Journal:
 
 
 class Bundle:
-    """Opening it checks the manifest against the key that it carries, which may be anyone's."""
+    """A bundle's file, open for reading.
+
+    Opening it checks the manifest against the key that it carries, which may be anyone's.
+    """
 
     def __init__(self, file: IO[bytes]) -> None:
         size = file.seek(0, io.SEEK_END)
@@ -79,7 +82,7 @@ class Bundle:
         return f"{self.manifest.station.code}'s register towards {copy.neighbour.code}"
 
     def check(self, watch: Callable[[float], None] = lambda done: None) -> None:
-        """Reads it through once. Call it before `lines`."""
+        """Checks every head and entry, reading the file through once. Call it before `lines`."""
         for copy in self.manifest.registers:
             if copy.journal.id in self._places:
                 raise BundleError(f"This bundle holds {self.name(copy)} twice.")

@@ -63,7 +63,7 @@ class Run(NamedTuple):
 
     @property
     def time_asked_unheard(self) -> bool:
-        """Where Y types no time asked, its row takes the time of the grant."""
+        """Whether Y typed no time asked, so that its row took the time of the grant."""
         passage, asked_at = self.passage, self.times.get("asked_at")
         if passage.end != "Y" or asked_at != self.times.get("line_clear_at"):
             return False
@@ -100,7 +100,10 @@ def _runs(register: Register, start: datetime, end: datetime) -> list[Run]:
 
 
 def _pairs(ours: list[Run], theirs: list[Run]) -> Iterator[tuple[Run | None, Run | None]]:
-    """The likeliest first: the same train and PN within a day, then either within an hour."""
+    """Pairs the two ends' runs, then yields each that is left over with None.
+
+    The likeliest come first: the same train and PN within a day, then either within an hour.
+    """
     index: dict[object, list[Run]] = defaultdict(list)
     for run in theirs:
         index[train_key(run.train)].append(run)

@@ -36,7 +36,7 @@ class ExportBundle(Task):
 
 
 class ImportBundle(Task):
-    """The bundle is the job's upload."""
+    """The job that imports a bundle, which is its upload."""
 
     template: ClassVar[str] = "bundles/imported.html"
     station: str

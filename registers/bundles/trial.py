@@ -24,7 +24,7 @@ _SCRATCH = {
 
 @contextmanager
 def _using(database: BaseDatabaseWrapper) -> Iterator[None]:
-    """Only this thread is affected."""
+    """Makes `database` the default connection, for this thread only."""
     before, connections[DEFAULT_DB_ALIAS] = connections[DEFAULT_DB_ALIAS], database
     try:
         yield

@@ -1,3 +1,5 @@
+"""The page for exporting and importing bundles."""
+
 from typing import Any
 
 from django.http import HttpResponseBase

@@ -1,4 +1,4 @@
-"""Text from a file or a tampered row must not move a terminal's cursor, or hide a line."""
+"""Makes text printable, so that a file or a tampered row cannot move the cursor or hide a line."""
 
 
 def printable(text: str) -> str:

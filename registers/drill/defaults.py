@@ -24,7 +24,10 @@ def description(train: str) -> str:
 
 
 def values(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """What the register has filled in stays, except for the drill's own cause and means."""
+    """Made-up values for the fields that are drawn empty.
+
+    What the register has filled in stays, except for the drill's own cause and means.
+    """
     offers = _any_words(form) | _WORDS | _names_and_numbers(form)
     offers |= _confirmations(form) | _signals(form, given)
     train = str(given.get("train") or "")
@@ -42,7 +45,7 @@ def values(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) 
 
 
 def _any_words(form: EntryForm) -> dict[str, Any]:
-    """So that a new step's field needs no line here. A train's number is never made up."""
+    """Sample text for every required plain text field. A train's number is never made up."""
     plain = {name: field for name, field in form.fields.items() if type(field) is ShortText}
     return {name: "Sample" for name, field in plain.items() if field.required}
 

@@ -22,7 +22,10 @@ from registers.state.snapshots import LineSnapshot
 def perform(
     *, staff: Staff, register: Register, action: str, line: str | None = None, **given: Any
 ) -> Result:
-    """`given` holds a drill step's keys, or any field of the form by name."""
+    """Fills in an action's form and enters it.
+
+    `given` holds a drill step's keys, or any field of the form by name.
+    """
     snapshot = locate(register, action, line, given)
     data = _filled(snapshot, action, line, given)
     return actions.enter(

@@ -25,7 +25,7 @@ class DrillSetup:
 def pair(
     writer: JournalWriter, registers: list[Register], version: int = code_keys.VERSION
 ) -> None:
-    """Both ends are in one database, but neither can read the other's book."""
+    """Pairs a section's two ends. They share a database, but neither can read the other's book."""
     offers = [code_keys.new_offer(), code_keys.new_offer()]
     for register, ours, theirs in zip(registers, offers, offers[::-1], strict=False):
         pairing = code_keys.agree(ours, theirs["ours"]) | {"version": str(version)}
@@ -33,7 +33,7 @@ def pair(
 
 
 def set_up(script: Script) -> DrillSetup:
-    """The database must hold no installation yet."""
+    """Makes the drill's training installation, in a database that holds none yet."""
     setup = DrillSetup()
     changes.found_installation(railway="Indian Railways", training=True)
     with changes.changing("set_up") as writer:

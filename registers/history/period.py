@@ -35,7 +35,7 @@ _LIFTED_BY = {
 
 @dataclass(frozen=True)
 class Period:
-    """From `start` to `end`, both included."""
+    """The time from `start` to `end`, both included."""
 
     start: datetime
     end: datetime
@@ -48,7 +48,7 @@ class Period:
         since: time | None = None,
         until: time | None = None,
     ) -> "Period":
-        """`since` is on the first day, and `until` on the last."""
+        """The period of these days, from `since` on the first to `until` on the last."""
         start, end = span(first or EARLIEST, last or LATEST)
         if since:
             start = datetime.combine(start.date(), since, IST)

@@ -16,7 +16,10 @@ from registers.rules.context import train_key
 
 
 def select(register: UUID, period: Period, train: str = "") -> set[UUID]:
-    """For a train: what names it, and whatever else was entered or stood while it had the line."""
+    """The subjects of the register's records in the period, or of those about one train.
+
+    For a train: what names it, and whatever else was entered or stood while it had the line.
+    """
     subjects = period.subjects(register)
     if not train:
         return subjects | _removals(register, subjects)
@@ -44,7 +47,7 @@ def occurrences_during(passage: Passage) -> QuerySet[TrainSignalRow]:
 
 
 def _removals(register: UUID, subjects: set[UUID]) -> set[UUID]:
-    """An obstruction's story ends with its removal, which is a record of its own."""
+    """The subjects of the removals that end obstructions among these. Each is its own record."""
     rows, found = TrainSignalRow.objects.filter(register=register), set()
     for batch in in_batches(subjects):
         for row in TrainSignalRow.objects.filter(
@@ -58,7 +61,10 @@ def _removals(register: UUID, subjects: set[UUID]) -> set[UUID]:
 
 
 def _naming(train: str, subjects: Collection[UUID]) -> set[UUID]:
-    """As first written, as corrected, as typed in a refused attempt, or in a reason or a note."""
+    """Those of these subjects that name the train.
+
+    It may be as first written, as corrected, in a refused attempt, or in a reason or a note.
+    """
     among, key = {"subject__in": subjects}, train_key(train)
     named: list[Any] = list(
         Correction.objects.filter(field="train", **among).values_list("subject", "new")

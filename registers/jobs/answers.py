@@ -53,7 +53,10 @@ def _thread_to_wait_in(place: object) -> Iterator[bool]:
 
 
 def _waited_for(request: SignedIn, task: Task, upload: IO[bytes] | None = None) -> HttpResponseBase:
-    """Done only while the browser waits. With no thread to spare, it is a job."""
+    """Does the task within the request, and gives up if the browser leaves.
+
+    With no thread to spare, it is a job.
+    """
     gone = request.META.get("waitress.client_disconnected", bool)
     must_finish = threading.Event()
 
@@ -77,7 +80,7 @@ def _waited_for(request: SignedIn, task: Task, upload: IO[bytes] | None = None) 
 
 
 def at_once(request: SignedIn, task: Task) -> HttpResponseBase:
-    """The file itself."""
+    """Answers with the task's file itself, or a 503 if it cannot be made."""
     try:
         return _waited_for(request, task)
     except (Failed, RenderError) as error:
@@ -86,5 +89,8 @@ def at_once(request: SignedIn, task: Task) -> HttpResponseBase:
 
 
 def as_posted(request: SignedIn, task: Task, upload: IO[bytes] | None = None) -> HttpResponseBase:
-    """A page's form has a key, and gets a job. A script that sends none waits, and may fail."""
+    """Answers a page's form, which has a key, with a job.
+
+    A script that sends no key waits for the result, and may fail.
+    """
     return (as_job if "key" in request.POST else _waited_for)(request, task, upload)

@@ -26,7 +26,10 @@ def jobs_of(staff: Staff) -> QuerySet[Job]:
 
 
 def holds_of(staff: Staff) -> list[str]:
-    """They let him see private numbers that are otherwise withheld."""
+    """The ids of the holds in force that a supervisor answers for.
+
+    They let him see private numbers that are otherwise withheld.
+    """
     if staff.role != Role.SUPERVISOR:
         return []
     holds = Hold.objects.filter(released_at=None, official__in=answers_for(staff))
@@ -48,7 +51,10 @@ def barred(job: Job, staff: Staff) -> str:
 def ask(
     staff: Staff, task: Task, key: uuid.UUID | None = None, upload: IO[bytes] | None = None
 ) -> Job:
-    """The same form sent twice, or the same work while it still waits, is one job."""
+    """Queues a job, and returns it.
+
+    The same form sent twice, or the same work while it still waits, is one job.
+    """
     described, own = msgspec.json.encode(task).decode(), jobs_of(staff)
     waiting = own.filter(state=Job.State.WAITING)
     same = waiting.none() if upload else waiting.filter(kind=type(task).__name__, task=described)
@@ -87,7 +93,7 @@ def ask(
 
 
 def cancel(job: Job) -> bool:
-    """False if it is too late."""
+    """Cancels the job. Returns False if it is too late."""
     waiting = Job.objects.filter(id=job.id, state=Job.State.WAITING, cancellable=True)
     if cancelled := bool(waiting.update(state=Job.State.CANCELLED, lease=None)):
         store.erase_upload(job)

@@ -54,7 +54,7 @@ class Lease:
 
     @contextmanager
     def kept(self) -> Iterator[None]:
-        """Through a step too long to call `watch` in time."""
+        """Renews the lease from a thread, through a step too long to call `watch` in time."""
         over = threading.Event()
 
         def keep() -> None:

@@ -19,7 +19,7 @@ WRITTEN_WITHIN = timedelta(hours=1)
 
 
 def write(file: IO[bytes]) -> tuple[uuid.UUID, int]:
-    """Returns the id and the size, for the caller to make the `JobFile`."""
+    """Stores a file in chunks. Returns its id and size, for the caller to make the `JobFile`."""
     pk, size = uuid.uuid4(), 0
     for number, data in enumerate(iter(lambda: file.read(CHUNK), b"")):
         if number and not number % CHUNKS_AT_A_TIME:
@@ -42,7 +42,10 @@ def erase(chunks: QuerySet[JobChunk]) -> None:
 
 
 def delete(jobs: QuerySet[Job]) -> None:
-    """The job goes first, so that nothing is served or resumed from half a file."""
+    """Deletes jobs and their files.
+
+    The job goes first, so that nothing is served or resumed from half a file.
+    """
     for job in list(jobs.values_list("id", flat=True)):
         files = list(JobFile.objects.filter(job=job).values_list("id", flat=True))
         Job.objects.filter(id=job).delete()
@@ -60,7 +63,7 @@ def delete_expired() -> None:
 
 
 def delete_about(code: str, but: uuid.UUID | None = None) -> None:
-    """For a disposal: no copy of this station's records may outlive them."""
+    """Deletes the jobs about a station, since no copy of its records may outlive their disposal."""
     about = Job.objects.values_list("id", "stations")
     delete(Job.objects.filter(id__in=[pk for pk, codes in about if code in codes and pk != but]))
 

@@ -53,7 +53,10 @@ class Working:
 
 
 class Task(msgspec.Struct):
-    """A subclass's fields are what was asked for. They are stored, so another server can go on."""
+    """A kind of long work.
+
+    A subclass's fields are what was asked for. They are stored, so another server can go on.
+    """
 
     # Shows `result` on the job's page, if there is more to it than files.
     template: ClassVar[str] = ""
@@ -71,7 +74,7 @@ class Task(msgspec.Struct):
 
     @property
     def parts(self) -> int:
-        """A part that is done is never done again, even if its server is lost."""
+        """How many parts there are. A finished one is never redone, even if its server is lost."""
         return 1
 
     def stations(self, staff: Staff) -> list[str]:

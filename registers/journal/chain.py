@@ -59,7 +59,10 @@ def envelope_hash(
 
 
 def _signed_text(journal: Journal) -> bytes:
-    """The state is signed with the head, since it is the state that frees a line."""
+    """The bytes that a head's signature covers.
+
+    They include the state, since it is the state that frees a line.
+    """
     return (
         f"plcr-head-{VERSION}|{journal.id}|{journal.kind}|{journal.epoch}|{journal.sequence}|"
         f"{journal.head}|{journal.key_id}|{digest(journal.state)}"

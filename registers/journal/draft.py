@@ -1,4 +1,4 @@
-"""Changes to the set-up that are worked out with no lock held, for a `Scribe` to publish."""
+"""Changes to the set-up, worked out with no lock held, for a `JournalWriter` to publish."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -25,7 +25,10 @@ class Prepared(NamedTuple):
 
 
 class Draft:
-    """It has the methods of a `Scribe`, but writes nothing. So a query does not see its rows."""
+    """Collects changes through the methods of a `JournalWriter`, but writes nothing.
+
+    So a query does not see its rows.
+    """
 
     def __init__(self, journal: Journal) -> None:
         self.journal = journal

@@ -43,7 +43,7 @@ def last_entry(journal: UUID) -> tuple[int, str]:
 
 
 def entry_with_key(key: UUID) -> tuple[UUID, str | None] | None:
-    """Its journal and its content."""
+    """The journal id and content of the entry with this form key, or None."""
     for journal, content in _rows(
         f'SELECT journal_id, content FROM {_ENTRIES} WHERE "key" = %s', key
     ):

@@ -47,7 +47,7 @@ def plain(value: Any) -> Any:
 
 
 def filled_columns(row: Model) -> dict[str, Any]:
-    """A column that the journal does not list is empty."""
+    """A row's journalled columns that have a value. One that the journal does not list is empty."""
     values = (
         (field.attname, getattr(row, field.attname)) for field in journalled_fields(type(row))
     )

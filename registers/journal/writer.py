@@ -54,11 +54,11 @@ class JournalWriter:
         chain.start(journal_id, kind)
 
     def rely_on(self, ids: Iterable[UUID]) -> dict[UUID, Journal]:
-        """These journals, which then stay as they are until the transaction ends."""
+        """Locks and returns these journals, which stay as they are until the transaction ends."""
         return queries.journals(set(ids), lock=True)
 
     def then(self, work: Callable[[], None]) -> None:
-        """For work that needs the changes so far to be in the database."""
+        """Runs `work`, which needs the changes so far in the database. A `Draft` defers it."""
         work()
 
     def publish(self, prepared: Prepared) -> None:
@@ -128,7 +128,10 @@ class JournalWriter:
         journal.sequence, journal.head = entry.sequence, entry.hash
 
     def _note_any_break(self) -> None:
-        """An honest entry must not sign over tampering, nor may tampering stop a train."""
+        """Appends a break entry if the head does not fit the last entry or its signature.
+
+        An honest entry must not sign over tampering, nor may tampering stop a train.
+        """
         journal = self.journal
         tail = queries.last_entry(journal.id)
         if tail == (journal.sequence, journal.head) and chain.signature_fits(journal):

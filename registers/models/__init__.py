@@ -1,3 +1,5 @@
+"""The models, gathered from their modules."""
+
 from registers.models.finding import Finding
 from registers.models.forms import InquiryForm, ReplyForm
 from registers.models.installation import Installation

@@ -1,3 +1,5 @@
+"""The two kinds of journalled row: set-up and record."""
+
 import uuid
 from typing import ClassVar
 

@@ -1,3 +1,5 @@
+"""Findings for a supervisor."""
+
 from django.db import models
 
 from registers.models.base import Record

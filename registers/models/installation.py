@@ -1,3 +1,5 @@
+"""The installation's own row."""
+
 from django.db import models
 
 from registers.models.base import SetUp

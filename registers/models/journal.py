@@ -1,3 +1,5 @@
+"""Journals, their entries, and what accounts for missing records and serials."""
+
 from django.db import models
 
 from registers.models.base import Record

@@ -1,3 +1,5 @@
+"""Stations, sections, registers and listed trains."""
+
 from django.db import models
 
 from registers.models.base import SetUp
@@ -10,7 +12,7 @@ def every_means() -> list[str]:
 
 
 class Station(SetUp):
-    """A station that is kept here has a journal with the same id."""
+    """A station. One that is kept here has a journal with the same id."""
 
     code = models.CharField(max_length=20, unique=True)
     name = models.CharField(max_length=60)
@@ -27,7 +29,7 @@ class Station(SetUp):
 
 
 class Section(SetUp):
-    """UP trains run from `up_from` to `up_to`."""
+    """A block section. UP trains run from `up_from` to `up_to`."""
 
     up_from = models.ForeignKey(Station, models.PROTECT, related_name="+")
     up_to = models.ForeignKey(Station, models.PROTECT, related_name="+")
@@ -117,7 +119,7 @@ class Register(SetUp):
 
 
 class Train(SetUp):
-    """Only offers a description. A number that is not listed is still accepted."""
+    """A listed train, which only offers a description. An unlisted number is still accepted."""
 
     number = models.CharField(max_length=20, unique=True)
     name = models.CharField(max_length=60)

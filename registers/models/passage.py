@@ -1,3 +1,5 @@
+"""Passages, and the remarks and corrections on records."""
+
 from django.db import models
 
 from registers.models.base import Record

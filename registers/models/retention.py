@@ -1,3 +1,5 @@
+"""Holds, and certificates of disposal."""
+
 from django.db import models
 
 from registers.models.base import Record

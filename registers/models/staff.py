@@ -1,3 +1,5 @@
+"""Staff accounts and their roles."""
+
 from datetime import date
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager

@@ -1,3 +1,5 @@
+"""Suspensions of block working, and numbered messages."""
+
 from datetime import datetime
 from uuid import UUID
 
@@ -35,7 +37,7 @@ class Suspension(Record):
     def during(
         cls, register: UUID, line: str, opened_at: datetime, closed_at: datetime | None
     ) -> "Suspension | None":
-        """The one under which a passage with these times ran, if any is entered."""
+        """The suspension under which a passage with these times ran, if any is entered."""
         rows = cls.objects.filter(register=register, line=line).exclude(resumed_at__lt=opened_at)
         rows = rows.filter(began_at__lte=closed_at) if closed_at else rows
         return rows.order_by("began_at").first()

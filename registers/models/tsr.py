@@ -1,3 +1,5 @@
+"""The rows of the Train Signal Register."""
+
 from django.db import models
 
 from registers.models.base import Record

@@ -62,7 +62,10 @@ class _Overtaken(Exception):
 def publish(
     kind: str, work: Callable[[Draft], T], *, by: Staff | None = None, key: UUID | None = None
 ) -> T:
-    """For changes to many rows. `work` drafts them with no lock, and may be called again."""
+    """Drafts changes to many rows with no lock, then writes them in one transaction.
+
+    `work` drafts them, and is called again if others changed what it relied on.
+    """
     for _ in range(DRAFTS_TRIED):
         result = work(drafted := draft())
         if drafted.is_empty:
@@ -80,7 +83,7 @@ def publish(
 
 
 def change(writer: Changer, row: SetUp, **values: Any) -> None:
-    """Foreign keys are given by id, as in `station_id=`."""
+    """Sets and journals the values that differ. Give foreign keys by id, as in `station_id=`."""
     changed = {name: value for name, value in values.items() if getattr(row, name) != value}
     if changed:
         writer.set_columns(type(row), row.id, writer.journal.id, **changed)
@@ -117,7 +120,10 @@ def can_be_linked(section: Section) -> bool:
 
 
 def link(writer: JournalWriter, section: Section) -> None:
-    """Linking in the middle of an exchange would check it against a book that never saw it."""
+    """Links a section's two ends if they can be, but refuses while anything is going on there.
+
+    Linking in the middle of an exchange would check it against a book that never saw it.
+    """
     registers = list(section.registers.all())
     journals = writer.rely_on(register.id for register in registers)
     if not can_be_linked(section):
@@ -134,7 +140,7 @@ def link_registers(writer: Changer, registers: list[Register]) -> None:
 
 
 def update_section(writer: Changer, section: Section, **values: Any) -> None:
-    """Ends are given as in `up_from_id=`."""
+    """Checks and changes a section. Ends are given as in `up_from_id=`."""
     wanted = _as_changed(section, values)
     if any(getattr(wanted, name) != getattr(section, name) for name in _BOUND_BY_THE_BOOKS):
         writer.rely_on(section.registers.values_list("id", flat=True))
@@ -154,7 +160,7 @@ def update_staff(
     despite_duty: bool = False,
     **values: Any,
 ) -> None:
-    """A new station is given as `station=`."""
+    """Checks and changes an account. A new station is given as `station=`."""
     wanted = _as_changed(staff, values)
     if "station" in values:
         del values["station"]

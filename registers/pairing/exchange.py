@@ -40,7 +40,7 @@ def not_pairable(register: Register) -> str:
 
 
 def fingerprint(register: Register, pairing: dict[str, str] | None) -> str:
-    """Empty until both keys are known."""
+    """The pairing's fingerprint, or "" until both keys are known."""
     if pairing and "theirs" in pairing:
         return code_keys.fingerprint(str(register.section), pairing)
     return ""
@@ -52,13 +52,16 @@ def _offer(register: Register) -> dict[str, str]:
 
 
 def _with_version(offer: dict[str, str], offered: int) -> dict[str, str]:
-    """A pairing takes the lower of the two files' versions."""
+    """The offer with its version set, which is the lower of the two files' versions."""
     theirs = file.read(offer["file"].encode()).version if "file" in offer else offered
     return {**offer, "offered": str(offered), "version": str(min(offered, theirs))}
 
 
 def our_file(register: Register, *, by: Staff, version: int = code_keys.VERSION) -> bytes:
-    """Version 1 is for a neighbour that has not upgraded."""
+    """Records this end's offer, and returns its file.
+
+    Version 1 is for a neighbour that has not upgraded.
+    """
     with _step("offer_pairing", register, by) as (writer, register):
         offer = _with_version(_offer(register), version)
         if offer == register.pairing_offer:
@@ -105,7 +108,7 @@ def obstacle(lines: list[LineSnapshot], staff: Staff) -> str:
 
 
 def confirm(register: Register, read_out: str, *, by: Staff) -> None:
-    """`read_out` is the fingerprint that the SM had before him."""
+    """Puts the offered keys in force. `read_out` is the fingerprint that the SM had before him."""
     with _step("confirm_pairing", register, by) as (writer, register):
         if read_out and read_out == fingerprint(register, register.pairing):
             raise _DoneBefore

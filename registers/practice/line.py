@@ -68,7 +68,10 @@ def _exchange_messages(*ends: LineSnapshot) -> None:
 
 
 def free(snapshot: LineSnapshot) -> None:
-    """A train that has left arrives, and any other is cancelled. An obstruction stays."""
+    """Closes the line's open passages: a train that has left arrives, and any other is cancelled.
+
+    An obstruction stays.
+    """
     ends = (snapshot, other_end(snapshot))
     passages = [end.ctx.line.passage for end in ends]
     left = any(passage and passage.stage in IN_SECTION for passage in passages)

@@ -23,7 +23,7 @@ def line_of(staff: object) -> LineSnapshot | None:
 
 @transaction.atomic
 def make() -> Staff:
-    """Returns the learner's SM, who is on duty at the sending end."""
+    """Adds a learner's two stations, and returns his SM, who is on duty at the sending end."""
     with changes.changing("add_practice_desk") as writer:
         number = Staff.objects.filter(username__startswith=LEARNER).count() // 2 + 1
         while Station.objects.filter(code__in=[f"{code}{number}" for code in STATIONS]).exists():

@@ -41,7 +41,10 @@ def begin(snapshot: LineSnapshot, staff: Staff, name: str) -> Rehearsal:
 
 
 def answer(request: HttpRequest) -> str:
-    """Called after each entry at the desk. Gives the result's address if that was the last."""
+    """Lets the other end answer an entry at the desk.
+
+    Returns the result's address if the rehearsal is over, or else "".
+    """
     rehearsal = running(request)
     if rehearsal is None:
         return ""

@@ -23,7 +23,10 @@ def figure_by_figure(number: str) -> str:
 
 
 def misheard(number: str) -> str:
-    """Five and nine are the figures most alike on a bad line."""
+    """The number with its last figure misheard.
+
+    Five and nine are the figures most alike on a bad line.
+    """
     return number[:-1] + ("5" if number[-1] == "9" else "9")
 
 
@@ -52,7 +55,10 @@ class Panel:
 
     @property
     def owed(self) -> bool:
-        """After a refusal there, or an entry made away from this desk."""
+        """Whether the other end has an entry still to make.
+
+        It may, after a refusal there or an entry made away from this desk.
+        """
         return bool(play.next_entry(self.rehearsal, self.theirs.snapshot)[0])
 
     @property

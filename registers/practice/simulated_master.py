@@ -13,7 +13,7 @@ from registers.state.snapshots import LineSnapshot
 
 
 class CannotPlay(Exception):
-    """Says why, in words for the page."""
+    """The rehearsal cannot start or go on. The message says why, in words for the page."""
 
 
 def in_training() -> bool:

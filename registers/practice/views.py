@@ -103,7 +103,7 @@ def start(request: SignedIn) -> HttpResponse:
 @in_training
 @require_POST
 def start_anywhere(request: HttpRequest) -> HttpResponse:
-    """Seats him at a desk that nobody else has: the one he had, while its line is free."""
+    """Starts a rehearsal at a desk that nobody else has: the one he had, while its line is free."""
     _stop(request)
     staff, snapshot = request.user, own_desk.line_of(request.user)
     if not isinstance(staff, Staff) or snapshot is None or line.obstacle(snapshot, staff):

@@ -47,7 +47,7 @@ def place_hold(
     train: str = "",
     key: UUID | str | None = None,
 ) -> Result:
-    """With no days, it holds all that the station has so far."""
+    """Places a hold on a station's records. With no days, it holds all that there is so far."""
     registers = _registers(staff, station)
     given = {"reference": reference, "first_day": first_day, "last_day": last_day, "train": train}
     form = HoldForm({**given, "key": key})
@@ -136,7 +136,10 @@ def _not_releasable(station: Station, reference: str, named: list[Hold]) -> Refu
 def dispose(
     *, staff: Staff, station: Station, previewed: str, key: UUID | str | None = None
 ) -> Result:
-    """`previewed` is the token of `due.preview(station)`. Each batch commits by itself."""
+    """Disposes of the station's records that are due. Each batch commits by itself.
+
+    `previewed` is the token of `due.preview(station)`.
+    """
     registers = _registers(staff, station)
     if repeated := _repeated(registers, key):
         return repeated
@@ -217,7 +220,10 @@ def _made(**more: str) -> dict[str, Any]:
 
 
 def _repeated(registers: list[Register], key: UUID | str | None) -> Result | None:
-    """A key is spent in one of the station's registers, and is an old page to the others."""
+    """The first result of a form that is sent again, or None if its key is new.
+
+    A key is spent in one of the station's registers, and is an old page to the others.
+    """
     results = [result for each in registers if (result := first_result(each.id, key))]
     return max(results, key=lambda result: result.accepted, default=None)
 

@@ -16,7 +16,10 @@ from registers.state.stored import RegisterState
 def remove(
     writer: RegisterWriter, share: Share, *, disposal: UUID, previewed: int
 ) -> RegisterState:
-    """Returns the state that survives, for the caller to seal."""
+    """Removes a batch of subjects, and writes its certificate.
+
+    Returns the state that survives, for the caller to append with its entry.
+    """
     register, subjects, serials = share.register, list(share.due), share.serials
     installation = Installation.objects.get()
     writer.add(
@@ -56,9 +59,10 @@ def remove(
 
 
 def _forgetting(line: Line, gone: set[str]) -> Line:
-    """The last three trains stay for the cross-check, as if brought forward.
+    """The line's state with no mention of the passages that have gone.
 
-    With no passage to name, no later entry can be written under a subject that has gone.
+    The last three trains stay for the cross-check, as if brought forward. With no passage to name,
+    no later entry can be written under a subject that has gone.
     """
     return replace(
         line,

@@ -93,7 +93,7 @@ class Preview:
 
 
 def own_registers(station: Station) -> list[Register]:
-    """An imported register is a copy, and is only read."""
+    """The station's registers, without imported ones, which are copies and are only read."""
     registers = snapshots.with_sections().filter(station=station, imported=False)
     return sorted(registers, key=lambda register: register.there.code)
 

@@ -1,3 +1,5 @@
+"""The form for placing a hold."""
+
 import uuid
 from collections.abc import Mapping
 from typing import Any

@@ -62,7 +62,10 @@ class Certified:
 
 
 def holds(registers: list[Register]) -> list[Placed]:
-    """The latest first. One in force on days lists the serials that it has come to cover."""
+    """The registers' holds, latest first.
+
+    One in force on days lists the serials that it has come to cover.
+    """
     sections = {register.id: str(register.section) for register in registers}
     placed: dict[UUID, Placed] = {}
     rows = Hold.objects.filter(register__in=registers).defer("subjects")
@@ -76,7 +79,7 @@ def holds(registers: list[Register]) -> list[Placed]:
 
 
 def certificates(registers: list[Register], **only: Any) -> list[Certified]:
-    """The latest first."""
+    """The registers' certificates, grouped by disposal, latest first."""
     found: dict[UUID, Certified] = {}
     for batch in Certificate.objects.filter(register__in=registers, **only).order_by("at"):
         found.setdefault(batch.disposal, Certified([])).batches.append(batch)
@@ -88,7 +91,10 @@ def to_go(preview: due.Preview) -> list[tuple[str, str, str]]:
 
 
 def coming_days() -> list[date]:
-    """What is kept from a day falls due two half years after it."""
+    """The next days on which records fall due.
+
+    What is kept from a day falls due two half years after it.
+    """
     return due.limits(range(3, HALF_YEARS_AHEAD + 3))
 
 
@@ -102,7 +108,7 @@ class Summary:
 
 
 def summaries(registers: QuerySet[Register]) -> list[Summary]:
-    """By station, in a fixed number of queries however many there are."""
+    """A summary for each station, in a fixed number of queries however many there are."""
     stations = {each.id: each.here for each in registers}
     found = {station.id: Summary(station) for station in stations.values()}
     among = {"register__in": registers.values("id")}

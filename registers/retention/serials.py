@@ -31,7 +31,7 @@ def merged(lists: Iterable[Serials]) -> Serials:
 
 
 def serials_of(register_id: UUID, subjects: Collection[UUID] | None) -> Serials:
-    """Of these subjects, or with None of the whole register."""
+    """The serials of these subjects, or with None of the whole register."""
     among: list[dict[str, Any]] = [{"register_id": register_id}]
     if subjects is not None:
         among = [{"subject__in": batch} for batch in in_batches(subjects)]

@@ -129,7 +129,10 @@ def obstacle_to_undoing(network: Network, station: Station, draft: Draft) -> str
 
 
 def last_pairings(draft: Draft) -> dict[str, Any]:
-    """By register. Only linking ends a pairing, and the set-up's journal still has it."""
+    """The last pairing of each register, by its id.
+
+    Only linking ends a pairing, and the set-up's journal still has it.
+    """
     found: dict[str, Any] = {}
     about = Entry.objects.filter(journal=draft.journal.id, content__contains='"pairing":{')
     for content in about.order_by("sequence").values_list("content", flat=True):

@@ -47,7 +47,7 @@ def version(pairing: dict[str, str]) -> int:
 
 
 def is_ours(pairing: dict[str, str]) -> bool:
-    """False if it was made with another signing key than this installation now has."""
+    """Whether the pairing was made with the signing key that this installation now has."""
     return _public_key(_seed(), pairing["nonce"]) == pairing["ours"]
 
 
@@ -69,7 +69,11 @@ def _both(section: str, pairing: dict[str, str]) -> str:
 
 
 def fingerprint(section: str, pairing: dict[str, str]) -> str:
-    """The same at both ends only if each has the other's true file, and both take one version."""
+    """A pairing's 24 digits, in six groups.
+
+    They are the same at both ends only if each has the other's true file, and both take one
+    version.
+    """
     text = f"plcr-{version(pairing)} fingerprint {_both(section, pairing)}"
     digest = hashlib.sha256(text.encode()).digest()
     digits = f"{int.from_bytes(digest) % 10**24:024d}"

@@ -40,7 +40,7 @@ def _day(snapshot: LineSnapshot, at: datetime) -> str:
 
 
 def next_message_number(snapshot: LineSnapshot, at: datetime) -> int:
-    """From 1 each day in each T/A book (Ann 1.2)."""
+    """The next message number, which runs from 1 each day in each T/A book (Ann 1.2)."""
     return snapshot.state.message_numbers.get(_day(snapshot, at), 0) + 1
 
 
@@ -73,6 +73,6 @@ def take_message(snapshot: LineSnapshot, at: datetime) -> str:
 
 
 def declare_messages(snapshot: LineSnapshot, at: datetime, *, today: int, month: int) -> None:
-    """After a restore, the SM says how far each has really run."""
+    """Sets the day's and the month's message counters to what the SM declares after a restore."""
     snapshot.state.message_numbers[_day(snapshot, at)] = today
     snapshot.station.messages[_month(at)] = month

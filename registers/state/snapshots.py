@@ -83,7 +83,10 @@ def with_sections() -> QuerySet[Register]:
 
 
 def registers_of_station(station: UUID) -> tuple[Register, ...]:
-    """Kept until the set-up next changes, and shared between threads, so never change one."""
+    """A station's registers, cached until the set-up next changes.
+
+    They are shared between threads, so never change one.
+    """
     return _registers_of_station(station, queries.set_up_version())
 
 

@@ -22,7 +22,7 @@ class Unexplained(msgspec.Struct):
 
 
 class RegisterState(msgspec.Struct, omit_defaults=True):
-    """Stored in the register's journal row, so a field is never renamed."""
+    """A register's current state. It is stored in its journal row, so a field is never renamed."""
 
     book: SectionState = SectionState()
     # The last serial used in each series, such as "main T/A 1425".
@@ -41,7 +41,7 @@ class RegisterState(msgspec.Struct, omit_defaults=True):
 
 
 class StationState(msgspec.Struct, omit_defaults=True):
-    """Stored in the station's journal row."""
+    """A station's current state, stored in its journal row."""
 
     on_duty: UUID | None = None
     on_duty_name: str = ""
@@ -57,7 +57,10 @@ _station_state = msgspec.json.Decoder(StationState)
 
 
 def register_state(journal: Journal) -> RegisterState:
-    """A state that cannot be read holds every line, until the SM recovers the register."""
+    """The state in a register's journal row.
+
+    One that cannot be read holds every line, until the SM recovers the register.
+    """
     try:
         return _register_state.decode(journal.state)
     except msgspec.MsgspecError:

@@ -99,7 +99,10 @@ def read(data: bytes) -> Checkpoint:
 
 
 def check(checkpoint: Checkpoint, journal_id: str) -> None:
-    """An entry's hash covers all before it, so one entry vouches for the journal up to there."""
+    """Raises BadRecord unless the journal still has the entry that the checkpoint names.
+
+    An entry's hash covers all before it, so one entry vouches for the journal up to there.
+    """
     head = checkpoint.journals.get(journal_id)
     if head is None or head.sequence == 0:
         return

@@ -12,7 +12,7 @@ from registers.verification.stored import Row, among, key
 
 
 def unverified(register: UUID, chosen: Collection[UUID]) -> set[UUID]:
-    """Those whose entries or rows are not as they were written. All, if the head does not fit."""
+    """The subjects whose entries or rows are not as written. All, if the head does not fit."""
     journal, wanted = str(register), [str(subject) for subject in chosen]
     if not wanted:
         return set()

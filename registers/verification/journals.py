@@ -63,7 +63,10 @@ def _unwatched(entries: int) -> None:
 
 
 def _is_arriving(book: JournalToVerify) -> bool:
-    """The set-up's journal answers for this mark, so it cannot be forged to hide a change."""
+    """Whether this register is marked as half imported.
+
+    The set-up's journal answers for this mark, so it cannot be forged to hide a change.
+    """
     with suppress(BadRecord):
         clauses = "WHERE id = %s AND imported AND arriving <> ''"
         return bool(stored.rows(Register, clauses, stored.key(book.id)))
@@ -135,7 +138,10 @@ def verify_all(
     codes: Collection[str] | None = None,
     progress: Callable[[int], None] = _unwatched,
 ) -> Iterator[Report]:
-    """With `codes`, only the set-up and those stations. `progress` is told of each batch."""
+    """Yields a report on each journal, and one on what belongs to none.
+
+    With `codes`, only on the set-up and those stations. `progress` is told of each batch.
+    """
     problems: list[str] = []
     found: list[JournalToVerify] = []
     with _noting(problems):

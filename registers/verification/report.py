@@ -1,3 +1,5 @@
+"""The result of verifying one journal, and the error that ends a check."""
+
 from dataclasses import dataclass
 
 

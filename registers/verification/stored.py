@@ -84,7 +84,7 @@ def query(model: type[Model], sql: str, values: Sequence[Any] = ()) -> list[tupl
 
 
 def rows(model: type[Model], clauses: str = "", *values: Any) -> list[Row]:
-    """`clauses` is SQL, in which the table is called `t`."""
+    """The model's rows that `clauses` selects. That is SQL, in which the table is called `t`."""
     select, names, readers = _plan(model, connection.vendor)
     found = [
         dict(zip(names, row, strict=True)) for row in query(model, f"{select} {clauses}", values)

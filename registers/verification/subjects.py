@@ -56,7 +56,10 @@ _TITLES = {"trainsignalrow": "Train Signal Register row", "serialgap": "Gap in t
 
 
 def named(table: str, row: Row, train: str = "") -> str:
-    """`train` is that of the row's record, since most rows do not bear one themselves."""
+    """A row's name in a report.
+
+    `train` is that of the row's record, since most rows do not bear one themselves.
+    """
     model = _models()[table]
     title = getattr(model, "form_name", None) or _TITLES.get(table)
     known = [

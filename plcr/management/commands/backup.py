@@ -1,3 +1,5 @@
+"""`plcr backup`: writes the books and the keys to one file."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""`plcr demo`: serves a throw-away training installation."""
+
 from typing import Any
 
 from django.conf import settings

@@ -1,3 +1,5 @@
+"""`plcr doctor`: checks the installation."""
+
 from pathlib import Path
 from typing import Any
 

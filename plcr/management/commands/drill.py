@@ -1,3 +1,5 @@
+"""`plcr drill`: runs a drill file in a scratch installation."""
+
 import json
 import shutil
 from datetime import date

@@ -1,3 +1,5 @@
+"""`plcr init`: makes an installation and its first administrator."""
+
 import getpass
 import sys
 from collections.abc import Callable

@@ -1,3 +1,5 @@
+"""`plcr migrate`: Django's command, with the triggers lifted while it runs."""
+
 from typing import Any
 
 from django.conf import settings

@@ -1,3 +1,5 @@
+"""`plcr reset_password`: gives an account a one-time password."""
+
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser

@@ -1,3 +1,5 @@
+"""`plcr restore`: restores a backup into an empty installation."""
+
 from pathlib import Path
 from typing import Any
 

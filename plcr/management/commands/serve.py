@@ -1,3 +1,5 @@
+"""`plcr serve`: serves the installation."""
+
 from typing import Any
 
 from django.conf import settings

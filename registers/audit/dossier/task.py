@@ -57,7 +57,7 @@ class Dossier(Task):
         return sorted({each.here.code for each in with_other_ends(self.registers(staff), staff)})
 
     def _verified(self, registers: list[Register], work: Working) -> dict[str, Any]:
-        """Once for the whole dossier, since it reads all of each journal."""
+        """The verification reports, made once a dossier since each reads a whole journal."""
         if "verified" not in work.result:
             reports = [verify_register(each, lambda entries: work.watch(0)) for each in registers]
             now = clock.now()

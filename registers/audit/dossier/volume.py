@@ -43,7 +43,7 @@ class Volume:
 
     @cached_property
     def subjects(self) -> dict[Register, set[UUID]]:
-        """At both ends, as far as they are in the reader's charge."""
+        """Its subjects by register, at both ends as far as they are in the reader's charge."""
         registers = with_other_ends(self.own, self.reader)
         return {each: select(each.id, self.period, self.train) for each in registers}
 
@@ -75,7 +75,7 @@ class Volume:
         return not any(self.subjects.values())
 
     def _findings(self) -> list[Any]:
-        """Those about its records, and those that the division raised or that time alone did."""
+        """The findings about its records, with those raised by the division or by time alone."""
         every = {subject for its in self.subjects.values() for subject in its}
         found = [
             each
@@ -100,7 +100,10 @@ class Volume:
         return pages
 
     def _passage_parts(self, page: Any) -> Iterator[Part]:
-        """A train on the instrument has only a timeline, so several share a page."""
+        """The parts for the passages: each timeline, then its forms and tickets.
+
+        A train on the instrument has only a timeline, so several share a page.
+        """
         waiting: list[Attempt] = []
         for attempt in self.attempts:
             waiting.append(attempt)
@@ -117,7 +120,7 @@ class Volume:
                 waiting = []
 
     def parts(self, **heading: Any) -> Iterator[Part]:
-        """`heading` is what the cover says of the whole dossier."""
+        """The volume's parts, in order. `heading` is what the cover says of the whole dossier."""
         common = {
             "volume": self,
             "installation": Installation.objects.get(),

@@ -1,3 +1,5 @@
+"""The pages for holds, disposals and their certificates."""
+
 import uuid
 from typing import Any
 
@@ -77,7 +79,7 @@ def station_page(request: SignedIn, code: str) -> HttpResponseBase:
 @for_supervisors
 @drawn_and_posted
 def release(request: SignedIn, code: str) -> HttpResponseBase:
-    """One hold, after a page that says what it covers. It cannot be put back as it was."""
+    """Releases one hold, after a page that says what it covers. It cannot be put back as it was."""
     station, sent = _station(request, code), request.POST or request.GET
     placing, key = key_of(sent.get("hold")), sent.get("key")
     holds = listing.holds(access.registers_at(request.user, code))

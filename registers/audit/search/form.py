@@ -1,3 +1,5 @@
+"""The search's form, and the place that a link to the next page carries."""
+
 from datetime import datetime
 from typing import Any
 from uuid import UUID
@@ -25,7 +27,7 @@ def mark(passage: Passage) -> str:
 
 
 def place(marked: str) -> Place | None:
-    """A damaged link gives the first page."""
+    """The place that `mark` wrote, or None, so that a damaged link gives the first page."""
     when, _, which = marked.partition("_")
     try:
         at, passage = datetime.fromisoformat(when), UUID(which)
@@ -35,7 +37,7 @@ def place(marked: str) -> Place | None:
 
 
 class SearchForm(forms.Form):
-    """Its cleaned data are the keywords of `query.passages`."""
+    """The search's fields. Its cleaned data are the keywords of `query.passages`."""
 
     station = _field("Station", 20, "Its code", list="stations")
     section = _field("Section", 45, "Such as UPW-KMC")

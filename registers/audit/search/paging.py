@@ -58,7 +58,10 @@ def _seldom_ran(train: str) -> bool:
 def batches(
     staff: Staff, asked: dict[str, Any], size: int, after: Place | None = None
 ) -> Iterator[list[Passage]]:
-    """Lists of at most `size`. `asked` holds the keywords of `passages`."""
+    """Yields the passages found, newest first, in lists of at most `size`.
+
+    `asked` holds the keywords of `passages`.
+    """
     until = after[0] if after else None
     registers = registers_searched(staff, asked.get("station"), asked.get("section"))
     days = asked.get("first_day"), asked.get("last_day")

@@ -42,7 +42,10 @@ def section_ends(typed: str) -> list[str]:
 def registers_searched(
     staff: Staff, station: Station | str | None = None, section: Section | str | None = None
 ) -> QuerySet[Register]:
-    """A station or section outside one's charge has none, like one that does not exist."""
+    """The registers that a search reads.
+
+    A station or section outside one's charge has none, like one that does not exist.
+    """
     stations = access.stations_of(staff)
     if station:
         code = station.code if isinstance(station, Station) else station.strip().upper()
@@ -82,10 +85,11 @@ def passages(
     since: datetime | None = None,
     beyond: Collection[UUID] | None = None,
 ) -> QuerySet[Passage]:
-    """Newest first. `since` is the earliest time at which a passage was opened.
+    """The passages that match, newest first.
 
-    This is one query over the whole period. For a long one, read through `paging.newest`.
-    `beyond` saves working out `opened_outside` again.
+    This is one query over the whole period. For a long one, read through `paging.newest`. `since`
+    is the earliest time at which a passage was opened. `beyond` saves working out `opened_outside`
+    again.
     """
     registers = registers_searched(staff, station, section)
     found = Passage.objects.filter(register__in=registers.values("id"))
@@ -116,7 +120,7 @@ def _subjects(rows: QuerySet[TrainSignalRow], corrections: QuerySet[Correction])
 
 
 def _worked_by(name: str) -> Q:
-    """A passage may be handed over, so anyone who signed a part of it counts."""
+    """Selects the passages of which this person signed any part, since one may be handed over."""
     signed: list[tuple[Any, str]] = [(TrainSignalRow, "by"), (Remark, "by"), (Correction, "by")]
     signed += [(m, by) for m in TICKETS.values() for by in ("station_master", "delivered_by")]
     worked = Q(opened_by__icontains=name)
@@ -129,7 +133,10 @@ def _worked_by(name: str) -> Q:
 
 
 def _without_secrets(found: QuerySet[Passage], staff: Staff) -> QuerySet[Passage]:
-    """A match would give away an open passage's number as surely as showing it."""
+    """Leaves out the open passages whose private numbers this person may not see.
+
+    A match would give away the number as surely as showing it.
+    """
     still_open = list(found.filter(closed_at=None).select_related("register"))
     allowed = [each.id for each in still_open if secrecy.may_see_private_number(staff, each)]
     return found.filter(Q(closed_at__isnull=False) | Q(id__in=allowed))

@@ -44,7 +44,10 @@ def _tickets(tickets: list[Ticket]) -> str:
 def search_rows(
     reader: Staff, asked: dict[str, Any], watch: Callable[[float], None]
 ) -> Iterator[Row]:
-    """`watch` is told how far back in time the search has come, since counting would be slow."""
+    """Yields a row for each passage that a search finds.
+
+    `watch` is told how far back in time the search has come, since counting would be slow.
+    """
     oldest, newest = paging.earliest(reader, asked), None
     for batch in paging.batches(reader, asked, BATCH):
         newest = newest or batch[0].opened_at

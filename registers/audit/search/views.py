@@ -1,3 +1,5 @@
+"""The search page, and its export."""
+
 from datetime import date
 from typing import Any
 
@@ -29,7 +31,7 @@ def _typed(request: SignedIn, form: SearchForm) -> dict[str, str]:
 
 
 def _notes(staff: Staff, asked: dict[str, Any]) -> list[absence.Note]:
-    """What the search cannot find, because it is no longer here or never came."""
+    """Notes on what the search cannot find, because it is no longer here or never came."""
     registers = registers_searched(staff, asked["station"], asked["section"])
     if not (asked["first_day"] and asked["last_day"]) or registers[MOST_NOTED:].exists():
         notes = list(map(absence.incomplete, registers.exclude(arriving="")))
@@ -79,7 +81,7 @@ def search(request: SignedIn) -> HttpResponseBase:
 
 @for_supervisors
 def export(request: SignedIn, kind: str) -> HttpResponseBase:
-    """The page's button asks for a job. A script may still fetch the file itself."""
+    """Exports a search: as a job for the page's POST, or as the file itself for a script's GET."""
     form = SearchForm(request.user, request.GET)
     if not form.is_valid():
         return _page(request, form, status=400)

@@ -23,7 +23,7 @@ def codes_of(staff: Staff) -> set[str] | None:
 
 
 class Verify(Task):
-    """Any checkpoint is the job's upload."""
+    """The job that verifies the records. Any checkpoint is its upload."""
 
     template: ClassVar[str] = "audit/verified.html"
 

@@ -1,3 +1,5 @@
+"""The verification page."""
+
 import io
 
 from django.http import HttpResponse, HttpResponseBase

@@ -1,3 +1,5 @@
+"""`plcr bundle`: exports or imports a station's bundle."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any

@@ -1,3 +1,5 @@
+"""`plcr export`: writes a station's Train Signal Registers to a spreadsheet."""
+
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""`plcr import`: imports a list of stations, sections, staff or trains."""
+
 import json
 from pathlib import Path
 from typing import Any

@@ -1,3 +1,5 @@
+"""`plcr verify`: checks every record against its journal."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any

@@ -88,7 +88,10 @@ class Applying:
 
     @contextmanager
     def row(self, record: Record) -> Iterator[None]:
-        """A row must be checked before it changes the draft, since a bad one is only left out."""
+        """Reports a ValidationError raised inside as this row's fault, and goes on.
+
+        A row must be checked before it changes the draft, since a bad one is only left out.
+        """
         try:
             yield
         except ValidationError as error:

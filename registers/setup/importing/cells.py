@@ -21,7 +21,7 @@ _TIME_OF_DAY = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d)?( ?[ap]m)?$")
 
 
 def word(text: str) -> str:
-    """Case, spacing and punctuation do not make two headings or choices differ."""
+    """The text without case, spacing or punctuation, for comparing headings and choices."""
     return re.sub(r"[\W_]+", "", text.casefold())
 
 
@@ -36,7 +36,7 @@ def plain(text: str) -> str:
 
 
 def says_nothing(text: str) -> bool:
-    """What people write in a cell that they mean to be empty."""
+    """Whether this is what people write in a cell that they mean to be empty."""
     return bool(_NOTHING.fullmatch(text))
 
 
@@ -67,9 +67,10 @@ def code(text: str) -> str:
 
 
 def one_of(choices: dict[str, str], signs: dict[str, str] | None = None) -> Callable[[str], str]:
-    """`choices` gives each value its other spellings, separated by commas.
+    """Makes a reader for a cell that holds one of these choices.
 
-    Any other text is read by `signs`, a pattern for each value, if just one of them is found in it.
+    `choices` gives each value its other spellings, separated by commas. Any other text is read by
+    `signs`, a pattern for each value, if just one of them is found in it.
     """
     known = {word(s): value for value, more in choices.items() for s in [value, *more.split(",")]}
 

@@ -17,13 +17,13 @@ _BETWEEN_WORDS = re.compile(r"[\s_\-./:#,'’()]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])
 
 
 def words(heading: str) -> list[str]:
-    """Of any case style, such as `stop_code`, `englishName` or `Train No.`."""
+    """A heading's words, in any case style, such as `stop_code`, `englishName` or `Train No.`."""
     return [word for part in _BETWEEN_WORDS.split(heading[:200]) if (word := cells.word(part))]
 
 
 @dataclass(frozen=True)
 class Column:
-    """`spellings` are other headings for it, best first, and separated by commas."""
+    """One of our columns. `spellings` are its other headings, best first, separated by commas."""
 
     name: str
     hint: str
@@ -66,7 +66,10 @@ class Layout(NamedTuple):
 
 
 class Match(NamedTuple):
-    """The lower the rank, the surer. From `BY_WORDS` on, the heading is not one of ours."""
+    """A heading that could be one of our columns.
+
+    The lower the rank, the surer. From `BY_WORDS` on, the heading is not one of ours.
+    """
 
     rank: tuple[int, int]
     column: str
@@ -107,7 +110,10 @@ def _matches(
 
 
 def match(layout: Layout, header: list[str], below: Rows) -> list[Match]:
-    """Each heading is read as one column at most. Of two that are equally likely, neither is."""
+    """Matches a header's cells to our columns.
+
+    Each heading is read as one column at most. Of two that are equally likely, neither is.
+    """
     headings = [
         words(re.sub(r"\((?!hindi|sec|hour|hr).*\)", "", cell, flags=re.I)) for cell in header
     ]

@@ -49,7 +49,7 @@ def _read(kind: str, data: bytes, matching: Matching | None) -> Report:
 
 
 def read(kind: str, data: bytes, matching: Matching | None = None) -> Report:
-    """Touches no database."""
+    """Reads a file into a report, and refuses it for any fault. It touches no database."""
     report = _read(kind, data, matching)
     report.stop_if_failed()
     return report
@@ -87,7 +87,7 @@ def run(
     matching: Matching | None = None,
     keep_here: Sequence[str] = (),
 ) -> Report:
-    """As the command does: all or nothing, and a “kept here” column is honoured."""
+    """Imports a file as the command does: all or nothing, and honouring a “kept here” column."""
     found = _read(kind, data, matching)
 
     def draft_it(draft: Draft) -> Report:

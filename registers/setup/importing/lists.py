@@ -21,7 +21,11 @@ def distinct(
     first_wins: bool,
     key: Callable[[Values], Hashable] | None = None,
 ) -> list[Record]:
-    """National lists repeat codes under other names. A doubt over who may do what is refused."""
+    """The records with one for each key. Repeats are reported.
+
+    With `first_wins` a clash is a warning, since national lists repeat codes under other names.
+    Otherwise it fails both rows, since a doubt over who may do what is refused.
+    """
     seen: dict[Hashable, Record] = {}
     repeats = []
     for record in records:
@@ -68,14 +72,17 @@ def settle_name(record: Record, key: str, report: Report) -> None:
 
 
 def better_name(record: Record, stored: str) -> str:
-    """A damaged name, or a code that stands for a missing one, never replaces a real one."""
+    """The record's name, or the stored one if the record's is damaged or only a code."""
     return stored if record.name_in_doubt and stored else str(record.values["name"])
 
 
 def key_and_name(
     rows: list[list[str]], key: str, shape: Callable[[str], object], may_stand_alone: bool = False
 ) -> Places | None:
-    """Plain when the first two columns, after any row numbers, are a key and a name."""
+    """The places of a key and a name in a list with no header, or None.
+
+    They must be the first two columns, after any row numbers.
+    """
     filled = [at for at in range(len(rows[0])) if rows[0][at]]
     # 17,991 is one number with a comma in it, and not the seventeenth of a list.
     if _ROW_NUMBER.fullmatch(rows[0][filled[0]]) and not re.fullmatch(
@@ -96,7 +103,7 @@ def key_and_name(
 
 
 def in_order(columns: list[Column], rows: list[list[str]]) -> Places | None:
-    """Plain when the third column holds one of the choices that the template has there."""
+    """The template's places, if the third column holds one of its choices there, or else None."""
     if len(rows[0]) < sum(column.required for column in columns):
         return None
     if not cells.fits(columns[2].read, rows[0][2]):

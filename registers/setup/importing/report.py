@@ -35,7 +35,10 @@ class Unmatched(Refused):
 
 @dataclass(slots=True)
 class Record:
-    """`values` holds only what the file gives, so a blank cell never clears anything."""
+    """One row as read.
+
+    `values` holds only what the file gives, so a blank cell never clears anything.
+    """
 
     where: str
     values: Values
@@ -70,7 +73,7 @@ class Report:
     to_keep: list[str] = field(default_factory=list)
 
     def copy(self) -> "Report":
-        """Of a report on reading the file, for one attempt at applying it."""
+        """A copy of the report on reading the file, for one attempt at applying it."""
         faults, warnings = (
             {key: list(texts) for key, texts in each.items()}
             for each in (self.faults, self.by_topic)
@@ -85,7 +88,7 @@ class Report:
 
     @property
     def errors(self) -> list[str]:
-        """In the order of the file, whichever check found them."""
+        """Every fault, in the order of the file, whichever check found it."""
         places = sorted(self.faults, key=lambda where: (len(where), where))
         return [f"{where}: {cause}" for where in places for cause in self.faults[where]]
 
@@ -107,7 +110,7 @@ class Report:
 
     @property
     def summarised(self) -> list[str]:
-        """A flood of one kind of warning must not bury the only one of another."""
+        """The first few warnings of each topic, so that a flood of one does not bury another."""
         return [text for texts in self.by_topic.values() for text in first(texts, 3, "like this")]
 
     @property
@@ -130,6 +133,9 @@ def shown(value: Any) -> str:
 
 
 def quoted(text: str) -> str:
-    """Text from a file must not flood a message, or move a terminal's cursor."""
+    """A file's text in quotes, cut short and made printable.
+
+    It must not flood a message, or move a terminal's cursor.
+    """
     visible = printable(text[:60])
     return f"“{visible}{'…' if len(text) > 60 else ''}”"

@@ -1,3 +1,5 @@
+"""Imports a list of block sections."""
+
 from collections.abc import Iterator
 from functools import partial
 
@@ -133,7 +135,10 @@ def _named_as_kept(values: Values) -> list[str]:
 
 
 def _to_keep(work: Applying) -> Iterator[tuple[Record, str]]:
-    """Settled before any row is applied, so that the order of the rows does not matter."""
+    """Yields the code of each station to keep here, with the row that asks for it.
+
+    This is settled before any row is applied, so that the order of the rows does not matter.
+    """
     records = work.report.records
     named = [(record, code) for record in records for code in _named_as_kept(record.values)]
     yield from named

@@ -45,7 +45,7 @@ _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 class Line(NamedTuple):
-    """Its cells are as they stand in the file, so `tidy` those that are read."""
+    """One row of a sheet. Its cells are as in the file, so `tidy` those that are read."""
 
     number: int
     cells: list[str]
@@ -85,7 +85,7 @@ def as_text(data: bytes, report: Report) -> str:
 
 
 def of_text(text: str) -> list[Sheet]:
-    """One for each separator, the likeliest first."""
+    """A sheet for each separator, the likeliest first."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > LAST_ROW:
         raise Refused(TOO_LONG)
@@ -97,7 +97,7 @@ def of_text(text: str) -> list[Sheet]:
 
 
 def _decode(data: bytes, report: Report) -> str:
-    """A byte that fits no encoding spoils only its own cell."""
+    """The file's text, in its likeliest encoding. A byte that fits none spoils only its cell."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
     if not encoding and abs(even - odd) > len(data[:400]) / 5:

@@ -1,3 +1,5 @@
+"""Imports a list of staff."""
+
 import re
 from functools import partial
 

@@ -1,3 +1,5 @@
+"""Imports a list of stations."""
+
 import re
 from functools import partial
 

@@ -1,3 +1,5 @@
+"""Imports a list of trains."""
+
 import re
 from functools import partial
 from itertools import accumulate
@@ -44,7 +46,7 @@ def numbers(text: str) -> list[str]:
 
 
 def _is_number(text: str) -> bool:
-    """Strict enough to tell a list with no header by."""
+    """Whether a cell holds only train numbers, strictly enough to tell a list with no header by."""
     return cells.fits(numbers, text) and all(
         re.fullmatch(r"[0-9]{3,5}[A-Z]?", number) for number in numbers(text)
     )

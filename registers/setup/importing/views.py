@@ -1,3 +1,5 @@
+"""The import page, with its preview, and the templates to download."""
+
 import io
 from contextlib import suppress
 from functools import partial

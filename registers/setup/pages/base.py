@@ -64,11 +64,14 @@ class SetUpForm(forms.Form):
         raise ValidationError(dict.fromkeys(stale, STALE))
 
     def write(self, writer: JournalWriter) -> None:
-        """Runs with the set-up locked, so this is where the rules are checked."""
+        """Makes the form's changes. The set-up is locked, so the rules are checked here."""
         raise NotImplementedError
 
     def saved(self, kind: str) -> bool:
-        """Also true for a form that was saved before, as by the first half of a double click."""
+        """Saves the form, and returns whether it is saved.
+
+        It is also true for a form that was saved before, as by the first half of a double click.
+        """
         if not self.is_valid():
             return False
         key = self.cleaned_data["key"]

@@ -24,7 +24,7 @@ class Code(ShortText):
 
 
 class ListedStation(Code):
-    """Typed as a code, since thousands may be listed."""
+    """A field for a station, typed as its code since thousands may be listed."""
 
     def prepare_value(self, value: Any) -> Any:
         return value.code if isinstance(value, Station) else value

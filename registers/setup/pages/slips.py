@@ -15,7 +15,10 @@ _recent = LocMemCache("one-time-passwords", {"TIMEOUT": 20})
 
 
 def newcomer() -> tuple[Staff, str]:
-    """Hashing is slow, so it is done before any lock is taken."""
+    """An unsaved account and its one-time password.
+
+    Hashing is slow, so it is done before any lock is taken.
+    """
     staff, password = Staff(must_change_password=True), passwords.one_time_password()
     staff.set_password(password)
     return staff, password

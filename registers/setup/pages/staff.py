@@ -144,7 +144,7 @@ def reviewed(request: SignedIn) -> HttpResponse:
 
 
 def _mark(person: Staff) -> str:
-    """Changes with the password, so that sending a page again never resets it again."""
+    """A token that changes with the password, so that a page sent twice resets it only once."""
     return salted_hmac(__name__, f"{person.id}{person.password}").hexdigest()
 
 
