@@ -13,6 +13,7 @@ from benchmarks.scratch import ROOT
 # The keys that share an installation. Django is set up once, so each part has its own process.
 PARTS = {
     "entry": ["entry"],
+    "ticket_wait": ["ticket_wait"],
     "ticket": ["ticket"],
     "register": ["register"],
     "served": ["first_ticket"],

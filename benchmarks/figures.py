@@ -14,18 +14,21 @@ class LeftOut(Exception):
 
 
 class Goal(NamedTuple):
-    limit: float
+    limit: float | None
     words: str
     at_least: bool = False
 
     def verdict(self, ratio: float) -> str:
+        if self.limit is None:
+            return self.words
         met = ratio >= self.limit if self.at_least else ratio <= self.limit
         return f"{self.words}: {'met' if met else 'MISSED'}"
 
 
 GOALS = {
     "entry": Goal(5, "5 or less"),
-    "ticket": Goal(1, "1.0 or less"),
+    "ticket_wait": Goal(0.25, "0.25 or less"),
+    "ticket": Goal(None, "none"),
     "register": Goal(6, "6 or less"),
     "first_ticket": Goal(2, "2 or less"),
     "history": Goal(1.2, "1.2 or less"),

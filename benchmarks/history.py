@@ -1,4 +1,4 @@
-"""Four pages with a long history in the register, over the same pages with a tenth of it."""
+"""Five pages with a long history in the register, over the same pages with a tenth of it."""
 
 import shutil
 import sys

@@ -58,14 +58,14 @@ def _rehearse(codes: list[str]) -> None:
 
 
 def start(port: int) -> int:
-    from tickets import sample
+    from plcr import server
 
     connection.close()
     if pid := os.fork():
         return pid
     try:
         # No PDF is asked for, and warming the renderer takes seconds.
-        sample.warm = lambda: None
+        server._warm_renderer = lambda: None
         call_command("serve", port=port, skip_checks=True)
     except BaseException:
         traceback.print_exc()

@@ -21,7 +21,7 @@ from waitress.server import create_server
 from registers.desk import polling
 from registers.jobs import launcher
 from registers.journal import triggers
-from tickets import pdf, sample
+from tickets import ahead, pdf, sample
 
 # Every desk polls, and a PDF holds a thread while it renders.
 THREADS = 8
@@ -231,5 +231,6 @@ def _restore_triggers() -> None:
 def _warm_renderer() -> None:
     try:
         sample.warm()
+        ahead.renderer.start(sample.sample_part())
     except pdf.RenderError as error:
         print(f"{error}\n{INSTALL_PANGO}", file=sys.stderr)

@@ -178,7 +178,8 @@ CONTENT_SECURITY_POLICY = {
 }
 
 LANGUAGE_CODE = "en-in"
-USE_I18N = False
+USE_I18N = True
+LOCALE_PATHS = [ASSETS / "locale"]
 TIME_ZONE = "Asia/Kolkata"
 USE_TZ = True
 

@@ -27,8 +27,8 @@ def _moves(end: str) -> Iterator[tuple[str, str, str]]:
         for stage in (step.stages or (None,)) if step.end == end else ():
             passage = OpenPassage("id", end, stage, "paper", "up", _NOW, pn=1) if stage else None
             book = SectionState((Line("single", passage=passage),))
-            situation = RuleContext(_LAYOUT, book, None, "single", _NOW)
-            after = step.effect(situation, StepInput(id="new", at=_NOW)).line("single").passage
+            ctx = RuleContext(_LAYOUT, book, None, "single", _NOW)
+            after = step.effect(ctx, StepInput(id="new", at=_NOW)).line("single").passage
             yield stage or f"free_{end}", after.stage if after else f"free_{end}", step.name
 
 

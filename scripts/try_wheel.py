@@ -17,11 +17,11 @@ FETCH_DOSSIER = """
 from pathlib import Path
 from django.test import Client
 from registers.models import Passage, Staff
-from registers.setup import changes
+from registers.network import changes
 
-with changes.changing("add_staff") as scribe:
+with changes.changing("add_staff") as writer:
     supervisor = changes.add_staff(
-        scribe, username="sample", name="Sample", role="supervisor", charge_of_all=True
+        writer, username="sample", name="Sample", role="supervisor", charge_of_all=True
     )
 passage = Passage.objects.earliest("opened_at")
 asked = {"station": passage.register.here.code, "first_day": passage.opened_at.date()}

@@ -8,7 +8,7 @@ document.addEventListener("input", (event) => {
   if ($("work").contains(event.target)) typing = true;
 });
 
-function focusFirstBox() {
+function focusFirstField() {
   const work = $("work");
   (work.querySelector("[autofocus]") || work.querySelector("input:not([type=hidden])"))?.focus();
 }
@@ -34,15 +34,15 @@ document.addEventListener("htmx:oobBeforeSwap", ({ detail }) => {
 document.addEventListener("htmx:oobAfterSwap", ({ target }) => {
   if (target.id === "work") {
     $("flash").querySelector(".success")?.remove();
-    focusFirstBox();
+    focusFirstField();
   }
 });
 
 document.addEventListener("click", ({ target }) => {
-  if (target.id === "print") focusFirstBox();
+  if (target.id === "print") focusFirstField();
 });
 
-// Enter makes the entry from any box, but a browser does not do that from a list.
+// Enter makes the entry from any field, but a browser does not do that from a list.
 document.addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || !event.target.matches("#work select")) return;
   event.preventDefault();
@@ -61,5 +61,5 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("desk:changed", () => {
   const stale = document.body.classList.contains("stale");
   const product = document.title.slice(document.title.lastIndexOf(" · "));
-  document.title = (stale ? "OUT OF DATE" : $("seen").dataset.title.trim()) + product;
+  document.title = (stale ? $("offline").dataset.title : $("seen").dataset.title.trim()) + product;
 });

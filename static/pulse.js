@@ -22,11 +22,10 @@
       const link = document.createElement("a");
       link.href = `/sign-in/?next=${encodeURIComponent(location.pathname)}`;
       link.target = "_blank";
-      link.textContent = "Sign in again, in a new tab";
-      bar.replaceChildren("You are signed out, so this page is out of date. What you type is kept. ", link);
+      link.textContent = bar.dataset.signIn;
+      bar.replaceChildren(`${bar.dataset.signedOut} `, link);
     } else {
-      bar.textContent = trouble && "PLCR or its database is not answering, so this page is out of date. It keeps trying. " +
-        "If a train is waiting, use the printed books.";
+      bar.textContent = trouble && bar.dataset.noAnswer;
     }
     document.dispatchEvent(new Event("desk:changed"));
   }

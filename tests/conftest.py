@@ -1,5 +1,4 @@
 import os
-from pathlib import Path
 
 import pytest
 from django.db import connection
@@ -9,7 +8,6 @@ from registers.journal import triggers
 
 pytest.register_assert_rewrite("tests.cast")
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 ALWAYS_ON_POSTGRES = ("test_race.py", "test_journal.py", "test_drills.py", "test_outage.py")
 
 
@@ -35,14 +33,6 @@ def at_ten():
 
     with clock.set_to(moment("10:00")):
         yield
-
-
-@pytest.fixture
-def shared():
-    """The reference material that may lie beside the repository."""
-    if not SHARED.is_dir():
-        pytest.skip("../shared is absent")
-    return SHARED
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -87,7 +77,7 @@ def pytest_terminal_summary(terminalreporter, config):
 def _forbid_skip(report):
     if os.environ.get("PLCR_NO_SKIPS") == "1" and report.skipped:
         reason = str(report.longrepr[-1] if isinstance(report.longrepr, tuple) else "")
-        if "../shared" not in reason and not hasattr(report, "wasxfail"):
+        if not hasattr(report, "wasxfail"):
             report.outcome = "failed"
             report.longrepr = f"PLCR_NO_SKIPS=1 lets nothing skip. {reason}"
     return report

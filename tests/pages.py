@@ -3,11 +3,14 @@
 import io
 import re
 from html import unescape
+from uuid import uuid4
 
 import pdfplumber
 from django.utils.html import strip_tags
 
 from registers.jobs import runner
+from tests.cast import PASSWORD
+from tickets.words import in_words
 
 X_DESK = "/desk/UPW/KMC/single/"
 Y_DESK = "/desk/KMC/UPW/single/"
@@ -62,3 +65,18 @@ def job_file(member, asked, part=1):
     """`asked` is the answer that sent him to a job's page."""
     do_jobs()
     return member.client.get(f"{asked.url}{part}/")
+
+
+def sign_in(client, username="upw", password=PASSWORD, to="/sign-in/"):
+    return client.post(to, {"username": username, "password": password})
+
+
+HAND_OVER = "/desk/UPW/hand-over/"
+
+
+def take_over(master, **boxes):
+    data = {"key": uuid4(), "test_KMC": "in_order", "counters_KMC": "000417", **boxes}
+    return master.client.post(HAND_OVER, data, follow=True)
+
+
+NUMBERS_IN_WORDS = {in_words(number).lower(): number for number in range(100, 1000)}

@@ -1,18 +1,16 @@
 """Forms T/C and T/D 1425 on paper: one PDF of two pages, with one serial."""
 
 from enum import StrEnum
-from functools import partial
 
 from django.template.loader import render_to_string
 
-from tickets.duplicate import duplicate
 from tickets.models import SIGNAL_KINDS, Ticket
-from tickets.pdf import render_pdf
 from tickets.times import ddmmyyyy, hhmm
 from tickets.words import in_words
+from tickets.worker import Part
 
 STYLESHEET = "paper/ticket.css"
-DEFAULTS = "paper/ticket-defaults.css"
+COPIES = ("loco pilot", "station")
 TRAINING = "For training only. No authority to proceed."
 # With more characters than this, entries are set smaller, so that each copy keeps to its page.
 ROOMY = 450
@@ -25,13 +23,15 @@ _SIGNAL_COLUMNS = {
 
 
 class CopyKind(StrEnum):
+    """What a printed copy is good for."""
+
     AUTHORITY = "authority"
     RECORD = "record copy"
     CANCELLED = "cancelled"
 
 
 def _true_kind(ticket: Ticket, kind: CopyKind) -> CopyKind:
-    """A cancelled or delivered ticket never prints as an authority, whatever was asked for."""
+    """The kind that it prints as: never an authority once it is cancelled or delivered."""
     if ticket.cancelled_at:
         return CopyKind.CANCELLED
     if ticket.delivered_at and kind == CopyKind.AUTHORITY:
@@ -62,7 +62,8 @@ def _length(ticket: Ticket, kind: CopyKind) -> int:
     return sum(map(len, entries)) + 3 * sum(rows)
 
 
-def _html(ticket: Ticket, kind: CopyKind, *copies: str) -> str:
+def ticket_html(ticket: Ticket, kind: CopyKind) -> str:
+    """Both copies, a page each."""
     kind = _true_kind(ticket, kind)
     return render_to_string(
         "paper/ticket.html",
@@ -71,21 +72,17 @@ def _html(ticket: Ticket, kind: CopyKind, *copies: str) -> str:
             "mark": "" if kind == CopyKind.AUTHORITY else kind.value,
             "signals": _signal_rows(ticket),
             "tight": _length(ticket, kind) > ROOMY,
-            "copies": copies,
+            "copies": COPIES,
         },
     )
 
 
-def ticket_html(ticket: Ticket, kind: CopyKind) -> str:
-    """Both copies in full, a page each."""
-    return _html(ticket, kind, "loco pilot", "station")
+def ticket_part(ticket: Ticket, kind: CopyKind) -> Part:
+    return Part(ticket_html(ticket, kind), STYLESHEET, len(COPIES))
 
 
 def ticket_pdf(ticket: Ticket, kind: CopyKind) -> bytes:
-    """What `ticket_html` prints, from one layout for both copies."""
-    both = partial(duplicate, strike=("station-record", "pilot-copy"))
-    html = _html(ticket, kind, "either")
-    return render_pdf(html, STYLESHEET, fit_pages=1, defaults=DEFAULTS, finisher=both)
+    return ticket_part(ticket, kind).render()
 
 
 def ticket_wording(ticket: Ticket) -> list[tuple[str, str]]:

@@ -1,6 +1,5 @@
 """The one way to a PDF. WeasyPrint is imported late: it is slow to load, and needs Pango."""
 
-import gc
 import mimetypes
 import threading
 from functools import cache
@@ -84,7 +83,6 @@ class _Renderer:
         html: str,
         stylesheet: str,
         fit_pages: int | None,
-        defaults: str | None,
         options: dict[str, Any],
     ) -> bytes:
         layout = {key: options[key] for key in options.keys() & self.weasyprint.DEFAULT_OPTIONS}
@@ -92,16 +90,8 @@ class _Renderer:
         fonts = (_static_file(urljoin(STATIC, name)) for name in (FONTS, SCRIPTS))
         html, has_scripts = typesetting.prepared(html, *fonts)
 
-        def finish(document: Any, pdf: Any) -> None:
-            if finisher := options.get("finisher"):
-                finisher(document, pdf)
-            _ask_for_one_side(pdf)
-
         def lay_out(*names: str) -> Any:
             page = self.weasyprint.HTML(string=html, base_url=STATIC, url_fetcher=self.fetcher)
-            if defaults:
-                # Not public. Should WeasyPrint drop it, its own defaults apply, only more slowly.
-                page._ua_stylesheets = lambda *_, **__: [self.stylesheet(defaults)]
             sheets = [self.stylesheet(name) for name in (*names, *[SCRIPTS] * has_scripts)]
             return page.render(stylesheets=sheets, font_config=self.fonts, **layout)
 
@@ -109,14 +99,14 @@ class _Renderer:
             document = lay_out(stylesheet)
             if fit_pages and len(document.pages) > fit_pages:
                 document = lay_out(stylesheet, SMALLEST)
-            return document.write_pdf(**{**options, "finisher": finish})
+            return document.write_pdf(**options, finisher=_ask_for_one_side)
         except self.fetch_failed as error:
             # It is a BaseException, which would pass every handler and end the server's thread.
             raise RenderError(f"The PDF could not be made: {error.__cause__ or error}.") from error
 
 
-def _ask_for_one_side(pdf: Any) -> None:
-    """Otherwise a printer may put a ticket's two copies, or two forms, on one sheet."""
+def _ask_for_one_side(document: Any, pdf: Any) -> None:
+    """Asks the printer not to put a ticket's two copies, or two forms, on one sheet."""
     import pydyf
 
     pdf.catalog.setdefault("ViewerPreferences", pydyf.Dictionary())["Duplex"] = "/Simplex"
@@ -132,25 +122,19 @@ def render_pdf(
     stylesheet: str,
     *,
     fit_pages: int | None = None,
-    defaults: str | None = None,
     **write_pdf_options: Any,
 ) -> bytes:
-    """`stylesheet` names a static file, such as `paper/ticket.css`.
+    """A PDF of this HTML. `stylesheet` names a static file, such as `paper/ticket.css`.
 
     A paper that overruns `fit_pages` is set again in the smallest type. It is never cut.
-    `defaults` names a stylesheet to use in place of WeasyPrint's built-in one.
     Call it outside any transaction, since it may wait for another document.
     """
     with _lock:
-        # A short paper needs nearly all it allocates until the end, so collecting is wasted.
-        pause = bool(fit_pages) and gc.isenabled()
-        if pause:
-            gc.disable()
         try:
             for _ in range(2):
                 if not _renderer().has_its_fonts:
                     _renderer.cache_clear()
-                pdf = _renderer().print(html, stylesheet, fit_pages, defaults, write_pdf_options)
+                pdf = _renderer().print(html, stylesheet, fit_pages, write_pdf_options)
                 if _renderer().has_its_fonts:
                     return pdf
             raise RenderError(
@@ -162,6 +146,3 @@ def render_pdf(
             # WeasyPrint may have been left half way through loading something.
             _renderer.cache_clear()
             raise RenderError(f"The PDF could not be made: {error!r}.") from error
-        finally:
-            if pause:
-                gc.enable()

@@ -5,8 +5,9 @@ from datetime import datetime
 from typing import Any
 
 from tickets.models import TICKETS, Ticket
-from tickets.paper import CopyKind, ticket_pdf
+from tickets.paper import CopyKind, ticket_part
 from tickets.times import IST
+from tickets.worker import Part
 
 
 def sample_ticket(direction: str = "up", **changes: Any) -> Ticket:
@@ -34,9 +35,15 @@ def sample_ticket(direction: str = "up", **changes: Any) -> Ticket:
     return TICKETS[direction](**values | changes)
 
 
+def sample_part() -> Part:
+    """A ticket that needs the fonts of the Indian scripts too."""
+    ticket = sample_ticket(from_station="निज़ामाबाद", to_station="కామారెడ్డి")
+    return ticket_part(ticket, CopyKind.RECORD)
+
+
 def warm() -> None:
     """Loads WeasyPrint and the fonts, so that the first real ticket does not wait for them."""
-    ticket_pdf(sample_ticket(from_station="निज़ामाबाद", to_station="కామారెడ్డి"), CopyKind.RECORD)
+    sample_part().render()
     # What is loaded by now stays for good. Left in the collector's sight, it would all be
     # searched again every few tickets, while the SM waits.
     gc.collect()

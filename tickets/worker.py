@@ -44,6 +44,10 @@ class Part(NamedTuple):
     stylesheet: str
     fit_pages: int | None = None
 
+    def render(self) -> bytes:
+        """Its PDF, made in this process."""
+        return render_pdf(self.html, self.stylesheet, fit_pages=self.fit_pages)
+
 
 def render_in_subprocess(
     parts: Iterable[Part], watch: Watch = lambda done: None, **write_pdf_options: Any
@@ -75,7 +79,9 @@ def _write_job(folder: Path, parts: Iterable[Part], options: dict[str, Any], wat
     return len(layouts)
 
 
-class _Worker:
+class Worker:
+    """A child process that renders one document at a time."""
+
     def __init__(self) -> None:
         self.home = tempfile.TemporaryDirectory(prefix="plcr-pdf-", ignore_cleanup_errors=True)
         self.folder, self.stderr = Path(self.home.name, "job"), Path(self.home.name, "stderr.txt")
@@ -141,11 +147,11 @@ class _Worker:
 
 
 # At most one, with the timer that will end it.
-_spare: list[tuple[_Worker, threading.Timer]] = []
+_spare: list[tuple[Worker, threading.Timer]] = []
 _sparing = threading.Lock()
 
 
-def _take_spare() -> _Worker | None:
+def _take_spare() -> Worker | None:
     with _sparing:
         if not _spare:
             return None
@@ -161,12 +167,12 @@ def end_spare() -> None:
 
 
 @contextmanager
-def _worker() -> Iterator[_Worker]:
+def _worker() -> Iterator[Worker]:
     worker = _take_spare()
     if worker and not worker.is_fit:
         worker.end()
         worker = None
-    worker, kept = worker or _Worker(), False
+    worker, kept = worker or Worker(), False
     try:
         yield worker
         with _sparing:

@@ -2,7 +2,8 @@
 
 import uuid
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeVar
+from datetime import datetime
+from typing import Any, NamedTuple, TypeVar, cast
 
 from django import forms
 
@@ -12,11 +13,15 @@ from registers.common.fields import (
     PickSeveral,
     TimeOfDay,
 )
+from registers.common.translation import TranslatedForm
 from registers.rules import terms, times
-from registers.rules.context import RuleContext, StepInput
+from registers.rules.context import RuleContext
 from registers.rules.step import Step
+from registers.rules.text import gettext_noop as _
+from registers.state import numbers
 from registers.state.snapshots import LineSnapshot
 
+MAY_FOLLOW = _("In an emergency leave it empty. You will be asked for it afterwards.")
 STEP_FORMS: dict[str, type["EntryForm"]] = {}
 FormClass = TypeVar("FormClass", bound=type["EntryForm"])
 
@@ -29,17 +34,86 @@ def form_for(*steps: str) -> Callable[[FormClass], FormClass]:
     return register
 
 
-class EntryForm(forms.Form):
-    """A subclass lays out its fields in `add_fields`, in the order that the SM fills them in.
+class Shortcut(NamedTuple):
+    """Another way into a step's form, with something filled in."""
 
-    A field with the name of a field of `StepInput` reaches the rules by itself.
+    title: str
+    query: str
+
+
+class EntryForm(TranslatedForm):
+    """A step's fields, and how the desk shows the step.
+
+    A subclass adds its fields in `add_fields`, in the order that the SM fills them in. It has its
+    base classes' `passes`, `mended_in` and `usually_filled` as well as its own.
     """
 
+    # The fields that reach the rules, each as the field of `StepInput` with its name.
+    passes = {"lines", "code"}
+    # The field that mends each refusal.
+    mended_in = {"bad-time": "time", "wrong-code": "code"}
+    # Optional fields that take the cursor like required ones.
+    usually_filled = {"code"}
     # Fields whose values are offered again next time.
     remember: tuple[str, ...] = ()
     advice = ""
     # Whether the entry can be given an earlier time than now.
     may_be_earlier = True
+    # With Alt, for an entry wanted in a hurry. Browsers keep B, D, E, F, H, S, T and V.
+    access_key = ""
+    # False for a step that is taken some other way than by a form on the desk.
+    has_page = True
+    # Whether its numbered message stays among the words to say, and so need not be announced.
+    message_stays = False
+
+    def __init_subclass__(cls) -> None:
+        for base in filter(lambda base: issubclass(base, EntryForm), cls.__bases__):
+            inherited = cast(type[EntryForm], base)
+            cls.passes = inherited.passes | cls.passes
+            cls.usually_filled = inherited.usually_filled | cls.usually_filled
+            cls.mended_in = inherited.mended_in | cls.mended_in
+
+    @classmethod
+    def is_offered(cls, step: Step, snapshot: LineSnapshot) -> bool:
+        return step.offered(snapshot.ctx)
+
+    @classmethod
+    def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
+        """Whether it is offered beside the form, and not under "More for this section"."""
+        return bool(step.stages or step.end)
+
+    @classmethod
+    def title(cls, step: Step, ctx: RuleContext) -> str:
+        return step.title
+
+    @classmethod
+    def offered_as(cls, step: Step, ctx: RuleContext) -> str:
+        return cls.title(step, ctx)
+
+    @classmethod
+    def shortcuts(cls, ctx: RuleContext) -> list[Shortcut]:
+        return []
+
+    @classmethod
+    def emergency_button(cls, ctx: RuleContext) -> str:
+        """The words of a button that enters it with one click (GR 14.20), or ""."""
+        return ""
+
+    @classmethod
+    def drawn_for(cls, step: Step, ctx: RuleContext) -> list[object]:
+        """What must not have changed between drawing the form and entering it."""
+        if step.scope == "line":
+            passage, closed = ctx.line.passage, ctx.line.closed
+            return [passage.id, passage.ticket] if passage else [closed and closed.id, ctx.on_paper]
+        values: list[object] = []
+        for line in ctx.lines if step.scope == "lines" else ():
+            values += [line.suspended and line.suspended.id, line.acknowledged]
+            values += [each.id for each in line.obstructions]
+        return values
+
+    @classmethod
+    def token(cls, step: Step, snapshot: LineSnapshot) -> str:
+        return snapshot.form_token(cls.drawn_for(step, snapshot.ctx))
 
     def __init__(
         self,
@@ -60,13 +134,16 @@ class EntryForm(forms.Form):
         self.facts: list[tuple[str, str]] = []
         self.fields["key"] = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4())
         self.fields["page"] = forms.CharField(
-            widget=forms.HiddenInput, initial=snapshot.form_token(step)
+            widget=forms.HiddenInput, initial=self.token(step, snapshot)
         )
         self.add_fields()
         if not self.may_be_earlier:
             self.add("time", TimeOfDay(widget=forms.HiddenInput))
         elif "time" not in self.fields:
-            self.add_collapsed("time", TimeOfDay("Actual time, if earlier than now"))
+            self.add_collapsed("time", TimeOfDay(_("Actual time, if earlier than now")))
+        # A refusal quotes these, and is journalled in English.
+        self.labels = {name: cast(str, field.label) for name, field in self.fields.items()}
+        self.translate_fields()
 
     def add_fields(self) -> None:
         pass
@@ -84,7 +161,7 @@ class EntryForm(forms.Form):
     def add_lines(self, names: list[str] | None = None, ticked: list[str] | None = None) -> None:
         names = names or list(self.ctx.layout.lines)
         choices = {name: terms.LINES[name] for name in self.ctx.layout.lines}
-        field = PickSeveral("Lines", choices, initial=ticked or names)
+        field = PickSeveral(_("Lines"), choices, initial=ticked or names)
         if len(names) == 1:
             field.widget = forms.MultipleHiddenInput()
         self.add("lines", field)
@@ -102,23 +179,35 @@ class EntryForm(forms.Form):
         lines = self.ctx.layout.lines if self.step.scope == "section" else (self.ctx.line_name,)
         return self.step.bounds(self.ctx, self.cleaned_data.get("lines", lines))
 
+    def printed_paper(self) -> str:
+        """For a step that logs a printing, the id of the authority that it would print."""
+        return ""
+
     def unconfirmed(self) -> Iterator[str]:
+        """The name of each confirmation that was left unticked."""
         for name, field in self.fields.items():
             if isinstance(field, Confirmation) and not self.cleaned_data[name]:
-                yield f"“{field.label}”"
+                yield name
+
+    def next_numbers(self, at: datetime) -> dict[str, Any]:
+        """The numbers that the entry would take. A refusal uses none."""
+        return {"number": numbers.next_message(self.snapshot, at)}
 
     def step_input(self) -> dict[str, Any]:
+        """Fields of `StepInput`, from the cleaned data."""
         given = {
             name: tuple(value) if isinstance(value, list) else value
             for name, value in self.cleaned_data.items()
-            if name in StepInput.__struct_fields__
+            if name in self.passes
         }
-        return {"lines": (self.ctx.line_name,), **given, "unconfirmed": tuple(self.unconfirmed())}
+        unconfirmed = tuple(self.labels[name] for name in self.unconfirmed())
+        return {"lines": (self.ctx.line_name,), **given, "unconfirmed": unconfirmed}
 
     def initial_data(self) -> dict[str, Any]:
         """What a browser would send if nothing were typed."""
         initial = {name: field.initial for name, field in self.fields.items()}
         return {name: value for name, value in initial.items() if value not in (None, False, "")}
 
-
-MAY_FOLLOW = "In an emergency leave it empty. You will be asked for it afterwards."
+    def as_drawn(self) -> dict[str, Any]:
+        """`initial_data`, by its name in release 1.0."""
+        return self.initial_data()

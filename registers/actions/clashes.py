@@ -10,7 +10,8 @@ from registers.models.forms import LineClearForm
 from registers.paper.corrections import overlay
 from registers.rules.context import clock_time, train_key
 from registers.rules.terms import IST
-from tickets.models import Ticket
+from registers.rules.text import gettext_noop as _
+from tickets.models import Authority
 from tickets.times import ddmmyyyy
 
 # A train's row is filed under the day on which it was asked, and may run on past that.
@@ -23,7 +24,7 @@ def _serial_key(serial: str) -> str:
 
 
 def serial_used(
-    register: Register, model: type[LineClearForm | Ticket], serial: str
+    register: Register, model: type[LineClearForm | Authority], serial: str
 ) -> Iterator[str]:
     """A station has one printed book of a form, whichever section it is used for."""
     registers = list(
@@ -32,7 +33,12 @@ def serial_used(
     written = model._default_manager.filter(register_id__in=registers, serial=None)
     for printed, train in written.values_list("printed_serial", "train") if serial else ():
         if _serial_key(printed) == _serial_key(serial):
-            yield f"Printed {model.form_name} No. {printed} is already entered, for train {train}."
+            yield _(
+                "Printed {form_name} No. {printed} is already entered, for train {train}.",
+                form_name=model.form_name,
+                printed=printed,
+                train=train,
+            )
             return
 
 
@@ -61,8 +67,22 @@ def overlaps(
         left, until = cells["entered_at"], cells["cleared_at"] or closed.get(row.id)
         since = cells["line_clear_at"] or left
         if left and since < ended and (until is None or began < until):
-            to = f"to {clock_time(until)}" if until else "and has not arrived"
-            yield (
-                f"Train {train} overlaps train {cells['train']}, which held the line from "
-                f"{clock_time(since)} on {ddmmyyyy(since)} {to}."
-            )
+            names = {
+                "train": train,
+                "other": cells["train"],
+                "since": clock_time(since),
+                "day": ddmmyyyy(since),
+            }
+            if until:
+                yield _(
+                    "Train {train} overlaps train {other}, which held the line from {since} on "
+                    "{day} to {until}.",
+                    until=clock_time(until),
+                    **names,
+                )
+            else:
+                yield _(
+                    "Train {train} overlaps train {other}, which held the line from {since} on "
+                    "{day} and has not arrived.",
+                    **names,
+                )

@@ -11,10 +11,11 @@ from django.http import HttpRequest
 from registers.actions.handover_form import TEST_RESULTS, HandoverForm
 from registers.actions.register_writer import RegisterWriter
 from registers.actions.result import OK, OLD_PAGE, Result, first_result, invalid
+from registers.actions.run_once import Submission, run_once
 from registers.common import clock
 from registers.journal.writer import JournalWriter
-from registers.models import Role, Staff
-from registers.rules import duty, holding, times
+from registers.models import Journal, Role, Staff
+from registers.rules import duty, times
 from registers.rules.state import IN_SECTION
 from registers.state import locking, snapshots, stored
 from registers.state.snapshots import LineSnapshot
@@ -54,47 +55,52 @@ def note_expired_certificate(writer: RegisterWriter, staff: Staff, state: Statio
 def hand_over(
     *, staff: Staff, data: Mapping[str, Any], request: HttpRequest | None = None
 ) -> Result:
-    """Draws the line across every register of the station at once."""
+    """Hands over duty, and writes the handover rows in each of the station's registers."""
     if staff.role != Role.STATION_MASTER or staff.station_id is None:
         raise PermissionDenied("Only a station master takes over a station.")
     registers = list(snapshots.with_sections().filter(station_id=staff.station_id))
-    if first := first_result(staff.station_id, data.get("key")):
+    station, key = staff.station_id, data.get("key")
+    if first := first_result([station], key):
         return first
     # Checking a password is slow, so it is done before any lock is taken.
     form = HandoverForm(staff, snapshots.read_all(registers), data, request)
     if not form.is_valid():
         return invalid(form)
-    with transaction.atomic():
-        journals = locking.lock({each for r in registers for each in locking.journal_ids(r)})
-        now, journal = clock.now(), journals[staff.station_id]
-        if first := first_result(journal.id, data.get("key")):
-            return first
-        lines = [LineSnapshot(r, journals, line, now) for r in registers for line in r.layout.lines]
-        state, typed = stored.station_state(journal), form.cleaned_data
-        # With nobody on duty there is nobody to sign, and nobody to finish a passage.
-        reason = typed.get("reason", "") if form.outgoing else "Nobody was on duty"
-        refusal = duty.handover_obstacle(
-            (snapshot.ctx for snapshot in lines), signed=bool(typed.get("signature")), reason=reason
-        )
-        journal_writer = JournalWriter(journal, kind="hand_over", by=staff, at=now)
-        if refusal := OLD_PAGE if state.on_duty != form.on_duty else refusal:
-            journal_writer.append_entry(
-                journal.id, refusal=refusal.code, detail={"message": refusal.message}
-            )
-            return Result(refusal.code, refusal.message, form)
-        _put_on_duty(state, form.incoming, now)
-        raised: list[str] = []
-        for register in registers:
-            raised += _rule_off([each for each in lines if each.register == register], form, state)
-        made: dict[str, Any] = {
-            "time": times.booked(now).isoformat(),
-            "incoming": form.incoming.username,
-        }
-        made |= {"findings": sorted(set(raised))} if raised else {}
-        journal_writer.append_entry(
-            journal.id, state=state, key=typed["key"], detail={"made": made}
-        )
-        return Result(OK, form=form, made=made)
+    return run_once(
+        lambda sent: _change_duty(sent, sent.journals[station], form),
+        kind="hand_over",
+        staff=staff,
+        key=key,
+        writes=[station],
+        reads=(each for register in registers for each in locking.journal_ids(register)),
+    )
+
+
+def _change_duty(sent: Submission, journal: Journal, form: HandoverForm) -> Result:
+    registers = [
+        [LineSnapshot(register, sent.journals, line, sent.now) for line in register.layout.lines]
+        for register in form.registers
+    ]
+    state, typed = stored.station_state(journal), form.cleaned_data
+    # With nobody on duty there is nobody to sign, and nobody to finish a passage.
+    reason = typed.get("reason", "") if form.outgoing else "Nobody was on duty"
+    refusal = duty.handover_obstacle(
+        (each.ctx for lines in registers for each in lines),
+        signed=bool(typed.get("signature")),
+        reason=reason,
+    )
+    if refusal := OLD_PAGE if state.on_duty != form.on_duty else refusal:
+        return sent.refuse(refusal, form, journal.id)
+    _put_on_duty(state, form.incoming, sent.now)
+    raised = {kind for lines in registers for kind in _rule_off(lines, form, state)}
+    made: dict[str, Any] = {
+        "time": times.booked(sent.now).isoformat(),
+        "incoming": form.incoming.username,
+    }
+    made |= {"findings": sorted(raised)} if raised else {}
+    writer = JournalWriter(journal, kind=sent.kind, by=sent.staff, at=sent.now)
+    writer.append_entry(journal.id, state=state, key=typed["key"], detail={"made": made})
+    return Result(OK, form=form, made=made)
 
 
 def _rule_off(lines: list[LineSnapshot], form: HandoverForm, state: StationState) -> list[str]:
@@ -117,7 +123,10 @@ def _rule_off(lines: list[LineSnapshot], form: HandoverForm, state: StationState
         red = snapshot.ctx.on_paper or not signed
         writer.add_register_row(words, kind="handed_over", by=by, reason=reason, red=red)
         problems = [] if signed else [f"{outgoing.name} did not sign"]
-        problems += [holding.by_passage(ctx)[0] for ctx in duty.unfinished(w.ctx for w in lines)]
+        problems += [
+            f"{hold.why[0].lower()}{hold.why[1:-1]}"
+            for hold in duty.unfinished(each.ctx for each in lines)
+        ]
         if problems:
             text = f"{form.incoming.name} took over although {', and '.join(problems)}: {reason}"
             writer.finding("forced-handover", text)

@@ -9,21 +9,23 @@ from django.contrib.auth import authenticate
 from django.http import HttpRequest
 
 from registers.common.fields import Pick, Reason, ShortText, Tick
+from registers.common.translation import TranslatedForm
 from registers.models import Installation, Register, Role, Staff
+from registers.rules.text import gettext_noop as _
 from registers.state.snapshots import LineSnapshot
 
 TEST_RESULTS = {
-    "in_order": "In order",
-    "defective": "Defective",
-    "not_tested": "Could not be tested",
+    "in_order": _("In order"),
+    "defective": _("Defective"),
+    "not_tested": _("Could not be tested"),
 }
 # BWM 2.6e, and C 2.7e.
-_HANDLE_TEST = "The handle must not turn to TGT or TCF without the other end"
-_SIGNAL_TEST = "The last stop signal must not come off without line clear"
+_HANDLE_TEST = _("The handle must not turn to TGT or TCF without the other end")
+_SIGNAL_TEST = _("The last stop signal must not come off without line clear")
 _WITHOUT_COUNTERS = ("token", "double_line")
 
 
-class HandoverForm(forms.Form):
+class HandoverForm(TranslatedForm):
     def __init__(
         self,
         staff: Staff,
@@ -43,46 +45,49 @@ class HandoverForm(forms.Form):
             )
         if self.outgoing:
             self._add_signature(self.outgoing)
+        self.translate_fields()
 
     def _add_test(self, register: Register, lines: list[LineSnapshot]) -> None:
         instrument, there = register.section.instrument, register.there
         if all(snapshot.ctx.on_paper for snapshot in lines):
             return
         self.fields[f"test_{there.code}"] = Pick(
-            f"Test of the instrument to {there.name}",
-            {"": "Choose", **TEST_RESULTS},
+            _("Test of the instrument to {name}", name=there.name),
+            {"": _("Choose"), **TEST_RESULTS},
             help_text=_HANDLE_TEST if instrument == "daido" else _SIGNAL_TEST,
-            error_messages={"required": "Test it, and choose the result."},
+            error_messages={"required": _("Test it, and choose the result.")},
         )
         last = lines[0].state.remembered.get("counters")
         self.fields[f"counters_{there.code}"] = ShortText(
-            f"Counter readings, {there.name} side",
+            _("Counter readings, {name} side", name=there.name),
             required=instrument not in _WITHOUT_COUNTERS,
-            help_text=f"Last time: {last}" if last else "",
+            help_text=_("Last time: {last}", last=last) if last else "",
         )
 
     def _add_signature(self, outgoing: Staff) -> None:
         signer = outgoing.name
         if outgoing == self.staff:
-            signer = "The relief"
+            signer = _("The relief")
             colleagues = Staff.objects.filter(
                 station=outgoing.station, role=Role.STATION_MASTER, is_active=True
             ).exclude(id=outgoing.id)
             names = {each.username: each.name for each in colleagues.order_by("name")}
-            self.fields["relief"] = Pick("Relief", names, initial=next(iter(names), None))
+            self.fields["relief"] = Pick(_("Relief"), names, initial=next(iter(names), None))
         if Installation.objects.get().training:
-            self.fields["signature"] = Tick(f"{signer} signs (in training, without a password)")
+            self.fields["signature"] = Tick(
+                _("{signer} signs (in training, without a password)", signer=signer)
+            )
         else:
             self.fields["signature"] = forms.CharField(
-                label=f"{signer} signs by typing their password",
+                label=_("{signer} signs by typing their password", signer=signer),
                 widget=forms.PasswordInput({"autocomplete": "off"}),
                 required=False,
                 strip=False,
             )
         self.fields["reason"] = Reason(
-            "Reason, if the outgoing SM has gone or a passage is unfinished",
+            _("Reason, if the outgoing SM has gone or a passage is unfinished"),
             required=False,
-            help_text="A supervisor will see it.",
+            help_text=_("A supervisor will see it."),
         )
 
     def clean(self) -> dict[str, Any]:
@@ -93,12 +98,14 @@ class HandoverForm(forms.Form):
                 return data
             self.incoming = signer = Staff.objects.get(username=data["relief"])
             if not data["signature"]:
-                self.add_error("signature", "Your relief must sign to take over.")
+                self.add_error("signature", _("Your relief must sign to take over."))
         signature = data.get("signature")
         if signer and isinstance(signature, str) and signature:
             signed = authenticate(self.request, username=signer.username, password=signature)
             if signed != signer:
-                self.add_error("signature", f"That is not the password of {signer.name}.")
+                self.add_error(
+                    "signature", _("That is not the password of {name}.", name=signer.name)
+                )
         return data
 
     def initial_data(self) -> dict[str, Any]:

@@ -5,16 +5,15 @@ from datetime import date
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 
 from registers.accounts import access
-from registers.actions.inspection_forms import DailyCheckForm, InspectionForm
+from registers.actions.inspection_forms import DailyCheckForm, InspectionForm, SigningForm
 from registers.actions.register_writer import RegisterWriter
-from registers.actions.result import OK, Result, first_result, invalid
+from registers.actions.result import OK, Result, invalid
+from registers.actions.run_once import Submission, run_once
 from registers.common import clock
 from registers.models import Register, Role, Staff, TrainSignalRow
 from registers.rules.context import Refusal
-from registers.state import locking
 from tickets.times import ddmmyyyy
 
 DAILY_CHECK = "daily_check"
@@ -44,41 +43,37 @@ def check_obstacle(register: Register, day: date) -> Refusal | None:
 def sign_day(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Result:
     if not checks_daily(staff, register):
         raise PermissionDenied("Only the station superintendent signs the daily check.")
-    with transaction.atomic():
-        writer = RegisterWriter(locking.lock_one(register.id), kind=DAILY_CHECK, staff=staff)
-        if first := first_result(register.id, data.get("key")):
-            return first
+
+    def sign(sent: Submission) -> Result:
         form = DailyCheckForm(data)
         if not form.is_valid():
             return invalid(form)
         day, remarks = form.cleaned_data["signed_day"], form.cleaned_data["remarks"]
         if refusal := check_obstacle(register, day):
-            detail = {"message": refusal.message, "typed": {"day": day, "remarks": remarks}}
-            writer.journal_writer.append_entry(writer.subject, refusal=refusal.code, detail=detail)
-            return Result(refusal.code, refusal.message, form)
+            return sent.refuse(refusal, form, typed={"day": day, "remarks": remarks})
         words = f"The day's entries checked and signed by {staff.name}, station superintendent."
-        writer.add_register_row(
-            f"{words} Remarks: {remarks}" if remarks else words, day=day, red=False
-        )
-        return _seal(writer, form)
+        return _write(sent.writer(register.id), form, words, day=day)
+
+    return run_once(sign, kind=DAILY_CHECK, staff=staff, key=data.get("key"), writes=[register.id])
 
 
 def inspect(*, staff: Staff, register: Register, data: Mapping[str, Any]) -> Result:
     if not inspects(staff, register):
         raise PermissionDenied("Only a supervisor in charge of the station signs an inspection.")
-    with transaction.atomic():
-        writer = RegisterWriter(locking.lock_one(register.id), kind=INSPECTION, staff=staff)
-        if first := first_result(register.id, data.get("key")):
-            return first
+
+    def sign(sent: Submission) -> Result:
         form = InspectionForm(data)
-        if not form.is_valid():
-            return invalid(form)
         words = f"Register examined and signed by {staff.name}, inspecting."
-        writer.add_register_row(f"{words} Remarks: {form.cleaned_data['remarks']}", red=False)
-        return _seal(writer, form)
+        return _write(sent.writer(register.id), form, words) if form.is_valid() else invalid(form)
+
+    return run_once(sign, kind=INSPECTION, staff=staff, key=data.get("key"), writes=[register.id])
 
 
-def _seal(writer: RegisterWriter, form: DailyCheckForm | InspectionForm) -> Result:
+def _write(writer: RegisterWriter, form: SigningForm, words: str, **columns: Any) -> Result:
+    remarks = form.cleaned_data["remarks"]
+    writer.add_register_row(
+        f"{words} Remarks: {remarks}" if remarks else words, red=False, **columns
+    )
     made = {"time": writer.at.isoformat(), "subject": str(writer.subject)}
     writer.journal_writer.append_entry(
         writer.subject, key=form.cleaned_data["key"], detail={"made": made}

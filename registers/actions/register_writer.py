@@ -16,7 +16,10 @@ Row = TypeVar("Row", bound=Record)
 
 
 class RegisterWriter:
-    """Finish with `journal_writer.append_entry(subject)`. With no `staff`, it is PLCR itself that writes."""
+    """Adds rows to a register. Finish with `journal_writer.append_entry(subject)`.
+
+    With no `staff`, it is PLCR itself that writes.
+    """
 
     def __init__(
         self,

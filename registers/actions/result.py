@@ -1,6 +1,7 @@
 """What an action answers."""
 
 import uuid
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,13 +10,16 @@ from django.forms import Form
 
 from registers.journal import queries
 from registers.rules.context import Refusal
+from registers.rules.text import gettext_noop as _
 
 OK = "ok"
 INVALID = "invalid"
 OLD_PAGE = Refusal(
     "old-page",
-    "That page was drawn before the last change on this line, so nothing was entered. "
-    "Look at how the line stands now, and enter again if it still applies.",
+    _(
+        "That page was drawn before the last change on this line, so nothing was entered. Look at "
+        "how the line stands now, and enter again if it still applies."
+    ),
 )
 
 
@@ -36,7 +40,8 @@ class Result:
         return self.outcome == OK
 
 
-def first_result(journal: uuid.UUID, key: Any) -> Result | None:
+def first_result(journals: Collection[uuid.UUID], key: Any) -> Result | None:
+    """What a spent key was first answered. To other journals than its own, it is an old page."""
     try:
         spent = queries.entry_with_key(uuid.UUID(str(key)))
     except ValueError:
@@ -44,7 +49,7 @@ def first_result(journal: uuid.UUID, key: Any) -> Result | None:
     if spent is None:
         return None
     spent_in, content = spent
-    if spent_in != journal or content is None:
+    if spent_in not in journals or content is None:
         return Result(OLD_PAGE.code, OLD_PAGE.message)
     return Result(OK, made=msgspec.json.decode(content)["detail"]["made"], repeated=True)
 

@@ -1,6 +1,5 @@
-"""What an action writes with, once the rules have accepted its entry."""
+"""What a step's write function is given, once the rules have accepted its entry."""
 
-import re
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -18,30 +17,31 @@ from registers.models import (
     TrainSignalRow,
 )
 from registers.models.forms import FORM_MODEL_BY_END
-from registers.rules import codes, wording
+from registers.rules import codes, trains, wording
 from registers.rules.context import StepInput, train_key
-from registers.rules.state import OpenPassage
+from registers.rules.state import OpenPassage, Working
 from registers.rules.step import Decision, Step
 from registers.rules.terms import IST
 from registers.state import numbers
 from registers.state.snapshots import LineSnapshot
 from registers.state.stored import Unexplained
+from tickets.models import Authority, Paper
 
 Action = Callable[["StepWriter"], None]
-ACTIONS: dict[str, Action] = {}
-# These are entered in red even on the instrument (BWM 2.6i).
-ALWAYS_RED = re.compile("material|trolle?y|lorry", re.IGNORECASE)
+STEP_WRITERS: dict[str, Action] = {}
 
 
 def action(*steps: str) -> Callable[[Action], Action]:
     def register(function: Action) -> Action:
-        ACTIONS.update(dict.fromkeys(steps, function))
+        STEP_WRITERS.update(dict.fromkeys(steps, function))
         return function
 
     return register
 
 
 class StepWriter(RegisterWriter):
+    """Writes the rows of one accepted step. It has the line as it was, and as it will be."""
+
     def __init__(
         self,
         snapshot: LineSnapshot,
@@ -84,7 +84,7 @@ class StepWriter(RegisterWriter):
         }
 
     def fill_form(self, **columns: Any) -> None:
-        if self.passage.working == "paper":
+        if self.passage.working == Working.PAPER:
             self.journal_writer.set_columns(
                 FORM_MODEL_BY_END[self.passage.end], self.subject, self.subject, **columns
             )
@@ -132,14 +132,14 @@ class StepWriter(RegisterWriter):
             direction=passage.direction,
             end=passage.end,
             **{
-                "red": self.before.on_paper or bool(ALWAYS_RED.search(passage.description)),
+                "red": self.before.on_paper or trains.classify(passage.description).always_red,
                 **columns,
             },
         )
 
     def fill_train_row(self, **columns: Any) -> None:
         self.journal_writer.set_columns(TrainSignalRow, self.subject, self.subject, **columns)
-        if self.before.on_paper and self.passage.working == "instrument":
+        if self.before.on_paper and self.passage.working == Working.INSTRUMENT:
             row = TrainSignalRow.objects.filter(id=self.subject, red_from="")
             if row.exists():
                 first = next(name for name in columns if name.endswith("_at"))
@@ -204,3 +204,25 @@ class StepWriter(RegisterWriter):
             )
             journal_writer.append_entry(journal.id, state=snapshot.station)
         return self.result_data
+
+    def issue(self, model: type[Paper], **columns: Any) -> Paper:
+        """Writes an authority with the next serial of its book, unless `columns` has a serial."""
+        if "serial" not in columns:
+            columns["serial"] = numbers.take_serial(self.snapshot, model)
+        ours = {
+            "register_id": self.snapshot.register.id,
+            "subject": self.subject,
+            "issued_at": self.at,
+        }
+        return self.journal_writer.add(model(**self.book_heading() | ours | columns))
+
+    def offer_to_print(self, paper: Authority) -> None:
+        """Has the desk show a link to a paper that has no Print button of its own."""
+        register = self.snapshot.register
+        route = [register.here.code, register.there.code, str(paper.id)]
+        self.result_data["serial"] = paper.serial
+        self.result_data["paper"] = {
+            "form": paper.form_name,
+            "number": paper.number,
+            "route": route,
+        }

@@ -23,7 +23,8 @@ from registers.history.selection import occurrences_during
 from registers.models import Certificate, Correction, Disposed, Passage, Staff, TrainSignalRow
 from registers.models.forms import FORM_MODEL_BY_END
 from registers.paper.forms import Sheet, form_sheets
-from tickets.models import TICKETS, Ticket, in_order_of_issue
+from registers.paper.printed_forms import authorities
+from tickets.models import Authority, in_order_of_issue
 
 
 def passages_of(staff: Staff) -> QuerySet[Passage]:
@@ -53,8 +54,8 @@ class End:
         return form_sheets(self.forms, self.corrections)
 
     @cached_property
-    def tickets(self) -> list[Ticket]:
-        tickets = self._own(TICKETS[self.passage.direction])
+    def tickets(self) -> list[Authority]:
+        tickets = [each for model in authorities() for each in self._own(model)]
         return in_order_of_issue(tickets)
 
     @cached_property

@@ -26,6 +26,7 @@ from registers.models import (
 )
 from registers.paper.corrections import occurrence_time
 from registers.rules import terms
+from registers.rules.state import Working
 from registers.state import snapshots
 from tickets.worker import Part
 
@@ -82,7 +83,7 @@ def with_no_suspension(
 ) -> list[PassageRow]:
     """Trains entered late as worked on paper, at a time for which no suspension is entered."""
     on_instrument = [each for each in registers if each.section.instrument != "none"]
-    late = Passage.objects.filter(register__in=on_instrument, late=True, working="paper")
+    late = Passage.objects.filter(register__in=on_instrument, late=True, working=Working.PAPER)
     within = late.filter(period.touches("opened_at", "closed_at")).order_by("opened_at")
     alone = [
         each

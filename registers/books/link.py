@@ -2,9 +2,10 @@
 
 from registers.models import Passage, Register, TrainSignalRow
 from registers.rules import terms
+from registers.rules.text import gettext_noop as _
 from registers.state.snapshots import LineSnapshot
 
-UNKNOWN = "Link not known here"
+UNKNOWN = _("Link not known here")
 
 
 def _of_copy(register: Register) -> str:

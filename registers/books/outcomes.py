@@ -5,14 +5,15 @@ from uuid import UUID
 
 from registers.models import Passage
 from registers.paper.corrections import Cell
+from registers.rules.state import End, Outcome
 
 _WORDS = {"": "Open", "cleared": "Did not arrive complete", "stale": "Closed at a recovery"}
 
 
 def never_complete(passages: Collection[Passage]) -> set[UUID]:
     """The ids of those that X closed as arrived, though Y's reply shows they never came whole."""
-    sent = [each.id for each in passages if each.end == "X" and each.outcome == "arrived"]
-    replies = Passage.objects.filter(answers__in=sent, outcome="cleared")
+    sent = [each.id for each in passages if each.end == End.X and each.outcome == Outcome.ARRIVED]
+    replies = Passage.objects.filter(answers__in=sent, outcome=Outcome.CLEARED)
     return set(filter(None, replies.values_list("answers", flat=True)))
 
 

@@ -1,5 +1,6 @@
 """Serving tickets, forms and messages as PDFs."""
 
+from functools import partial
 from uuid import UUID
 
 from django.contrib import messages
@@ -20,42 +21,47 @@ from registers.models import Correction, InquiryForm, Message, Passage, Register
 from registers.models.forms import FORM_MODEL_BY_END
 from registers.paper.forms import forms_pdf
 from registers.paper.messages import message_pdf
+from registers.paper.printed_forms import as_printed, kept_by_sender_of, papers
 from registers.state import snapshots
-from tickets.models import TICKETS, Ticket
-from tickets.paper import CopyKind, ticket_pdf
+from tickets import ahead
+from tickets.models import Authority
+from tickets.paper import CopyKind
 from tickets.times import ddmmyyyy
 
 # More forms than this would keep a ticket waiting, so they are rendered apart.
 A_FEW_FORMS = 3
 
 
-def _copy_kind(request: SignedIn, register: Register, ticket: Ticket) -> CopyKind:
-    """An authority only while the rules would let it be delivered, and each time is logged."""
-    if request.user.role != Role.STATION_MASTER:
+def _copy_kind(request: SignedIn, register: Register, paper: Authority) -> CopyKind:
+    """An authority only while the rules accept its printing, which is logged each time."""
+    if request.user.role != Role.STATION_MASTER or paper.serial is None or "record" in request.GET:
         return CopyKind.RECORD
-    snapshot = snapshots.read(register, Passage.objects.get(id=ticket.subject).line)
-    passage, form = snapshot.ctx.line.passage, actions.blank_form(snapshot, "print_ticket")
-    if form is None or passage is None or passage.ticket != str(ticket.id):
-        return CopyKind.RECORD
-    if ticket.serial is None or "record" in request.GET:
-        return CopyKind.RECORD
-    result = actions.enter(
-        staff=request.user,
-        register=register,
-        line=snapshot.line,
-        action="print_ticket",
-        data=form.initial_data(),
-    )
-    return CopyKind.AUTHORITY if result.accepted else CopyKind.RECORD
+    for snapshot in snapshots.read_all([register]):
+        form = actions.blank_form(snapshot, paper.print_step, {"about": str(paper.id)})
+        if form and form.printed_paper() == str(paper.id):
+            result = actions.enter(
+                staff=request.user,
+                register=register,
+                line=snapshot.line,
+                action=paper.print_step,
+                data=form.initial_data(),
+            )
+            return CopyKind.AUTHORITY if result.accepted else CopyKind.RECORD
+    return CopyKind.RECORD
 
 
 @readers
 def ticket(request: SignedIn, here: str, there: str, ticket_id: UUID) -> HttpResponseBase:
+    """A ticket, or any other authority."""
     register = access.register_between(request.user, here, there)
-    found = get_object_or_404(TICKETS[register.sends], id=ticket_id, register_id=register.id)
-    kind = _copy_kind(request, register, found)
-    (shown,) = redact([found], subjects_hidden_from(request.user, [found.subject]))
-    return pdf_response(request, found.number, lambda: ticket_pdf(shown, kind))
+    kept = (model for model in kept_by_sender_of(register.sends) if issubclass(model, Authority))
+    for paper in papers(kept, id=ticket_id, register_id=register.id):
+        kind = _copy_kind(request, register, paper)
+        (shown,) = redact([paper], subjects_hidden_from(request.user, [paper.subject]))
+        return pdf_response(
+            request, paper.number, partial(ahead.renderer.pdf, as_printed(shown, kind))
+        )
+    raise Http404
 
 
 def _forms_response(

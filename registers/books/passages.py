@@ -7,10 +7,11 @@ from typing import Any
 from registers.books import outcomes
 from registers.books.secrecy import redact, subjects_hidden_from
 from registers.models import Correction, Passage, Register, Staff, TrainSignalRow
-from registers.models.forms import FORM_MODEL_BY_END, LineClearForm
+from registers.models.forms import LineClearForm
 from registers.paper.corrections import Cell, overlay
+from registers.paper.printed_forms import authorities, printed_forms
 from registers.state import snapshots
-from tickets.models import TICKETS, Ticket, in_order_of_issue
+from tickets.models import Authority, in_order_of_issue
 
 
 @dataclass
@@ -20,7 +21,7 @@ class PassageRow:
     # Empty if the passage ended before its train had a row in the register.
     cells: dict[str, Cell]
     form: LineClearForm | None
-    tickets: list[Ticket]
+    tickets: list[Authority]
     outcome: str
 
     def value(self, column: str) -> Any:
@@ -41,7 +42,7 @@ def read_passages(passages: list[Passage], reader: Staff) -> list[PassageRow]:
         return grouped
 
     rows, corrections = of(TrainSignalRow), of(Correction)
-    forms, tickets = of(*FORM_MODEL_BY_END.values()), of(*TICKETS.values())
+    forms, tickets = of(*printed_forms(LineClearForm)), of(*authorities())
     registers = snapshots.with_sections().in_bulk({each.register_id for each in passages})
     cells = {pk: overlay(rows[pk][0], corrections[pk]) if rows[pk] else {} for pk in ids}
     incomplete = outcomes.never_complete(passages)

@@ -8,7 +8,7 @@ from uuid import UUID
 
 from registers.models import Correction, Passage, Remark, Role, Staff
 from registers.retention.holds import holds_passage
-from tickets.models import Ticket
+from tickets.models import Authority, PrintedForm
 
 WITHHELD = "withheld"
 Row = TypeVar("Row")
@@ -38,8 +38,11 @@ def _without_numbers(original: Any) -> Any:
             row.old = row.new = WITHHELD
     elif isinstance(row, Remark):
         row.text = re.sub(r"\bPN [0-9]+", f"PN {WITHHELD}", row.text)
-    elif row.private_number is not None:
-        row.private_number = None if isinstance(row, Ticket) else WITHHELD
+    else:
+        for column in row.secret_columns if isinstance(row, PrintedForm) else ("private_number",):
+            if getattr(row, column) is not None:
+                # An authority's template spells the number, and says itself that it is withheld.
+                setattr(row, column, None if isinstance(row, Authority) else WITHHELD)
     if getattr(row, "gates", None):
         row.gates = [{**gate, "pn": gate["pn"] and WITHHELD} for gate in row.gates]
     return row

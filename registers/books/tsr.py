@@ -28,7 +28,8 @@ from registers.models import (
 )
 from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import Cell, occurrence_time, overlay
-from tickets.models import TICKETS, Ticket, in_order_of_issue
+from registers.paper.printed_forms import authorities, papers
+from tickets.models import Authority, in_order_of_issue
 from tickets.worker import Part
 
 # A part of the printed book ends with the day that reaches either.
@@ -50,7 +51,7 @@ class Written:
     time: Cell
     remarks: list[Remark] = field(default_factory=list)
     corrections: list[Correction] = field(default_factory=list)
-    tickets: list[Ticket] = field(default_factory=list)
+    tickets: list[Authority] = field(default_factory=list)
     passage: Passage | None = None
     is_message: bool = False
     outcome: str = ""
@@ -93,9 +94,7 @@ def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
     among = {"subject__in": {row.subject for row in rows}}
     remarks = _by_subject(Remark.objects.filter(**among).order_by("position"), secret)
     corrections = _by_subject(Correction.objects.filter(**among).order_by("position"), secret)
-    tickets = _by_subject(
-        (ticket for model in TICKETS.values() for ticket in model.objects.filter(**among)), secret
-    )
+    tickets = _by_subject(papers(authorities(), **among), secret)
     passages = {passage.id: passage for passage in Passage.objects.filter(**among)}
     messages = set(Message.objects.filter(**among).values_list("id", flat=True))
     incomplete = outcomes.never_complete(passages.values())

@@ -9,6 +9,7 @@ from django import forms
 from registers.common.printable import printable
 from registers.rules.context import western_digits
 from registers.rules.terms import IST
+from registers.rules.text import gettext_noop as _
 from tickets.times import ddmmyyyy
 
 _DAY_FIRST = re.compile(r"([0-9]{1,2})[-/. ]([0-9]{1,2})[-/. ]([0-9]{4}|[0-9]{2})")
@@ -24,13 +25,17 @@ def parse_date(typed: str) -> date:
         year, month, day = map(int, match.groups())
     else:
         shown = printable(typed[:40])
-        raise ValueError(f"“{shown}” is not a date. Type the day first, such as 10/03/2026.")
+        raise ValueError(
+            _("“{shown}” is not a date. Type the day first, such as 10/03/2026.", shown=shown)
+        )
     if not 1900 <= year <= 2999:
-        raise ValueError(f"“{text}” has a year that cannot be right.")
+        raise ValueError(_("“{text}” has a year that cannot be right.", text=text))
     try:
         return date(year, month, day)
     except ValueError:
-        raise ValueError(f"There is no day {day} of month {month} in {year}.") from None
+        raise ValueError(
+            _("There is no day {day} of month {month} in {year}.", day=day, month=month, year=year)
+        ) from None
 
 
 def span(first: date, last: date) -> tuple[datetime, datetime]:
@@ -53,4 +58,4 @@ class DayField(forms.Field):
         try:
             return parse_date(value) if value and value.strip() else None
         except ValueError as error:
-            raise forms.ValidationError(str(error)) from error
+            raise forms.ValidationError(error.args[0]) from error

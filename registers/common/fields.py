@@ -9,6 +9,7 @@ from django import forms
 
 from registers.rules import times
 from registers.rules.context import western_digits
+from registers.rules.text import gettext_noop as _
 
 # Joiners shape Devanagari and Telugu, so they are the only invisible marks that are kept.
 _JOINERS = "\u200c\u200d"
@@ -20,7 +21,7 @@ def one_line(typed: str) -> str:
 
 
 class ShortText(forms.CharField):
-    default_error_messages = {"required": "Fill this in."}
+    default_error_messages = {"required": _("Fill this in.")}
 
     def __init__(self, label: str, max_length: int = 60, **options: Any) -> None:
         super().__init__(label=label, max_length=max_length, **options)
@@ -32,19 +33,19 @@ class ShortText(forms.CharField):
 
 
 class Reason(ShortText):
-    def __init__(self, label: str = "Reason", **options: Any) -> None:
+    def __init__(self, label: str = _("Reason"), **options: Any) -> None:
         super().__init__(label, 200, **options)
 
 
 class TrainNumber(ShortText):
-    def __init__(self, label: str = "Train number, in full", **options: Any) -> None:
+    def __init__(self, label: str = _("Train number, in full"), **options: Any) -> None:
         super().__init__(label, 20, **options)
         self.widget.attrs["class"] = "figures"
 
     def to_python(self, value: Any) -> str:
         number = super().to_python(value).upper()
         if len(number) > 0 and not any(c.isalnum() for c in number):
-            raise forms.ValidationError("Type the train's number, such as 07022 or BOXN 4412.")
+            raise forms.ValidationError(_("Type the train's number, such as 07022 or BOXN 4412."))
         return number
 
 
@@ -54,7 +55,7 @@ def whole_number(typed: str) -> int | None:
 
 
 class Figures(forms.Field):
-    default_error_messages = {"required": "Fill this in."}
+    default_error_messages = {"required": _("Fill this in.")}
 
     def __init__(self, label: str, **options: Any) -> None:
         attrs = {"class": "figures short", "inputmode": "numeric", "autocomplete": "off"}
@@ -67,7 +68,7 @@ class Number(Figures):
     def to_python(self, value: Any) -> int | None:
         typed = str(value or "").strip()
         if typed and whole_number(typed) is None:
-            raise forms.ValidationError("Type a number from 1 to 9999, in figures.")
+            raise forms.ValidationError(_("Type a number from 1 to 9999, in figures."))
         return whole_number(typed)
 
 
@@ -77,12 +78,12 @@ class Count(Figures):
     def to_python(self, value: Any) -> int | None:
         typed = western_digits("" if value is None else str(value)).strip()
         if typed and not re.fullmatch("[0-9]{1,9}", typed):
-            raise forms.ValidationError("Type the number in figures, or 0 if none was used.")
+            raise forms.ValidationError(_("Type the number in figures, or 0 if none was used."))
         return int(typed) if typed else None
 
 
 class CheckCode(Figures):
-    def __init__(self, label: str = "Check code, as you heard it", help_text: str = "") -> None:
+    def __init__(self, label: str = _("Check code, as you heard it"), help_text: str = "") -> None:
         # The rules refuse a missing code, and say what to do.
         super().__init__(label, required=False, help_text=help_text)
         self.widget.attrs["class"] = "figures"
@@ -90,12 +91,12 @@ class CheckCode(Figures):
     def to_python(self, value: Any) -> str:
         typed = re.sub(r"[\s.-]", "", western_digits(str(value or "")))
         if typed and not re.fullmatch("[0-9]{6}", typed):
-            raise forms.ValidationError("A check code is six figures, such as 407 215.")
+            raise forms.ValidationError(_("A check code is six figures, such as 407 215."))
         return typed
 
 
 class TimeOfDay(Figures):
-    def __init__(self, label: str = "Time", **options: Any) -> None:
+    def __init__(self, label: str = _("Time"), **options: Any) -> None:
         super().__init__(label, **{"required": False, **options})
 
     def to_python(self, value: Any) -> time | None:
@@ -103,15 +104,15 @@ class TimeOfDay(Figures):
         try:
             return times.parse(typed) if typed else None
         except ValueError as error:
-            raise forms.ValidationError(str(error)) from error
+            raise forms.ValidationError(error.args[0]) from error
 
 
 class Gate(ShortText):
     """One field for both answers: figures are a closure PN, words are why it is not affected."""
 
     def __init__(self, gate: str) -> None:
-        hint = "Its closure PN, or in words why it is not affected"
-        super().__init__(f"Gate {gate}", required=False, help_text=hint)
+        hint = _("Its closure PN, or in words why it is not affected")
+        super().__init__(_("Gate {gate}", gate=gate), required=False, help_text=hint)
         self.gate = gate
 
     def clean(self, value: Any) -> dict[str, Any] | None:
@@ -121,7 +122,7 @@ class Gate(ShortText):
         if pn := whole_number(typed):
             return {"gate": self.gate, "pn": pn, "reason": ""}
         if sum(not c.isdigit() and not c.isspace() for c in typed) < 3:
-            raise forms.ValidationError("Type a PN from 1 to 9999, or a reason in words.")
+            raise forms.ValidationError(_("Type a PN from 1 to 9999, or a reason in words."))
         return {"gate": self.gate, "pn": None, "reason": typed}
 
 
@@ -135,7 +136,7 @@ class Confirmation(Tick):
 
 
 class Pick(forms.ChoiceField):
-    default_error_messages = {"invalid_choice": "Select a valid choice from the list."}
+    default_error_messages = {"invalid_choice": _("Select a valid choice from the list.")}
 
     def __init__(self, label: str, choices: dict[str, str], **options: Any) -> None:
         super().__init__(label=label, choices=list(choices.items()), **options)
@@ -143,7 +144,7 @@ class Pick(forms.ChoiceField):
 
 class PickSeveral(forms.MultipleChoiceField):
     widget: Any = forms.CheckboxSelectMultiple
-    default_error_messages = {**Pick.default_error_messages, "required": "Tick at least one."}
+    default_error_messages = {**Pick.default_error_messages, "required": _("Tick at least one.")}
 
     def __init__(self, label: str, choices: dict[str, str], **options: Any) -> None:
         super().__init__(label=label, choices=list(choices.items()), **options)

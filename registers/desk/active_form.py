@@ -9,22 +9,9 @@ from registers.actions import Result
 from registers.actions.base_form import EntryForm
 from registers.common.fields import Confirmation, Gate
 from registers.journal import chain
-
-# The field that mends each refusal.
-_MENDED_IN = {
-    "train-mismatch": "train",
-    "pn-mismatch": "pn",
-    "pn-repeated": "pn",
-    "wrong-code": "code",
-    "bad-time": "time",
-    "vhf-supervisor": "supervisor",
-    "vhf-not-permitted": "means",
-    "certificate-needed": "certified_by",
-    "ticket-not-recovered": "ticket_recovered",
-    "train-in-section": "train_returned",
-    "serial-used": "serial_reason",
-}
-_USUALLY_FILLED = ("signals", "starter_number", "certified_by", "t1_train", "code")
+from registers.rules.state import End
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 
 @dataclass
@@ -46,7 +33,7 @@ class ActiveForm:
             if bound.name in self.form.collapsed:
                 continue
             expected = isinstance(bound.field, Confirmation | Gate | forms.BooleanField)
-            wanted = bound.field.required or expected or bound.name in _USUALLY_FILLED
+            wanted = bound.field.required or expected or bound.name in self.form.usually_filled
             if wanted and not bound.initial:
                 return bound
         return next(iter(self.main_fields), None)
@@ -89,8 +76,27 @@ class ActiveForm:
         code, form = self.result.outcome if self.result else "", self.form
         for bound in form.visible_fields():
             missing = {"not-confirmed": Confirmation, "gate-open": Gate}.get(code)
-            if bound.name == _MENDED_IN.get(code) or (
+            if bound.name == form.mended_in.get(code) or (
                 missing and isinstance(bound.field, missing) and not bound.data
             ):
                 return bound
         return None
+
+    @property
+    def title(self) -> str:
+        return self.form.title(self.form.step, self.form.ctx)
+
+    @property
+    def about(self) -> str:
+        """The train, the neighbour and the line that the entry concerns."""
+        step, ctx = self.form.step, self.form.ctx
+        there, train = ctx.layout.there, ctx.passage.train if step.stages else ""
+        words = {
+            (End.X, True): _("Train {train} to {there}", train=train, there=there),
+            (End.Y, True): _("Train {train} from {there}", train=train, there=there),
+            ("", True): _("Train {train} with {there}", train=train, there=there),
+            (End.X, False): _("to {there}", there=there),
+            (End.Y, False): _("from {there}", there=there),
+            ("", False): _("with {there}", there=there),
+        }[step.end, bool(train)]
+        return joined([words, ctx.line_words if step.scope == "line" else ""], ", ")

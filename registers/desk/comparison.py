@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
-from registers.rules import two_books
+from registers.rules import two_books, wording
 from registers.rules.context import RuleContext, clock_time, same_train
 from registers.rules.other_end import last_trains
-from registers.rules.state import PastTrain, Stage
+from registers.rules.state import Link, Outcome, PastTrain, Stage
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 
 class Pair(NamedTuple):
@@ -17,16 +19,16 @@ class Pair(NamedTuple):
     @property
     def difference(self) -> str:
         if self.ours is None or self.theirs is None:
-            return "Missing from one book"
+            return _("Missing from one book")
         if not same_train(self.ours.train, self.theirs.train):
-            return "The trains differ"
-        return "The private numbers differ" if self.ours.pn != self.theirs.pn else ""
+            return _("The trains differ")
+        return _("The private numbers differ") if self.ours.pn != self.theirs.pn else ""
 
 
 def disagreement(ctx: RuleContext) -> list[Pair]:
     """Newest first. Empty if they agree, or while an open passage may account for it."""
     theirs = ctx.stored_other_end.line(ctx.line_name) if ctx.stored_other_end else None
-    if theirs is None or ctx.line.passage or theirs.passage or ctx.layout.link != "linked":
+    if theirs is None or ctx.line.passage or theirs.passage or ctx.layout.link != Link.LINKED:
         return []
     if last_trains(ctx.line) == last_trains(theirs) or (ctx.linked_other_end and not ctx.on_paper):
         return []
@@ -38,15 +40,20 @@ def news(ctx: RuleContext) -> Iterator[str]:
     ours, there = ctx.line.passage, ctx.layout.there
     if difference := two_books.difference(ctx):
         yield (
-            f"The books differ: {difference}. Check on the phone. Then enter what is missing "
-            "(on paper, by bringing the train forward), or correct or cancel what is wrong."
+            _(
+                "The books differ: {difference} Check on the phone. Then enter what is missing "
+                "(on paper, by bringing the train forward), or correct or cancel what is wrong.",
+                difference=difference,
+            )
         )
     closed = two_books.ending(ctx.line, ctx.stored_other_line)
     if ours is None or closed is None:
         return
-    what = "refused line clear" if closed.outcome == "refused" else "cancelled"
-    why = f": {closed.reason}" if closed.reason else ""
-    told = f"{there} has {what}, at {clock_time(closed.at)}{why}."
+    names = {"there": there, "time": clock_time(closed.at)}
+    told = [_("{there} has cancelled, at {time}.", **names)]
+    if closed.outcome == Outcome.REFUSED:
+        told = [_("{there} has refused line clear, at {time}.", **names)]
+    told.append(wording.reason(closed.reason))
     if ours.stage == Stage.ENTERED:
-        told += " Ask where the train is. If it does come in, enter its arrival."
-    yield told
+        told.append(_("Ask where the train is. If it does come in, enter its arrival."))
+    yield joined(told)

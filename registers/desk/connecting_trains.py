@@ -8,14 +8,16 @@ from urllib.parse import urlencode
 from registers.desk.line_status import LineStatus
 from registers.desk.notices import Notice
 from registers.rules.context import clock_time, same_train
-from registers.rules.state import ClosedPassage, OpenPassage, Stage
+from registers.rules.state import ClosedPassage, End, OpenPassage, Outcome, Stage
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 # A train that has stood here longer than this has probably ended its run.
 STILL_OFFERED = timedelta(hours=2)
 BEFORE_PASSING = timedelta(minutes=7)
-WHEN_TO_ASK = (
-    "When to ask (BWM 3.12). Starting: five minutes before departure, if ready. "
-    "Stopping under five minutes: when sighted. Running through: seven minutes before it is due."
+WHEN_TO_ASK = _(
+    "When to ask (BWM 3.12). Starting: five minutes before departure, if ready. Stopping under "
+    "five minutes: when sighted. Running through: seven minutes before it is due."
 )
 
 
@@ -27,7 +29,7 @@ class Coming(NamedTuple):
 
 def _coming(behind: LineStatus) -> Iterator[Coming]:
     passage, closed = behind.ctx.line.passage, behind.ctx.line.closed
-    arrived = closed and closed.end == "Y" and closed.outcome == "arrived"
+    arrived = closed and closed.end == End.Y and closed.outcome == Outcome.ARRIVED
     if closed and arrived and behind.ctx.now - closed.at < STILL_OFFERED:
         yield Coming(closed.train, behind, closed)
     if passage and passage.stage in (Stage.GRANTED, Stage.ENTERED):
@@ -39,7 +41,7 @@ def _sent_on(coming: Coming, statuses: list[LineStatus]) -> bool:
     for status in statuses:
         line, sends = status.ctx.line, status.ctx.layout.sends
         sent = [(t.train, t.arrived_at) for t in line.recent if t.direction == sends]
-        if line.passage and line.passage.end == "X":
+        if line.passage and line.passage.end == End.X:
             sent.append((line.passage.train, line.passage.at))
         if status.snapshot.register != coming.behind.snapshot.register and any(
             same_train(train, coming.train) and at and at >= since for train, at in sent
@@ -67,11 +69,13 @@ def prompts(status: LineStatus, trains: list[Coming]) -> Iterator[Notice]:
     """Only ever a prompt: nothing is refused for being asked early or late."""
     on_instrument = status.next_step.step == "ask_on_instrument"
     for coming in trains:
-        verb = "has arrived" if isinstance(coming.passage, ClosedPassage) else "is coming"
-        text = f"Train {coming.train} {verb} from {coming.behind.ctx.layout.there}."
+        names = {"train": coming.train, "there": coming.behind.ctx.layout.there}
+        text = _("Train {train} is coming from {there}.", **names)
+        if isinstance(coming.passage, ClosedPassage):
+            text = _("Train {train} has arrived from {there}.", **names)
         if on_instrument and (moment := _ask_at(coming)):
-            text += f" If it runs through, ask at {clock_time(moment)}."
+            text = joined([text, _("If it runs through, ask at {time}.", time=clock_time(moment))])
         url = f"{status.step_url(status.next_step.step)}?{urlencode({'train': coming.train})}"
-        yield Notice(text, "Ask for it", url) if len(trains) > 1 else Notice(text)
+        yield Notice(text, _("Ask for it"), url) if len(trains) > 1 else Notice(text)
     if on_instrument:
         yield Notice(WHEN_TO_ASK)

@@ -10,8 +10,10 @@ from registers.accounts import saved_post
 from registers.accounts.access import SignedIn
 from registers.actions import handover
 from registers.actions.handover_form import HandoverForm
+from registers.common.translation import translated
 from registers.desk.page import Desk
 from registers.desk.views import REFUSED, for_station_masters
+from registers.rules.text import gettext_noop as _
 
 
 @for_station_masters
@@ -32,6 +34,9 @@ def hand_over(request: SignedIn, here: str) -> HttpResponse:
             login(request, form.incoming, backend=settings.AUTHENTICATION_BACKENDS[-1])
         for register in form.registers:
             if form.cleaned_data.get(f"test_{register.there.code}") == "defective":
-                advice = f"Suspend block working to {register.there.name} now (BWM 2.6e)."
-                messages.warning(request, f"The instrument is defective. {advice}")
+                advice = _(
+                    "The instrument is defective. Suspend block working to {there} now (BWM 2.6e).",
+                    there=register.there.name,
+                )
+                messages.warning(request, translated(advice))
     return redirect("desk", here)

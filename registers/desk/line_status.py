@@ -5,12 +5,16 @@ from functools import cached_property
 
 from django.urls import reverse
 
+from registers.actions.base_form import STEP_FORMS
 from registers.books import link
-from registers.rules import alarms, holding, no_exchange, terms
+from registers.rules import alarms, terms
 from registers.rules.context import RuleContext
+from registers.rules.holds import LineHold, ObstructedHold, OwnPassage, TheirPassage, holds
 from registers.rules.next_step import NextStep, next_step
-from registers.rules.state import IN_SECTION, Stage
+from registers.rules.state import IN_SECTION, End
+from registers.rules.step import Step
 from registers.rules.steps import STEPS
+from registers.rules.text import gettext_noop as _
 from registers.state.snapshots import LineSnapshot
 
 
@@ -39,8 +43,12 @@ class LineStatus:
         return next_step(self.ctx)
 
     @property
-    def next_title(self) -> str:
-        return STEPS[self.next_step.step].title if self.next_step.step else ""
+    def next_in_words(self) -> str:
+        step, due = self.next_step.step, self.next_step.due
+        if not step:
+            return self.next_step.waiting
+        title = STEPS[step].title
+        return _("Your turn: {step}", step=title) if due else _("Next: {step}", step=title)
 
     @cached_property
     def alarms(self) -> list[str]:
@@ -50,42 +58,23 @@ class LineStatus:
     def working(self) -> str:
         suspended = self.ctx.line.suspended
         if suspended:
-            return f"On paper: {terms.CAUSES[suspended.causes[-1]]}"
-        return "On paper: no instrument" if self.ctx.on_paper else "On the instrument"
+            return _("On paper: {cause}", cause=terms.CAUSES[suspended.causes[-1]])
+        return _("On paper: no instrument") if self.ctx.on_paper else _("On the instrument")
 
     @property
     def link(self) -> str:
         return link.in_words(self.snapshot)
 
     @cached_property
-    def holds(self) -> list[tuple[str, str]]:
-        """Each thing that holds the line, with what frees it."""
-        ctx, here, there = self.ctx, self.ctx.layout.here, self.ctx.layout.there
-        holds = [holding.by_passage(ctx)] if ctx.line.passage else []
-        if ctx.line.recovering:
-            holds = [("the register may be out of date", "Recover it from the papers")]
-        if ctx.their_passage and not ctx.line.passage:
-            opened = ctx.their_passage.stage == Stage.OPENED
-            why = "has opened an inquiry" if opened else "has a passage open"
-            holds.append((f"{there} {why}", "It is free once they complete or cancel it"))
-        for line, station in ((ctx.line, here), (ctx.linked_other_line, there)):
-            holds += [
-                (holding.by_obstruction(each, station), f"{station} removes it")
-                for each in (line.obstructions if line else ())
-            ]
-        for book, station in ((ctx.book, here), (ctx.linked_other_end, there)):
-            if book and book.interrupted:
-                holds.append(("all communication has failed", f"{station} enters the restoration"))
-        if cause := no_exchange.cause(ctx):
-            way = f"Use {terms.NO_EXCHANGE[cause]}, then resume block working"
-            holds.append((f"no line clear is exchanged ({terms.CAUSES[cause].lower()})", way))
-        return holds
+    def holds(self) -> list[LineHold]:
+        """What holds the line. A passage is told once, and not at all until a recovery."""
+        ctx = self.ctx
+        untold = (OwnPassage,) * ctx.line.recovering + (TheirPassage,) * bool(ctx.line.passage)
+        return [hold for hold in holds(ctx) if not isinstance(hold, untold)]
 
     @property
     def obstructed(self) -> bool:
-        return any(
-            line and line.obstructions for line in (self.ctx.line, self.ctx.linked_other_line)
-        )
+        return any(isinstance(hold, ObstructedHold) for hold in self.holds)
 
     @property
     def train(self) -> dict[str, object] | None:
@@ -93,7 +82,7 @@ class LineStatus:
         passage = self.ctx.line.passage
         if passage is None:
             return None
-        outward = passage.end == "X"
+        outward = passage.end == End.X
         x = 105 if passage.stage in IN_SECTION else 52 if outward else 158
         return {"x": x, "outward": outward, "running": passage.stage in IN_SECTION}
 
@@ -102,3 +91,10 @@ class LineStatus:
         ctx = self.ctx
         can_send = self.next_step.step == "open_inquiry"
         return bool(self.alarms), self.next_step.due, bool(self.holds), can_send, ctx.on_paper
+
+    @cached_property
+    def offered(self) -> list[Step]:
+        """The steps that may be taken now, in the table's order."""
+        return [
+            step for step in STEPS.values() if STEP_FORMS[step.name].is_offered(step, self.snapshot)
+        ]

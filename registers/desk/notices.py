@@ -11,7 +11,10 @@ from registers.journal import keys
 from registers.models import Staff
 from registers.rules import code_checks, codes, terms, vhf
 from registers.rules.context import clock_time
+from registers.rules.state import End, Link, Working
 from registers.rules.terms import COUNTER_INQUIRY
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 from tickets.times import ddmmyyyy
 
 # Servers that share a database never agree to the second.
@@ -33,12 +36,21 @@ def _vhf(status: LineStatus) -> Iterator[Notice]:
     limit = since + vhf.UNSUPERVISED
     minutes = int((limit - ctx.now).total_seconds() // 60)
     rule = (
-        f"{minutes // 60} h {minutes % 60:02d} min left before a supervisor must be present, "
-        f"at {clock_time(limit)}."
+        _(
+            "{hours} h {minutes} min left before a supervisor must be present, at {time}.",
+            hours=minutes // 60,
+            minutes=f"{minutes % 60:02d}",
+            time=clock_time(limit),
+        )
         if minutes > 0
-        else f"A supervisor must be present since {clock_time(limit)}."
+        else _("A supervisor must be present since {time}.", time=clock_time(limit))
     )
-    yield Notice(f"On VHF{f', channel {channel}' if channel else ''}. {rule}", warning=minutes < 30)
+    yield Notice(
+        joined(
+            [_("On VHF, channel {channel}.", channel=channel) if channel else _("On VHF."), rule]
+        ),
+        warning=minutes < 30,
+    )
 
 
 def _counter_inquiry(status: LineStatus) -> Iterator[Notice]:
@@ -47,14 +59,22 @@ def _counter_inquiry(status: LineStatus) -> Iterator[Notice]:
     latest = passage or closed
     if latest is None or latest.reason != COUNTER_INQUIRY:
         return
-    if latest.end == "X":
-        yield Notice(f"Counter inquiry: {ctx.layout.there} opens a fresh T/A, and you reply to it.")
+    if latest.end == End.X:
+        yield Notice(
+            _(
+                "Counter inquiry: {there} opens a fresh T/A, and you reply to it.",
+                there=ctx.layout.there,
+            )
+        )
     elif passage or ctx.their_passage:
         yield Notice(
-            f"Counter inquiry: {ctx.layout.there} cancels next. Then you open a fresh T/A."
+            _(
+                "Counter inquiry: {there} cancels next. Then you open a fresh T/A.",
+                there=ctx.layout.there,
+            )
         )
     else:
-        yield Notice("Counter inquiry: now open a fresh T/A for your train.")
+        yield Notice(_("Counter inquiry: now open a fresh T/A for your train."))
 
 
 def _pairing(status: LineStatus) -> Iterator[Notice]:
@@ -64,19 +84,22 @@ def _pairing(status: LineStatus) -> Iterator[Notice]:
     page = reverse("pairing", args=status.route[:2])
     if ctx.signer is None:
         yield Notice(
-            f"{code_checks.KEY_LOST} Until then, both ends go voice only.",
-            "Pairing",
+            joined([code_checks.KEY_LOST, _("Until then, both ends go voice only.")]),
+            _("Pairing"),
             page,
             warning=True,
         )
     elif not codes.covers_trains(ctx):
         yield Notice(
-            "This pairing is of version 1. It does not check a ticket on the instrument, a train "
-            "that was not begun on paper, or an arrival entered before the departure. "
-            f"Pair again once {there} has upgraded.",
-            "Pair again",
+            _(
+                "This pairing is of version 1. It does not check a ticket on the instrument, a "
+                "train that was not begun on paper, or an arrival entered before the departure. "
+                "Pair again once {there} has upgraded.",
+                there=there,
+            ),
+            _("Pair again"),
             page,
-            warning=ctx.line.passage is not None and ctx.line.passage.working != "paper",
+            warning=ctx.line.passage is not None and ctx.line.passage.working != Working.PAPER,
         )
     if (
         ctx.on_paper
@@ -85,41 +108,61 @@ def _pairing(status: LineStatus) -> Iterator[Notice]:
         and status.next_step.step != "confirm_arrival"
     ):
         train = ctx.line.recent[-1].train
-        text = f"If {there} still shows train {train} in the section, they need a code."
-        yield Notice(text, "Give the code", status.step_url("confirm_arrival"))
+        text = _(
+            "If {there} still shows train {train} in the section, they need a code.",
+            there=there,
+            train=train,
+        )
+        yield Notice(text, _("Give the code"), status.step_url("confirm_arrival"))
 
 
 def notices(status: LineStatus, staff: Staff) -> Iterator[Notice]:
     ctx, state = status.ctx, status.snapshot.state
     if staff.certificate_expired(ctx.now.date()):
         expired = ddmmyyyy(staff.certificate_expires)
-        yield Notice(f"Your competency certificate expired on {expired}.", warning=True)
-    if ctx.line.passage and ctx.line.passage.ticket and ctx.line.passage.working == "instrument":
-        yield Notice("Advise the maintainer that the last stop signal has failed (BWM 8.4b).")
+        yield Notice(
+            _("Your competency certificate expired on {expired}.", expired=expired), warning=True
+        )
+    if (
+        ctx.line.passage
+        and ctx.line.passage.ticket
+        and ctx.line.passage.working == Working.INSTRUMENT
+    ):
+        yield Notice(_("Advise the maintainer that the last stop signal has failed (BWM 8.4b)."))
     if (last := state.last_entry_at) and ctx.now < last - CLOCK_SLACK:
         yield Notice(
-            f"This computer's clock is earlier than the last entry ({ddmmyyyy(last)} "
-            f"{clock_time(last)}). Have it set right. You can go on: entries keep their order.",
+            _(
+                "This computer's clock is earlier than the last entry ({day} {time}). Have it set "
+                "right. You can go on: entries keep their order.",
+                day=ddmmyyyy(last),
+                time=clock_time(last),
+            ),
             warning=True,
         )
     if state.unexplained:
         owed = state.unexplained[0]
-        text = f"{owed.kind} at {clock_time(owed.at)} has no reason yet."
-        yield Notice(text, "Give the reason", status.step_url("give_reason"), warning=True)
-    if ctx.link == "voice":
-        yield Notice(f"Voice only: nothing is checked against {ctx.layout.there}'s book.")
+        text = _(
+            "{kind} at {time} has no reason yet.",
+            kind=terms.as_shown(owed.kind),
+            time=clock_time(owed.at),
+        )
+        yield Notice(text, _("Give the reason"), status.step_url("give_reason"), warning=True)
+    if ctx.link == Link.VOICE:
+        yield Notice(
+            _("Voice only: nothing is checked against {there}'s book.", there=ctx.layout.there)
+        )
     if keys.is_standing_in():
         yield Notice(
-            "This computer's signing key is damaged. You can go on, but tell the administrator "
-            "now: the registers will not verify.",
+            _(
+                "This computer's signing key is damaged. You can go on, but tell the "
+                "administrator now: the registers will not verify."
+            ),
             warning=True,
         )
     yield from _pairing(status)
     yield from _vhf(status)
     yield from _counter_inquiry(status)
-    unadvised = [
-        words.lower() for whom, words in terms.ADVISED.items() if whom not in state.advised
-    ]
+    unadvised = [words for whom, words in terms.ADVISED.items() if whom not in state.advised]
     if ctx.line.suspended and unadvised and not status.next_step.due and ctx.line.passage is None:
-        text = f"Not yet advised: {', '.join(unadvised)}. No train waits for this."
-        yield Notice(text, "Record whom you advised", status.step_url("advise"))
+        text = _("Not yet advised: {whom}. No train waits for this.", whom=joined(unadvised, ", "))
+        yield Notice(text, _("Record whom you advised"), status.step_url("advise"))

@@ -22,8 +22,9 @@ from registers.models import Register, Staff
 from registers.rules import terms
 from registers.rules.state import Stage
 from registers.state import snapshots
+from tickets import ahead
 from tickets.models import TICKETS
-from tickets.paper import ticket_wording
+from tickets.paper import CopyKind, ticket_part, ticket_wording
 
 
 def own_registers(staff: Staff, here: str) -> list[Register]:
@@ -80,7 +81,6 @@ class Desk:
             "status": status,
             "ctx": status.ctx,
             "active": active if on_duty else None,
-            "active_title": active and offers.title(status, active.form.step, as_offered=False),
             "on_duty": on_duty,
             "means": terms.MEANS[status.ctx.means],
             "progress": progress.progress(status),
@@ -107,7 +107,14 @@ class Desk:
         ticket = TICKETS[passage.direction].objects.get(id=passage.ticket)
         if ticket.serial is None:
             return {"ticket": ticket, "by_hand": ticket_wording(ticket)}
+        ahead.renderer.begin(ticket_part(ticket, CopyKind.AUTHORITY))
         return {
             "ticket": ticket,
             "first_print": not status.snapshot.state.prints.get(status.snapshot.line),
         }
+
+    @property
+    def alarm_names(self) -> str:
+        """A word for each line's alarms, which changes when they do, so that the desk sounds."""
+        alarmed = (each for each in self.statuses if each.alarms)
+        return " ".join(f"{each.url}{len(''.join(each.alarms))}alarm" for each in alarmed)

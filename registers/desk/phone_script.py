@@ -9,32 +9,51 @@ from collections.abc import Iterator
 from registers.desk.line_status import LineStatus
 from registers.rules import alarms, codes, no_exchange, other_end, terms, times, two_books, wording
 from registers.rules.context import RuleContext, clock_time
-from registers.rules.state import RAN, ClosedPassage, OpenPassage, SentMessage, Stage
+from registers.rules.state import (
+    RAN,
+    ClosedPassage,
+    End,
+    OpenPassage,
+    Outcome,
+    SentMessage,
+    Stage,
+    Working,
+)
 from registers.rules.terms import COUNTER_INQUIRY
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 from tickets.words import in_words
-
-_DETAINED = "is and shall be detained."
 
 
 def _because(reason: str) -> str:
     if reason == COUNTER_INQUIRY:
-        return " Counter inquiry: a more important train is to go the other way."
-    return f" Reason: {reason}." if reason else ""
+        return _("Counter inquiry: a more important train is to go the other way.")
+    return wording.reason(reason)
+
+
+def _numbered(number: int | str | None) -> str:
+    return _("Message number {number}.", number=number) if number else ""
+
+
+def _detained(train: str) -> str:
+    if train:
+        return _("Train {train} is and shall be detained.", train=train)
+    return _("The train is and shall be detained.")
 
 
 def _with_code(words: str, code: str) -> str:
-    return f"{words} Check code {wording.spoken(code)}." if code else words
+    return joined([words, _("Check code {code}.", code=wording.spoken(code)) if code else ""])
 
 
 def _cannot_go(ctx: RuleContext) -> str:
-    """Why the open passage's train may not be sent, as a clause, or ""."""
+    """Why the open passage's train may not be sent, as a sentence, or ""."""
     if unsafe := alarms.line_unsafe(ctx):
         return unsafe
     if two_books.in_conflict(ctx):
-        return "our registers give the line to two trains"
+        return _("Our registers give the line to two trains.")
     far = ctx.stored_other_line
-    if ctx.passage.working == "instrument" and (ctx.on_paper or (far and far.suspended)):
-        return "block working is suspended"
+    if ctx.passage.working == Working.INSTRUMENT and (ctx.on_paper or (far and far.suspended)):
+        return _("Block working is suspended.")
     return ""
 
 
@@ -53,64 +72,99 @@ def _is_live(ctx: RuleContext) -> bool:
     if ctx.linked_other_end is None or far is None:
         return True
     return not far.recovering and (
-        ctx.passage.working != "paper" or ctx.matching_passage is not None
+        ctx.passage.working != Working.PAPER or ctx.matching_passage is not None
     )
 
 
 def _while_open(ctx: RuleContext, passage: OpenPassage) -> str:
-    named = f"train {passage.train} {passage.description}".strip()
-    going = terms.DIRECTIONS[passage.direction]
+    train, direction = (
+        f"{passage.train} {passage.description}".strip(),
+        terms.DIRECTIONS[passage.direction],
+    )
     if passage.stage in (Stage.OPENED, Stage.REPLIED):
-        return f"Last train: {wording.last_train(ctx)}." if ctx.line.recent else ""
+        return _("Last train: {train}.", train=wording.last_train(ctx)) if ctx.line.recent else ""
     if passage.stage == Stage.DEPARTED:
-        at = f" at {clock_time(passage.left_at)}" if passage.left_at else ""
-        words = f"Train {passage.train} entered the block section{at}."
+        words = _("Train {train} entered the block section.", train=passage.train)
+        if passage.left_at:
+            words = _(
+                "Train {train} entered the block section at {time}.",
+                train=passage.train,
+                time=clock_time(passage.left_at),
+            )
         return _with_code(words, codes.open_code(ctx) if other_end.freed_as_on_paper(ctx) else "")
     if passage.stage == Stage.WITHDRAWN and alarms.train_left(ctx):
-        return f"Line clear for {named} was withdrawn, but it has left. Tell me where it is."
+        return _(
+            "Line clear for train {train} was withdrawn, but it has left. Tell me where it is.",
+            train=train,
+        )
     if passage.stage == Stage.WITHDRAWN:
-        return (
-            f"Line clear for {named} is withdrawn.{_because(passage.reason)} "
-            f"Tell me that the train {_DETAINED}"
+        words = _("Line clear for train {train} is withdrawn.", train=train)
+        return joined(
+            [words, _because(passage.reason), _("Tell me that the train is and shall be detained.")]
         )
     if passage.stage == Stage.ASKED and _is_live(ctx):
-        number = f"Message number {passage.message_number}. " if passage.message_number else ""
-        at = clock_time(passage.asked_at or passage.at)
-        words = f"{number}Is line clear for {named}, {going} direction? Asked at {at}."
-        return _with_code(words, codes.open_code(ctx))
+        words = _(
+            "Is line clear for train {train}, {direction} direction? Asked at {time}.",
+            train=train,
+            direction=direction,
+            time=clock_time(passage.asked_at or passage.at),
+        )
+        return _with_code(joined([_numbered(passage.message_number), words]), codes.open_code(ctx))
     if passage.stage != Stage.GRANTED:
         return ""
     if _is_live(ctx):
-        pn = f"Private number {passage.pn}, {in_words(passage.pn or 0).lower()}."
-        code = codes.open_code(ctx) if passage.working == "paper" else ""
-        return _with_code(f"Line is clear for {named}, {going} direction. {pn}", code)
+        words = _(
+            "Line is clear for train {train}, {direction} direction. Private number {pn}, "
+            "{pn_in_words}.",
+            train=train,
+            direction=direction,
+            pn=passage.pn,
+            pn_in_words=in_words(passage.pn or 0).lower(),
+        )
+        return _with_code(words, codes.open_code(ctx) if passage.working == Working.PAPER else "")
     why = _cannot_go(ctx)
-    return f"Do not send {named}: {why}. Tell me where it is." if why else ""
+    return why and _("Do not send train {train}. {why} Tell me where it is.", train=train, why=why)
 
 
 def _once_closed(closed: ClosedPassage) -> str:
-    at = clock_time(closed.at)
-    train = f"Train {closed.train}" if closed.train else "The train"
-    if closed.end == "X":
-        if closed.outcome == "refused":
-            return f"Refusal understood. {train} {_DETAINED}"
-        if closed.outcome != "cancelled":
-            return ""
-        return f"Cancelled at {at}.{_because(closed.reason)} {train} {_DETAINED}"
-    number = f"Message number {closed.message}. " if closed.message else ""
-    return {
-        "arrived": f"{number}{train} arrived here complete at {at}.",
-        "cleared": f"{number}{train} did not arrive complete. The line is certified clear at {at}.",
-        "refused": f"Line clear is refused.{_because(closed.reason)}",
-        "cancelled": "" if closed.train else f"My reply is cancelled.{_because(closed.reason)}",
-    }[closed.outcome]
+    time, train, because = clock_time(closed.at), closed.train, _because(closed.reason)
+    number = _numbered(closed.message)
+    match closed.end, closed.outcome:
+        case End.X, Outcome.REFUSED:
+            return joined([_("Refusal understood."), _detained(train)])
+        case End.X, Outcome.CANCELLED:
+            return joined([_("Cancelled at {time}.", time=time), because, _detained(train)])
+        case End.Y, Outcome.ARRIVED:
+            return joined(
+                [
+                    number,
+                    _("Train {train} arrived here complete at {time}.", train=train, time=time),
+                ]
+            )
+        case End.Y, Outcome.CLEARED:
+            return joined(
+                [
+                    number,
+                    _(
+                        "Train {train} did not arrive complete. The line is certified clear at "
+                        "{time}.",
+                        train=train,
+                        time=time,
+                    ),
+                ]
+            )
+        case End.Y, Outcome.REFUSED:
+            return joined([_("Line clear is refused."), because])
+        case End.Y, Outcome.CANCELLED if not train:
+            return joined([_("My reply is cancelled."), because])
+    return ""
 
 
 def _still_to_be_heard(status: LineStatus, closed: ClosedPassage) -> bool:
     ctx = status.ctx
     # When linked, it has been heard once the other end has closed its passage too.
     unheard = ctx.linked_other_end is None or (
-        ctx.their_passage is not None and status.next_step.waiting_for != ""
+        ctx.their_passage is not None and status.next_step.waiting != ""
     )
     since = ctx.line.suspended.since if ctx.line.suspended else None
     before = since is not None and times.binds(since, ctx.now) and closed.at < since
@@ -125,10 +179,12 @@ def _about_the_last_train(status: LineStatus) -> str:
     if said and closed and said.passage == closed.id:
         return _with_code(_once_closed(closed), codes.closing_code(ctx))
     if said:
-        what = {"arrived": "is here complete.", "cleared": "is out of the section."}.get(
-            said.kind, _DETAINED
-        )
-        return _with_code(f"Train {said.train} {what}", codes.closing_code(ctx))
+        words = _detained(said.train)
+        if said.kind == Outcome.ARRIVED:
+            words = _("Train {train} is here complete.", train=said.train)
+        elif said.kind == Outcome.CLEARED:
+            words = _("Train {train} is out of the section.", train=said.train)
+        return _with_code(words, codes.closing_code(ctx))
     if closed and ctx.line.passage is None and _still_to_be_heard(status, closed):
         return _once_closed(closed)
     return ""
@@ -136,15 +192,20 @@ def _about_the_last_train(status: LineStatus) -> str:
 
 def _message(ctx: RuleContext, sent: SentMessage) -> str:
     names = [each.name for each in ctx.lines if each.sent == sent]
-    words = [f"Message number {sent.number}.", wording.suspension_message(ctx, names, sent.means)]
+    words = [
+        _numbered(sent.number),
+        wording.suspension_message(ctx, names, sent.means),
+    ]
     if sent.certified_by:
-        words.append(f"The line is certified safe by {sent.certified_by}.")
+        words.append(
+            _("The line is certified safe by {certified_by}.", certified_by=sent.certified_by)
+        )
     # The prescribed words have no place for it, and an end that cannot read this book must know.
     if sent.cause not in terms.NO_EXCHANGE and ctx.linked_other_end is None:
-        words.append(f"Cause: {terms.CAUSES[sent.cause]}.")
+        words.append(_("Cause: {cause}.", cause=terms.CAUSES[sent.cause]))
     for cause in no_exchange.standing(ctx.line):
-        words.append(f"{terms.CAUSES[cause]}: no line clear is to be exchanged.")
-    return " ".join(words)
+        words.append(_("{cause}: no line clear is to be exchanged.", cause=terms.CAUSES[cause]))
+    return joined(words)
 
 
 def _sentences(status: LineStatus, name: str) -> Iterator[str]:
@@ -152,14 +213,21 @@ def _sentences(status: LineStatus, name: str) -> Iterator[str]:
     if line.sent and line.messages_pending:
         yield _message(ctx, line.sent)
     if two_books.is_retracted(line):
-        yield f"The arrival of train {line.recent[-1].train} was entered wrongly. Send nothing."
+        yield _(
+            "The arrival of train {train} was entered wrongly. Send nothing.",
+            train=line.recent[-1].train,
+        )
     elif line.obstructions and line.passage is None and ctx.linked_other_end is None:
-        yield "The line is obstructed. Send nothing."
+        yield _("The line is obstructed. Send nothing.")
     yield _about_the_last_train(status)
     if line.passage:
         yield _while_open(ctx, line.passage)
     elif status.next_step.step in ("open_inquiry", "open_reply"):
-        yield f"This is {ctx.layout.here}, Station Master {name}. Give your station and name."
+        yield _(
+            "This is {here}, Station Master {name}. Give your station and name.",
+            here=ctx.layout.here,
+            name=name,
+        )
 
 
 def to_say(status: LineStatus, name: str) -> list[str]:
@@ -173,7 +241,7 @@ def code_on_request(ctx: RuleContext) -> tuple[str, str] | None:
         return None
     code = wording.spoken(codes.open_code(ctx)) if codes.open_code(ctx) else ""
     if code and passage.stage == Stage.GRANTED and _is_live(ctx):
-        return f"Only if {there} says that it is issuing a ticket", code
+        return _("Only if {there} says that it is issuing a ticket", there=there), code
     if code and passage.stage == Stage.DEPARTED:
-        return f"Only if {there} asks for the code of the departure", code
+        return _("Only if {there} asks for the code of the departure", there=there), code
     return None

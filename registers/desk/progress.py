@@ -4,19 +4,20 @@ from typing import NamedTuple
 
 from registers.desk.line_status import LineStatus
 from registers.rules.context import RuleContext
-from registers.rules.state import Stage
+from registers.rules.state import End, Link, Stage, Working
+from registers.rules.text import gettext_noop as _
 
 # Each with the end that takes it, the stage that it leads to, and its actions.
 _WAY = (
-    ("1 Inquiry", "X", Stage.OPENED, ("open_inquiry",)),
-    ("2 Reply", "Y", Stage.REPLIED, ("open_reply",)),
-    ("3 Ask", "X", Stage.ASKED, ("ask",)),
-    ("4 Grant", "Y", Stage.GRANTED, ("grant",)),
-    ("5 Receive", "X", Stage.RECEIVED, ("receive",)),
-    ("6 Ticket", "X", Stage.ISSUED, ("issue",)),
-    ("Deliver", "X", Stage.DELIVERED, ("deliver",)),
-    ("Depart", "X", Stage.DEPARTED, ("depart", "record_departure")),
-    ("Arrive", "Y", Stage.ENTERED, ("arrive", "record_arrival")),
+    (_("1 Inquiry"), End.X, Stage.OPENED, ("open_inquiry",)),
+    (_("2 Reply"), End.Y, Stage.REPLIED, ("open_reply",)),
+    (_("3 Ask"), End.X, Stage.ASKED, ("ask",)),
+    (_("4 Grant"), End.Y, Stage.GRANTED, ("grant",)),
+    (_("5 Receive"), End.X, Stage.RECEIVED, ("receive",)),
+    (_("6 Ticket"), End.X, Stage.ISSUED, ("issue",)),
+    (_("Deliver"), End.X, Stage.DELIVERED, ("deliver",)),
+    (_("Depart"), End.X, Stage.DEPARTED, ("depart", "record_departure")),
+    (_("Arrive"), End.Y, Stage.ENTERED, ("arrive", "record_arrival")),
 )
 _DONE = {stage: count for count, (_, _, stage, _) in enumerate(_WAY[:-1], start=1)}
 _DONE[Stage.ENTERED] = _DONE[Stage.DEPARTED]
@@ -35,10 +36,10 @@ def _known_of_them(ctx: RuleContext) -> int:
         return _DONE[Stage.OPENED] if ctx.their_passage else 0
     if ctx.linked_other_end:
         # Y's stage shows nothing of what X has done since, and X's own book is at hand.
-        return len(_WAY) if passage.end == "X" else _DONE.get(theirs.stage, 0) if theirs else 0
+        return len(_WAY) if passage.end == End.X else _DONE.get(theirs.stage, 0) if theirs else 0
     if passage.departure_pn:
         return _DONE[Stage.DEPARTED]
-    coded = ctx.link == "paired" and passage.pn is not None
+    coded = ctx.link == Link.PAIRED and passage.pn is not None
     return _DONE[Stage.GRANTED] if coded else 0
 
 
@@ -46,7 +47,7 @@ def progress(status: LineStatus) -> list[Mark]:
     ctx, passage = status.ctx, status.ctx.line.passage
     if status.alarms:
         return []
-    if passage and (passage.working != "paper" or passage.stage == Stage.WITHDRAWN):
+    if passage and (passage.working != Working.PAPER or passage.stage == Stage.WITHDRAWN):
         return []
     own_turn = [
         index for index, (*_, actions) in enumerate(_WAY) if status.next_step.step in actions
@@ -60,10 +61,10 @@ def progress(status: LineStatus) -> list[Mark]:
     our_end = passage.end if passage else _WAY[current][1]
     known = _known_of_them(ctx)
     marks = []
-    for index, (label, end, _, _) in enumerate(_WAY):
+    for index, (label, end, *_rest) in enumerate(_WAY):
         done = "done" if end == our_end or index < known else "unknown"
         state = done if index < current else "current" if index == current else "later"
         marks.append(
-            Mark(label, "You" if end == our_end else status.snapshot.register.there.code, state)
+            Mark(label, _("You") if end == our_end else status.snapshot.register.there.code, state)
         )
     return marks

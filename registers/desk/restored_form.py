@@ -10,6 +10,7 @@ from registers.actions.result import OLD_PAGE
 from registers.desk.active_form import ActiveForm
 from registers.desk.line_status import LineStatus
 from registers.desk.page import Desk
+from registers.rules.text import gettext_noop as _
 
 
 class RestoredForm(ActiveForm):
@@ -28,7 +29,7 @@ def context(
     if form is None or not (form.step.urgent or typed.get("page") == form.fields["page"].initial):
         return {**desk.context(status), "refusal": OLD_PAGE, "typed": typed_values(typed)}
     if status.snapshot.station.on_duty != desk.staff.id:
-        refusal = {"message": "Only the station master on duty can enter this."}
+        refusal = {"message": _("Only the station master on duty can enter this.")}
         return {**desk.context(status), "refusal": refusal, "typed": typed_values(typed)}
     for name, field in form.fields.items():
         form.initial[name] = field.widget.value_from_datadict(typed, {}, name)

@@ -8,12 +8,15 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.datastructures import MultiValueDict
+from django.utils.html import format_html
 
 from registers import actions
 from registers.accounts import saved_post
 from registers.accounts.access import SignedIn, allow
 from registers.accounts.saved_post import typed_values
+from registers.actions.base_form import STEP_FORMS
 from registers.actions.result import first_result
+from registers.common.translation import translated
 from registers.desk import restored_form
 from registers.desk.active_form import ActiveForm
 from registers.desk.line_status import LineStatus
@@ -21,6 +24,8 @@ from registers.desk.page import Desk, own_registers
 from registers.models import Role
 from registers.rules.context import clock_time
 from registers.rules.steps import STEPS
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 for_station_masters = allow(Role.STATION_MASTER)
 # A refused entry is an answer about how the line stands, not a fault.
@@ -56,8 +61,7 @@ def refresh(request: SignedIn, here: str, there: str, line: str) -> HttpResponse
 def step_page(
     request: SignedIn, here: str, there: str, line: str, action: str, after_entry: AfterEntry
 ) -> HttpResponse:
-    # A ticket is printed by opening its PDF, so that the log shows only real prints.
-    if action not in STEPS or action == "print_ticket":
+    if action not in STEPS or not STEP_FORMS[action].has_page:
         raise Http404
     if request.method == "POST":
         return _submit(request, here, there, line, action, after_entry)
@@ -74,14 +78,16 @@ def step_page(
 def _resume(
     request: SignedIn, desk: Desk, status: LineStatus, action: str, typed: MultiValueDict[str, str]
 ) -> HttpResponse:
-    if first := first_result(status.snapshot.register.id, typed.get("key")):
+    if first := first_result([status.snapshot.register.id], typed.get("key")):
         if not first.accepted:
             return render(request, "desk/desk.html", {**desk.context(status), "refusal": first})
         _announce(request, action, first)
         return redirect(status.url)
     context = restored_form.context(desk, status, action, typed)
     if "refusal" not in context:
-        messages.warning(request, "Not entered yet. Check what you had typed, then press Enter.")
+        messages.warning(
+            request, translated(_("Not entered yet. Check what you had typed, then press Enter."))
+        )
     return render(request, "desk/desk.html", context)
 
 
@@ -110,16 +116,34 @@ def _submit(
 
 
 def _announce(request: SignedIn, action: str, result: actions.Result) -> None:
+    def say(level: int, words: str) -> None:
+        messages.add_message(request, level, translated(words))
+
     made = result.made
-    at = clock_time(datetime.fromisoformat(made["time"]))
+    time = clock_time(datetime.fromisoformat(made["time"]))
     if result.repeated:
-        messages.info(request, f"That form was already entered at {at}. Nothing was entered again.")
+        say(
+            messages.INFO,
+            _("That form was already entered at {time}. Nothing was entered again.", time=time),
+        )
     else:
-        messages.success(request, f"{STEPS[action].title}: entered at {at}.")
+        say(messages.SUCCESS, _("{step}: entered at {time}.", step=STEPS[action].title, time=time))
     for warning in made.get("warnings", ()):
-        messages.warning(request, f"{warning} A supervisor will see this.")
+        say(messages.WARNING, joined([warning, _("A supervisor will see this.")]))
     if advice := made.get("advice"):
-        messages.warning(request, advice)
-    # A suspension message stays among the words to say until it is acknowledged.
-    if (message := made.get("message")) and action not in ("suspend", "change_means", "arrive"):
-        messages.info(request, f"Say: “Message number {message['number']}. {message['text']}”")
+        say(messages.WARNING, advice)
+    if (message := made.get("message")) and not STEP_FORMS[action].message_stays:
+        say(
+            messages.INFO,
+            _(
+                "Say: “Message number {number}. {text}”",
+                number=message["number"],
+                text=message["text"],
+            ),
+        )
+    if paper := made.get("paper"):
+        words = translated(
+            _("Print {form} No. {number}", form=paper["form"], number=paper["number"])
+        )
+        link = '<a href="{}" target="_blank">{}</a>'
+        say(messages.INFO, format_html(link, reverse("ticket", args=paper["route"]), words))

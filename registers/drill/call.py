@@ -7,7 +7,7 @@ from typing import Any
 from registers.models import Register
 from registers.rules import codes
 from registers.rules.context import RuleContext, clock_time
-from registers.rules.state import Stage
+from registers.rules.state import End, Stage, Working
 from registers.state import snapshots
 
 # The message whose code each action takes.
@@ -29,7 +29,7 @@ def _showing(ctx: RuleContext) -> dict[str, str]:
     """The codes on this desk now, by their message."""
     shown, passage, said = {}, ctx.line.passage, codes.statement(ctx)
     if passage and (code := codes.open_code(ctx)):
-        granted = "granted" if passage.working == "paper" else "clear"
+        granted = "granted" if passage.working == Working.PAPER else "clear"
         shown[{Stage.ASKED: "asked", Stage.GRANTED: granted}.get(passage.stage, "left")] = code
     if said:
         shown["detained" if said.kind == "detained" else "arrived"] = codes.closing_code(ctx)
@@ -54,7 +54,7 @@ class Call:
         self.ends[speaker.here.code] = speaker
         ctx, to = snapshots.read(speaker, line).ctx, (speaker.there.code, line)
         passage, shown, before = ctx.line.passage, _showing(ctx), self.asking.pop(to, None)
-        if passage and passage.end == "X" and passage.asked_at:
+        if passage and passage.end == End.X and passage.asked_at:
             code = shown.get("asked") or (before[2] if before else None)
             self.asking[to] = passage.coded_at or passage.asked_at, passage.message_number, code
         listener = self._desk(*to)
@@ -70,7 +70,7 @@ class Call:
             )
             heard: dict[str, Any] = {"time_asked": clock_time(asked_at), "code": code}
             return heard | ({"message_number": number} if number else {})
-        if action == "cancel_inquiry" and theirs and theirs.end == "Y":
+        if action == "cancel_inquiry" and theirs and theirs.end == End.Y:
             return {"pn": theirs.pn}
         if action == "acknowledge_suspension" and speaker and speaker.line.sent:
             return {"certified_by": speaker.line.sent.certified_by}

@@ -12,6 +12,7 @@ from registers.actions.procedures.catching_up import COLUMNS, ROWS, BringForward
 from registers.drill import defaults
 from registers.models import Register, Staff
 from registers.rules.context import same_train
+from registers.rules.state import End
 from registers.rules.steps import step_for
 from registers.state import snapshots
 from registers.state.snapshots import LineSnapshot
@@ -51,7 +52,7 @@ def locate(
     if len(lines) == 1 or step.scope != "line":
         return lines[0]
     if step.end:
-        return lines[0].on(layout.sends if step.end == "X" else layout.receives)
+        return lines[0].on(layout.sends if step.end == End.X else layout.receives)
     if action == "bring_forward":
         trains = [*(given or {}).get("trains", []), (given or {}).get("in_section") or {}]
         origins = [train["from"] for train in trains if train.get("from")]

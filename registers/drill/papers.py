@@ -8,42 +8,41 @@ from registers.actions import Result
 from registers.drill import filling
 from registers.drill.script import DrillStep
 from registers.drill.setup import DrillSetup
-from registers.models import Correction, InquiryForm, ReplyForm
-from registers.paper.forms import forms_pdf
-from tickets.models import TICKETS
-from tickets.paper import CopyKind, ticket_pdf
-
-FormModel = type[InquiryForm] | type[ReplyForm]
-_OPENS: dict[str, FormModel] = {"open_inquiry": InquiryForm, "open_reply": ReplyForm}
+from registers.models import Correction
+from registers.models.forms import LineClearForm
+from registers.paper.printed_forms import as_printed, papers, printed_forms
+from tickets.models import Authority
+from tickets.paper import CopyKind
 
 
 class Papers:
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.folder = folder
-        self._forms: list[tuple[FormModel, str, Path]] = []
+        self._forms: list[tuple[str, Path]] = []
 
     def file_for(self, setup: DrillSetup, step: DrillStep, result: Result) -> Path | None:
-        if model := _OPENS.get(step.action):
-            path = self._path(step, model.form_name, result)
-            self._forms.append((model, result.made["subject"], path))
-            return path
-        if step.action != "issue":
+        """The file of the paper that this step made, if it took a serial."""
+        if not result.made.get("serial"):
             return None
         staff, register = setup.staff[step.by], setup.registers[step.by, step.other]
-        # Each printing of an authority is logged, as at the desk.
-        filling.perform(staff=staff, register=register, action="print_ticket", line=step.line)
-        ticket = TICKETS[register.sends].objects.get(id=result.made["ticket"])
-        path = self._path(step, ticket.form_name, result)
-        path.write_bytes(ticket_pdf(ticket, CopyKind.AUTHORITY))
+        found = papers(
+            printed_forms(), subject=result.made["subject"], serial=result.made["serial"]
+        )
+        paper = max(found, key=lambda each: isinstance(each, Authority))
+        name = slugify(f"{step.number:04d} {step.by} {paper.form_name} {paper.serial:06d}")
+        path = self.folder / f"{name}.pdf"
+        if isinstance(paper, Authority):
+            # Each printing of an authority is logged, as at the desk.
+            filling.perform(staff=staff, register=register, action=paper.print_step, line=step.line)
+            path.write_bytes(as_printed(paper, CopyKind.AUTHORITY).render())
+        else:
+            self._forms.append((paper.subject, path))
         return path
 
     def write_forms(self) -> None:
-        for model, subject, path in self._forms:
-            if form := model.objects.filter(id=subject).first():
+        """Writes each T/A and T/B as it stands at the end."""
+        for subject, path in self._forms:
+            for form in papers(printed_forms(LineClearForm), subject=subject):
                 corrections = Correction.objects.filter(subject=subject).order_by("position")
-                path.write_bytes(forms_pdf([form], corrections))
-
-    def _path(self, step: DrillStep, form_name: str, result: Result) -> Path:
-        name = slugify(f"{step.number:04d} {step.by} {form_name} {result.made['serial']:06d}")
-        return self.folder / f"{name}.pdf"
+                path.write_bytes(as_printed(form, CopyKind.RECORD, corrections).render())

@@ -9,6 +9,7 @@ from registers.drill.script import Script
 from registers.journal.writer import JournalWriter
 from registers.models import Register, Role, Section, Staff
 from registers.network import changes
+from registers.rules.state import Link
 from registers.state import code_keys, snapshots
 
 
@@ -29,7 +30,7 @@ def pair(
     offers = [code_keys.new_offer(), code_keys.new_offer()]
     for register, ours, theirs in zip(registers, offers, offers[::-1], strict=False):
         pairing = code_keys.agree(ours, theirs["ours"]) | {"version": str(version)}
-        changes.change(writer, register, link="paired", opposite_id=None, pairing=pairing)
+        changes.change(writer, register, link=Link.PAIRED, opposite_id=None, pairing=pairing)
 
 
 def set_up(script: Script) -> DrillSetup:
@@ -76,6 +77,6 @@ def set_up(script: Script) -> DrillSetup:
             start_duty(staff)
     for register in snapshots.with_sections():
         setup.registers[register.here.code, register.there.code] = register
-        if register.link == "paired":
+        if register.link == Link.PAIRED:
             setup.calls.setdefault(register.section_id, Call())
     return setup

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from registers.common.batches import in_batches
 from registers.history.period import Period, standing_at
 from registers.models import Correction, Entry, Passage, Remark, TrainSignalRow
-from registers.paper.printed_forms import NUMBERED
+from registers.paper.printed_forms import printed_forms
 from registers.rules.context import train_key
 
 
@@ -69,7 +69,7 @@ def _naming(train: str, subjects: Collection[UUID]) -> set[UUID]:
     named: list[Any] = list(
         Correction.objects.filter(field="train", **among).values_list("subject", "new")
     )
-    for model in (TrainSignalRow, *NUMBERED):
+    for model in (TrainSignalRow, *printed_forms()):
         named += model.objects.filter(**among).values_list("subject", "train")
     refused = Entry.objects.filter(**among).exclude(refusal="")
     for subject, content in refused.values_list("subject", "content"):

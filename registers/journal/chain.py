@@ -11,6 +11,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from registers.journal import keys
 from registers.models import Journal
+from registers.rules.text import Text
 
 VERSION = 1
 BREAK = "break"
@@ -28,7 +29,14 @@ ENVELOPE = (
     "previous",
 )
 
-_encoder = msgspec.json.Encoder(order="deterministic")
+
+def _english(value: Any) -> str:
+    if isinstance(value, Text):
+        return str(value)
+    raise TypeError(f"The journal cannot hold a {type(value).__name__}.")
+
+
+_encoder = msgspec.json.Encoder(enc_hook=_english, order="deterministic")
 
 
 def canonical(value: Any) -> str:

@@ -9,11 +9,11 @@ from django.apps import apps
 from django.db.models import Field, Model
 
 from registers.models.base import Record, SetUp
-from tickets.models import Ticket
+from tickets.models import Authority
 
 
 def record_models() -> list[type[Model]]:
-    return [model for model in apps.get_models() if issubclass(model, Record | Ticket)]
+    return [model for model in apps.get_models() if issubclass(model, Record | Authority)]
 
 
 def set_up_models() -> list[type[Model]]:

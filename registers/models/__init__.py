@@ -1,5 +1,8 @@
 """The models, gathered from their modules."""
 
+from importlib import import_module
+from pkgutil import iter_modules
+
 from registers.models.finding import Finding
 from registers.models.forms import InquiryForm, ReplyForm
 from registers.models.installation import Installation
@@ -42,3 +45,7 @@ __all__ = [
     "Train",
     "TrainSignalRow",
 ]
+
+# A new module of models needs no line above.
+for _module in iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")

@@ -1,14 +1,15 @@
 """Forms T/A and T/B 1425. Each has the id of its passage, and copies the names it prints."""
 
-from typing import ClassVar
-
 from django.db import models
 
 from registers.models.base import Record
+from tickets.models import PrintedForm
 
 
-class LineClearForm(Record):
-    form_name: ClassVar[str]
+class LineClearForm(PrintedForm, Record):
+    dated_by = "opened_at"
+    signed_by = ("station_master",)
+    secret_columns = ("private_number",)
 
     book = models.CharField(max_length=5)  # "main" or "third"
     serial = models.PositiveIntegerField(null=True)
@@ -65,10 +66,12 @@ class LineClearForm(Record):
 
 class InquiryForm(LineClearForm):
     form_name = "T/A 1425"
+    recovery_field = "last_inquiry"
 
 
 class ReplyForm(LineClearForm):
     form_name = "T/B 1425"
+    recovery_field = "last_reply"
 
 
 FORM_MODEL_BY_END: dict[str, type[InquiryForm] | type[ReplyForm]] = {

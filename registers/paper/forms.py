@@ -14,10 +14,11 @@ from uuid import UUID
 
 from django.template.loader import render_to_string
 
-from registers.models import Correction, InquiryForm, ReplyForm
+from registers.models import Correction, InquiryForm
+from registers.models.forms import LineClearForm
 from registers.paper.corrections import Cell, Strike, overlay
 from registers.rules import terms
-from tickets.pdf import RenderError, render_pdf
+from tickets.pdf import RenderError
 from tickets.times import ddmmyyyy, hhmm
 from tickets.words import in_words
 from tickets.worker import Part
@@ -34,7 +35,7 @@ _LINE = 45  # characters, at their widest
 class Sheet:
     """A form with its corrections laid over it, and every value in the words that print."""
 
-    form: InquiryForm | ReplyForm
+    form: LineClearForm
     cells: dict[str, Cell]
     strikes: list[Strike]
 
@@ -90,7 +91,7 @@ def _written(name: str, value: Any, day: str) -> str:
     return labels.get(value, value) if labels else str(value)
 
 
-def _sheet(form: InquiryForm | ReplyForm, corrections: list[Correction]) -> Sheet:
+def _sheet(form: LineClearForm, corrections: list[Correction]) -> Sheet:
     day = ddmmyyyy(form.opened_at)
     cells = {
         name: Cell(
@@ -104,7 +105,7 @@ def _sheet(form: InquiryForm | ReplyForm, corrections: list[Correction]) -> Shee
 
 
 def form_sheets(
-    forms: Iterable[InquiryForm | ReplyForm], corrections: Iterable[Correction] = ()
+    forms: Iterable[LineClearForm], corrections: Iterable[Correction] = ()
 ) -> list[Sheet]:
     by_subject: dict[UUID, list[Correction]] = defaultdict(list)
     for correction in corrections:
@@ -112,17 +113,14 @@ def form_sheets(
     return [_sheet(form, by_subject[form.subject]) for form in forms]
 
 
-def forms_pdf(
-    forms: Sequence[InquiryForm | ReplyForm], corrections: Iterable[Correction] = ()
-) -> bytes:
+def forms_pdf(forms: Sequence[LineClearForm], corrections: Iterable[Correction] = ()) -> bytes:
     if not forms:
         raise RenderError("There are no forms to print.")
-    part = _part(form_sheets(forms, corrections))
-    return render_pdf(part.html, part.stylesheet, fit_pages=part.fit_pages)
+    return _part(form_sheets(forms, corrections)).render()
 
 
 def forms_parts(
-    forms: Sequence[InquiryForm | ReplyForm], corrections: Sequence[Correction] = ()
+    forms: Sequence[LineClearForm], corrections: Sequence[Correction] = ()
 ) -> Iterator[Part]:
     """For `render_in_subprocess`."""
     for start in range(0, len(forms), FORMS_A_PART):

@@ -8,7 +8,7 @@ from registers.models import Staff
 from registers.practice.scenarios import Scenario
 from registers.practice.simulated_master import CannotPlay, afresh, enter, other_end
 from registers.rules.next_step import next_step
-from registers.rules.state import IN_SECTION, Stage
+from registers.rules.state import IN_SECTION, End, Stage
 from registers.state.snapshots import LineSnapshot
 
 MESSAGES = ("acknowledge_suspension", "record_acknowledgement")
@@ -33,8 +33,8 @@ def obstacle(snapshot: LineSnapshot, staff: Staff | None = None) -> str:
         return "You are not on duty. Take over first."
     if not snapshot.other_master:
         return f"Nobody is on duty at {ctx.layout.there}."
-    for why, way_out in LineStatus(snapshot).holds:
-        return f"The line is held: {why}. {way_out}."
+    for hold in LineStatus(snapshot).holds:
+        return f"The line is held. {hold.why} {hold.way_out}"
     if ctx.linked_other_line.recovering:
         return f"{ctx.layout.there} must first recover its register."
     if ctx.on_paper and comparison.disagreement(ctx):
@@ -79,9 +79,9 @@ def free(snapshot: LineSnapshot) -> None:
         passage = end.ctx.line.passage
         if passage is None:
             continue
-        if left and (passage.end == "Y" or passage.stage == Stage.DEPARTED):
+        if left and (passage.end == End.Y or passage.stage == Stage.DEPARTED):
             step = next_step(end.ctx).step
-        elif passage.end == "X":
+        elif passage.end == End.X:
             step = "cancel_inquiry"
         elif passage.stage == Stage.WITHDRAWN:
             step = "" if end.ctx.matching_passage else "record_detained"

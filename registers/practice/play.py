@@ -14,6 +14,7 @@ from registers.practice.rehearsal import Rehearsal, running
 from registers.practice.scenarios import IMPORTANT_TRAIN, SCENARIOS, TRAIN
 from registers.practice.simulated_master import CannotPlay, afresh, other_end
 from registers.rules.next_step import next_step
+from registers.rules.state import End, Outcome
 from registers.rules.terms import COUNTER_INQUIRY
 from registers.state.snapshots import LineSnapshot
 
@@ -101,14 +102,14 @@ def _verdict(rehearsal: Rehearsal, ours: LineSnapshot) -> str:
     if closed is None or closed.id == rehearsal.closed_before:
         return ""
     cancelling = rehearsal.name == "cancellation"
-    if closed.outcome == "cleared":
+    if closed.outcome == Outcome.CLEARED:
         return f"Train {closed.train} did not arrive complete, and the line was certified clear."
-    if closed.outcome == "arrived":
+    if closed.outcome == Outcome.ARRIVED:
         if cancelling:
             return f"Not as set: train {closed.train} ran, but it was to be cancelled."
-        if closed.end == "X" and not rehearsal.he_sends:
+        if closed.end == End.X and not rehearsal.he_sends:
             return f"Not as set: you sent train {closed.train}, but were to receive one."
-        if closed.end == "X" and closed.train != TRAIN:
+        if closed.end == End.X and closed.train != TRAIN:
             return f"Not as set: you sent train {closed.train} in place of {TRAIN}."
         return f"Done. Train {closed.train} has arrived."
     if cancelling and rehearsal.turned:

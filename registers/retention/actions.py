@@ -2,16 +2,16 @@
 
 import uuid
 from datetime import date
+from functools import partial
 from time import sleep
 from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 
 from registers.accounts import access
-from registers.actions.register_writer import RegisterWriter
 from registers.actions.result import OK, Result, first_result, invalid
+from registers.actions.run_once import Submission, run_once
 from registers.common import clock
 from registers.common.batches import PAUSE, in_batches
 from registers.history.period import Period
@@ -65,10 +65,8 @@ def place_hold(
             "subjects": None if subjects is None else sorted(map(str, subjects)),
             "serials": serials_of(register.id, subjects),
         }
-    with transaction.atomic():
-        journals = locking.lock(cover)
-        if repeated := _repeated(registers, key):
-            return repeated
+
+    def place(sent: Submission) -> Result:
         # Today's page may still be written.
         if all(each["subjects"] == [] for each in cover.values()) and last < clock.today():
             refusal = Refusal(
@@ -76,11 +74,11 @@ def place_hold(
                 f"{station.name} has no record {f'of train {train} ' if train else ''}from "
                 f"{ddmmyyyy(first)} to {ddmmyyyy(last)}. Check what was typed.",
             )
-            return _refuse(registers, "hold", staff, refusal, typed, form)
+            return sent.refuse(refusal, form, typed=typed)
         placing, key = uuid.uuid4(), form.cleaned_data["key"]
         made = _made(hold=str(placing))
         for register in registers:
-            writer = RegisterWriter(journals[register.id], kind="hold", staff=staff)
+            writer = sent.writer(register.id)
             signed = {"official": staff.id, "placed_by": staff.name, "placed_at": writer.at}
             writer.add(
                 Hold, id=writer.subject, placing=placing, **signed, **typed, **cover[register.id]
@@ -88,6 +86,8 @@ def place_hold(
             writer.journal_writer.append_entry(writer.subject, key=key, detail={"made": made})
             key = None
         return Result(OK, form=form, made=made)
+
+    return run_once(place, kind="hold", staff=staff, key=key, writes=_ids(registers))
 
 
 def release_hold(
@@ -100,10 +100,8 @@ def release_hold(
 ) -> Result:
     """Releases the hold that `placing` names, or else each of his with the reference."""
     registers, reference = _registers(staff, station), " ".join(reference.split())[:60]
-    with transaction.atomic():
-        journals = locking.lock(register.id for register in registers)
-        if repeated := _repeated(registers, key):
-            return repeated
+
+    def release(sent: Submission) -> Result:
         in_force = Hold.objects.filter(register__in=registers, released_at=None).defer("subjects")
         in_force = in_force.filter(placing=placing) if placing else in_force
         named = [hold for hold in in_force if hold.reference.casefold() == reference.casefold()]
@@ -111,16 +109,18 @@ def release_hold(
         own = [hold for hold in named if hold.official in officials]
         if not own:
             refusal = _not_releasable(station, reference, named)
-            return _refuse(registers, "release_hold", staff, refusal, {"reference": reference})
-        made = _made()
+            return sent.refuse(refusal, typed={"reference": reference})
+        made, unspent = _made(), key_of(key)
         for hold in own:
-            writer = RegisterWriter(journals[hold.register_id], kind="release_hold", staff=staff)
+            writer = sent.writer(hold.register_id)
             writer.journal_writer.set_columns(
                 Hold, hold.id, hold.subject, released_at=writer.at, released_by=staff.name
             )
-            writer.journal_writer.append_entry(hold.subject, key=key_of(key), detail={"made": made})
-            key = None
+            writer.journal_writer.append_entry(hold.subject, key=unspent, detail={"made": made})
+            unspent = None
         return Result(OK, made=made)
+
+    return run_once(release, kind="release_hold", staff=staff, key=key, writes=_ids(registers))
 
 
 def _not_releasable(station: Station, reference: str, named: list[Hold]) -> Refusal:
@@ -141,11 +141,11 @@ def dispose(
     `previewed` is the token of `due.preview(station)`.
     """
     registers = _registers(staff, station)
-    if repeated := _repeated(registers, key):
+    if repeated := first_result(_ids(registers), key):
         return repeated
     preview = due.preview(station)
     if refusal := _not_disposable(station, preview, previewed):
-        return _refuse(registers, "dispose", staff, refusal)
+        return _refuse_disposal(registers, staff, refusal)
     # Before, in case the power fails, and after, for any job that began meanwhile.
     store.delete_about(station.code)
     try:
@@ -157,31 +157,44 @@ def dispose(
 def _dispose(
     staff: Staff, registers: list[Register], preview: due.Preview, key: UUID | str | None
 ) -> Result:
-    disposal, removed, limit = uuid.uuid4(), 0, due.kept_from()
+    disposal, limit = uuid.uuid4(), due.kept_from()
     made = _made(certificate=str(disposal))
-    for share in preview.shares:
-        register = share.register
-        for batch in in_batches(share.due, SUBJECTS_AT_A_TIME):
-            if removed:
-                sleep(PAUSE)
-            with transaction.atomic():
-                journals = locking.lock(locking.journal_ids(register))
-                if not removed and (repeated := _repeated(registers, key)):
-                    return repeated
-                # A hold, a finding or a correction may have come since the survey.
-                part = due.assess(register, journals, batch, limit)
-                if unchanged := len(part.due) == len(batch):
-                    writer = RegisterWriter(journals[register.id], kind="dispose", staff=staff)
-                    state = remove(writer, part, disposal=disposal, previewed=preview.due)
-                    spent = None if removed else key_of(key)
-                    writer.journal_writer.append_entry(
-                        writer.subject, state=state, key=spent, detail={"made": made}
-                    )
-                    removed += len(batch)
-            if not unchanged:
-                if removed:
-                    return Result(OK, made=made)
-                return _refuse(registers, "dispose", staff, CHANGED)
+
+    def remove_batch(
+        register: Register, batch: list[UUID], key: UUID | None, sent: Submission
+    ) -> Result:
+        # A hold, a finding or a correction may have come since the survey.
+        part = due.assess(register, sent.journals, batch, limit)
+        if len(part.due) != len(batch):
+            return Result(CHANGED.code)
+        writer = sent.writer(register.id)
+        state = remove(writer, part, disposal=disposal, previewed=preview.due)
+        writer.journal_writer.append_entry(
+            writer.subject, state=state, key=key, detail={"made": made}
+        )
+        return Result(OK, made=made)
+
+    batches = (
+        (share.register, batch)
+        for share in preview.shares
+        for batch in in_batches(share.due, SUBJECTS_AT_A_TIME)
+    )
+    for done, (register, batch) in enumerate(batches):
+        if done:
+            sleep(PAUSE)
+        unspent = None if done else key_of(key)
+        result = run_once(
+            partial(remove_batch, register, batch, unspent),
+            kind="dispose",
+            staff=staff,
+            key=unspent,
+            writes=_ids(registers),
+            reads=locking.journal_ids(register),
+        )
+        if result.outcome == CHANGED.code:
+            return Result(OK, made=made) if done else _refuse_disposal(registers, staff, CHANGED)
+        if result.repeated or not result.accepted:
+            return result
     return Result(OK, made=made)
 
 
@@ -219,26 +232,15 @@ def _made(**more: str) -> dict[str, Any]:
     return {"time": booked(clock.now()).isoformat(), **more}
 
 
-def _repeated(registers: list[Register], key: UUID | str | None) -> Result | None:
-    """The first result of a form that is sent again, or None if its key is new.
-
-    A key is spent in one of the station's registers, and is an old page to the others.
-    """
-    results = [result for each in registers if (result := first_result(each.id, key))]
-    return max(results, key=lambda result: result.accepted, default=None)
+def _ids(registers: list[Register]) -> list[UUID]:
+    return [register.id for register in registers]
 
 
-@transaction.atomic
-def _refuse(
-    registers: list[Register],
-    kind: str,
-    staff: Staff,
-    refusal: Refusal,
-    typed: dict[str, Any] | None = None,
-    form: HoldForm | None = None,
-) -> Result:
-    detail = {"message": refusal.message, "typed": typed or {}}
-    for journal in locking.lock(register.id for register in registers).values():
-        writer = RegisterWriter(journal, kind=kind, staff=staff)
-        writer.journal_writer.append_entry(writer.subject, refusal=refusal.code, detail=detail)
-    return Result(refusal.code, refusal.message, form)
+def _refuse_disposal(registers: list[Register], staff: Staff, refusal: Refusal) -> Result:
+    return run_once(
+        lambda sent: sent.refuse(refusal, typed={}),
+        kind="dispose",
+        staff=staff,
+        key=None,
+        writes=_ids(registers),
+    )

@@ -34,8 +34,10 @@ from registers.models import (
 from registers.retention import holds
 from registers.retention.serials import Serials, serials_of
 from registers.rules import retention
+from registers.rules.holds import holds as line_holds
 from registers.rules.terms import IST
-from registers.state import locking, snapshots, stored
+from registers.state import locking, snapshots
+from registers.state.snapshots import LineSnapshot
 from registers.verification.chosen import unverified
 
 HELD = "held for an enquiry"
@@ -174,15 +176,14 @@ def _completed(subjects: Collection[UUID]) -> dict[UUID, date]:
 
 def _needed(register: Register, journals: dict[UUID, Journal]) -> set[UUID]:
     """Subjects that a later entry, at this end or the other, will write to or depend on."""
-    state = stored.register_state(journals[register.id])
-    opposite = register.opposite_id
-    theirs = stored.register_state(journals[opposite]).book if opposite else None
+    snapshot = LineSnapshot(register, journals, register.layout.lines[0], clock.now())
     names: list[str] = []
-    for line in state.book.lines:
-        names += [each.id for each in (line.passage, line.suspended) if each]
-        names += [name for each in line.obstructions for name in (each.id, each.retracted)]
-        if waiting := theirs and theirs.line(line.name).passage:
+    for line in snapshot.state.book.lines:
+        ctx = snapshot.ctx.on(line.name)
+        names += [name for hold in line_holds(ctx) if hold.ours for name in hold.subjects]
+        names += [line.suspended.id] if line.suspended else []
+        if waiting := ctx.stored_other_line and ctx.stored_other_line.passage:
             for closed in filter(None, (line.closed, line.answered)):
                 if closed.answers == waiting.id or closed.id in (waiting.answers, waiting.grant):
                     names.append(closed.id)
-    return {UUID(name) for name in names if name} | {owed.id for owed in state.unexplained}
+    return set(map(UUID, names)) | {owed.id for owed in snapshot.state.unexplained}

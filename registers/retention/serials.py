@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from registers.common.batches import in_batches
-from registers.paper.printed_forms import NUMBERED
+from registers.paper.printed_forms import printed_forms
 from registers.state.numbers import series
 
 Serials = dict[str, dict[str, list[Any]]]
@@ -42,7 +42,7 @@ def serials_of(register_id: UUID, subjects: Collection[UUID] | None) -> Serials:
                 "printed": [printed] if printed else [],
             }
         }
-        for model in NUMBERED
+        for model in printed_forms()
         for these in among
         for book, serial, printed in model.objects.filter(**these).values_list(
             "book", "serial", "printed_serial"

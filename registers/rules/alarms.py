@@ -5,13 +5,15 @@ These read the other end's book wherever it is kept here, even while the section
 
 from collections.abc import Iterator
 
-from registers.rules import no_exchange, terms, two_books
+from registers.rules import no_exchange, two_books
 from registers.rules.context import (
     NewFinding,
     RuleContext,
     StepInput,
 )
-from registers.rules.state import IN_SECTION, Line, OpenPassage, Stage
+from registers.rules.state import IN_SECTION, End, Line, OpenPassage, Stage, Working
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 
 def _views(ctx: RuleContext) -> list[tuple[Line, Line | None]]:
@@ -21,16 +23,16 @@ def _views(ctx: RuleContext) -> list[tuple[Line, Line | None]]:
 
 
 def _passages(ctx: RuleContext) -> list[OpenPassage]:
-    return [line.passage for line, _ in _views(ctx) if line.passage]
+    return [line.passage for line, far in _views(ctx) if line.passage]
 
 
 def line_unsafe(ctx: RuleContext) -> str:
-    """Why either book says that no train may be on the line, as a clause, or ""."""
-    if any(line.obstructions for line, _ in _views(ctx)):
-        return "the line is obstructed"
+    """Why either book says that no train may be on the line, as a sentence, or ""."""
+    if any(line.obstructions for line, far in _views(ctx)):
+        return _("The line is obstructed.")
     for book in (ctx.book, ctx.stored_other_end):
         if cause := no_exchange.in_book(book, ctx.line_name):
-            return f"no line clear is exchanged ({terms.CAUSES[cause].lower()})"
+            return no_exchange.in_words(cause)
     return ""
 
 
@@ -39,7 +41,7 @@ def _withdrawn(ctx: RuleContext) -> bool:
         passage = line.passage
         if passage and passage.stage == Stage.WITHDRAWN:
             return True
-        if passage and passage.end == "X" and passage.pn and two_books.ending(line, far):
+        if passage and passage.end == End.X and passage.pn and two_books.ending(line, far):
             return True
     return False
 
@@ -57,7 +59,7 @@ def _shows_a_train(ctx: RuleContext, line: Line, far: Line | None) -> bool:
     passage = line.passage
     if passage is None or far is None:
         return passage is not None and passage.stage in IN_SECTION
-    if passage.end == "X":
+    if passage.end == End.X:
         return passage.stage == Stage.DEPARTED and not two_books.arrival_shown(line, far)
     if two_books.shown_as_sent(line, far):
         return True
@@ -81,7 +83,7 @@ def _may_start(ctx: RuleContext, passage: OpenPassage) -> bool:
         return ctx.linked_other_end is None and not two_books.ending(
             ctx.line, ctx.stored_other_line
         )
-    signalled = passage.stage == Stage.RECEIVED and passage.working == "instrument"
+    signalled = passage.stage == Stage.RECEIVED and passage.working == Working.INSTRUMENT
     return signalled or passage.stage in (Stage.ISSUED, Stage.DELIVERED)
 
 
@@ -90,39 +92,65 @@ def alarms(ctx: RuleContext) -> Iterator[str]:
     for line, station in ((ctx.line, ctx.layout.here), (ctx.stored_other_line, there)):
         if line and any(obstruction.retracted for obstruction in line.obstructions):
             yield (
-                f"{station} entered the last arrival wrongly. The train may still be in the "
-                "section. Send nothing until its true arrival is entered."
+                _(
+                    "{station} entered the last arrival wrongly. The train may still be in the "
+                    "section. Send nothing until its true arrival is entered.",
+                    station=station,
+                )
             )
     passages, ours = _passages(ctx), ctx.line.passage
     if not passages:
         return
     if two_books.in_conflict(ctx):
         yield (
-            f"Your register and {there}'s give this line to two trains. Stop any train that has "
-            f"not left. Call {there} and the controller now, and find where each train is."
+            _(
+                "Your register and {there}'s give this line to two trains. Stop any train that "
+                "has not left. Call {there} and the controller now, and find where each train is.",
+                there=there,
+            )
         )
-    train = f"Train {ours.train}" if ours and ours.train else "A train"
+    train = ours.train if ours else ""
     unsafe = stopped(ctx) or any(passage.too_late for passage in passages)
     if unsafe and train_left(ctx):
-        yield (
-            f"{train} is in the section against a withdrawal, an obstruction or a block. Warn "
-            f"{there}, the gates and the controller now, and protect the line."
+        what = _("A train is in the section against a withdrawal, an obstruction or a block.")
+        if train:
+            what = _(
+                "Train {train} is in the section against a withdrawal, an obstruction or a block.",
+                train=train,
+            )
+        yield joined(
+            [
+                what,
+                _(
+                    "Warn {there}, the gates and the controller now, and protect the line.",
+                    there=there,
+                ),
+            ]
         )
     elif (unsafe or interrupted(ctx)) and any(_may_start(ctx, passage) for passage in passages):
-        yield (
-            f"{train} may hold a ticket or have its signal, but the line is no longer clear for "
-            "it. It must not start. Any ticket must be recovered now."
+        what = _(
+            "A train may hold a ticket or have its signal, but the line is no longer clear for it."
         )
+        if train:
+            what = _(
+                "Train {train} may hold a ticket or have its signal, but the line is no longer "
+                "clear for it.",
+                train=train,
+            )
+        yield joined([what, _("It must not start. Any ticket must be recovered now.")])
 
 
 def left_too_late(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
-    if stopped(ctx):
-        ticketed = ctx.passage.end == "X" and ctx.passage.stage == Stage.ISSUED
-        what = "was given its ticket" if ticketed else "left"
-        yield NewFinding(
-            "too-late",
-            f"Train {ctx.passage.train} {what} against a withdrawal, an obstruction or a block.",
+    if not stopped(ctx):
+        return
+    train = ctx.passage.train
+    text = _("Train {train} left against a withdrawal, an obstruction or a block.", train=train)
+    if ctx.passage.stage == Stage.ISSUED:
+        text = _(
+            "Train {train} was given its ticket against a withdrawal, an obstruction or a block.",
+            train=train,
         )
+    yield NewFinding("too-late", text)
 
 
 def stopped_too_late(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
@@ -130,25 +158,34 @@ def stopped_too_late(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]
         if train_left(ctx.on(name)):
             yield NewFinding(
                 "too-late",
-                f"The {ctx.on(name).line_words} was obstructed or blocked, or its line clear "
-                "withdrawn, with a train already in the section.",
+                _(
+                    "The {line} was obstructed or blocked, or its line clear withdrawn, with a "
+                    "train already in the section.",
+                    line=ctx.on(name).line_words,
+                ),
             )
 
 
 def books_come_apart(before: RuleContext, after: RuleContext) -> Iterator[NewFinding]:
-    """Any entry can be the one that sets the two books against each other."""
+    """The finding of an entry, of whatever step, that sets the two books against each other."""
     for name in before.layout.lines if before.stored_other_end else ():
         was, now = before.on(name), after.on(name)
         if two_books.in_conflict(now) and not two_books.in_conflict(was):
             yield NewFinding(
                 "conflict",
-                f"{now.layout.here}'s and {now.layout.there}'s books gave the {now.line_words} "
-                "to two trains.",
+                _(
+                    "{here}'s and {there}'s books gave the {line} to two trains.",
+                    here=now.layout.here,
+                    there=now.layout.there,
+                    line=now.line_words,
+                ),
             )
         elif (difference := two_books.difference(now)) and not two_books.difference(was):
-            passage = now.line.passage or was.line.passage
-            train = f"Train {passage.train}: " if passage else ""
-            yield NewFinding("books-disagree", f"{train}{difference}.")
+            if passage := now.line.passage or was.line.passage:
+                difference = _(
+                    "Train {train}: {difference}", train=passage.train, difference=difference
+                )
+            yield NewFinding("books-disagree", difference)
 
 
 def overlapping(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:

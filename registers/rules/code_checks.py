@@ -2,8 +2,11 @@
 
 from registers.rules import codes, other_end
 from registers.rules.context import Refusal, RuleContext, StepInput
+from registers.rules.state import End, Link, Working
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
-KEY_LOST = (
+KEY_LOST = _(
     "This computer no longer has the signing key that the pairing was made with, so it can "
     "neither make nor check a code. Have the administrator put the key back, or pair again."
 )
@@ -11,26 +14,32 @@ KEY_LOST = (
 
 def in_exchange(ctx: RuleContext) -> bool:
     """Whether the asking and the granting of the open passage carry codes."""
-    return ctx.link == "paired" and ctx.passage.working == "paper"
+    return ctx.link == Link.PAIRED and ctx.passage.working == Working.PAPER
 
 
 def for_ticket(ctx: RuleContext) -> bool:
-    return ctx.link == "paired" and codes.covers_trains(ctx) and ctx.passage.working == "instrument"
+    return (
+        ctx.link == Link.PAIRED
+        and codes.covers_trains(ctx)
+        and ctx.passage.working == Working.INSTRUMENT
+    )
 
 
 def for_arrival(ctx: RuleContext) -> bool:
     if not codes.covers_trains(ctx):
         return in_exchange(ctx)
-    return ctx.link == "paired" and other_end.freed_as_on_paper(ctx)
+    return ctx.link == Link.PAIRED and other_end.freed_as_on_paper(ctx)
 
 
 def for_detention(ctx: RuleContext) -> bool:
     """On the instrument too, since Y cannot know whether X has issued a ticket."""
-    return in_exchange(ctx) or (ctx.link == "paired" and codes.covers_trains(ctx))
+    return in_exchange(ctx) or (ctx.link == Link.PAIRED and codes.covers_trains(ctx))
 
 
 def wrong_code(what: str) -> Refusal:
-    return Refusal("wrong-code", f"{what} If it cannot be mended, go voice only, with a reason.")
+    return Refusal(
+        "wrong-code", _("{what} If it cannot be mended, go voice only, with a reason.", what=what)
+    )
 
 
 def unless_fits(fits: bool, ctx: RuleContext, entry: StepInput, advice: str) -> Refusal | None:
@@ -38,8 +47,8 @@ def unless_fits(fits: bool, ctx: RuleContext, entry: StepInput, advice: str) -> 
         return None
     if ctx.signer is None:
         return wrong_code(KEY_LOST)
-    problem = "That check code does not fit" if entry.code else "The check code is missing"
-    return wrong_code(f"{problem}. {advice.format(there=ctx.layout.there)}")
+    problem = _("That check code does not fit.") if entry.code else _("The check code is missing.")
+    return wrong_code(joined([problem, advice]))
 
 
 def fits_passage(ctx: RuleContext, entry: StepInput, kind: str, pn: int | None) -> bool:
@@ -51,12 +60,22 @@ def fits_passage(ctx: RuleContext, entry: StepInput, kind: str, pn: int | None) 
 def pn_new_for_train(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     """Otherwise the codes of the train's earlier line clear would fit this one."""
     passage = ctx.line.passage
-    end, train = (passage.end, passage.train or entry.train) if passage else ("Y", entry.train)
+    end, train = (passage.end, passage.train or entry.train) if passage else (End.Y, entry.train)
     run, days = codes.run(ctx, end, train, entry.pn), codes.days_around(ctx.now)
-    if ctx.link != "paired" or not any(each == run and day in days for day, each in ctx.line.used):
+    if ctx.link != Link.PAIRED or not any(
+        each == run and day in days for day, each in ctx.line.used
+    ):
         return None
-    advice = f"Ask {ctx.layout.there} to replace it" if end == "X" else "Give the next one"
+    advice = (
+        _("Ask {there} to replace it.", there=ctx.layout.there)
+        if end == End.X
+        else _("Give the next one.")
+    )
     return Refusal(
         "pn-repeated",
-        f"Train {train} has had that PN today, and the check codes need a new one. {advice}.",
+        _(
+            "Train {train} has had that PN today, and the check codes need a new one. {advice}",
+            train=train,
+            advice=advice,
+        ),
     )

@@ -13,7 +13,17 @@ from msgspec.structs import replace
 
 from registers.rules import terms, two_books
 from registers.rules.context import RuleContext, StepInput, train_key
-from registers.rules.state import RAN, ClosedPassage, Line, OpenPassage, PastTrain, Stage, Statement
+from registers.rules.state import (
+    RAN,
+    ClosedPassage,
+    End,
+    Line,
+    OpenPassage,
+    PastTrain,
+    Stage,
+    Statement,
+    Working,
+)
 
 # An inquiry's day is read from a time of day, so older days can never be named again.
 DAYS_REMEMBERED = 4
@@ -35,7 +45,7 @@ def covers_trains(ctx: RuleContext) -> bool:
 
 
 def _direction(ctx: RuleContext, end: str) -> str:
-    return ctx.layout.sends if end == "X" else ctx.layout.receives
+    return ctx.layout.sends if end == End.X else ctx.layout.receives
 
 
 def inquiry(ctx: RuleContext, end: str, asked_at: datetime | None, number: int | None) -> str:
@@ -85,7 +95,7 @@ def departure_pn(ctx: RuleContext, code: str) -> int | None:
     if passage.departure_pn or not covers_trains(ctx):
         return passage.departure_pn
     for pn in (passage.pn, *passage.earlier_pns):
-        if fits_run(ctx, code, "left", run(ctx, "Y", passage.train, pn), passage.asked_at):
+        if fits_run(ctx, code, "left", run(ctx, End.Y, passage.train, pn), passage.asked_at):
             return pn
     return None
 
@@ -93,7 +103,7 @@ def departure_pn(ctx: RuleContext, code: str) -> int | None:
 def arrival_in_code(ctx: RuleContext, code: str) -> str:
     """At X, the outcome that Y's code vouches for, or "". Version 1 has one code for both."""
     passage = ctx.passage
-    ours, since = run(ctx, "X", passage.train, passage.pn), passage.asked_at or passage.at
+    ours, since = run(ctx, End.X, passage.train, passage.pn), passage.asked_at or passage.at
     return next((kind for kind in RAN if fits_run(ctx, code, kind, ours, since)), "")
 
 
@@ -105,9 +115,9 @@ def open_code(ctx: RuleContext) -> str:
     passage = ctx.line.passage
     if ctx.signer is None or passage is None:
         return ""
-    if passage.working == "paper" and passage.stage == Stage.ASKED:
+    if passage.working == Working.PAPER and passage.stage == Stage.ASKED:
         return ctx.signer(True, asking(inquiry_of(ctx, passage), passage.train))
-    if passage.working == "paper" and passage.stage == Stage.GRANTED:
+    if passage.working == Working.PAPER and passage.stage == Stage.GRANTED:
         return ctx.signer(True, granting(inquiry_of(ctx, passage), passage.train, passage.pn))
     kind = {Stage.GRANTED: "clear", Stage.DEPARTED: "left"}.get(passage.stage)
     if kind is None or not covers_trains(ctx):
@@ -118,7 +128,7 @@ def open_code(ctx: RuleContext) -> str:
 
 def _about_inquiry(ctx: RuleContext, closed: ClosedPassage) -> Statement | None:
     ran = closed.outcome in RAN
-    if closed.message_number is None or not closed.asked_at or ran == (closed.end == "X"):
+    if closed.message_number is None or not closed.asked_at or ran == (closed.end == End.X):
         return None
     kind = "arrived" if ran else "detained"
     return Statement(kind, closed.train, f"{kind}|{inquiry_of(ctx, closed)}", closed.id)
@@ -151,7 +161,7 @@ def last_departure_pn(ctx: RuleContext, code: str) -> int | None:
     last = ctx.line.recent[-1]
     pns = (last.pn, *last.earlier_pns)
     return next(
-        (pn for pn in pns if fits_run(ctx, code, "left", run(ctx, "Y", last.train, pn))), None
+        (pn for pn in pns if fits_run(ctx, code, "left", run(ctx, End.Y, last.train, pn))), None
     )
 
 
@@ -161,7 +171,7 @@ def arrival_code_owed(ctx: RuleContext) -> bool:
     if (
         ctx.signer is None
         or last is None
-        or ctx.line.vouched_for == run(ctx, "Y", last.train, last.pn)
+        or ctx.line.vouched_for == run(ctx, End.Y, last.train, last.pn)
     ):
         return False
     given = closed is not None and closed.id == last.passage and closed.message_number is not None
@@ -192,11 +202,11 @@ def with_closing(ctx: RuleContext, entry: StepInput, line: Line) -> Line:
     line = with_used(
         ctx, line, (run(ctx, end, train, each) for each in (pn, *passage.earlier_pns) if each)
     )
-    if end == "X" and closed.outcome not in RAN:
-        if passage.working == "paper" or pn is None:
+    if end == End.X and closed.outcome not in RAN:
+        if passage.working == Working.PAPER or pn is None:
             return replace(line, statement=_about_inquiry(ctx, closed))
         return vouching(ctx, line, "detained", train, run(ctx, end, train, pn), closed.id)
-    if end == "Y" and closed.outcome in RAN and (left_with := departure_pn(ctx, entry.code)):
+    if end == End.Y and closed.outcome in RAN and (left_with := departure_pn(ctx, entry.code)):
         line = replace(line, vouched_for=run(ctx, end, train, pn))
         return vouching(
             ctx, line, closed.outcome, train, run(ctx, end, train, left_with), closed.id

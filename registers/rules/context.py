@@ -3,11 +3,21 @@
 import unicodedata
 from collections.abc import Callable
 from datetime import datetime
+from typing import Any
 
 from msgspec import Struct
 
 from registers.rules import terms
-from registers.rules.state import Line, OpenPassage, PastTrain, SectionSetup, SectionState
+from registers.rules.state import (
+    End,
+    Line,
+    Link,
+    OpenPassage,
+    PastTrain,
+    SectionSetup,
+    SectionState,
+    Working,
+)
 from tickets.times import hhmm
 
 
@@ -45,6 +55,7 @@ class StepInput(Struct, frozen=True, kw_only=True):
     # The number that a message made by this entry takes, and the one that it answers.
     number: str = ""
     refers_to: str = ""
+    # The label of each confirmation that was left unticked.
     unconfirmed: tuple[str, ...] = ()
     open_gates: tuple[str, ...] = ()
     gate: str = ""
@@ -64,14 +75,13 @@ class StepInput(Struct, frozen=True, kw_only=True):
     about: str = ""
     column: str = ""
     corrected_time: datetime | None = None
-    # For an occurrence whose time is corrected: the step that wrote it, and the time that it has.
-    corrects: str = ""
-    wrong_time: datetime | None = None
     # How the entry clashes with earlier records, in sentences. Only the form can look those up.
     clashes: tuple[str, ...] = ()
     serial_reason: str = ""
     never_ran: bool = False
     incomplete: bool = False
+    # What only one procedure reads, as a struct that it defines.
+    details: Any = None
 
 
 class Refusal(Struct, frozen=True):
@@ -87,9 +97,11 @@ class NewFinding(Struct, frozen=True):
 
 
 class RuleContext(Struct, frozen=True):
+    """One line of a section as one end knows it, at one reading of the clock."""
+
     layout: SectionSetup
     book: SectionState
-    # The other end's book, where it is kept on this installation. Rules read `linked_other_end`.
+    # The other end's book, where it is kept on this installation. Checks read `linked_other_end`.
     stored_other_end: SectionState | None
     line_name: str
     now: datetime
@@ -106,12 +118,12 @@ class RuleContext(Struct, frozen=True):
 
     @property
     def link(self) -> str:
-        return "voice" if self.link_changes % 2 else self.layout.link
+        return Link.VOICE if self.link_changes % 2 else self.layout.link
 
     @property
     def linked_other_end(self) -> SectionState | None:
         """The other end's book, only while the section is linked."""
-        return self.stored_other_end if self.link == "linked" else None
+        return self.stored_other_end if self.link == Link.LINKED else None
 
     @property
     def line(self) -> Line:
@@ -149,8 +161,8 @@ class RuleContext(Struct, frozen=True):
         ours, theirs = self.line.passage, self.their_passage
         if ours is None or theirs is None or ours.end == theirs.end:
             return None
-        if "paper" in (ours.working, theirs.working):
-            sender, receiver = (ours, theirs) if ours.end == "X" else (theirs, ours)
+        if Working.PAPER in (ours.working, theirs.working):
+            sender, receiver = (ours, theirs) if ours.end == End.X else (theirs, ours)
             return theirs if receiver.answers == sender.id else None
         return theirs
 

@@ -2,37 +2,49 @@
 
 from collections.abc import Iterable
 
-from registers.rules import holding
+from registers.rules import holds
 from registers.rules.context import Refusal, RuleContext
 from registers.rules.state import IN_SECTION
+from registers.rules.text import gettext_noop as _
 
 
 def not_on_duty(on_duty: str) -> Refusal:
-    who = f"{on_duty} is on duty" if on_duty else "Nobody is on duty"
-    return Refusal(
-        "not-on-duty", f"{who}, and only the SM on duty writes (BWM 2.6d). Take over first."
-    )
+    message = _("Nobody is on duty, and only the SM on duty writes (BWM 2.6d). Take over first.")
+    if on_duty:
+        message = _(
+            "{name} is on duty, and only the SM on duty writes (BWM 2.6d). Take over first.",
+            name=on_duty,
+        )
+    return Refusal("not-on-duty", message)
 
 
-def unfinished(lines: Iterable[RuleContext]) -> list[RuleContext]:
+def unfinished(lines: Iterable[RuleContext]) -> list[holds.LineHold]:
     """Open passages whose train is not in the section. A handover waits for these."""
-    return [ctx for ctx in lines if ctx.line.passage and ctx.line.passage.stage not in IN_SECTION]
+    open_ = (hold for ctx in lines for hold in holds.holds(ctx, holds.OwnPassage))
+    return [hold for hold in open_ if hold.ctx.passage.stage not in IN_SECTION]
 
 
 def handover_obstacle(lines: Iterable[RuleContext], *, signed: bool, reason: str) -> Refusal | None:
     if reason:
         return None
-    for ctx in unfinished(lines):
-        why, way_out = holding.by_passage(ctx)
+    for hold in unfinished(lines):
         return Refusal(
-            "line-held",
-            f"The {ctx.line_words} to {ctx.layout.there} is held: {why}. The SM who began it "
-            f"finishes it (BWM 2.7a). {way_out}, or give a reason for handing over now.",
+            hold.code,
+            _(
+                "The {line} to {there} is held. {why} The SM who began it finishes it (BWM 2.7a). "
+                "{way_out} Otherwise give a reason for handing over now.",
+                line=hold.ctx.line_words,
+                there=hold.ctx.layout.there,
+                why=hold.why,
+                way_out=hold.way_out,
+            ),
         )
     if signed:
         return None
     return Refusal(
         "not-signed",
-        "Both station masters sign a handover (BWM 2.7b). If the outgoing one has gone, "
-        "give the reason instead.",
+        _(
+            "Both station masters sign a handover (BWM 2.7b). If the outgoing one has gone, give "
+            "the reason instead."
+        ),
     )

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from registers.rules import other_end, two_books
 from registers.rules.context import RuleContext
-from registers.rules.state import Stage
+from registers.rules.state import End, Stage
+from registers.rules.text import gettext_noop as _
 from registers.rules.times import Bound
 
 
@@ -14,41 +15,41 @@ def line_freed(ctx: RuleContext) -> Iterator[Bound]:
         if line is None:
             continue
         for past in line.recent:
-            yield past.arrived_at, f"the arrival of train {past.train}"
+            yield past.arrived_at, _("the arrival of train {train}", train=past.train)
         if line.closed:
-            yield line.closed.at, "the end of the last passage"
-        yield line.freed_at, "the removal of the obstruction"
-        yield line.resumed_at, "the last resumption"
+            yield line.closed.at, _("the end of the last passage")
+        yield line.freed_at, _("the removal of the obstruction")
+        yield line.resumed_at, _("the last resumption")
 
 
 def last_resumption(ctx: RuleContext) -> Iterator[Bound]:
     if ctx.line.suspended is None:
-        yield ctx.line.resumed_at, "the last resumption"
+        yield ctx.line.resumed_at, _("the last resumption")
 
 
 def suspension(ctx: RuleContext) -> Iterator[Bound]:
     line = ctx.line
     if line.suspended:
-        yield line.suspended.since, "the suspension"
-        yield line.acknowledged_at, "the last acknowledgement"
+        yield line.suspended.since, _("the suspension")
+        yield line.acknowledged_at, _("the last acknowledgement")
     if line.sent:
-        yield line.sent.at, f"message {line.sent.number}"
+        yield line.sent.at, _("message {number}", number=line.sent.number)
 
 
 def suspension_began(ctx: RuleContext) -> Iterator[Bound]:
     if ctx.line.suspended:
-        yield ctx.line.suspended.since, "the suspension"
+        yield ctx.line.suspended.since, _("the suspension")
 
 
 def their_message(ctx: RuleContext) -> Iterator[Bound]:
     if sent := other_end.unanswered_message(ctx):
-        yield sent.at, f"message {sent.number}"
+        yield sent.at, _("message {number}", number=sent.number)
 
 
 def their_acknowledgement(ctx: RuleContext) -> Iterator[Bound]:
     sent, theirs = ctx.line.sent, ctx.linked_other_line
     if sent and theirs and theirs.acknowledged == sent.id:
-        yield theirs.acknowledged_at, f"{ctx.layout.there}'s acknowledgement"
+        yield theirs.acknowledged_at, _("{there}'s acknowledgement", there=ctx.layout.there)
 
 
 def their_step(ctx: RuleContext) -> Iterator[Bound]:
@@ -59,23 +60,28 @@ def their_step(ctx: RuleContext) -> Iterator[Bound]:
     theirs = ctx.matching_passage if ours else far.passage
     if theirs and (ours is None or two_books.same_attempt(ours, theirs)):
         left = theirs.stage == Stage.DEPARTED
-        yield theirs.at, f"the train left {there}" if left else f"{there}'s last step"
+        yield (
+            theirs.at,
+            _("the train left {there}", there=there)
+            if left
+            else _("{there}'s last step", there=there),
+        )
     elif closed := two_books.ending(ctx.line, far):
         if ours and ours.stage != Stage.ENTERED:
-            yield closed.at, f"{there} closed it"
-    elif ours and ours.end == "X" and (arrival := two_books.arrival_shown(ctx.line, far)):
-        yield arrival.arrived_at, f"the arrival that {there} entered"
+            yield closed.at, _("{there} closed it", there=there)
+    elif ours and ours.end == End.X and (arrival := two_books.arrival_shown(ctx.line, far)):
+        yield arrival.arrived_at, _("the arrival that {there} entered", there=there)
 
 
 def obstruction(ctx: RuleContext) -> Iterator[Bound]:
     """A retracted arrival is lifted with the true one, which may be earlier than the retraction."""
     for each in ctx.line.obstructions:
         if not each.retracted:
-            yield each.at, "the obstruction"
+            yield each.at, _("the obstruction")
         for past in ctx.line.recent:
             if each.retracted and past.passage == each.retracted:
-                yield past.left_at, f"train {past.train} left"
+                yield past.left_at, _("train {train} left", train=past.train)
 
 
 def interruption(ctx: RuleContext) -> Iterator[Bound]:
-    yield ctx.book.interrupted_at, "the interruption"
+    yield ctx.book.interrupted_at, _("the interruption")

@@ -2,30 +2,32 @@
 
 from msgspec import Struct
 
-from registers.rules import codes, no_exchange, other_end, two_books
+from registers.rules import codes, holds, no_exchange, other_end, two_books
 from registers.rules.context import RuleContext
-from registers.rules.state import IN_SECTION, Stage
+from registers.rules.state import IN_SECTION, End, Link, Outcome, Stage, Working
+from registers.rules.text import gettext_noop as _
 
 
 class NextStep(Struct, frozen=True):
     # The step to take, or "" while there is nothing to do but wait.
     step: str = ""
-    waiting_for: str = ""
+    # What is waited for, as a sentence.
+    waiting: str = ""
     # False for a step that is merely open to an idle desk.
     due: bool = True
 
 
-def _wait(ctx: RuleContext, what: str) -> NextStep:
-    return NextStep(waiting_for=f"{ctx.layout.there} to {what}", due=False)
+def _wait(words: str) -> NextStep:
+    return NextStep(waiting=words, due=False)
 
 
 def _obstructed(ctx: RuleContext) -> bool:
-    return any(line and line.obstructions for line in (ctx.line, ctx.linked_other_line))
+    return bool(holds.holds(ctx, holds.ObstructedHold))
 
 
 def _at_x(ctx: RuleContext) -> NextStep:
     ours, theirs = ctx.passage, ctx.matching_passage
-    checked = ctx.linked_other_end is not None and ours.working == "paper"
+    checked = ctx.linked_other_end is not None and ours.working == Working.PAPER
     closed = two_books.ending(ctx.line, ctx.linked_other_line)
     ended = other_end.how_reply_ended(ctx) or (closed.outcome if closed else "")
     if ours.stage == Stage.DEPARTED:
@@ -34,35 +36,37 @@ def _at_x(ctx: RuleContext) -> NextStep:
             and two_books.is_retracted(ctx.linked_other_line)
             and other_end.arrival_awaited(ctx)
         ):
-            return _wait(ctx, "enter the true arrival")
+            return _wait(
+                _("Waiting for {there} to enter the true arrival.", there=ctx.layout.there)
+            )
         if theirs and other_end.arrival_awaited(ctx):
-            return _wait(ctx, "enter the arrival")
+            return _wait(_("Waiting for {there} to enter the arrival.", there=ctx.layout.there))
         return NextStep("record_arrival", due=ctx.linked_other_end is not None and theirs is None)
-    if ended == "refused":
+    if ended == Outcome.REFUSED:
         return NextStep("record_refusal")
     if (
         ended
         or ours.silent_gate
         or (theirs and theirs.stage == Stage.WITHDRAWN)
-        or (ours.working == "instrument" and ctx.on_paper)
+        or (ours.working == Working.INSTRUMENT and ctx.on_paper)
         or (ours.stage != Stage.OPENED and _obstructed(ctx))
         or no_exchange.cause(ctx)
         or (ours.ticket and two_books.in_conflict(ctx))
     ):
         return NextStep("cancel_inquiry")
     if checked and ours.stage == Stage.OPENED and theirs is None:
-        return _wait(ctx, "open the reply (step 2)")
+        return _wait(_("Waiting for {there} to open the reply (step 2).", there=ctx.layout.there))
     if checked and ours.stage == Stage.ASKED and theirs and theirs.stage == Stage.REPLIED:
-        return _wait(ctx, "grant line clear (step 4)")
+        return _wait(_("Waiting for {there} to grant line clear (step 4).", there=ctx.layout.there))
     if ours.stage == Stage.RECEIVED:
-        return NextStep("issue" if ours.working == "paper" else "depart")
+        return NextStep("issue" if ours.working == Working.PAPER else "depart")
     steps = {Stage.OPENED: "ask", Stage.ASKED: "receive", Stage.ISSUED: "deliver"}
     return NextStep(steps.get(ours.stage, "depart"))
 
 
 def _at_y(ctx: RuleContext) -> NextStep:
     ours, theirs = ctx.passage, ctx.matching_passage
-    checked = ctx.linked_other_end is not None and ours.working == "paper"
+    checked = ctx.linked_other_end is not None and ours.working == Working.PAPER
     left = ctx.linked_other_line is not None and two_books.shown_as_sent(
         ctx.line, ctx.linked_other_line
     )
@@ -70,13 +74,17 @@ def _at_y(ctx: RuleContext) -> NextStep:
         if left:
             return NextStep("record_departure")
         if other_end.detention_awaited(ctx):
-            return _wait(ctx, "recover any ticket and cancel")
+            return _wait(
+                _("Waiting for {there} to recover any ticket and cancel.", there=ctx.layout.there)
+            )
         return NextStep("record_detained")
     if (checked and theirs is None) or two_books.ending(ctx.line, ctx.linked_other_line):
         return NextStep("cancel_reply")
     if ours.stage == Stage.REPLIED:
         if checked and theirs and theirs.stage == Stage.OPENED:
-            return _wait(ctx, "ask line clear (step 3)")
+            return _wait(
+                _("Waiting for {there} to ask line clear (step 3).", there=ctx.layout.there)
+            )
         barred = ours.silent_gate or _obstructed(ctx) or no_exchange.cause(ctx)
         return NextStep("refuse" if barred else "grant")
     if ours.stage == Stage.ENTERED:
@@ -85,8 +93,12 @@ def _at_y(ctx: RuleContext) -> NextStep:
         return NextStep("cancel_reply")
     if checked and theirs and not left:
         asked = theirs.stage == Stage.ASKED
-        return _wait(ctx, "enter the private number (step 5)" if asked else "send the train")
-    if ours.working == "instrument" and ctx.on_paper and ctx.linked_other_end and not left:
+        return _wait(
+            _("Waiting for {there} to enter the private number (step 5).", there=ctx.layout.there)
+            if asked
+            else _("Waiting for {there} to send the train.", there=ctx.layout.there)
+        )
+    if ours.working == Working.INSTRUMENT and ctx.on_paper and ctx.linked_other_end and not left:
         return NextStep("cancel_reply")
     return NextStep("record_departure", due=left)
 
@@ -94,23 +106,27 @@ def _at_y(ctx: RuleContext) -> NextStep:
 def _arrival_unproved(ctx: RuleContext) -> bool:
     """Whether a paired X is waiting for a code that this end cannot show yet."""
     closed = ctx.line.closed
-    if ctx.link != "paired" or closed is None or not codes.arrival_code_owed(ctx):
+    if ctx.link != Link.PAIRED or closed is None or not codes.arrival_code_owed(ctx):
         return False
     # A pairing of version 1 asks no code for a passage that was not begun on paper.
-    coded = closed.working == "paper" or (codes.covers_trains(ctx) and bool(closed.message))
+    coded = closed.working == Working.PAPER or (codes.covers_trains(ctx) and bool(closed.message))
     return coded and closed.id == ctx.line.recent[-1].passage
 
 
 def _idle(ctx: RuleContext) -> NextStep:
     theirs = ctx.their_passage
     if ctx.linked_other_line and ctx.linked_other_line.recovering and ctx.on_paper:
-        return _wait(ctx, "recover its register")
-    if ctx.book.interrupted:
-        return NextStep("restore", due=False)
-    if ctx.line.obstructions:
-        return NextStep("remove_obstruction", due=False)
-    if ctx.linked_other_end and ctx.linked_other_end.interrupted:
-        return _wait(ctx, "enter that communication is restored")
+        return _wait(_("Waiting for {there} to recover its register.", there=ctx.layout.there))
+    for hold in holds.holds(ctx):
+        if hold.ours and hold.lifted_by:
+            return NextStep(hold.lifted_by, due=False)
+    if holds.holds(ctx, holds.Interruption):
+        return _wait(
+            _(
+                "Waiting for {there} to enter that communication is restored.",
+                there=ctx.layout.there,
+            )
+        )
     if theirs:
         answered = ctx.line.answered is not None and ctx.line.answered.answers == theirs.id
         if theirs.stage == Stage.OPENED and not answered:
@@ -118,22 +134,31 @@ def _idle(ctx: RuleContext) -> NextStep:
         seen = ctx.linked_other_line is not None and two_books.arrival_shown(
             ctx.linked_other_line, ctx.line
         )
-        unanswered = theirs.end == "X" and theirs.working == "instrument" and not seen
+        unanswered = theirs.end == End.X and theirs.working == Working.INSTRUMENT and not seen
         if unanswered and not ctx.on_paper:
             return NextStep("grant_on_instrument")
-        if ctx.on_paper and theirs.working != "paper" and theirs.stage in IN_SECTION and not seen:
+        if (
+            ctx.on_paper
+            and theirs.working != Working.PAPER
+            and theirs.stage in IN_SECTION
+            and not seen
+        ):
             return NextStep("bring_forward")
         if ctx.on_paper:
-            return _wait(ctx, "close the last passage")
-    if ctx.linked_other_line and ctx.linked_other_line.obstructions:
-        return _wait(ctx, "remove the obstruction")
+            return _wait(
+                _("Waiting for {there} to close the last passage.", there=ctx.layout.there)
+            )
+    if _obstructed(ctx):
+        return _wait(_("Waiting for {there} to remove the obstruction.", there=ctx.layout.there))
     if ctx.linked_other_line and ctx.linked_other_line.suspended and not ctx.on_paper:
-        return _wait(ctx, "resume block working")
+        return _wait(_("Waiting for {there} to resume block working.", there=ctx.layout.there))
     if ctx.line.suspended and ctx.linked_other_line:
         if ctx.linked_other_line.suspended is None:
             return NextStep("resume")
         if ctx.linked_other_line.messages_pending:
-            return _wait(ctx, "record your acknowledgement")
+            return _wait(
+                _("Waiting for {there} to record your acknowledgement.", there=ctx.layout.there)
+            )
     if no_exchange.standing(ctx.line):
         return NextStep("resume", due=False)
     if _arrival_unproved(ctx):
@@ -141,7 +166,7 @@ def _idle(ctx: RuleContext) -> NextStep:
     if ctx.sends_on(ctx.line_name):
         return NextStep("open_inquiry" if ctx.on_paper else "ask_on_instrument", due=False)
     if ctx.on_paper and ctx.linked_other_end:
-        return _wait(ctx, "open an inquiry")
+        return _wait(_("Waiting for {there} to open an inquiry.", there=ctx.layout.there))
     return NextStep("open_reply" if ctx.on_paper else "grant_on_instrument", due=False)
 
 
@@ -162,14 +187,20 @@ def next_step(ctx: RuleContext) -> NextStep:
         return NextStep("recover")
     passage = ctx.line.passage
     # An exchange on paper runs to its end before any new message is taken up.
-    if passage is None or passage.working != "paper":
+    if passage is None or passage.working != Working.PAPER:
         if other_end.unanswered_message(ctx):
             return NextStep("acknowledge_suspension")
         if ctx.line.messages_pending and ctx.line.sent and not ctx.book.interrupted:
             if ctx.linked_other_line and ctx.linked_other_line.acknowledged != ctx.line.sent.id:
-                return _wait(ctx, f"acknowledge message {ctx.line.sent.number}")
+                return _wait(
+                    _(
+                        "Waiting for {there} to acknowledge message {number}.",
+                        there=ctx.layout.there,
+                        number=ctx.line.sent.number,
+                    )
+                )
             return NextStep("record_acknowledgement")
     if passage is None:
         return _idle(ctx)
-    turn = _at_x(ctx) if passage.end == "X" else _at_y(ctx)
+    turn = _at_x(ctx) if passage.end == End.X else _at_y(ctx)
     return turn if turn.step else _owed(ctx) or turn

@@ -3,6 +3,7 @@
 from registers.rules import terms
 from registers.rules.context import RuleContext
 from registers.rules.state import Line, SectionState
+from registers.rules.text import gettext_noop as _
 
 # It stops every line of the section, whichever line it was entered for.
 SINGLE_LINE_WORKING = "single_line_working"
@@ -29,3 +30,7 @@ def in_book(book: SectionState | None, name: str) -> str:
 def cause(ctx: RuleContext) -> str:
     """A cause that stops line clear on this line, in this book or a linked one, or ""."""
     return in_book(ctx.book, ctx.line_name) or in_book(ctx.linked_other_end, ctx.line_name)
+
+
+def in_words(cause: str) -> str:
+    return _("{cause}: no line clear is exchanged.", cause=terms.CAUSES[cause])

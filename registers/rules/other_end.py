@@ -2,7 +2,7 @@
 
 from registers.rules import two_books
 from registers.rules.context import RuleContext, train_key
-from registers.rules.state import Line, SentMessage, Stage
+from registers.rules.state import End, Line, SentMessage, Stage, Working
 
 
 def stage_there(ctx: RuleContext) -> Stage | None:
@@ -12,13 +12,13 @@ def stage_there(ctx: RuleContext) -> Stage | None:
 
 def exchange_is_checked(ctx: RuleContext) -> bool:
     """The exchange itself is checked only on paper. Otherwise the instrument is the interlock."""
-    return ctx.linked_other_end is not None and ctx.passage.working == "paper"
+    return ctx.linked_other_end is not None and ctx.passage.working == Working.PAPER
 
 
 def freed_as_on_paper(ctx: RuleContext) -> bool:
     """False only while the instrument is in use and the train is to leave on its signal."""
     ours, far = ctx.passage, ctx.linked_other_line
-    if ours.working != "instrument" or ours.ticket or ctx.on_paper:
+    if ours.working != Working.INSTRUMENT or ours.ticket or ctx.on_paper:
         return True
     theirs = ctx.matching_passage
     return far is not None and bool(far.suspended or (theirs and theirs.grant == ours.id))
@@ -39,8 +39,10 @@ def arrival_awaited(ctx: RuleContext) -> bool:
     ours, far, held = ctx.passage, ctx.linked_other_line, ctx.their_passage
     if far is None or not freed_as_on_paper(ctx):
         return False
-    both_brought_forward = held is not None and ours.working == held.working == "brought_forward"
-    if held and held.end == "X" and both_brought_forward:
+    both_brought_forward = (
+        held is not None and ours.working == held.working == Working.BROUGHT_FORWARD
+    )
+    if held and held.end == End.X and both_brought_forward:
         # Each end shows a train of its own, so neither can enter the other's. One must give way,
         # and the other still holds the line.
         return False

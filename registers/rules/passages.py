@@ -10,11 +10,14 @@ from registers.rules.state import (
     IN_SECTION,
     RAN,
     ClosedPassage,
+    End,
     Line,
     OpenPassage,
+    Outcome,
     PastTrain,
     SectionState,
     Stage,
+    Working,
 )
 
 
@@ -51,7 +54,7 @@ def _tied_to(ctx: RuleContext, outcome: str) -> str:
         return ""
     # An arrival frees X, so it is tied only to a train that has left, with the very same numbers.
     same = same_train(theirs.train, ours.train) and theirs.pn == ours.pn
-    frees = ours.end == "Y" and outcome in RAN
+    frees = ours.end == End.Y and outcome in RAN
     return theirs.id if not frees or (same and theirs.stage == Stage.DEPARTED) else ""
 
 
@@ -69,7 +72,7 @@ def close(ctx: RuleContext, entry: StepInput, outcome: str) -> SectionState:
         reason=entry.reason or passage.reason,
         message_number=passage.message_number,
         asked_at=passage.asked_at,
-        message=entry.number if passage.end == "Y" and arrival_message_due(ctx) else "",
+        message=entry.number if passage.end == End.Y and arrival_message_due(ctx) else "",
         pn=passage.pn,
         coded_at=passage.coded_at,
     )
@@ -81,7 +84,7 @@ def close(ctx: RuleContext, entry: StepInput, outcome: str) -> SectionState:
         past = PastTrain(
             passage.train, passage.pn, passage.direction, passage.left_at, entry.at, passage.id
         )
-        past = replace(past, earlier_pns=passage.earlier_pns, incomplete=outcome == "cleared")
+        past = replace(past, earlier_pns=passage.earlier_pns, incomplete=outcome == Outcome.CLEARED)
         line = replace(line, recent=(*line.recent, past)[-3:])
     return ctx.book.with_line(line)
 
@@ -89,7 +92,7 @@ def close(ctx: RuleContext, entry: StepInput, outcome: str) -> SectionState:
 def arrival_message_due(ctx: RuleContext) -> bool:
     """The instrument failed with this train in the section (BWM A 8.6)."""
     in_section = ctx.passage.stage in IN_SECTION
-    return in_section and ctx.passage.working != "paper" and ctx.line.suspended is not None
+    return in_section and ctx.passage.working != Working.PAPER and ctx.line.suspended is not None
 
 
 def nothing(ctx: RuleContext, entry: StepInput) -> SectionState:

@@ -11,6 +11,44 @@ class Value(Struct, frozen=True, omit_defaults=True, cache_hash=True):
     pass
 
 
+class End(StrEnum):
+    """X sends the train, and Y receives it."""
+
+    X = "X"
+    Y = "Y"
+
+
+class Direction(StrEnum):
+    UP = "up"
+    DOWN = "dn"
+
+
+class Working(StrEnum):
+    """How a passage began."""
+
+    PAPER = "paper"
+    INSTRUMENT = "instrument"
+    BROUGHT_FORWARD = "brought_forward"
+
+
+class Link(StrEnum):
+    """How an end's entries are checked against the other end."""
+
+    LINKED = "linked"
+    PAIRED = "paired"
+    VOICE = "voice"
+
+
+class Outcome(StrEnum):
+    ARRIVED = "arrived"
+    # It did not arrive complete, and the line was certified clear.
+    CLEARED = "cleared"
+    REFUSED = "refused"
+    CANCELLED = "cancelled"
+    # Closed at a recovery.
+    STALE = "stale"
+
+
 class Stage(StrEnum):
     # At X, which sends the train.
     OPENED = "opened"
@@ -28,7 +66,7 @@ class Stage(StrEnum):
 
 IN_SECTION = (Stage.DEPARTED, Stage.ENTERED)
 # The outcomes of a passage whose train ran.
-RAN = ("arrived", "cleared")
+RAN = (Outcome.ARRIVED, Outcome.CLEARED)
 
 
 class SectionSetup(Value, frozen=True):
@@ -47,7 +85,7 @@ class SectionSetup(Value, frozen=True):
 
     @property
     def receives(self) -> str:
-        return "dn" if self.sends == "up" else "up"
+        return Direction.DOWN if self.sends == Direction.UP else Direction.UP
 
 
 class OpenPassage(Value, frozen=True):

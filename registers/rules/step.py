@@ -6,7 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from registers.rules import alarms, holding, recovery, times, vhf
+from registers.rules import alarms, holds, times, vhf
 from registers.rules.context import (
     Check,
     Effect,
@@ -16,8 +16,9 @@ from registers.rules.context import (
     StepInput,
     first_refusal,
 )
-from registers.rules.procedures import catching_up
-from registers.rules.state import SectionState, Stage
+from registers.rules.state import End, SectionState, Stage
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 
 class Decision(Struct, frozen=True):
@@ -32,7 +33,7 @@ class Step:
     effect: Effect
     # What the entry is about: one line, a choice of lines, or the whole section.
     scope: Literal["line", "lines", "section"] = "line"
-    end: Literal["X", "Y", ""] = ""
+    end: End | Literal[""] = ""
     # The stages of this end's open passage at which it may be taken. None are needed if empty.
     stages: tuple[Stage, ...] = ()
     checks: tuple[Check, ...] = ()
@@ -47,16 +48,22 @@ class Step:
     urgent: bool = False
 
     def check_stage(self, ctx: RuleContext) -> Refusal | None:
-        if ctx.line.recovering and not (self.urgent or self.effect is catching_up.recover):
-            return recovery.awaited(ctx)
+        """The refusal of a step that is out of turn, whatever is typed."""
+        if ctx.line.recovering and not (self.urgent or self.name == holds.Recovery.lifted_by):
+            return holds.refusal(ctx, holds.Recovery)
         passage = ctx.line.passage
         if not self.stages or (passage and passage.stage in self.stages):
             return None
         if passage:
-            why, way_out = holding.by_passage(ctx)
+            hold = holds.OwnPassage(ctx, ours=True)
+            why = joined([hold.why, hold.way_out])
         else:
-            why, way_out = f"no train is being dealt with on the {ctx.line_words}", "Start afresh"
-        return Refusal("out-of-order", f"“{self.title}” is out of turn: {why}. {way_out}.")
+            why = _(
+                "No train is being dealt with on the {line}. Start afresh.", line=ctx.line_words
+            )
+        return Refusal(
+            "out-of-order", _("“{title}” is out of turn. {why}", title=self.title, why=why)
+        )
 
     def offered(self, ctx: RuleContext) -> bool:
         return self.check_stage(ctx) is None and self.offered_when(ctx)

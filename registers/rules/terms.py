@@ -1,36 +1,37 @@
 """The railway's fixed lists, with the words that pages and papers use for them."""
 
+from registers.rules.text import gettext_noop as _
 from tickets.times import IST as IST
 
 # In order of priority (BWM 8.2a).
 MEANS = {
-    "block_phone": "Telephone attached to Block Instrument",
-    "fixed_phone": "Station to Station fixed telephone",
-    "auto_phone": "Fixed telephone such as Railway auto-phone and BSNL phone",
-    "control_phone": "Control telephone",
-    "vhf": "VHF set",
+    "block_phone": _("Telephone attached to Block Instrument"),
+    "fixed_phone": _("Station to Station fixed telephone"),
+    "auto_phone": _("Fixed telephone such as Railway auto-phone and BSNL phone"),
+    "control_phone": _("Control telephone"),
+    "vhf": _("VHF set"),
 }
 
 CAUSES = {
-    "instrument_failure": "Block instrument failure",
-    "ibs_failure": "IBS failure",
-    "maintenance": "Maintenance of the block instrument",
-    "tol_buzzer": "TOL buzzer failure",
-    "power_failure": "Power failure",
-    "handle_lock": "Block handle lock failure",
-    "uninsulated_trolley": "Uninsulated trolley or lorry",
-    "no_token": "No token in the instrument",
-    "key_lost": "Key lost",
-    "traffic_block": "Traffic block",
-    "relief_train": "Relief train into an obstructed section",
-    "single_line_working": "Single line working on a double line",
+    "instrument_failure": _("Block instrument failure"),
+    "ibs_failure": _("IBS failure"),
+    "maintenance": _("Maintenance of the block instrument"),
+    "tol_buzzer": _("TOL buzzer failure"),
+    "power_failure": _("Power failure"),
+    "handle_lock": _("Block handle lock failure"),
+    "uninsulated_trolley": _("Uninsulated trolley or lorry"),
+    "no_token": _("No token in the instrument"),
+    "key_lost": _("Key lost"),
+    "traffic_block": _("Traffic block"),
+    "relief_train": _("Relief train into an obstructed section"),
+    "single_line_working": _("Single line working on a double line"),
 }
 
 # No line clear is exchanged for these causes. Each names what applies instead.
 NO_EXCHANGE = {
-    "traffic_block": "form T/462 or T/A 462 (SR 15.06)",
-    "relief_train": "form T/A 602 (SR 6.02)",
-    "single_line_working": "form T/D 602 (SR 6.02.1)",
+    "traffic_block": _("form T/462 or T/A 462 (SR 15.06)"),
+    "relief_train": _("form T/A 602 (SR 6.02)"),
+    "single_line_working": _("form T/D 602 (SR 6.02.1)"),
 }
 
 INSTRUMENTS = {
@@ -42,23 +43,25 @@ INSTRUMENTS = {
     "none": "No block instrument",
 }
 
-_TOKENLESS = {"tol_buzzer": "A train has since passed and the instrument worked as BWM 8.1a says"}
+_TOKENLESS = {
+    "tol_buzzer": _("A train has since passed and the instrument worked as BWM 8.1a says")
+}
 _ANY_INSTRUMENT = {
-    "traffic_block": "The traffic block has been removed",
-    "relief_train": "The obstruction has been removed",
+    "traffic_block": _("The traffic block has been removed"),
+    "relief_train": _("The obstruction has been removed"),
 }
 _BY_INSTRUMENT = {
     "token": {
-        "no_token": "Tokens are in the instrument again",
-        "key_lost": "The key has been found and is back in its place",
+        "no_token": _("Tokens are in the instrument again"),
+        "key_lost": _("The key has been found and is back in its place"),
     },
     "daido": _TOKENLESS,
     "push_button": _TOKENLESS,
     "block_panel": _TOKENLESS,
     "double_line": {
-        "single_line_working": "Double line working has been restored",
-        "uninsulated_trolley": "The first train has passed since the trolley or lorry",
-        "power_failure": "Power has been restored",
+        "single_line_working": _("Double line working has been restored"),
+        "uninsulated_trolley": _("The first train has passed since the trolley or lorry"),
+        "power_failure": _("Power has been restored"),
     },
 }
 
@@ -80,28 +83,33 @@ def causes_for(lines: str, instrument: str) -> dict[str, str]:
 
 
 LAYOUTS = {"single": ("single",), "double": ("up", "dn"), "triple": ("up", "dn", "third")}
-LINES = {"single": "single line", "up": "UP line", "dn": "DN line", "third": "third line"}
-DIRECTIONS = {"up": "UP", "dn": "DOWN"}
-LINKS = {"linked": "Linked", "paired": "Paired", "voice": "Voice only"}
+LINES = {
+    "single": _("single line"),
+    "up": _("UP line"),
+    "dn": _("DN line"),
+    "third": _("third line"),
+}
+DIRECTIONS = {"up": _("UP"), "dn": _("DOWN")}
+LINKS = {"linked": _("Linked"), "paired": _("Paired"), "voice": _("Voice only")}
 
 ADVISED = {
-    "controller": "Section controller",
-    "maintainer": "Signal maintainer",
-    "inspector": "Signal inspector",
-    "officers": "Divisional officers",
+    "controller": _("Section controller"),
+    "maintainer": _("Signal maintainer"),
+    "inspector": _("Signal inspector"),
+    "officers": _("Divisional officers"),
 }
 
 CORRECTABLE = {
-    "at": "Time",
-    "asked_at": "Time asked",
-    "line_clear_at": "Time of line clear",
-    "entered_at": "Time of entering the section",
-    "cleared_at": "Time out of the section",
-    "description": "Description",
-    "other_master": "Name of the other SM",
-    "loco_pilot": "Loco pilot's name",
-    "train": "Train number",
-    "private_number": "Private number",
+    "at": _("Time"),
+    "asked_at": _("Time asked"),
+    "line_clear_at": _("Time of line clear"),
+    "entered_at": _("Time of entering the section"),
+    "cleared_at": _("Time out of the section"),
+    "description": _("Description"),
+    "other_master": _("Name of the other SM"),
+    "loco_pilot": _("Loco pilot's name"),
+    "train": _("Train number"),
+    "private_number": _("Private number"),
 }
 
 FINDINGS = {
@@ -126,4 +134,13 @@ FINDINGS = {
     "contradicted": "Brought forward against the register",
 }
 
-COUNTER_INQUIRY = "Counter inquiry"
+# These are stored in English, and compared as stored.
+COUNTER_INQUIRY = _("Counter inquiry")
+DECLARED_AT_RECOVERY = _("Declared at recovery")
+OBSTRUCTION, CANCELLATION, RETRACTION = _("Obstruction"), _("Cancellation"), _("Retracted arrival")
+_STORED = (COUNTER_INQUIRY, DECLARED_AT_RECOVERY, OBSTRUCTION, CANCELLATION, RETRACTION)
+
+
+def as_shown(stored: str) -> str:
+    """Stored words, made translatable again if they are PLCR's own."""
+    return next((words for words in _STORED if words == stored), stored)

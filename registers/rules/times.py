@@ -6,13 +6,15 @@ from datetime import datetime, time, timedelta
 
 from registers.rules.context import Refusal, clock_time, western_digits
 from registers.rules.terms import IST
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 DAY = timedelta(days=1)
 # Two SMs read two clocks, and each counts part of a minute as one.
 CLOCKS_MAY_DIFFER = timedelta(minutes=2)
 # A time that an entry cannot precede, and what happened then.
 Bound = tuple[datetime | None, str]
-PREVIOUS_STEP = "the previous step"
+PREVIOUS_STEP = _("the previous step")
 _TYPED = re.compile(r"([0-9]{1,2}) ?[:.]? ?([0-9]{2})(?: ?hrs\.?)?", re.IGNORECASE)
 
 
@@ -24,11 +26,15 @@ def booked(moment: datetime) -> datetime:
 def parse(typed: str) -> time:
     match = _TYPED.fullmatch(" ".join(western_digits(typed).split()))
     if not match:
-        raise ValueError("Type the time in full, such as 1410, 14 10, 14:10 or 14.10.")
+        raise ValueError(_("Type the time in full, such as 1410, 14 10, 14:10 or 14.10."))
     hour, minute = int(match[1]), int(match[2])
     if hour > 23 or minute > 59:
         raise ValueError(
-            f"There is no time {hour:02d} {minute:02d}: hours run to 23 and minutes to 59."
+            _(
+                "There is no time {hour} {minute}: hours run to 23 and minutes to 59.",
+                hour=f"{hour:02d}",
+                minute=f"{minute:02d}",
+            )
         )
     return time(hour, minute)
 
@@ -60,14 +66,19 @@ def settle(typed: time | None, now: datetime, bounds: Iterable[Bound] = ()) -> d
     if limit - moment <= DAY / 2:
         if previous is None or moment >= previous:
             return moment
-        yesterday = "" if moment.date() == limit.astimezone(IST).date() else "of yesterday "
-        problem = f"{yesterday}is before {what}, which was at {clock_time(previous)}"
-    elif previous and moment >= previous and any(each[1] == PREVIOUS_STEP for each in binding):
+        names = {"typed": f"{typed:%H %M}", "what": what, "time": clock_time(previous)}
+        problem = _("{typed} is before {what}, which was at {time}.", **names)
+        if moment.date() != limit.astimezone(IST).date():
+            problem = _("{typed} of yesterday is before {what}, which was at {time}.", **names)
+    elif previous and moment >= previous and any(each[1] is PREVIOUS_STEP for each in binding):
         # Only a passage that was already open can show that so long ago was meant.
         return moment
     else:
-        problem = f"is in the future: it is now {clock_time(limit)}"
+        problem = _(
+            "{typed} is in the future: it is now {time}.",
+            typed=f"{typed:%H %M}",
+            time=clock_time(limit),
+        )
     return Refusal(
-        "bad-time",
-        f"{typed:%H %M} {problem}. Type the actual time, or leave the box empty for now.",
+        "bad-time", joined([problem, _("Type the actual time, or leave the box empty for now.")])
     )

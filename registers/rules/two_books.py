@@ -6,7 +6,17 @@ gives the other end's numbers.
 """
 
 from registers.rules.context import RuleContext, same_train
-from registers.rules.state import RAN, ClosedPassage, Line, OpenPassage, PastTrain, Stage
+from registers.rules.state import (
+    RAN,
+    ClosedPassage,
+    End,
+    Line,
+    OpenPassage,
+    PastTrain,
+    Stage,
+    Working,
+)
+from registers.rules.text import gettext_noop as _
 
 _NO_LINE_CLEAR = (Stage.OPENED, Stage.ASKED, Stage.REPLIED, Stage.WITHDRAWN)
 
@@ -14,7 +24,7 @@ _NO_LINE_CLEAR = (Stage.OPENED, Stage.ASKED, Stage.REPLIED, Stage.WITHDRAWN)
 def same_attempt(ours: OpenPassage, theirs: OpenPassage) -> bool:
     if ours.end == theirs.end:
         return False
-    sender, receiver = (ours, theirs) if ours.end == "X" else (theirs, ours)
+    sender, receiver = (ours, theirs) if ours.end == End.X else (theirs, ours)
     if receiver.answers:
         return receiver.answers == sender.id
     return same_train(ours.train, theirs.train) or (ours.pn is not None and ours.pn == theirs.pn)
@@ -68,7 +78,7 @@ def arrival_shown(sender: Line, receiver: Line) -> PastTrain | None:
         return PastTrain(
             answered.train, answered.pn or 0, sent.direction, None, answered.at, answered.id
         )
-    if held and held.end == "Y":
+    if held and held.end == End.Y:
         same_numbers = same_train(held.train, sent.train) and held.pn == sent.pn
         if held.id == sent.grant or held.answers == sent.id or (same_numbers and not sent.grant):
             return None
@@ -97,7 +107,7 @@ def ending(line: Line, far: Line | None) -> ClosedPassage | None:
 def shown_as_sent(receiver: Line, sender: Line) -> bool:
     """Whether the sender's book shows that the train of the receiver's open passage has left."""
     held, sent = receiver.passage, sender.passage
-    if held is None or held.end != "Y":
+    if held is None or held.end != End.Y:
         return False
     if sent and same_attempt(held, sent):
         return sent.stage == Stage.DEPARTED
@@ -130,35 +140,64 @@ def in_conflict(ctx: RuleContext) -> bool:
 def _ahead(line: Line, far: Line, name: str, far_name: str) -> str:
     """What this book has taken on hearsay that the far book does not bear out."""
     ours, theirs = line.passage, far.passage
-    if ours is None or ours.working != "instrument":
+    if ours is None or ours.working != Working.INSTRUMENT:
         return ""
-    if ours.end == "X" and ours.stage != Stage.ASKED:
-        if (theirs and theirs.end == "Y") or ending(line, far):
+    if ours.end == End.X and ours.stage != Stage.ASKED:
+        if (theirs and theirs.end == End.Y) or ending(line, far):
             return ""
         if not arrival_shown(line, far):
-            return f"{name} has received a line clear that {far_name} has not entered"
+            return _(
+                "{name} has received a line clear that {far_name} has not entered.",
+                name=name,
+                far_name=far_name,
+            )
         if ours.stage != Stage.DEPARTED:
-            return f"{far_name} shows the train as arrived, and {name} has entered no departure"
+            return _(
+                "{far_name} shows the train as arrived, and {name} has entered no departure.",
+                far_name=far_name,
+                name=name,
+            )
     if ours.stage == Stage.ENTERED and not shown_as_sent(line, far):
-        return f"{name} shows the train as having left, and {far_name} has entered no departure"
-    if ours.end == "Y" and not (theirs and same_attempt(ours, theirs)) and shown_as_sent(line, far):
-        return f"{far_name} shows the train as arrived, and {name} has entered no arrival"
+        return _(
+            "{name} shows the train as having left, and {far_name} has entered no departure.",
+            name=name,
+            far_name=far_name,
+        )
+    if (
+        ours.end == End.Y
+        and not (theirs and same_attempt(ours, theirs))
+        and shown_as_sent(line, far)
+    ):
+        return _(
+            "{far_name} shows the train as arrived, and {name} has entered no arrival.",
+            far_name=far_name,
+            name=name,
+        )
     return ""
 
 
-def _misheard(sender: Line, receiver: Line) -> str:
-    """Which numbers differ, unless one book is still closing the train before."""
+def _misheard(sender: Line, receiver: Line, **names: str) -> str:
+    """Says which numbers differ, unless one book is still closing the train before."""
     sent, held = sender.passage, receiver.passage
-    if not (sent and held and sent.end == "X" and held.end == "Y") or held.working == "paper":
+    if (
+        not (sent and held and sent.end == End.X and held.end == End.Y)
+        or held.working == Working.PAPER
+    ):
         return ""
-    if sent.working == "paper" or (
+    if sent.working == Working.PAPER or (
         sent.stage == Stage.DEPARTED and arrival_shown(sender, receiver)
     ):
         return ""
     if not same_train(sent.train, held.train):
         earlier = ending(receiver, sender) or lists_last(sender, held, receiver.recent)
-        return "" if earlier else "train numbers"
-    return "private numbers" if sent.pn is not None and sent.pn != held.pn else ""
+        return (
+            ""
+            if earlier
+            else _("{here} and {there} have entered different train numbers.", **names)
+        )
+    if sent.pn is not None and sent.pn != held.pn:
+        return _("{here} and {there} have entered different private numbers.", **names)
+    return ""
 
 
 def difference(ctx: RuleContext) -> str:
@@ -166,8 +205,9 @@ def difference(ctx: RuleContext) -> str:
     line, far, here, there = ctx.line, ctx.linked_other_line, ctx.layout.here, ctx.layout.there
     if far is None or in_conflict(ctx):
         return ""
-    if numbers := _misheard(line, far) or _misheard(far, line):
-        return f"{here} and {there} have entered different {numbers}"
+    names = {"here": here, "there": there}
+    if misheard := _misheard(line, far, **names) or _misheard(far, line, **names):
+        return misheard
     if line.passage and far.passage and line.passage.stage == far.passage.stage == Stage.ASKED:
-        return f"{here} and {there} have both asked line clear"
+        return _("{here} and {there} have both asked line clear.", here=here, there=there)
     return _ahead(line, far, here, there) or _ahead(far, line, there, here)

@@ -5,6 +5,8 @@ from datetime import datetime
 from registers.rules import terms
 from registers.rules.context import RuleContext, clock_time
 from registers.rules.state import PastTrain
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 
 def ends(ctx: RuleContext, direction: str) -> tuple[str, str]:
@@ -14,53 +16,99 @@ def ends(ctx: RuleContext, direction: str) -> tuple[str, str]:
 
 
 def running_times(past: PastTrain) -> str:
-    ended = "did not arrive complete, line cleared" if past.incomplete else "arrived"
-    known = (("left", past.left_at), (ended, past.arrived_at))
-    return ", ".join(f"{word} {clock_time(moment)}" for word, moment in known if moment)
+    parts = [_("left {time}", time=clock_time(past.left_at))] if past.left_at else []
+    if past.arrived_at and past.incomplete:
+        parts.append(
+            _("did not arrive complete, line cleared {time}", time=clock_time(past.arrived_at))
+        )
+    elif past.arrived_at:
+        parts.append(_("arrived {time}", time=clock_time(past.arrived_at)))
+    return joined(parts, ", ")
 
 
 def past_train(past: PastTrain) -> str:
-    parts = (f"{past.train} {terms.DIRECTIONS[past.direction]}", f"PN {past.pn}")
-    return ", ".join(filter(None, (*parts, running_times(past))))
+    words = _(
+        "{train} {direction}, PN {pn}",
+        train=past.train,
+        direction=terms.DIRECTIONS[past.direction],
+        pn=past.pn,
+    )
+    return joined([words, running_times(past)], ", ")
 
 
 def last_train(ctx: RuleContext) -> str:
     if not ctx.line.recent:
-        return "None in this register"
+        return _("None in this register")
     past = ctx.line.recent[-1]
     left, reached = ends(ctx, past.direction)
-    words = f"{past.train} {terms.DIRECTIONS[past.direction]}, {left} to {reached}"
-    return ", ".join(filter(None, (words, running_times(past))))
+    words = _(
+        "{train} {direction}, {left} to {reached}",
+        train=past.train,
+        direction=terms.DIRECTIONS[past.direction],
+        left=left,
+        reached=reached,
+    )
+    return joined([words, running_times(past)], ", ")
+
+
+def _line_list(names: list[str]) -> str:
+    words, *others = (terms.LINES[name] for name in names)
+    for other in others:
+        words = _("{line} and {other_line}", line=words, other_line=other)
+    return words
 
 
 def on_lines(ctx: RuleContext, names: list[str]) -> str:
-    if ctx.layout.lines == ("single",):
-        return ""
-    return f" on the {' and '.join(terms.LINES[name] for name in names)}"
+    """For the register's English: which lines, unless there is only the single line."""
+    return "" if ctx.layout.lines == ("single",) else f" on the {_line_list(names)}"
 
 
 def suspension_message(ctx: RuleContext, names: list[str], means: str) -> str:
-    """BWM 8.5d."""
-    return (
-        f"Block instrument working is suspended{on_lines(ctx, names)} between {ctx.layout.here} and "
-        f"{ctx.layout.there} Stations. Train signalling shall be done through {terms.MEANS[means]}."
+    """The prescribed message of suspension (BWM 8.5d)."""
+    params = {"here": ctx.layout.here, "there": ctx.layout.there}
+    if ctx.layout.lines == ("single",):
+        words = _(
+            "Block instrument working is suspended between {here} and {there} Stations.", **params
+        )
+    else:
+        words = _(
+            "Block instrument working is suspended on the {lines} between {here} and {there} "
+            "Stations.",
+            lines=_line_list(names),
+            **params,
+        )
+    return joined(
+        [words, _("Train signalling shall be done through {means}.", means=terms.MEANS[means])]
     )
 
 
 def acknowledgement(ctx: RuleContext, names: list[str], means: str, number: str) -> str:
-    return f"Refer your message No. {number}. Understood {suspension_message(ctx, names, means)}"
+    return _(
+        "Refer your message No. {number}. Understood {suspension_message}",
+        number=number,
+        suspension_message=suspension_message(ctx, names, means),
+    )
 
 
 def arrival_message(train: str, description: str, at: datetime) -> str:
-    """BWM A 8.6b."""
+    """The prescribed message for a train that the failure overtook (BWM A 8.6b)."""
     named = f"{train} {description}".strip()
-    return f"Train {named} arrived here complete at {clock_time(at)} hrs."
+    return _("Train {named} arrived here complete at {time} hrs.", named=named, time=clock_time(at))
 
 
 def arrival_acknowledgement(train: str, description: str, at: datetime, number: str) -> str:
     named = f"{train} {description}".strip()
-    return f"Your number {number}. Understood train {named} arrived at {clock_time(at)} hrs."
+    return _(
+        "Your number {number}. Understood train {named} arrived at {time} hrs.",
+        number=number,
+        named=named,
+        time=clock_time(at),
+    )
 
 
 def spoken(code: str) -> str:
     return f"{code[:3]}\N{NO-BREAK SPACE}{code[3:]}"
+
+
+def reason(stored: str) -> str:
+    return _("Reason: {reason}.", reason=terms.as_shown(stored)) if stored else ""

@@ -7,7 +7,7 @@ from django.db.models import Max
 from registers.models.forms import LineClearForm
 from registers.rules.terms import IST
 from registers.state.snapshots import LineSnapshot
-from tickets.models import Ticket
+from tickets.models import Authority
 
 # Enough days for an earlier actual time, or a clock that was briefly wrong.
 DAYS_REMEMBERED = 16
@@ -21,7 +21,7 @@ def series(book: str, form_name: str) -> str:
     return f"{book} {form_name}"
 
 
-def last_serial(snapshot: LineSnapshot, model: type[LineClearForm] | type[Ticket]) -> int:
+def last_serial(snapshot: LineSnapshot, model: type[LineClearForm | Authority]) -> int:
     book = book_of(snapshot.line)
     # A counter that was put back would meet a used serial every time, and stop every train.
     used = model._default_manager.filter(register_id=snapshot.register.id, book=book)
@@ -29,7 +29,7 @@ def last_serial(snapshot: LineSnapshot, model: type[LineClearForm] | type[Ticket
     return max(snapshot.state.serials.get(series(book, model.form_name), 0), highest)
 
 
-def take_serial(snapshot: LineSnapshot, model: type[LineClearForm] | type[Ticket]) -> int:
+def take_serial(snapshot: LineSnapshot, model: type[LineClearForm | Authority]) -> int:
     serial = last_serial(snapshot, model) + 1
     snapshot.state.serials[series(book_of(snapshot.line), model.form_name)] = serial
     return serial

@@ -12,7 +12,6 @@ from registers.common import clock
 from registers.journal import chain, queries
 from registers.models import Journal, Register
 from registers.rules.context import RuleContext
-from registers.rules.step import Step
 from registers.state import code_keys, locking, stored
 from registers.state.stored import RegisterState, StationState
 
@@ -58,24 +57,11 @@ class LineSnapshot:
     def on(self, line: str) -> "LineSnapshot":
         return replace(self, line=line)
 
-    def form_token(self, step: Step) -> str:
+    def form_token(self, drawn_for: list[object]) -> str:
         """Names what a form is drawn for, so that an old page is never applied to a new train."""
-        ctx = self.ctx
-        drawn_for: list[object] = []
-        if step.scope == "line":
-            passage, closed = ctx.line.passage, ctx.line.closed
-            idle: list[object] = [closed and closed.id, ctx.on_paper]
-            drawn_for = [passage.id, passage.ticket] if passage else idle
-        elif step.name == "acknowledge_suspension" and ctx.linked_other_end:
-            drawn_for = [line.sent and line.sent.id for line in ctx.linked_other_end.lines]
-        elif step.scope == "lines":
-            for line in ctx.lines:
-                drawn_for += [line.suspended and line.suspended.id, line.acknowledged]
-                drawn_for += [each.id for each in line.obstructions]
         # Gates are fields by position, so a changed list would put a PN against the wrong gate.
-        return chain.digest(chain.canonical([self.journal.epoch, self.register.gates, drawn_for]))[
-            :16
-        ]
+        named = [self.journal.epoch, self.register.gates, drawn_for]
+        return chain.digest(chain.canonical(named))[:16]
 
 
 def with_sections() -> QuerySet[Register]:

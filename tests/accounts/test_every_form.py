@@ -12,10 +12,9 @@ from plcr import home
 from registers.accounts.access import PUBLIC
 from registers.models import Entry, Hold, Job, Role
 from registers.retention import actions
-from tests.accounts.test_routes import addresses  # noqa: F401
-from tests.accounts.test_signing_in import sign_in
+from tests.accounts.routes import addresses  # noqa: F401
 from tests.cast import PASSWORD
-from tests.pages import words
+from tests.pages import sign_in, words
 
 TYPED = "Sample words"
 # Signing in and out change no record, and these two pages send again what another form drew.

@@ -1,18 +1,14 @@
 """Every route in the URLconf, by GET and POST, as everyone."""
 
-import re
-
 import pytest
 from django.test import Client
-from django.urls import URLResolver, get_resolver, path, reverse
+from django.urls import path, reverse
 
 from registers.accounts.access import PUBLIC
-from registers.models import Certificate, Entry, Finding, Message, Passage, Role, Staff
+from registers.models import Entry, Role, Staff
 from registers.network import changes
-from tests.audit import full_books
-from tickets.models import TICKETS
+from tests.accounts.routes import PUBLIC_ROUTES, routes
 
-PUBLIC_ROUTES = {"home", "sign-in", "sign-out", "training", "play", "practice-anywhere", "health"}
 INSPECTION_BY_SM = (Role.STATION_MASTER, "/books/UPW/KMC/", "POST")
 SM, SUPERVISOR, ADMINISTRATOR = Role.STATION_MASTER, Role.SUPERVISOR, Role.ADMINISTRATOR
 # Stated here a second time, so that a wrong decorator fails too.
@@ -28,14 +24,6 @@ AREAS = {
     "kept": set(Role),
     "password": set(Role),
 }
-
-
-def routes(patterns=None, prefix=""):
-    for each in get_resolver().url_patterns if patterns is None else patterns:
-        if isinstance(each, URLResolver):
-            yield from routes(each.url_patterns, prefix + str(each.pattern))
-        else:
-            yield prefix + str(each.pattern), each
 
 
 def unstated(patterns=None):
@@ -57,48 +45,6 @@ def test_each_area_is_for_its_roles():
     for route, each in routes():
         if each.name not in PUBLIC_ROUTES:
             assert set(each.callback.permission) == AREAS[route.split("/")[0]], route
-
-
-@pytest.fixture
-def addresses(cast):
-    """Each route that is not public, filled in with Uppalavai's own records."""
-    full_books.fill(cast)
-    rows = cast.x.rows
-    ticket = next(found for model in TICKETS.values() if (found := rows(model).first()))
-    passage = rows(Passage).get(id=ticket.subject)
-    values = {
-        "here": "UPW",
-        "code": "UPW",
-        "there": "KMC",
-        "line": "single",
-        "action": "suspend",
-        "passage": passage.id,
-        "passage_id": passage.id,
-        "ticket_id": ticket.id,
-        "message_id": rows(Message).first().id,
-        "finding_id": rows(Finding).first().id,
-        "disposal": rows(Certificate).first().disposal,
-    }
-    with changes.changing("add_staff") as writer:
-        leaver = changes.add_staff(writer, username="leaver", name="Sample Leaver", role=SUPERVISOR)
-    # A parameter whose meaning depends on the word before it.
-    after = {
-        "stations": cast.stations["UPW"].id,
-        "sections": cast.section.id,
-        "ends": cast.x.register.id,
-        "staff": leaver.id,
-    }
-    found = {}
-    # A job opens for its owner alone, whatever the role. tests/jobs tries that.
-    for route, each in (pair for pair in routes() if "job_id" not in pair[0]):
-        names = re.findall(r"<(?:\w+:)?(\w+)>", route)
-        before = route.split("/<")[0].split("/")[-1]
-        known = {**values, "pk": after[before]} if before in after else values
-        assert set(names) <= set(known), f"Give this fixture a value for each part of {route}"
-        if each.name not in PUBLIC_ROUTES:
-            address = reverse(each.name, kwargs={name: known[name] for name in names})
-            found[address] = (each.callback.permission, bool(names))
-    return found
 
 
 def walk(addresses, staff=None):

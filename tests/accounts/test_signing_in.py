@@ -15,6 +15,7 @@ from registers.accounts.throttle import TRIES, WAIT_SECONDS
 from registers.actions.handover import hand_over
 from registers.actions.handover_form import HandoverForm
 from registers.models import Entry
+from tests import pages
 from tests.audit.full_books import problems
 from tests.cast import PASSWORD
 from tests.pages import X_DESK, words
@@ -22,17 +23,13 @@ from tests.pages import X_DESK, words
 NEW = "green flag at dawn"
 
 
-def sign_in(client, username="upw", password=PASSWORD, to="/sign-in/"):
-    return client.post(to, {"username": username, "password": password})
-
-
 def gets_in(client, *args, **kwargs):
-    return sign_in(client, *args, **kwargs).status_code == 302
+    return pages.sign_in(client, *args, **kwargs).status_code == 302
 
 
 def hammer(client, username="upw"):
     for _ in range(TRIES):
-        assert "is wrong" in words(sign_in(client, username, "guess"))
+        assert "is wrong" in words(pages.sign_in(client, username, "guess"))
 
 
 def change(client, new, again=None, **more):
@@ -50,8 +47,8 @@ def test_usernames_ignore_case(cast, client):
 
 
 def test_sign_in_does_not_lead_to_the_last_persons_page(cast, client):
-    assert sign_in(client, "mzl", to=f"/sign-in/?next={X_DESK}").url == "/"
-    assert sign_in(client, "upw", to=f"/sign-in/?next={X_DESK}").url == X_DESK
+    assert pages.sign_in(client, "mzl", to=f"/sign-in/?next={X_DESK}").url == "/"
+    assert pages.sign_in(client, "upw", to=f"/sign-in/?next={X_DESK}").url == X_DESK
 
 
 def test_one_time_passwords_differ_and_have_no_doubtful_letter():
@@ -73,7 +70,7 @@ def test_a_reset_is_journalled_ends_sessions_and_lifts_the_wait(cast, client):
 
 def test_nothing_opens_until_a_one_time_password_is_replaced(cast, client):
     password = reset_password(by=None, staff=cast.x.staff)
-    sign_in(client, password=password)
+    pages.sign_in(client, password=password)
     assert client.get(X_DESK).url.startswith("/password/")
     assert "you have now" in words(change(client, password))
     assert "too short" in words(change(client, "kmc 12"))
@@ -105,7 +102,7 @@ def test_wrong_passwords_bring_a_wait_that_is_stated(cast, client, username):
     with time_machine.travel(time.time() // 1, tick=False) as now:
         hammer(client, username)
         now.shift(20)
-        assert "Wait 40 seconds" in words(sign_in(Client(), username.upper()))
+        assert "Wait 40 seconds" in words(pages.sign_in(Client(), username.upper()))
         assert gets_in(client, "kmc")
         now.shift(WAIT_SECONDS - 20)
         assert gets_in(client)
@@ -113,10 +110,10 @@ def test_wrong_passwords_bring_a_wait_that_is_stated(cast, client, username):
 
 def test_a_stranger_cannot_keep_a_station_out_of_its_own_computer(cast, client):
     cast.relief(cast.x)
-    sign_in(client, "upw2")
+    pages.sign_in(client, "upw2")
     client.post("/sign-out/")
     working, stranger = cast.x.client, Client()
-    sign_in(stranger, "mzl")
+    pages.sign_in(stranger, "mzl")
     hammer(stranger)
     assert not gets_in(stranger)
     assert working.get(X_DESK).status_code == 200
@@ -141,7 +138,7 @@ def test_the_handover_password_is_throttled(cast):
     "username, path, hours", [("upw", X_DESK, 14), ("supervisor", "/audit/", 8)]
 )
 def test_a_sign_in_lasts_a_shift_and_pages_do_not_write_it(cast, client, username, path, hours):
-    sign_in(client, username)
+    pages.sign_in(client, username)
     with time_machine.travel(timezone.now() + timedelta(hours=hours, minutes=-1)) as now:
         with CaptureQueriesContext(connection) as queries:
             assert client.get(path).status_code == 200
@@ -151,7 +148,7 @@ def test_a_sign_in_lasts_a_shift_and_pages_do_not_write_it(cast, client, usernam
 
 
 def test_every_cookie_is_named_for_the_installation(cast, client):
-    sign_in(client)
+    pages.sign_in(client)
     change(client, NEW, old_password=PASSWORD)
     assert len(client.cookies) == 4
     assert all(name.startswith(settings.PLCR_COOKIES) for name in client.cookies)

@@ -12,6 +12,7 @@ from registers.models import Review, SetAside, Train
 from registers.network import changes
 from registers.retention import actions, due
 from tests.cast import moment
+from tests.declared import declared
 
 
 def dispose(cast, code="UPW"):
@@ -22,7 +23,7 @@ def dispose(cast, code="UPW"):
 
 
 def fill(cast):
-    """A new table needs a row here, or the test of every column fails."""
+    """Gives every table a row. A procedure's own come from its `Declared.take_steps`."""
     with changes.changing("set_up") as writer:
         writer.add(Train(number="17058", name="Devagiri Express"))
         about = {"register": cast.x.register}
@@ -36,6 +37,8 @@ def fill(cast):
         master.do("correct", column="train", value="17085", at="13:00")
     cast.x.do("depart", expect="out-of-order", at="13:00")
     with clock.set_to(moment("14:00")):
+        for procedure in declared():
+            procedure.take_steps(cast)
         dispose(cast)
         hold = {"staff": cast.supervisor.staff, "station": cast.stations["UPW"], "reference": "E/1"}
         assert actions.place_hold(**hold).accepted

@@ -11,8 +11,7 @@ from registers.network import changes
 from registers.retention import actions, due
 from tests.audit.full_books import dispose, problems, set_raw
 from tests.cast import Person, moment
-from tests.desk.test_duty import take_over
-from tests.pages import page, pdf_of, pdf_pages
+from tests.pages import page, pdf_of, pdf_pages, take_over
 from tickets.models import UpTicket
 
 pytestmark = pytest.mark.postgres

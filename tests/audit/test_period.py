@@ -7,7 +7,7 @@ from registers.models import Hold, Passage, TrainSignalRow
 from registers.retention import actions, holds
 from tests.cast import moment
 from tests.pages import do_jobs, page, pdf_of, pdf_pages
-from tests.rules.test_late_entry import SENT
+from tests.procedures.late_train import SENT
 
 pytestmark = pytest.mark.postgres
 

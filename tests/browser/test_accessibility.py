@@ -1,54 +1,22 @@
 """Every page passes axe at WCAG 2.2 AA, and fits a desk's screen, a phone and 200% zoom."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from django import db
 from django.test import Client
 from django.urls import reverse
 
 from registers.models import Role
 from registers.state import snapshots
-from tests.accounts.test_routes import PUBLIC_ROUTES, addresses  # noqa: F401 (a fixture)
+from tests.accounts.routes import (
+    PUBLIC_ROUTES,
+    addresses,  # noqa: F401 (a fixture)
+)
+from tests.browser import accessibility
+from tests.browser.accessibility import PHONE
 from tests.cast import PASSAGE
 from tests.pages import X_DESK, Y_DESK, do_jobs
 
 pytestmark = pytest.mark.slow
-
-AXE = Axe()
-OPTIONS = {
-    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
-    "resultTypes": ["violations"],
-    "preload": False,
-}
-DESK, ZOOMED, PHONE = (1366, 768), (683, 384), (360, 740)
-# What axe cannot see, or would need a second run at each size to see.
-MISFITS = """() => {
-  const found = [], root = document.documentElement;
-  const name = (each) => `<${each.localName} class="${each.className}">`;
-  if (root.scrollWidth > root.clientWidth) found.push("the page scrolls sideways");
-  for (const each of document.querySelectorAll("body :not(input, select, textarea, svg, svg *)")) {
-    if (each.clientWidth <= 1 || each.scrollWidth <= each.clientWidth + 1) continue;
-    const overflow = getComputedStyle(each).overflowX;
-    if (["hidden", "clip"].includes(overflow)) found.push(`${name(each)} is clipped`);
-    const reached = each.tabIndex >= 0 || each.querySelector("input, select");
-    if (overflow === "auto" && !reached) found.push(`${name(each)} cannot be scrolled by keyboard`);
-  }
-  return found;
-}"""
-
-
-def resize(page, size):
-    page.set_viewport_size({"width": size[0], "height": size[1]})
-
-
-def faults(page):
-    found = []
-    for size in (PHONE, ZOOMED, DESK):
-        resize(page, size)
-        found += [f"at {size}, {misfit}" for misfit in page.evaluate(MISFITS)]
-    for rule in AXE.run(page, options=OPTIONS).response["violations"]:
-        found.append(f"{rule['id']}: {[node['html'][:120] for node in rule['nodes'][:3]]}")
-    return found
 
 
 @pytest.fixture
@@ -58,7 +26,9 @@ def look():
 
     def at(seat, showing=""):
         seat.sees(showing)
-        found.extend(f"{seat.page.url} {showing}: {fault}" for fault in faults(seat.page))
+        found.extend(
+            f"{seat.page.url} {showing}: {fault}" for fault in accessibility.faults(seat.page)
+        )
 
     yield at
     assert not found, "\n".join(found)
@@ -75,7 +45,7 @@ def test_the_checks_find_a_bad_page(chromium):
         '<pre style="overflow: auto; width: 20px">Out of reach</pre>'
         '<pre style="overflow: hidden; width: 20px">Cut short</pre>'
     )
-    found = " ".join(faults(page))
+    found = " ".join(accessibility.faults(page))
     page.close()
     for fault in ("label:", "scrolls sideways", "by keyboard", "is clipped"):
         assert fault in found
@@ -209,7 +179,7 @@ def test_on_a_phone_a_junctions_form_starts_on_the_first_screen(cast, seat, look
     cast.up_to("grant")
     y = seat(cast.y, Y_DESK)
     look(y, "Dichpalli")
-    resize(y.page, PHONE)
+    accessibility.resize(y.page, PHONE)
     assert "obstruction at" in y.page.locator(".card", has_text="Dichpalli").inner_text()
     top = y.page.locator("#work h2").evaluate("each => each.getBoundingClientRect().top + scrollY")
     assert top < PHONE[1] - 100

@@ -1,4 +1,4 @@
-"""Counts what the SMs press, with no mouse. docs/station-master.md gives the same figures."""
+"""Counts what the SMs press, with no mouse. docs/performance.md gives the same figures."""
 
 import re
 from pathlib import Path
@@ -11,7 +11,7 @@ from registers.network import changes
 from tests.cast import Master, moment
 
 SIGNALS = [{"kind": "advanced_starter", "number": "S6", "points": "", "gates": ""}]
-MANUAL = Path(__file__).parents[2] / "docs" / "station-master.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "performance.md"
 
 
 @pytest.fixture
@@ -74,6 +74,8 @@ def test_keystrokes_on_a_linked_section(cast, seat):
     assert at_x[1] <= 40
     assert at_y[0] <= 2
     assert at_y[1] <= 25
+    readme = (MANUAL.parents[1] / "README.md").read_text("utf-8")
+    assert f"takes {at_x[0]} submissions and {at_x[1]} keystrokes" in readme
 
     deliver_and_depart(x, y)
     x.at("Record the arrival").enter()

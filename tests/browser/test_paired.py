@@ -12,19 +12,19 @@ pytestmark = pytest.mark.slow
 
 STATION = """
 from django.core.management import call_command
-from registers.actions.duty import start_duty
+from registers.actions.handover import start_duty
 from registers.models import Role, Section
-from registers.setup import changes
+from registers.network import changes
 
 call_command("init", no_input=True)
-with changes.changing("set_up") as scribe:
+with changes.changing("set_up") as writer:
     ends = {{}}
     for code, name in (("UPW", "Uppalavai"), ("KMC", "Kamareddi")):
-        ends[code] = changes.add_station(scribe, code=code, name=name, kept_here=code == "{here}")
+        ends[code] = changes.add_station(writer, code=code, name=name, kept_here=code == "{here}")
     section = Section(up_from=ends["UPW"], up_to=ends["KMC"], lines="single", instrument="daido")
-    changes.add_section(scribe, section)
+    changes.add_section(writer, section)
     staff = changes.add_staff(
-        scribe, username="sm", name="Sample SM {here}", password="{password}",
+        writer, username="sm", name="Sample SM {here}", password="{password}",
         role=Role.STATION_MASTER, station=ends["{here}"],
     )
 start_duty(staff)

@@ -1,14 +1,14 @@
 """One station master, alone at his browser."""
 
 from registers.models.staff import LEARNER, Staff
-from tests.browser.test_accessibility import faults
+from tests.browser.accessibility import faults
 from tests.cast import Master
-from tests.test_practice import NUMBERS
+from tests.pages import NUMBERS_IN_WORDS
 
 
 def number_heard(sm):
     said = sm.page.locator("#heard q").inner_text()
-    return NUMBERS[said.split("Private number ")[1].rstrip(".")]
+    return NUMBERS_IN_WORDS[said.split("Private number ")[1].rstrip(".")]
 
 
 def test_he_rehearses_a_misheard_number_alone(make_cast, seat):

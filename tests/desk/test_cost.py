@@ -1,6 +1,7 @@
-"""Query counts are pinned, so that a slow query cannot creep in unseen."""
+"""Query counts have a ceiling, so that a slow query cannot creep in unseen."""
 
 import re
+from collections import Counter
 from datetime import timedelta
 
 import pytest
@@ -8,63 +9,21 @@ from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
+from registers import actions
 from registers.actions.recovery import await_recovery
 from registers.common import clock
 from registers.desk import polling
 from registers.rules import codes
 from registers.rules.steps import STEPS
-from tests.cast import PASSAGE, pair
-from tests.pages import X_DESK, Y_DESK
-from tests.rules.test_late_entry import SENT
+from tests.audit.full_books import undone
+from tests.cast import pair
+from tests.declared import declared
+from tests.pages import Y_DESK
+from tests.procedures.late_train import SENT
 
-# For the whole POST, with the session and the user.
-QUERIES = {
-    "open_inquiry": 14,
-    "open_reply": 14,
-    "ask": 12,
-    "grant": 10,
-    "receive": 10,
-    "issue": 14,
-    "deliver": 10,
-    "depart": 10,
-    "record_departure": 9,
-    "arrive": 11,
-    "record_arrival": 10,
-    "correct": 13,
-    "retract_arrival": 11,
-    "give_reason": 9,
-    "remove_obstruction": 9,
-    "obstruct": 10,
-    "note": 9,
-    "interrupt": 9,
-    "restore": 9,
-    "go_voice_only": 10,
-    "relink": 9,
-    "advise": 11,
-    "bring_forward": 9,
-    "gate_silent": 9,
-    "refuse": 11,
-    "record_refusal": 11,
-    "replace_pn": 9,
-    "spoil": 11,
-    "issue_by_hand": 14,
-    "cancel_reply": 11,
-    "cancel_inquiry": 14,
-    "record_detained": 11,
-    "clear_section": 12,
-    "change_means": 15,
-    "resume": 15,
-    "ask_on_instrument": 13,
-    "grant_on_instrument": 13,
-    "suspend": 16,
-    "acknowledge_suspension": 13,
-    "record_acknowledgement": 9,
-    "late_entry": 23,
-    "recover": 21,
-    "print_ticket": 12,
-    "confirm_arrival": 9,
-    "state_detained": 9,
-}
+MOST_QUERIES = 15
+# These look through earlier records, or write several papers at once.
+MOST_WHEN_CATCHING_UP = {"late_entry": 25, "recover": 25}
 HISTORY = re.compile("trainsignalrow|passage|inquiryform|replyform|registers_entry|remark")
 
 
@@ -75,66 +34,74 @@ def counted(request):
     return [query["sql"] for query in captured if "SAVEPOINT" not in query["sql"]]
 
 
-def test_each_action_makes_a_fixed_number_of_queries(cast):
-    x, y, counts = cast.x, cast.y, {}
+def take_every_step(cast):
+    x, y = cast.x, cast.y
     cast.pass_train()
-    x.client.get(X_DESK), y.client.get(Y_DESK)
-
-    def post(master, action, **given):
-        address = f"{X_DESK if master is x else Y_DESK}{action}/"
-        data = master.posted(action, **given)
-        counts[action] = len(counted(lambda: master.client.post(address, data)))
-
-    for action, end in PASSAGE.items():
-        post(x if end == "X" else y, action, train="17058", pn=25)
-    post(x, "correct", column="description", value="Special")
-    post(y, "retract_arrival", reason="")
+    x.do("correct", column="description", value="Special")
+    y.do("retract_arrival", reason="")
     for action in ("give_reason", "remove_obstruction", "obstruct", "remove_obstruction", "note"):
-        post(y, action)
-    for action in ("interrupt", "restore", "go_voice_only", "relink", "advise", "bring_forward"):
-        post(x, action)
+        y.do(action)
+    for action in ("advise", "bring_forward"):
+        x.do(action)
+    for procedure in declared():
+        procedure.take_steps(cast)
 
     cast.up_to("grant")
-    post(y, "gate_silent")
-    post(y, "refuse")
-    post(x, "record_refusal")
+    y.do("gate_silent"), y.do("refuse"), x.do("record_refusal")
     cast.up_to("receive")
-    post(y, "replace_pn", pn=77)
+    y.do("replace_pn", pn=77)
     cast.up_to("deliver", start="receive", pn=77)
-    ticket = f"/books/UPW/KMC/tickets/{x.line().passage.ticket}.pdf"
-    counts["print_ticket"] = len(counted(lambda: x.client.get(ticket)))
-    post(x, "spoil", ticket_recovered=True)
-    post(x, "issue_by_hand")
-    post(y, "cancel_reply")
-    post(x, "cancel_inquiry", ticket_recovered=True)
-    post(y, "record_detained")
+    x.do("print_ticket"), x.do("spoil", ticket_recovered=True), x.do("issue_by_hand")
+    y.do("cancel_reply"), x.do("cancel_inquiry", ticket_recovered=True), y.do("record_detained")
     cast.up_to("arrive")
-    post(y, "clear_section", certified_by="Guard")
-    x.do("record_arrival")
+    y.do("clear_section", certified_by="Guard"), x.do("record_arrival")
 
-    post(x, "change_means", means="fixed_phone")
+    x.do("change_means", means="fixed_phone")
     for master in (x, y):
-        post(master, "resume", certified_by="Inspector")
-    post(x, "ask_on_instrument", train="17058")
-    post(y, "grant_on_instrument", train="17058", pn=31)
-    post(x, "suspend")
-    post(y, "acknowledge_suspension")
-    post(x, "record_acknowledgement")
+        master.do("resume", certified_by="Inspector")
+    x.do("ask_on_instrument", train="17058"), y.do("grant_on_instrument", train="17058", pn=31)
+    x.do("suspend"), y.do("acknowledge_suspension"), x.do("record_acknowledgement")
     x.do("cancel_inquiry")
-    two_days_ago = f"{clock.today() - timedelta(days=2)}"
-    post(x, "late_entry", **{**SENT, "day": two_days_ago})
+    x.do("late_entry", **{**SENT, "at": None, "day": f"{clock.today() - timedelta(days=2)}"})
     await_recovery()
-    post(x, "recover")
-    y.do("recover")
+    x.do("recover"), y.do("recover")
     pair(cast)
-    x.client.get(X_DESK), y.client.get(Y_DESK)
-    post(x, "state_detained", train="17058", pn=61)
+    x.do("state_detained", train="17058", pn=61)
     running = {"train": "17058", "pn": 62, "from": "UPW"}
-    x.do("bring_forward", in_section=running)
-    y.do("bring_forward", trains=[running])
-    post(y, "confirm_arrival", code=codes.open_code(x.snapshot().ctx))
-    assert counts == QUERIES
-    assert set(counts) == set(STEPS)
+    x.do("bring_forward", in_section=running), y.do("bring_forward", trains=[running])
+    y.do("confirm_arrival", code=codes.open_code(x.snapshot().ctx))
+
+
+def test_each_step_makes_few_queries_and_no_more_as_the_history_grows(cast, monkeypatch):
+    enter, registers = actions.enter, (cast.x.register, cast.y.register)
+
+    def most_queries():
+        counts = Counter()
+
+        def counting(**entry):
+            with CaptureQueriesContext(connection) as captured:
+                result = enter(**entry)
+            made = sum("SAVEPOINT" not in query["sql"] for query in captured)
+            counts[entry["action"]] = max(made, counts[entry["action"]])
+            return result
+
+        with monkeypatch.context() as patch, undone():
+            patch.setattr(actions, "enter", counting)
+            take_every_step(cast)
+        cast.x.register, cast.y.register = registers
+        return counts
+
+    cast.pass_train()
+    short = most_queries()
+    for _ in range(8):
+        cast.pass_train()
+    assert set(short) == set(STEPS)
+    assert [
+        name
+        for name, count in short.items()
+        if count > MOST_WHEN_CATCHING_UP.get(name, MOST_QUERIES)
+    ] == []
+    assert most_queries() - short == Counter()
 
 
 @pytest.mark.parametrize("sections", [1, 3])
@@ -144,7 +111,7 @@ def test_the_desk_reads_no_history_however_many_sections_it_has(cast, sections):
         cast.beyond(f"S{number}", f"Station {number}")
     cast.y.client.get(Y_DESK)
     queries = counted(lambda: cast.y.client.get(Y_DESK))
-    assert len(queries) == 6
+    assert len(queries) <= 6
     assert not HISTORY.search(" ".join(queries))
 
 

@@ -77,7 +77,7 @@ def test_a_ticket_that_fails_to_render_is_still_there_to_print(cast, monkeypatch
 
     cast.up_to("deliver")
     with monkeypatch.context() as patch:
-        patch.setattr("registers.books.papers.ticket_pdf", fail)
+        patch.setattr("tickets.worker.Part.render", fail)
         assert "Nothing is lost" in words(cast.x.client.get(ticket_address()))
     assert "UPW-KMC UP 000001" in pdf_pages(cast.x.client.get(ticket_address()))[0]
 

@@ -1,7 +1,9 @@
+import re
+
 import pytest
 
 from registers.actions.base_form import STEP_FORMS
-from registers.actions.step_writer import ACTIONS
+from registers.actions.step_writer import STEP_WRITERS
 from registers.common import clock
 from registers.models import Finding
 from registers.rules.steps import STEPS
@@ -10,8 +12,8 @@ from tests.pages import X_DESK, Y_DESK, page, pdf_pages
 from tickets.models import UpTicket
 
 
-def test_every_step_has_a_form_and_an_action():
-    assert set(STEPS) == set(STEP_FORMS) == set(ACTIONS)
+def test_every_step_has_a_form_and_a_write_function():
+    assert set(STEPS) == set(STEP_FORMS) == set(STEP_WRITERS)
 
 
 @pytest.mark.parametrize("step", PASSAGE)
@@ -29,7 +31,7 @@ def test_a_held_line_says_why_and_what_frees_it(cast):
     cast.up_to("arrive")
     cast.y.do("obstruct", reason="Tree on the line")
     text = page(cast.x, X_DESK)
-    assert "train 17058 is in the section. Record its arrival when Kamareddi reports it" in text
+    assert "Train 17058 is in the section. Record its arrival when Kamareddi reports it" in text
     assert "(Tree on the line). Kamareddi removes it" in text
     assert "ALARM" in text
 
@@ -39,7 +41,7 @@ def test_the_desk_shows_where_the_books_disagree(cast):
     cast.x.do("bring_forward", trains=[{"train": "17405", "pn": "37"}])
     cast.y.do("bring_forward", trains=[{"train": "17405", "pn": "73"}])
     text = page(cast.x, X_DESK)
-    assert "17405, PN 3717405, PN 73 The private numbers differ" in text
+    assert "17405, PN 37 17405, PN 73 The private numbers differ" in text
     assert "brings its last trains forward again" in text
 
 
@@ -77,4 +79,4 @@ def test_a_wrong_train_number_is_corrected_only_once_the_train_has_left(cast):
     cast.x.do("open_inquiry")
     assert Finding.objects.filter(kind="wrong-train").count() == 2
     assert UpTicket.objects.get().train == "17058"
-    assert "<s>17058</s> 17085" in cast.x.client.get("/books/UPW/KMC/").text
+    assert re.search(r"<s>17058</s>\s+17085", cast.x.client.get("/books/UPW/KMC/").text)

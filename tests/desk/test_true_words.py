@@ -30,7 +30,7 @@ def test_y_stops_saying_line_is_clear(cast, working, stop):
 def test_y_is_told_that_x_has_cancelled_and_why(cast, working):
     getattr(cast, working)("receive")
     cast.x.do("cancel_inquiry", reason="Engine failed", at="2026-03-10 10:04")
-    assert "Uppalavai has cancelled, at 10 04: Engine failed." in page(cast.y, Y_DESK)
+    assert "Uppalavai has cancelled, at 10 04. Reason: Engine failed." in page(cast.y, Y_DESK)
 
 
 def test_after_a_refusal_x_stops_asking_and_is_told_why(cast):

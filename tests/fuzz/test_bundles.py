@@ -18,9 +18,9 @@ from registers.journal import chain, keys, tables
 from registers.models import Disposed
 from registers.network import changes
 from tests.audit.full_books import problems, undone
+from tests.bundles.moving import export, take
 from tests.cast import Cast
 from tests.fuzz.mutations import as_json, damaged, reshaped, taken_or_refused, tries
-from tests.test_bundles import export, take
 
 pytestmark = pytest.mark.postgres
 

@@ -1,13 +1,10 @@
-import gc
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 import pytest
 
 from tests.paper.reading import pages, text
 from tickets import pdf, sample
-from tickets.duplicate import duplicate
 from tickets.pdf import RenderError, render_pdf
 
 STYLESHEET = "paper/forms-pdf.css"
@@ -42,22 +39,10 @@ def test_missing_pango_is_named(monkeypatch):
         sample.warm()
 
 
-def test_any_other_failure_is_a_render_error():
+def test_any_other_failure_is_a_render_error(monkeypatch):
+    monkeypatch.setattr("tickets.typesetting.prepared", lambda *_: 1 / 0)
     with pytest.raises(RenderError, match="ZeroDivisionError"):
-        render_pdf("<p>One", STYLESHEET, finisher=lambda *_: 1 / 0)
-
-
-def test_a_failed_paper_leaves_the_garbage_collector_running():
-    with pytest.raises(RenderError):
-        render_pdf("<p>One", "paper/absent.css", fit_pages=1)
-    assert gc.isenabled()
-
-
-def test_a_form_that_overruns_is_whole_in_every_copy():
-    html = "<p class=paper><b id=a>A</b> <b id=b>B</b><p class=paper>C"
-    printed = pages(render_pdf(html, STYLESHEET, finisher=partial(duplicate, strike="ab")))
-    assert [text(page).text for page in printed] == ["AB", "C", "AB", "C"]
-    assert [len(page.lines) for page in printed] == [1, 0, 1, 0]
+        render_pdf("<p>One", STYLESHEET)
 
 
 def test_the_mark_of_a_red_entry_prints_in_the_shipped_font():

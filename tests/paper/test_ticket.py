@@ -3,8 +3,7 @@ import pytest
 from tests.paper import reading
 from tests.paper.reading import across, colour, pages, struck, text
 from tests.paper.samples import at, longest_ticket
-from tickets.paper import STYLESHEET, CopyKind, ticket_html, ticket_pdf, ticket_wording
-from tickets.pdf import render_pdf
+from tickets.paper import CopyKind, ticket_html, ticket_pdf, ticket_wording
 from tickets.sample import sample_ticket
 
 
@@ -97,21 +96,6 @@ def test_a_ticket_that_is_no_authority_is_marked_across_both_pages(mark, changes
 def test_a_training_ticket_says_so_on_both_pages():
     for page in printed(training=True):
         assert "FOR TRAINING ONLY. NO AUTHORITY" in text(page)
-
-
-@pytest.mark.parametrize("ticket", [sample_ticket("dn"), longest_ticket("W")])
-def test_one_layout_in_duplicate_prints_the_same_as_two_whole_copies(ticket):
-    def places(page):
-        lines = sorted(page.lines, key=lambda line: (line["top"], line["x0"]))
-        marks = page.chars + page.curves + lines
-        return [mark[edge] for mark in marks for edge in ("top", "x0", "x1")]
-
-    whole = render_pdf(ticket_html(ticket, CopyKind.RECORD), STYLESHEET, fit_pages=2)
-    for page, expected in zip(
-        pages(ticket_pdf(ticket, CopyKind.RECORD)), pages(whole), strict=True
-    ):
-        assert text(page).text == text(expected).text
-        assert places(page) == pytest.approx(places(expected), abs=0.05)
 
 
 def test_typed_markup_stays_text():

@@ -1,5 +1,6 @@
 """The explorations. One search of everything at once would not fit in a test run."""
 
+from tests.declared import INERT, gathered
 from tests.proof.world import Configuration
 
 PASSAGE = (
@@ -53,10 +54,7 @@ CONFIGURATIONS = (PAPER, NUMBERS, CORRECTIONS, INSTRUMENT, SIGNAL, CHANGES, MESS
 LARGE = (INSTRUMENT, CHANGES)
 
 NOT_EXPLORED = {
-    "advise": "It leaves the book's state as it was.",
-    "give_reason": "It leaves the book's state as it was.",
-    "note": "It leaves the book's state as it was.",
+    "advise": INERT,
     "recover": "It follows a restore, when the books are known to be wrong.",
-    "go_voice_only": "It ends the link, and the proof is of a linked section.",
-    "relink": "It is only taken on a section that is not linked.",
+    **gathered("not_explored"),
 }

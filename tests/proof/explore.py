@@ -153,8 +153,8 @@ def check_turns(found):
                 ctx = config.ctx(world, end, line)
                 turn = next_step(ctx)
                 name = turn.step
-                waiting += [] if name else [turn.waiting_for]
+                waiting += [] if name else [turn.waiting]
                 if name and (step_for(name, ctx).name != name or STEPS[name].check_stage(ctx)):
                     raise Broken(f"an end is told to {name} out of turn", found.sequence(world))
             if len(waiting) == 2:
-                raise Broken(f"both ends wait, for {' and '.join(waiting)}", found.sequence(world))
+                raise Broken(f"both ends wait: {' '.join(waiting)}", found.sequence(world))

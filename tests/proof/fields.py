@@ -9,6 +9,7 @@ from functools import cache
 from msgspec.structs import fields, replace
 
 from registers.rules.state import Line, OpenPassage, SectionState
+from tests.declared import gathered
 
 TIME = "Every time in a search is the same. The random walk has a clock."
 WORDS = "It is only shown, and no check reads it."
@@ -28,8 +29,6 @@ KEPT = {
 FORGOTTEN = {
     SectionState: {
         "vhf_since": TIME,
-        "interrupted_at": TIME,
-        "link_changes": "No search changes the link. The random walk does.",
     },
     Line: {
         **dict.fromkeys(("granted", "used", "statement", "vouched_for"), PAIRED),
@@ -43,6 +42,8 @@ FORGOTTEN = {
         "too_late": "It only keeps an alarm sounding.",
     },
 }
+for (struct, name), why in gathered("forgotten").items():
+    FORGOTTEN[struct][name] = why
 
 
 @cache

@@ -9,18 +9,16 @@ from registers.rules.procedures import (
     cancellation,
     catching_up,
     corrections,
-    interruption,
     late_entry,
     line_clear,
-    link,
     obstruction,
     running,
     suspension,
     ticket,
 )
 from registers.rules.steps import STEPS
-from tests.proof import invariants as that
-from tests.proof import paired
+from tests.declared import POINTLESS, gathered
+from tests.proof import invariants, paired
 from tests.proof.configurations import (
     CHANGES,
     CONFIGURATIONS,
@@ -40,48 +38,54 @@ PLAIN = replace(PAPER, actions=PASSAGE)
 CUT_OFF = replace(MESSAGES, actions=(*MESSAGES.actions, *INTERRUPTION))
 INSTRUMENT_PNS = replace(INSTRUMENT, keeps_last_pn=True)
 DOUBLE_INSTRUMENT = replace(DOUBLE, instrument="double_line")
-TWO_AUTHORITIES = that.one_authority_for_a_line
+TWO_AUTHORITIES = invariants.one_authority_for_a_line
 
 # The check, where to look, and what breaks. Where other checks would still keep two trains
 # apart, it is the narrower invariant that this check alone upholds.
 CONTROLS = [
-    (checks.line_free, PLAIN, that.an_open_passage_is_never_written_over),
+    (checks.line_free, PLAIN, invariants.an_open_passage_is_never_written_over),
     (checks.ticket_recovered, PLAIN, TWO_AUTHORITIES),
     (cancellation.train_at_station, PLAIN, TWO_AUTHORITIES),
-    (running.arrival_entered, PLAIN, that.x_holds_the_line_while_its_ticket_is_out),
-    (running.arrival_entered, SIGNAL, that.x_holds_the_line_while_its_ticket_is_out),
+    (running.arrival_entered, PLAIN, invariants.x_holds_the_line_while_its_ticket_is_out),
+    (running.arrival_entered, SIGNAL, invariants.x_holds_the_line_while_its_ticket_is_out),
     (line_clear.books_agree, CHANGES, TWO_AUTHORITIES),
-    (cancellation.inquiry_cancelled, PLAIN, that.y_holds_the_line_while_a_ticket_is_out),
-    (ticket.grant_stands, PLAIN, that.a_ticket_carries_the_train_and_pn_of_a_standing_grant),
-    (ticket.grant_stands, PLAIN, that.no_ticket_is_handed_over_against_a_withdrawal_or_obstruction),
+    (cancellation.inquiry_cancelled, PLAIN, invariants.y_holds_the_line_while_a_ticket_is_out),
+    (ticket.grant_stands, PLAIN, invariants.a_ticket_carries_the_train_and_pn_of_a_standing_grant),
+    (ticket.grant_stands, PLAIN,
+     invariants.no_ticket_is_handed_over_against_a_withdrawal_or_obstruction),
     (ticket.grant_stands, SIGNAL, TWO_AUTHORITIES),
     (ticket.last_train_arrived, SIGNAL, TWO_AUTHORITIES),
-    (cancellation.inquiry_cancelled, SIGNAL, that.a_train_that_has_left_is_not_recorded_as_detained),
-    (checks.other_end_free, PLAIN, that.an_inquiry_opens_only_when_the_other_end_is_free),
-    (checks.other_end_on_paper, MESSAGES, that.an_inquiry_finds_the_other_end_on_paper),
-    (line_clear.inquiry_awaits_reply, PLAIN, that.a_reply_answers_an_open_inquiry),
-    (line_clear.reply_open, PLAIN, that.line_clear_is_asked_of_an_open_reply),
-    (checks.inquiry_asked, PLAIN, that.y_answers_only_while_x_is_asking),
-    (line_clear.train_matches, PLAIN, that.line_clear_is_given_for_the_train_asked),
-    (line_clear.granted, PLAIN, that.line_clear_is_received_only_while_it_stands),
-    (line_clear.pn_matches, PLAIN, that.the_pn_received_is_the_pn_given),
-    (running.departure_entered, PLAIN, that.an_arrival_follows_a_departure),
-    (cancellation.refusal_entered, PAPER, that.x_records_only_a_refusal_that_y_made),
-    (running.ticket_delivered, PLAIN, that.no_train_leaves_on_paper_without_a_ticket),
-    (checks.not_obstructed, PAPER, that.nothing_leads_a_train_to_an_obstruction),
-    (checks.exchange_allowed, PAPER, that.no_line_clear_while_exchange_is_barred),
-    (checks.exchange_allowed, MESSAGES, that.no_line_clear_while_exchange_is_barred),
-    (checks.new_pn_given, NUMBERS, that.no_pn_is_given_twice_running),
-    (line_clear.new_pn_received, INSTRUMENT_PNS, that.no_pn_is_received_twice_running),
-    (checks.may_send, DOUBLE, that.a_double_line_is_worked_one_way),
-    (checks.may_receive, DOUBLE_INSTRUMENT, that.a_double_line_is_worked_one_way),
-    (line_clear.on_paper, CHANGES, that.forms_open_only_on_a_suspended_line),
-    (line_clear.messages_exchanged, MESSAGES, that.forms_open_only_once_our_message_is_answered),
-    (checks.instrument_in_use, CHANGES, that.a_suspended_instrument_gives_no_line_clear),
-    (checks.communication_stands, CUT_OFF, that.block_working_resumes_only_by_an_exchange_of_messages),
-    (suspension.acknowledged_there, MESSAGES, that.x_records_only_an_acknowledgement_that_y_made),
-    (suspension.clear_to_resume, MESSAGES, that.block_working_resumes_on_a_clear_line),
-    (corrections.train_has_left, CORRECTIONS, that.a_train_is_corrected_only_once_it_has_left),
+    (cancellation.inquiry_cancelled, SIGNAL,
+     invariants.a_train_that_has_left_is_not_recorded_as_detained),
+    (checks.other_end_free, PLAIN, invariants.an_inquiry_opens_only_when_the_other_end_is_free),
+    (checks.other_end_on_paper, MESSAGES, invariants.an_inquiry_finds_the_other_end_on_paper),
+    (line_clear.inquiry_awaits_reply, PLAIN, invariants.a_reply_answers_an_open_inquiry),
+    (line_clear.reply_open, PLAIN, invariants.line_clear_is_asked_of_an_open_reply),
+    (checks.inquiry_asked, PLAIN, invariants.y_answers_only_while_x_is_asking),
+    (line_clear.train_matches, PLAIN, invariants.line_clear_is_given_for_the_train_asked),
+    (line_clear.granted, PLAIN, invariants.line_clear_is_received_only_while_it_stands),
+    (line_clear.pn_matches, PLAIN, invariants.the_pn_received_is_the_pn_given),
+    (running.departure_entered, PLAIN, invariants.an_arrival_follows_a_departure),
+    (cancellation.refusal_entered, PAPER, invariants.x_records_only_a_refusal_that_y_made),
+    (running.ticket_delivered, PLAIN, invariants.no_train_leaves_on_paper_without_a_ticket),
+    (checks.not_obstructed, PAPER, invariants.nothing_leads_a_train_to_an_obstruction),
+    (checks.exchange_allowed, PAPER, invariants.no_line_clear_while_exchange_is_barred),
+    (checks.exchange_allowed, MESSAGES, invariants.no_line_clear_while_exchange_is_barred),
+    (checks.new_pn_given, NUMBERS, invariants.no_pn_is_given_twice_running),
+    (line_clear.new_pn_received, INSTRUMENT_PNS, invariants.no_pn_is_received_twice_running),
+    (checks.may_send, DOUBLE, invariants.a_double_line_is_worked_one_way),
+    (checks.may_receive, DOUBLE_INSTRUMENT, invariants.a_double_line_is_worked_one_way),
+    (line_clear.on_paper, CHANGES, invariants.forms_open_only_on_a_suspended_line),
+    (line_clear.messages_exchanged, MESSAGES,
+     invariants.forms_open_only_once_our_message_is_answered),
+    (checks.instrument_in_use, CHANGES, invariants.a_suspended_instrument_gives_no_line_clear),
+    (checks.communication_stands, CUT_OFF,
+     invariants.block_working_resumes_only_by_an_exchange_of_messages),
+    (suspension.acknowledged_there, MESSAGES,
+     invariants.x_records_only_an_acknowledgement_that_y_made),
+    (suspension.clear_to_resume, MESSAGES, invariants.block_working_resumes_on_a_clear_line),
+    (corrections.train_has_left, CORRECTIONS,
+     invariants.a_train_is_corrected_only_once_it_has_left),
     (checks.confirmed, PLAIN, "a confirmation withheld"),
     (checks.gates_closed, PLAIN, "a gate open"),
     (running.clearance_certified, NUMBERS, "nobody certifying"),
@@ -104,24 +108,24 @@ PAIRED_CONTROLS = [
     (cancellation.nothing_sent, ONE_TRAIN, paired.y_is_not_freed_by_hearsay_while_a_train_is_out),
 ]  # fmt: skip
 
-RETRACTED = "The walk tries it, and tests/rules/test_second_authority.py has it."
-POINTLESS = "It only refuses an entry that would have nothing to act on."
+RETRACTED = "The walk tries it, and tests/procedures/test_second_authority.py has it."
 NO_CONTROL = {
     late_entry.fits_the_line: "It only applies two checks of bringing forward to a late entry.",
     ticket.line_clear_received: "The check of the grant refuses it too, but in worse words.",
-    ticket.serial_unused: "It is not about the line. tests/rules/test_serials.py has it.",
-    line_clear.asked_before_granted: "It needs a running clock. tests/rules/test_times.py has it.",
+    ticket.serial_unused: "It is not about the line. tests/procedures/test_serials.py has it.",
+    line_clear.asked_before_granted: (
+        "It needs a running clock. tests/procedures/test_times.py has it."
+    ),
     obstruction.never_sent: RETRACTED,
     obstruction.never_sent_code_fits: RETRACTED,
-    corrections.corrected_pn_is_new: "tests/rules/test_second_authority.py has it.",
+    corrections.corrected_pn_is_new: "tests/procedures/test_second_authority.py has it.",
     running.has_received: POINTLESS,
     catching_up.is_awaited: "It only refuses an entry that has nothing to act on.",
     checks.vhf_permitted: "It is not about the line. The drill trouble-vhf-with-gsmr has it.",
     line_clear.vhf_supervised: "It needs a running clock. The drill trouble-vhf has it.",
-    catching_up.runs_that_way: "It refuses a train brought forward the wrong way, and none runs so here.",
-    link.has_link: "The proof is of a linked section.",
-    link.link_was_given_up: "The proof is of a linked section.",
-    link.ready_to_relink: "The proof is of a linked section. tests/rules/test_sections.py has it.",
+    catching_up.runs_that_way: (
+        "It refuses a train brought forward the wrong way, and none runs so here."
+    ),
     running.has_arrival: POINTLESS,
     suspension.has_instrument: POINTLESS,
     suspension.suspends_something: POINTLESS,
@@ -130,8 +134,6 @@ NO_CONTROL = {
     suspension.is_suspended: POINTLESS,
     suspension.means_changes: POINTLESS,
     obstruction.is_obstructed: POINTLESS,
-    interruption.not_interrupted: POINTLESS,
-    interruption.is_interrupted: POINTLESS,
 }
 
 
@@ -213,7 +215,10 @@ def test_every_check_has_a_control_or_a_reason_to_have_none():
         for step in STEPS.values()
         for check in (*step.checks, *step.checks_unless_already_done)
     }
-    assert checks - {check for check, *_ in (*CONTROLS, *PAIRED_CONTROLS)} == set(NO_CONTROL)
+    assert checks - {check for check, *_ in (*CONTROLS, *PAIRED_CONTROLS)} == {
+        *NO_CONTROL,
+        *gathered("no_control"),
+    }
 
 
 def test_without_a_way_to_record_a_detention_the_exploration_finds_a_dead_end():

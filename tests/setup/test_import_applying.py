@@ -241,9 +241,11 @@ def test_many_new_staff_wait_for_a_reset(cast):
     assert not Staff.objects.get(username="sm0").has_usable_password()
 
 
-def test_the_national_list_imports_and_verifies(cast, shared):
-    kinds.run("stations", (shared / "data/stations_datameet.json").read_bytes())
-    assert Station.objects.count() == 8990
+def test_a_list_as_long_as_the_national_one_imports_and_verifies(cast):
+    before = Station.objects.count()
+    rows = "".join(f"S{number},Sample {number}\n" for number in range(9000))
+    kinds.run("stations", f"code,name\n{rows}".encode())
+    assert Station.objects.count() == before + 9000
     assert all(report.ok for report in verify_all())
 
 

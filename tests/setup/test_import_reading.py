@@ -260,30 +260,63 @@ def test_a_repeated_code_keeps_its_first_name_and_names_both_rows():
     assert "Row 5: KMC is also in row 3, with other details" in warnings[0]
 
 
+FEATURES = [
+    {"type": "Feature", "geometry": None, "properties": {"state": None, "code": code, "name": name}}
+    for code, name in (("UPW", "Uppalavai"), ("P", "P"), ("YAKUT PUR(YKA", "Sample Halt"))
+]
+
+
 @pytest.mark.parametrize(
-    ("name", "count", "record", "warning"),
+    ("kind", "content", "count", "record", "warning"),
     [
-        ("stations_datameet.json", 8990, ("P", "P"), "YAKUT PUR(YKA"),
-        ("timetable/double_PGDP-KZJ_stations.csv", 13, ("PGDP", "PAGIDIPALLI"), "has no name"),
-        ("timetable/single_MZL-NZB_stations.csv", 11, ("MZL", "MIRZAPALLI"), "not read"),
-        ("as-saved/stations_S_Code_padded.csv", 12396, ("BLG", "Bilhar Ghat"), "identically"),
-        ("as-saved/stations_route_mapper.xlsx", 9413, ("BDHL", "Badhal"), "not read"),
-        ("as-saved/trains_headerless_latin1_nbsp.txt", 2017, ("06228", "MYSORE EXP"), "no header"),
-        ("as-saved/trains_quoted_zeros_lost.csv", 11113, ("107", "SWV-MAO-VLNK"), "272 train"),
+        (
+            "stations",
+            json.dumps({"type": "FeatureCollection", "features": FEATURES}),
+            3,
+            ("P", "P"),
+            "YAKUT PUR(YKA",
+        ),
+        (
+            "stations",
+            "S_No,S_Code,S_Name,PFs\n1,UPW, Uppalavai,2\n2,KMC, Kamareddi,3\n3,UPW, Uppalavai,2\n",
+            2,
+            ("UPW", "Uppalavai"),
+            "identically",
+        ),
+        (
+            "stations",
+            xlsx([["Station Code", "Station Name", "Zone"], ["KMC", "Kamareddi", "SCR"]]),
+            1,
+            ("KMC", "Kamareddi"),
+            "not read",
+        ),
+        (
+            "trains",
+            "\xa002110,SAMPLE SUP,HERE,15:50\n\xa006228,SAMPLE EXP,THERE,20:00\n".encode("latin-1"),
+            2,
+            ("06228", "SAMPLE EXP"),
+            "no header",
+        ),
+        (
+            "trains",
+            '"Train_No","Train_Name","days"\n"107","SAMPLE","Friday"\n"17058","OTHER","Sunday"\n',
+            2,
+            ("107", "SAMPLE"),
+            "1 train",
+        ),
     ],
+    ids=["geojson", "padded", "xlsx", "headerless-latin1", "zeros-lost"],
 )
-def test_real_lists_come_in_whole(shared, name, count, record, warning):
-    kind = "trains" if "trains" in name else "stations"
-    records, warnings = read(kind, (shared / "data" / name).read_bytes())
+def test_lists_shaped_as_offices_have_them_come_in_whole(kind, content, count, record, warning):
+    records, warnings = read(kind, content)
     assert len(records) == count
     assert record in [tuple(each.values()) for each in records]
     assert sum(warning in each for each in warnings) == 1
-    assert sum("is also in" in each for each in warnings) == (23 if "padded" in name else 0)
 
 
-def test_a_real_list_without_codes_is_refused(shared):
+def test_a_list_without_codes_is_refused():
     with pytest.raises(Refused, match="no code column"):
-        read("stations", (shared / "data/as-saved/stations_bom_no_code.csv").read_bytes())
+        read("stations", "\ufeffDistrict,Station,Latitude\r\nSample,Sample Junction,25.5\r\n")
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,15 @@
 """Refusing, cancelling and withdrawing line clear, and stating that the train is detained."""
 
-from registers.actions.base_form import MAY_FOLLOW, EntryForm, form_for
+from registers.actions.base_form import MAY_FOLLOW, EntryForm, Shortcut, form_for
 from registers.actions.procedures.ticket import COPIES_IN_HAND, cancel_ticket
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import Confirmation, Number, Reason, Tick, TrainNumber
 from registers.models import ReplyForm
 from registers.rules import code_checks, codes, no_exchange, terms, two_books
-from registers.rules.context import clock_time
-from registers.rules.state import Stage
+from registers.rules.context import RuleContext, clock_time
+from registers.rules.state import Stage, Working
 from registers.rules.terms import COUNTER_INQUIRY
+from registers.rules.text import gettext_noop as _
 
 DETAINED = "is and shall be detained"
 
@@ -18,33 +19,43 @@ def _because(writer: StepWriter) -> str:
 
 
 class ClosingForm(EntryForm):
+    passes = {"reason"}
+
     def known_reason(self) -> str:
         """The other end's, or the silent gate that has brought things to a stop."""
         ours, theirs, line = self.ctx.passage, self.ctx.matching_passage, self.ctx.linked_other_line
         if ours.silent_gate:
-            return f"Gate {ours.silent_gate} does not answer"
+            return _("Gate {silent_gate} does not answer", silent_gate=ours.silent_gate)
         if theirs and theirs.stage == Stage.WITHDRAWN:
-            return theirs.reason or f"Line clear withdrawn by {self.there}"
+            return theirs.reason or _("Line clear withdrawn by {there}", there=self.there)
         if closed := two_books.ending(self.ctx.line, line):
             return closed.reason
         if any(each and each.obstructions for each in (self.ctx.line, line)):
-            return "The line is obstructed"
+            return _("The line is obstructed")
         if cause := no_exchange.cause(self.ctx):
             return terms.CAUSES[cause]
-        return "Block working suspended" if ours.working != "paper" and self.ctx.on_paper else ""
+        return (
+            _("Block working suspended")
+            if ours.working != Working.PAPER and self.ctx.on_paper
+            else ""
+        )
 
 
 @form_for("refuse")
 class RefuseForm(ClosingForm):
+    passes = {"train"}
+
     def add_fields(self) -> None:
         self.add("reason", Reason(initial=self.known_reason()))
-        self.add("train", TrainNumber("Train number, as you heard it", required=False))
+        self.add("train", TrainNumber(_("Train number, as you heard it"), required=False))
 
 
 @form_for("record_refusal")
 class RecordRefusalForm(ClosingForm):
     def add_fields(self) -> None:
-        self.add("reason", Reason(f"{self.there}'s reason", initial=self.known_reason()))
+        self.add(
+            "reason", Reason(_("{there}'s reason", there=self.there), initial=self.known_reason())
+        )
 
 
 @action("refuse", "record_refusal")
@@ -57,18 +68,27 @@ def refuse_line_clear(writer: StepWriter) -> None:
 
 @form_for("cancel_inquiry")
 class CancelInquiryForm(ClosingForm):
-    advice = "Cancelling states that the train is and shall be detained (GR 14.22)."
+    advice = _("Cancelling states that the train is and shall be detained (GR 14.22).")
+    passes = {"train_returned", "ticket_recovered", "pn"}
+    mended_in = {"ticket-not-recovered": "ticket_recovered", "train-in-section": "train_returned"}
 
     def add_fields(self) -> None:
         if self.ctx.passage.stage == Stage.DEPARTED:
-            self.add("train_returned", Tick("The whole train has come back to this station"))
+            self.add("train_returned", Tick(_("The whole train has come back to this station")))
         if self.ctx.passage.ticket:
             self.add("ticket_recovered", Tick(COPIES_IN_HAND))
         self.add("reason", Reason(initial=self.known_reason()))
         passage = self.ctx.passage
-        if codes.covers_trains(self.ctx) and passage.working == "instrument" and not passage.pn:
-            hint = f"If {self.there} had already given one. Their line is freed by a code for it"
-            self.add("pn", Number("Private number", required=False, help_text=hint))
+        if (
+            codes.covers_trains(self.ctx)
+            and passage.working == Working.INSTRUMENT
+            and not passage.pn
+        ):
+            hint = _(
+                "If {there} had already given one. Their line is freed by a code for it",
+                there=self.there,
+            )
+            self.add("pn", Number(_("Private number"), required=False, help_text=hint))
 
 
 @action("cancel_inquiry")
@@ -88,7 +108,21 @@ class CancelReplyForm(ClosingForm):
         known = COUNTER_INQUIRY if "counter" in self.preset else self.known_reason()
         self.add("reason", Reason(required=False, initial=known, help_text=MAY_FOLLOW))
         if self.ctx.passage.stage != Stage.REPLIED:
-            self.advice = f"The line stays held until {self.there} says that the train is detained."
+            self.advice = _(
+                "The line stays held until {there} says that the train is detained.",
+                there=self.there,
+            )
+
+    @classmethod
+    def shortcuts(cls, ctx: RuleContext) -> list[Shortcut]:
+        answering = ctx.passage.stage in (Stage.REPLIED, Stage.GRANTED)
+        may_counter = answering and ctx.on_paper and ctx.sends_on(ctx.line_name)
+        return [Shortcut(COUNTER_INQUIRY, "counter")] if may_counter else []
+
+    @classmethod
+    def emergency_button(cls, ctx: RuleContext) -> str:
+        given = ctx.passage.stage in (Stage.GRANTED, Stage.ENTERED)
+        return _("Withdraw line clear now") if given else ""
 
 
 @action("cancel_reply")
@@ -96,10 +130,10 @@ def cancel_reply(writer: StepWriter) -> None:
     before = writer.before.passage
     form = ReplyForm.objects.filter(id=writer.subject, cancelled_at=None)
     # A train that left against a withdrawal can be withdrawn again, and the form keeps the first.
-    first = before.working == "paper" and form.exists()
+    first = before.working == Working.PAPER and form.exists()
     if first:
         writer.fill_form(cancelled_at=writer.at, cancel_reason=writer.input.reason)
-    writer.owe_reason("Cancellation", on_form=first)
+    writer.owe_reason(terms.CANCELLATION, on_form=first)
     if before.stage == Stage.REPLIED:
         writer.remark(f"Cancelled {_because(writer)}")
         writer.close_passage()
@@ -112,8 +146,10 @@ def cancel_reply(writer: StepWriter) -> None:
 @form_for("record_detained")
 class RecordDetainedForm(EntryForm):
     def add_fields(self) -> None:
-        statement = (
-            f"{self.there} says that train {self.ctx.passage.train} is and shall be detained"
+        statement = _(
+            "{there} says that train {train} is and shall be detained",
+            there=self.there,
+            train=self.ctx.passage.train,
         )
         self.add("detained", Confirmation(statement))
         self.add_code(code_checks.for_detention)
@@ -130,18 +166,24 @@ def record_detained(writer: StepWriter) -> None:
 
 @form_for("state_detained")
 class StateDetainedForm(EntryForm):
+    passes = {"train", "pn"}
+
     def add_fields(self) -> None:
-        self.advice = (
-            f"For a line clear that {self.there} has withdrawn, and that your register does not "
-            "have under the same numbers. It gives the code that frees their end."
+        self.advice = _(
+            "For a line clear that {there} has withdrawn, and that your register does not have "
+            "under the same numbers. It gives the code that frees their end.",
+            there=self.there,
         )
-        self.add("train", TrainNumber(f"Train number, as {self.there} has it"))
-        self.add("pn", Number(f"Private number, as {self.there} has it"))
-        standing = "It has not left, holds no ticket, and is and shall be detained"
+        self.add("train", TrainNumber(_("Train number, as {there} has it", there=self.there)))
+        self.add("pn", Number(_("Private number, as {there} has it", there=self.there)))
+        standing = _("It has not left, holds no ticket, and is and shall be detained")
         self.add("detained", Confirmation(standing))
 
 
 @action("state_detained")
 def state_detained(writer: StepWriter) -> None:
-    stated = f"Stated to {writer.before.layout.there} that train {writer.input.train}, PN {writer.input.pn}, {DETAINED}."
+    stated = (
+        f"Stated to {writer.before.layout.there} that train {writer.input.train}, PN "
+        f"{writer.input.pn}, {DETAINED}."
+    )
     writer.add_register_row(f"{stated} {writer.closing_code()}")

@@ -17,15 +17,21 @@ from registers.common.fields import (
     TimeOfDay,
     TrainNumber,
 )
-from registers.models import InquiryForm, Passage, ReplyForm, SerialGap
-from registers.models.forms import LineClearForm
-from registers.rules import holding, terms, times
-from registers.rules.context import clock_time, same_train
-from registers.rules.state import PastTrain
+from registers.models import Passage, SerialGap
+from registers.paper.printed_forms import kept_by_sender_of
+from registers.rules import holds, terms, times
+from registers.rules.context import RuleContext, clock_time, same_train
+from registers.rules.state import Outcome, PastTrain
+from registers.rules.step import Step
+from registers.rules.text import gettext_noop as _
 from registers.state import numbers
-from tickets.models import TICKETS, Ticket
 
-ROWS = {"t1": "Third last", "t2": "Second last", "t3": "Last", "now": "In the section now"}
+ROWS = {
+    "t1": _("Third last"),
+    "t2": _("Second last"),
+    "t3": _("Last"),
+    "now": _("In the section now"),
+}
 COLUMNS = ("train", "pn", "direction", "left", "arrived", "description")
 # A longer run is taken for a slip in its times.
 LONGEST_RUN = timedelta(hours=20)
@@ -41,9 +47,10 @@ def _within(moment: datetime, train: PastTrain) -> bool:
 
 @form_for("bring_forward")
 class BringForwardForm(EntryForm):
-    advice = "Copy them from your paper register. Leave a row empty if there is no such train."
+    advice = _("Copy them from your paper register. Leave a row empty if there is no such train.")
     may_be_earlier = False
-    grid_headings = ("Train", "PN", "Direction", "Left", "Arrived, or description")
+    grid_headings = (_("Train"), _("PN"), _("Direction"), _("Left"), _("Arrived, or description"))
+    usually_filled = {"t1_train"}
 
     def add_fields(self) -> None:
         ctx = self.ctx
@@ -54,17 +61,17 @@ class BringForwardForm(EntryForm):
     def _add_row(self, row: str, past: PastTrain | None) -> None:
         name, line = ROWS[row], self.ctx.line_name
         directions = {line: terms.DIRECTIONS[line]} if line in terms.DIRECTIONS else None
-        choices = directions or {"": "Choose", **terms.DIRECTIONS}
+        choices = directions or {"": _("Choose"), **terms.DIRECTIONS}
         fields = {
-            "train": TrainNumber(f"{name}: train", required=False),
-            "pn": Number(f"{name}: PN", required=False),
-            "direction": Pick(f"{name}: direction", choices, required=False),
-            "left": TimeOfDay(f"{name}: left"),
+            "train": TrainNumber(_("{name}: train", name=name), required=False),
+            "pn": Number(_("{name}: PN", name=name), required=False),
+            "direction": Pick(_("{name}: direction", name=name), choices, required=False),
+            "left": TimeOfDay(_("{name}: left", name=name)),
         }
         if row == "now":
-            fields["description"] = ShortText(f"{name}: description", required=False)
+            fields["description"] = ShortText(_("{name}: description", name=name), required=False)
         else:
-            fields["arrived"] = TimeOfDay(f"{name}: arrived")
+            fields["arrived"] = TimeOfDay(_("{name}: arrived", name=name))
         fields["direction"].initial = past.direction if past else next(iter(choices))
         if past:
             fields["train"].initial, fields["pn"].initial = past.train, past.pn
@@ -88,7 +95,9 @@ class BringForwardForm(EntryForm):
             if any(data.get(f"{row}_{column}") for column in ("train", "pn", "left", "arrived")):
                 for column in ("train", "pn", "direction"):
                     if f"{row}_{column}" in data and not data[f"{row}_{column}"]:
-                        self.add_error(f"{row}_{column}", "Fill this in, or empty the whole row.")
+                        self.add_error(
+                            f"{row}_{column}", _("Fill this in, or empty the whole row.")
+                        )
         if not self.errors:
             self._check_times()
         return data
@@ -108,12 +117,21 @@ class BringForwardForm(EntryForm):
         for row, train in self._trains().items():
             left, arrived = train.left_at, train.arrived_at
             if left and row == "now" and limit - left > LONGEST_RUN:
-                self.add_error("now_left", f"That is in the future: it is now {clock_time(limit)}.")
+                self.add_error(
+                    "now_left",
+                    _("That is in the future: it is now {time}.", time=clock_time(limit)),
+                )
             elif left and arrived and not timedelta() <= arrived - left <= LONGEST_RUN:
-                self.add_error(f"{row}_arrived", f"That is before it left, at {clock_time(left)}.")
+                self.add_error(
+                    f"{row}_arrived", _("That is before it left, at {time}.", time=clock_time(left))
+                )
             elif after and after.left_at and _within(after.left_at, train):
-                overlap = f"Train {after.train} left at {clock_time(after.left_at)}, before this."
-                self.add_error(f"{row}_arrived", f"{overlap} Check the times and the order.")
+                overlap = _(
+                    "Train {train} left at {time}, before this. Check the times and the order.",
+                    train=after.train,
+                    time=clock_time(after.left_at),
+                )
+                self.add_error(f"{row}_arrived", overlap)
             after = train
 
     def _train(self, row: str, limit: datetime) -> PastTrain | None:
@@ -152,6 +170,10 @@ class BringForwardForm(EntryForm):
             "description": self.cleaned_data["now_description"],
         }
 
+    @classmethod
+    def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
+        return ctx.on_paper
+
 
 @action("bring_forward")
 def bring_forward(writer: StepWriter) -> None:
@@ -171,51 +193,79 @@ def bring_forward(writer: StepWriter) -> None:
         )
 
 
-def serial_fields(sends: str) -> dict[str, type[LineClearForm] | type[Ticket]]:
-    return {"last_inquiry": InquiryForm, "last_reply": ReplyForm, "last_ticket": TICKETS[sends]}
+def serial_fields(sends: str) -> dict[str, Any]:
+    """Each printed form of which this end has a book, by its field on the recovery form."""
+    return {model.recovery_field: model for model in kept_by_sender_of(sends)}
 
 
 @form_for("recover")
 class RecoverForm(BringForwardForm):
-    advice = (
+    advice = _(
         "This register was restored from a backup, or found damaged. From the printed papers and "
-        "the other end, enter the last trains and the last number used in each book. "
-        "Afterwards suspend or resume block working, if the desk shows it wrongly."
+        "the other end, enter the last trains and the last number used in each book. Afterwards "
+        "suspend or resume block working, if the desk shows it wrongly."
     )
+    passes = {"obstructed"}
 
     def add_fields(self) -> None:
         super().add_fields()
         snapshot, at = self.snapshot, times.booked(self.ctx.now)
         if self.ctx.line.passage:
-            self.facts.append(("Will be closed", holding.by_passage(self.ctx)[0].capitalize()))
+            self.facts.append((_("Will be closed"), holds.OwnPassage(self.ctx, ours=True).why))
         # The highest number in each field that this register knows to have been used.
         self.known: dict[str, int] = {}
         for name, model in serial_fields(self.ctx.layout.sends).items():
             self._add_count(
-                name, f"Last {model.form_name} serial used", numbers.last_serial(snapshot, model)
+                name,
+                _("Last {form_name} serial used", form_name=model.form_name),
+                numbers.last_serial(snapshot, model),
             )
         today = numbers.next_message_number(snapshot, at) - 1
-        self._add_count("last_message_number", "Last T/A message number today", today)
+        self._add_count("last_message_number", _("Last T/A message number today"), today)
         month = numbers.messages_this_month(snapshot, at)
-        self._add_count("last_message", "Last numbered message this month", month)
-        self.add("obstructed", Tick("The line is obstructed"))
-        nothing_out = f"{self.there} agrees: no ticket or line clear is out, but for a train above"
+        self._add_count("last_message", _("Last numbered message this month"), month)
+        self.add("obstructed", Tick(_("The line is obstructed")))
+        nothing_out = _(
+            "{there} agrees: no ticket or line clear is out, but for a train above",
+            there=self.there,
+        )
         self.add("nothing_out", Confirmation(nothing_out))
 
     def _add_count(self, name: str, label: str, known: int) -> None:
         """A field that starts empty: a backup's number is stale, and Enter would reuse the next."""
         self.known[name] = known
-        hint = "From the papers. 0 if none"
-        self.add(name, Count(label, help_text=f"{hint}. At least {known}" if known else hint))
+        hint = _("From the papers. 0 if none")
+        self.add(
+            name,
+            Count(
+                label,
+                help_text=_("From the papers. 0 if none. At least {known}", known=known)
+                if known
+                else hint,
+            ),
+        )
 
     def clean(self) -> dict[str, Any]:
         for name, known in self.known.items():
             declared = self.cleaned_data.get(name, known)
             if declared < known:
-                self.add_error(name, f"The register itself has used {known}. None is reused.")
+                self.add_error(
+                    name, _("The register itself has used {known}. None is reused.", known=known)
+                )
             elif declared > known + LARGEST_GAP:
-                self.add_error(name, f"That is over {LARGEST_GAP} more than {known}. Check it.")
+                self.add_error(
+                    name,
+                    _(
+                        "That is over {largest_gap} more than {known}. Check it.",
+                        largest_gap=LARGEST_GAP,
+                        known=known,
+                    ),
+                )
         return super().clean()
+
+    @classmethod
+    def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
+        return False
 
 
 def _declare_serials(writer: StepWriter) -> list[str]:
@@ -241,7 +291,7 @@ def recover(writer: StepWriter) -> None:
     closed = list(stale.values_list("id", flat=True))
     for passage in closed:
         writer.journal_writer.set_columns(
-            Passage, passage, passage, closed_at=writer.at, outcome="stale"
+            Passage, passage, passage, closed_at=writer.at, outcome=Outcome.STALE
         )
         writer.remark("Closed at recovery. How it ended is not in this register.", subject=passage)
     skipped = _declare_serials(writer)

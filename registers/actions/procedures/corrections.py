@@ -27,6 +27,10 @@ from registers.rules import (
     times,
 )
 from registers.rules.context import clock_time
+from registers.rules.procedures.corrections import WrongOccurrence
+from registers.rules.state import Working
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 from tickets.models import TICKETS
 from tickets.times import ddmmyyyy
 
@@ -35,8 +39,9 @@ _TIMES = (*TRAIN_TIMES, "at")
 
 @form_for("correct")
 class CorrectionForm(EntryForm):
-    advice = "The old value stays legible. A correction never frees a line or alters a ticket."
+    advice = _("The old value stays legible. A correction never frees a line or alters a ticket.")
     may_be_earlier = False
+    passes = {"about", "column", "reason"}
 
     def add_fields(self) -> None:
         passage = self.ctx.line.passage or self.ctx.line.closed
@@ -44,27 +49,34 @@ class CorrectionForm(EntryForm):
         self.add("about", forms.CharField(widget=forms.HiddenInput, initial=about, required=False))
         self.row = row = self._row(about)
         if row is None:
-            self.advice = "Choose “Correct” beside a row of the Train Signal Register."
+            self.advice = _("Choose “Correct” beside a row of the Train Signal Register.")
             return
         self.standing = self._standing(row)
-        self.facts.append(("Train", self.standing["train"]) if row.train else ("Entry", row.text))
+        self.facts.append(
+            (_("Train"), self.standing["train"]) if row.train else (_("Entry"), row.text)
+        )
         choices = {
-            column: f"{words}, now {self._in_words(value)}"
+            column: _("{column}, now {value}", column=words, value=self._in_words(value))
             for column, words in terms.CORRECTABLE.items()
             if (value := self.standing.get(column))
         }
         self.add(
-            "column", Pick("What is wrong", {"": "Choose", **choices} if row.train else choices)
+            "column",
+            Pick(_("What is wrong"), {"": _("Choose"), **choices} if row.train else choices),
         )
-        self.add("value", ShortText("What it should be"))
+        self.add("value", ShortText(_("What it should be")))
         self.add("reason", Reason())
-        self.add_collapsed("day", DayField("Its true day, if the clock was a day out"))
+        self.add_collapsed("day", DayField(_("Its true day, if the clock was a day out")))
 
     def _in_words(self, value: Any) -> str:
         if not isinstance(value, datetime):
             return str(value)
         today = ddmmyyyy(value) == ddmmyyyy(self.ctx.now)
-        return clock_time(value) if today else f"{clock_time(value)} on {ddmmyyyy(value)}"
+        return (
+            clock_time(value)
+            if today
+            else _("{time} on {day}", time=clock_time(value), day=ddmmyyyy(value))
+        )
 
     def _row(self, about: str) -> TrainSignalRow | None:
         try:
@@ -85,7 +97,7 @@ class CorrectionForm(EntryForm):
         ticket = TICKETS[row.direction].objects.filter(subject=row.id, cancelled_at=None).first()
         if ticket:
             standing["loco_pilot"] = ticket.loco_pilot
-        if ticket or Passage.objects.filter(id=row.id, working="paper").exists():
+        if ticket or Passage.objects.filter(id=row.id, working=Working.PAPER).exists():
             # It was read back or printed, and is the other end's proof of consent.
             del standing["private_number"]
         names = ("other_master", "loco_pilot")
@@ -102,7 +114,7 @@ class CorrectionForm(EntryForm):
         else:
             moment = times.nearest(time, standing if times.binds(standing, now) else now)
         if not times.binds(moment, now):
-            raise forms.ValidationError(f"{clock_time(moment)} is in the future.")
+            raise forms.ValidationError(_("{time} is in the future.", time=clock_time(moment)))
         if column not in TRAIN_TIMES:
             return moment
         place = TRAIN_TIMES.index(column)
@@ -111,10 +123,12 @@ class CorrectionForm(EntryForm):
             if index == place or not times.binds(known, now):
                 continue
             if known > moment if index < place else known < moment:
-                side = "before" if index < place else "after"
+                names = {"column": terms.CORRECTABLE[other], "time": clock_time(known)}
+                problem = _("That is after “{column}”, which is {time}.", **names)
+                if index < place:
+                    problem = _("That is before “{column}”, which is {time}.", **names)
                 raise forms.ValidationError(
-                    f"That is {side} “{terms.CORRECTABLE[other]}”, which is {clock_time(known)}. "
-                    "If that is wrong too, correct it first."
+                    joined([problem, _("If that is wrong too, correct it first.")])
                 )
         return moment
 
@@ -126,13 +140,13 @@ class CorrectionForm(EntryForm):
             field = {"train": TrainNumber(), "private_number": Number("")}.get(column)
             value = field.clean(typed) if field else typed
         if value == self.standing[column]:
-            raise forms.ValidationError("That is what the register already says.")
+            raise forms.ValidationError(_("That is what the register already says."))
         return value
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         if self.row is None:
-            raise forms.ValidationError("That row is not in this register.")
+            raise forms.ValidationError(_("That row is not in this register."))
         if not self.errors:
             try:
                 data["value"] = self._value(data["column"], data["value"])
@@ -154,7 +168,7 @@ class CorrectionForm(EntryForm):
         old = self.cleaned_data["old"] = self.standing[column]
         given = {**super().step_input(), "about": str(row.subject)}
         if column == "at":
-            wrong = {"column": row.time_column, "corrects": row.kind, "wrong_time": old}
+            wrong = {"column": row.time_column, "details": WrongOccurrence(row.kind, old)}
             return {**given, **wrong, "corrected_time": value}
         if column in TRAIN_TIMES:
             return {**given, "corrected_time": value, "clashes": self._overlaps(row, column, value)}
@@ -175,10 +189,11 @@ def correct(writer: StepWriter) -> None:
 
 @form_for("note")
 class NoteForm(EntryForm):
-    advice = "For any other occurrence. A note holds nothing and frees nothing."
+    advice = _("For any other occurrence. A note holds nothing and frees nothing.")
+    passes = {"reason"}
 
     def add_fields(self) -> None:
-        self.add("reason", ShortText("What happened", 1000))
+        self.add("reason", ShortText(_("What happened"), 1000))
 
 
 @action("note")
@@ -188,15 +203,19 @@ def note(writer: StepWriter) -> None:
 
 @form_for("give_reason")
 class GiveReasonForm(EntryForm):
+    passes = {"about", "reason"}
+
     def add_fields(self) -> None:
         owed = {
-            str(each.id): f"{each.kind} at {clock_time(each.at)}"
+            str(each.id): _(
+                "{kind} at {time}", kind=terms.as_shown(each.kind), time=clock_time(each.at)
+            )
             for each in self.snapshot.state.unexplained
         }
-        about = Pick("Entry", owed, initial=next(iter(owed), None))
-        about.error_messages["invalid_choice"] = "That entry already has its reason."
+        about = Pick(_("Entry"), owed, initial=next(iter(owed), None))
+        about.error_messages["invalid_choice"] = _("That entry already has its reason.")
         if len(owed) == 1:
-            self.facts += [("Entry", words) for words in owed.values()]
+            self.facts += [(_("Entry"), words) for words in owed.values()]
             about.widget = forms.HiddenInput()
         self.add("about", about)
         self.add("reason", Reason())

@@ -4,15 +4,17 @@ from registers.actions.base_form import form_for
 from registers.actions.procedures.line_clear import TrainForm
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import Confirmation, TrainNumber
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
-_HANDLE = "The operating handle is at ‘Line closed’"
-_DAIDO = (_HANDLE, "The shunt key and switches S1 and S2 are normal")
+_HANDLE = _("The operating handle is at ‘Line closed’")
+_DAIDO = (_HANDLE, _("The shunt key and switches S1 and S2 are normal"))
 _PUSH_BUTTON = (
-    "SHK and SCK are normal",
-    "The panel lamp shows ‘Line closed’, and SNR is lit on a Podanur instrument",
+    _("SHK and SCK are normal"),
+    _("The panel lamp shows ‘Line closed’, and SNR is lit on a Podanur instrument"),
 )
-_PANEL = ("The panel shows ‘Line closed’ and ‘Line free’", "SNK is lit, and the keys are in")
-_TOKEN = (_HANDLE, "The last stop signal control key, if provided, is in the instrument")
+_PANEL = (_("The panel shows ‘Line closed’ and ‘Line free’"), _("SNK is lit, and the keys are in"))
+_TOKEN = (_HANDLE, _("The last stop signal control key, if provided, is in the instrument"))
 # What the SM must see on the instrument (BWM B 3.9-3.11, A 3.9 and 3.12, C 3.4 and 3.6).
 # The precautions that are about the register are checked by the rules.
 PRECAUTIONS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -21,8 +23,11 @@ PRECAUTIONS: dict[str, dict[str, tuple[str, ...]]] = {
     "block_panel": {"X": _PANEL, "Y": _PANEL},
     "token": {"X": _TOKEN, "Y": _TOKEN},
     "double_line": {
-        "X": ("The ‘Train going to’ dial shows ‘Line closed’", "The last stop signal is at ON"),
-        "Y": ("The TCF dial shows ‘Line closed’", _HANDLE, "The reception signals are at ON"),
+        "X": (
+            _("The ‘Train going to’ dial shows ‘Line closed’"),
+            _("The last stop signal is at ON"),
+        ),
+        "Y": (_("The TCF dial shows ‘Line closed’"), _HANDLE, _("The reception signals are at ON")),
     },
 }
 
@@ -30,7 +35,7 @@ PRECAUTIONS: dict[str, dict[str, tuple[str, ...]]] = {
 class InstrumentForm(TrainForm):
     def add_precautions(self) -> None:
         precautions = PRECAUTIONS[self.ctx.layout.instrument][self.step.end]
-        label = f"The section is clear. {'. '.join(precautions)}"
+        label = joined([_("The section is clear"), *precautions], ". ")
         self.add("instrument_normal", Confirmation(label))
 
 
@@ -49,8 +54,10 @@ def ask_on_instrument(writer: StepWriter) -> None:
 
 @form_for("grant_on_instrument")
 class GrantOnInstrumentForm(InstrumentForm):
+    access_key = "r"
+
     def add_fields(self) -> None:
-        self.add("train", TrainNumber("Train number, as you heard it"))
+        self.add("train", TrainNumber(_("Train number, as you heard it")))
         self.add_precautions()
         self.add_private_number()
         self.add_description()

@@ -4,11 +4,12 @@ from uuid import UUID
 
 from registers.actions.base_form import EntryForm, form_for
 from registers.actions.step_writer import StepWriter, action
+from registers.rules.text import gettext_noop as _
 
 
 @form_for("interrupt")
 class InterruptForm(EntryForm):
-    advice = (
+    advice = _(
         "Only when every means has failed. No line clear can be exchanged until it is restored."
     )
 
@@ -24,7 +25,7 @@ def interrupt(writer: StepWriter) -> None:
 
 @form_for("restore")
 class RestoreForm(EntryForm):
-    advice = "Enter this once you can speak to the other end again."
+    advice = _("Enter this once you can speak to the other end again.")
 
 
 @action("restore")

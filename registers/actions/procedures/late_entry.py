@@ -7,7 +7,7 @@ from typing import Any
 from registers.actions import clashes
 from registers.actions.base_form import form_for
 from registers.actions.procedures.line_clear import TrainForm, form_heading
-from registers.actions.procedures.ticket import ticket_heading
+from registers.actions.procedures.ticket import ticket_ends
 from registers.actions.step_writer import StepWriter, action
 from registers.common.dates import DayField
 from registers.common.fields import Number, Pick, Reason, ShortText, TimeOfDay, TrainNumber
@@ -16,8 +16,9 @@ from registers.models.forms import FORM_MODEL_BY_END
 from registers.models.tsr import TRAIN_TIMES
 from registers.rules import terms, times
 from registers.rules.context import clock_time, train_key
-from registers.rules.state import PastTrain
+from registers.rules.state import End, Link, Outcome, PastTrain, Working
 from registers.rules.terms import IST
+from registers.rules.text import gettext_noop as _
 from tickets.models import TICKETS
 from tickets.times import ddmmyyyy
 
@@ -27,36 +28,45 @@ _TIMES = dict(zip(TRAIN_TIMES, ("asked", "line_clear", "entered", "cleared"), st
 
 @form_for("late_entry")
 class LateEntryForm(TrainForm):
-    advice = (
-        "One train at a time, oldest first. No ticket is printed. If a train is waiting, bring the "
-        "last trains forward instead, and enter these afterwards."
+    advice = _(
+        "One train at a time, oldest first. No ticket is printed. If a train is waiting, bring "
+        "the last trains forward instead, and enter these afterwards."
     )
     may_be_earlier = False
     remember = ("other_master",)
+    passes = {"message_number", "reason"}
 
     def add_fields(self) -> None:
         ctx, layout = self.ctx, self.ctx.layout
-        ways = {layout.sends: f"Sent to {self.there}"} if ctx.sends_on(ctx.line_name) else {}
+        ways = (
+            {layout.sends: _("Sent to {there}", there=self.there)}
+            if ctx.sends_on(ctx.line_name)
+            else {}
+        )
         if ctx.receives_on(ctx.line_name):
-            ways[layout.receives] = f"Received from {self.there}"
+            ways[layout.receives] = _("Received from {there}", there=self.there)
         self.add("train", TrainNumber())
         self.add_description()
-        self.add("direction", Pick("Which way", {"": "Choose", **ways} if len(ways) > 1 else ways))
-        self.add("pn", Number("Private number"))
-        self.add("day", DayField("Day asked", required=True, initial=ddmmyyyy(ctx.now)))
+        self.add(
+            "direction", Pick(_("Which way"), {"": _("Choose"), **ways} if len(ways) > 1 else ways)
+        )
+        self.add("pn", Number(_("Private number")))
+        self.add("day", DayField(_("Day asked"), required=True, initial=ddmmyyyy(ctx.now)))
         for column, name in _TIMES.items():
             last = name == "cleared"
-            hint = "Empty if it is still in the section" if last else ""
+            hint = _("Empty if it is still in the section") if last else ""
             self.add(name, TimeOfDay(terms.CORRECTABLE[column], required=not last, help_text=hint))
-        hint = "Empty if it went on the instrument"
+        hint = _("Empty if it went on the instrument")
         self.add(
             "form_serial",
-            ShortText("Printed T/A or T/B serial", 20, required=False, help_text=hint),
+            ShortText(_("Printed T/A or T/B serial"), 20, required=False, help_text=hint),
         )
-        self.add("message_number", Number("Message number", required=False))
-        self.add("ticket_serial", ShortText("Printed ticket's serial, if sent", 20, required=False))
-        self.add("other_master", ShortText(f"Name of the SM at {self.there}"))
-        self.add("reason", Reason("Why it is late", initial="The computer was down"))
+        self.add("message_number", Number(_("Message number"), required=False))
+        self.add(
+            "ticket_serial", ShortText(_("Printed ticket's serial, if sent"), 20, required=False)
+        )
+        self.add("other_master", ShortText(_("Name of the SM at {there}", there=self.there)))
+        self.add("reason", Reason(_("Why it is late"), initial=_("The computer was down")))
 
     def _moments(self) -> dict[str, datetime]:
         """Each time is the first such after the one before, so a passage can cross midnight."""
@@ -64,15 +74,19 @@ class LateEntryForm(TrainForm):
         moments: dict[str, datetime] = {}
         before = datetime.combine(data["day"], data["asked"], terms.IST)
         if before < now - OLDEST:
-            self.add_error("day", f"That is over {OLDEST.days} days ago. Check the day.")
+            self.add_error(
+                "day", _("That is over {days} days ago. Check the day.", days=OLDEST.days)
+            )
         for column, name in _TIMES.items():
             if data[name] is None:
                 break
             moment = times.nearest(data[name], before)
             if moment < before:
-                self.add_error(name, f"That is before the previous step, at {clock_time(before)}.")
+                self.add_error(
+                    name, _("That is before the previous step, at {time}.", time=clock_time(before))
+                )
             elif moment > now:
-                self.add_error(name, "That is in the future. Check the time and the day.")
+                self.add_error(name, _("That is in the future. Check the time and the day."))
             moments[column] = before = moment
         return moments
 
@@ -83,16 +97,20 @@ class LateEntryForm(TrainForm):
         data["moments"] = moments = self._moments()
         sent = data["direction"] == self.ctx.layout.sends
         if sent and data["form_serial"] and not data["ticket_serial"]:
-            self.add_error("ticket_serial", "A train sent on a T/A had a ticket. Type its serial.")
+            self.add_error(
+                "ticket_serial", _("A train sent on a T/A had a ticket. Type its serial.")
+            )
         if not sent and data["ticket_serial"]:
-            self.add_error("ticket_serial", f"That ticket belongs in {self.there}'s books.")
+            self.add_error(
+                "ticket_serial", _("That ticket belongs in {there}'s books.", there=self.there)
+            )
         twice = TrainSignalRow.objects.filter(
             register=self.snapshot.register,
             train_key=train_key(data["train"]),
             entered_at=moments["entered_at"],
         )
         if twice.exists():
-            self.add_error("train", "This train, at this time, is already in the register.")
+            self.add_error("train", _("This train, at this time, is already in the register."))
         return data
 
     def _clashes(self) -> Iterator[str]:
@@ -100,7 +118,7 @@ class LateEntryForm(TrainForm):
         began = data["moments"]["line_clear_at"]
         ended = data["moments"].get("cleared_at") or times.booked(self.ctx.now)
         yield from clashes.overlaps(register, self.ctx.line_name, data["train"], began, ended)
-        form = FORM_MODEL_BY_END["X" if data["direction"] == register.sends else "Y"]
+        form = FORM_MODEL_BY_END[End.X if data["direction"] == register.sends else End.Y]
         yield from clashes.serial_used(register, form, data["form_serial"])
         yield from clashes.serial_used(register, TICKETS[data["direction"]], data["ticket_serial"])
 
@@ -128,8 +146,10 @@ def _copy_papers(writer: StepWriter, end: str, train: dict[str, Any]) -> list[st
         )
         copied.append(f"Printed {FORM_MODEL_BY_END[end].form_name} No. {serial}.")
     if serial := typed["ticket_serial"]:
-        ticket = TICKETS[typed["direction"]](
-            **ticket_heading(writer),
+        ticket = writer.issue(
+            TICKETS[typed["direction"]],
+            **ticket_ends(writer),
+            serial=None,
             **train,
             printed_serial=serial,
             reason="Entered late. See the printed ticket",
@@ -139,7 +159,6 @@ def _copy_papers(writer: StepWriter, end: str, train: dict[str, Any]) -> list[st
             issued_at=moments["line_clear_at"],
             delivered_at=moments["entered_at"],
         )
-        writer.journal_writer.add(ticket)
         copied.append(f"Printed {ticket.form_name} No. {serial}.")
     return copied
 
@@ -147,7 +166,7 @@ def _copy_papers(writer: StepWriter, end: str, train: dict[str, Any]) -> list[st
 @action("late_entry")
 def enter_late(writer: StepWriter) -> None:
     ctx, typed, moments = writer.before, writer.cleaned_data, writer.cleaned_data["moments"]
-    end = "X" if typed["direction"] == ctx.layout.sends else "Y"
+    end = End.X if typed["direction"] == ctx.layout.sends else End.Y
     on_paper, asked_at = bool(typed["form_serial"]), moments["asked_at"]
     under = Suspension.during(
         writer.snapshot.register.id, ctx.line_name, asked_at, moments.get("cleared_at")
@@ -158,15 +177,15 @@ def enter_late(writer: StepWriter) -> None:
         line=ctx.line_name,
         end=end,
         direction=typed["direction"],
-        working="paper" if on_paper else "instrument",
+        working=Working.PAPER if on_paper else Working.INSTRUMENT,
         # Nothing checked it at the time.
-        link="voice",
+        link=Link.VOICE,
         suspension=under.subject if under and on_paper else None,
         late=True,
         opened_by=writer.staff.name,
         opened_at=asked_at,
         closed_at=moments.get("cleared_at"),
-        outcome="arrived" if "cleared_at" in moments else "",
+        outcome=Outcome.ARRIVED if "cleared_at" in moments else "",
     )
     train = {
         "train": writer.input.train,

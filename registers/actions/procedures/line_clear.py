@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -22,9 +23,12 @@ from registers.models import Train, TrainSignalRow
 from registers.models.forms import FORM_MODEL_BY_END
 from registers.rules import code_checks, terms, times, wording
 from registers.rules.context import clock_time, train_key
-from registers.rules.state import PastTrain
+from registers.rules.state import End, Link, PastTrain
+from registers.rules.step import Step
+from registers.rules.text import gettext_noop as _
 from registers.rules.wording import last_train, past_train
 from registers.state import numbers
+from registers.state.snapshots import LineSnapshot
 
 # Short enough to say, and too many to guess.
 DRAWN_FROM = range(100, 1000)
@@ -34,11 +38,13 @@ class GivingForm(EntryForm):
     """A form on which this end may give a private number."""
 
     draws = False
+    passes = {"pn"}
+    mended_in = {"pn-repeated": "pn"}
 
-    def add_private_number(self, label: str = "Private number to give") -> None:
+    def add_private_number(self, label: str = _("Private number to give")) -> None:
         self.draws = self.snapshot.register.here.draws_private_numbers
         if self.draws:
-            self.facts.append(("Private number", "Drawn when you enter this"))
+            self.facts.append((_("Private number"), _("Drawn when you enter this")))
         else:
             self.add("pn", Number(label))
 
@@ -58,6 +64,9 @@ class GivingForm(EntryForm):
 class TrainForm(GivingForm):
     """A form on which the train is first named."""
 
+    passes = {"train", "description", "supervisor"}
+    mended_in = {"train-mismatch": "train", "vhf-supervisor": "supervisor"}
+
     def add_train_to_send(self) -> None:
         """A train that has come from the other side is offered, and not typed again."""
         self.add("train", TrainNumber(initial=self.preset.get("train")))
@@ -65,19 +74,21 @@ class TrainForm(GivingForm):
 
     def add_description(self) -> None:
         field = ShortText(
-            "Description",
+            _("Description"),
             required=False,
-            help_text="Such as Express, Passenger or Goods. Leave it empty for a known train.",
+            help_text=_("Such as Express, Passenger or Goods. Leave it empty for a known train."),
         )
         field.widget.attrs["list"] = "descriptions"
         self.add("description", field)
 
     def add_paper_checks(self) -> None:
-        self.facts.append(("Last train", last_train(self.ctx)))
-        self.add("last_train_checked", Confirmation("The last train's times agree at both ends"))
+        self.facts.append((_("Last train"), last_train(self.ctx)))
+        self.add("last_train_checked", Confirmation(_("The last train's times agree at both ends")))
         if self.ctx.means == "vhf":
-            hint = "Needed from three hours on VHF"
-            self.add("supervisor", ShortText("Supervisor present", required=False, help_text=hint))
+            hint = _("Needed from three hours on VHF")
+            self.add(
+                "supervisor", ShortText(_("Supervisor present"), required=False, help_text=hint)
+            )
 
     def known_description(self, train: str) -> str:
         key = train_key(train)
@@ -96,7 +107,8 @@ class TrainForm(GivingForm):
             data["description"] = self.known_description(data["train"])
             if not data["description"]:
                 self.add_error(
-                    "description", "This train is new here. Type its description, such as Express."
+                    "description",
+                    _("This train is new here. Type its description, such as Express."),
                 )
         return data
 
@@ -135,28 +147,36 @@ def form_heading(writer: StepWriter) -> dict[str, Any]:
     }
 
 
-@form_for("open_inquiry", "open_reply")
+@form_for("open_inquiry")
 class OpeningForm(EntryForm):
     remember = ("other_master", "controller")
+    passes = {"means"}
+    mended_in = {"vhf-not-permitted": "means"}
 
     def add_fields(self) -> None:
         ctx = self.ctx
         by_control = ctx.means == "control_phone"
-        self.facts += [("Last trains", past_train(past)) for past in ctx.line.recent]
-        self.facts += [] if ctx.line.recent else [("Last trains", "None in this register")]
-        name = ShortText(f"Name of the SM at {self.there}", initial=self.snapshot.other_master)
+        self.facts += [(_("Last trains"), past_train(past)) for past in ctx.line.recent]
+        self.facts += [] if ctx.line.recent else [(_("Last trains"), _("None in this register"))]
+        name = ShortText(
+            _("Name of the SM at {there}", there=self.there), initial=self.snapshot.other_master
+        )
         self.add("other_master", name)
         if by_control:
-            self.add("controller", ShortText("Name of the section controller"))
-        if self.step.end == "X" and self.section.controlled:
-            self.add("controller_permitted", Confirmation("The controller permits this train"))
-            self.add_collapsed("control_unreachable", Tick("Control cannot be reached (BWM 2.5b)"))
-        self.add("identity_checked", Confirmation("We identified each other by station and name"))
-        checked = "times through the controller" if by_control else "private numbers"
+            self.add("controller", ShortText(_("Name of the section controller")))
+        if self.step.end == End.X and self.section.controlled:
+            self.add("controller_permitted", Confirmation(_("The controller permits this train")))
+            self.add_collapsed(
+                "control_unreachable", Tick(_("Control cannot be reached (BWM 2.5b)"))
+            )
         self.add(
-            "last_three_checked", Confirmation(f"We cross-checked the last three trains' {checked}")
+            "identity_checked", Confirmation(_("We identified each other by station and name"))
         )
-        means = Pick("Means of communication", terms.MEANS, initial=ctx.means)
+        checked = _("We cross-checked the last three trains' private numbers")
+        if by_control:
+            checked = _("We cross-checked the last three trains' times through the controller")
+        self.add("last_three_checked", Confirmation(checked))
+        means = Pick(_("Means of communication"), terms.MEANS, initial=ctx.means)
         if ctx.layout.instrument == "none":
             means.choices = [(each, terms.MEANS[each]) for each in ctx.layout.means]
         else:
@@ -168,6 +188,11 @@ class OpeningForm(EntryForm):
         if self.cleaned_data.get("control_unreachable"):
             self.cleaned_data["controller_permitted"] = True
         return super().unconfirmed()
+
+
+@form_for("open_reply")
+class ReplyOpeningForm(OpeningForm):
+    access_key = "r"
 
 
 @action("open_inquiry", "open_reply")
@@ -187,7 +212,7 @@ def open_form(writer: StepWriter) -> None:
         words.append("Control could not be reached.")
     elif writer.cleaned_data.get("controller_permitted"):
         words.append("Controller permitted.")
-    if ctx.link == "voice":
+    if ctx.link == Link.VOICE:
         words.append("Voice only.")
     words.append("Last trains cross-checked:" if ctx.line.recent else "No earlier train recorded.")
     writer.add_register_row(" ".join(words), kind="cross_check", trains=listed(ctx.line.recent))
@@ -232,6 +257,10 @@ class AskForm(TrainForm):
         self.add_train_to_send()
         self.add_paper_checks()
 
+    def next_numbers(self, at: datetime) -> dict[str, Any]:
+        number = numbers.next_message_number(self.snapshot, at)
+        return {**super().next_numbers(at), "message_number": number}
+
 
 @action("ask")
 def ask_line_clear(writer: StepWriter) -> None:
@@ -242,19 +271,22 @@ def ask_line_clear(writer: StepWriter) -> None:
 
 @form_for("grant")
 class GrantForm(TrainForm, GatesForm):
+    passes = {"message_number"}
+
     def add_fields(self) -> None:
         if self.ctx.linked_other_end:
-            self.add("train", TrainNumber("Train number, as you heard it"))
+            self.add("train", TrainNumber(_("Train number, as you heard it")))
             self.add_collapsed(
-                "description", ShortText("Description, if not as they entered it", required=False)
+                "description",
+                ShortText(_("Description, if not as they entered it"), required=False),
             )
         else:
             # In the order in which they are said.
-            self.add("message_number", Number("Their message number"))
-            self.add("train", TrainNumber("Train number, as you heard it"))
+            self.add("message_number", Number(_("Their message number")))
+            self.add("train", TrainNumber(_("Train number, as you heard it")))
             self.add_code(code_checks.in_exchange)
         self.add_paper_checks()
-        self.add("line_is_clear", Confirmation("The line is clear"))
+        self.add("line_is_clear", Confirmation(_("The line is clear")))
         self.add_gates()
         self.add_private_number()
         if self.ctx.linked_other_end is None:
@@ -262,8 +294,8 @@ class GrantForm(TrainForm, GatesForm):
             self.add_description()
             # The code covers the day asked, which only the time can settle around midnight.
             doubtful = code_checks.in_exchange(self.ctx) and self.ctx.now.hour in (23, 0)
-            hint = "" if doubtful else "Empty means now"
-            self.add("time_asked", TimeOfDay("Time asked", required=doubtful, help_text=hint))
+            hint = "" if doubtful else _("Empty means now")
+            self.add("time_asked", TimeOfDay(_("Time asked"), required=doubtful, help_text=hint))
 
     def known_description(self, train: str) -> str:
         if self.ctx.linked_other_end is None:
@@ -291,10 +323,10 @@ def grant_line_clear(writer: StepWriter) -> None:
 
 @form_for("replace_pn")
 class ReplacePnForm(GivingForm):
-    advice = "Cancel the old number on your sheet, and give the next one (BWM 3.18c)."
+    advice = _("Cancel the old number on your sheet, and give the next one (BWM 3.18c).")
 
     def add_fields(self) -> None:
-        self.add_private_number("New private number")
+        self.add_private_number(_("New private number"))
 
 
 @action("replace_pn")
@@ -306,8 +338,11 @@ def replace_private_number(writer: StepWriter) -> None:
 
 @form_for("receive")
 class ReceiveForm(EntryForm):
+    passes = {"pn"}
+    mended_in = {"pn-mismatch": "pn", "pn-repeated": "pn"}
+
     def add_fields(self) -> None:
-        self.add("pn", Number("Private number, as you heard it"))
+        self.add("pn", Number(_("Private number, as you heard it")))
         self.add_code(code_checks.in_exchange)
 
 
@@ -319,12 +354,19 @@ def receive_line_clear(writer: StepWriter) -> None:
 
 @form_for("gate_silent")
 class GateSilentForm(EntryForm):
-    advice = "The train waits. You can then refuse or cancel, or go on if the gate answers."
+    advice = _("The train waits. You can then refuse or cancel, or go on if the gate answers.")
+    passes = {"gate"}
 
     def add_fields(self) -> None:
         gates = {gate: gate for gate in self.snapshot.register.gates}
         first = next(iter(gates), None)
-        self.add("gate", Pick("Gate", gates, initial=first) if gates else ShortText("Gate", 10))
+        self.add(
+            "gate", Pick(_("Gate"), gates, initial=first) if gates else ShortText(_("Gate"), 10)
+        )
+
+    @classmethod
+    def is_offered(cls, step: Step, snapshot: LineSnapshot) -> bool:
+        return bool(snapshot.register.gates) and super().is_offered(step, snapshot)
 
 
 @action("gate_silent")

@@ -4,24 +4,35 @@ from registers.actions.base_form import EntryForm, form_for
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import Confirmation, Reason
 from registers.rules import terms
+from registers.rules.context import RuleContext
+from registers.rules.state import Link
+from registers.rules.step import Step
+from registers.rules.text import gettext_noop as _
 
 
 @form_for("go_voice_only")
 class GoVoiceOnlyForm(EntryForm):
-    advice = (
-        "Entries will be checked against your own register alone, as on paper. "
-        "A supervisor will see that, and why."
+    advice = _(
+        "Entries will be checked against your own register alone, as on paper. A supervisor will "
+        "see that, and why."
     )
+    passes = {"reason"}
 
     def add_fields(self) -> None:
         self.add("reason", Reason())
+
+    @classmethod
+    def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
+        return ctx.link == Link.PAIRED and ctx.line.passage is not None
 
 
 @form_for("relink")
 class RelinkForm(EntryForm):
     def add_fields(self) -> None:
         if self.ctx.stored_other_end is None:
-            agreed = f"{self.there} has no open passage, and the same last three trains"
+            agreed = _(
+                "{there} has no open passage, and the same last three trains", there=self.there
+            )
             self.add("last_three_checked", Confirmation(agreed))
 
 

@@ -6,18 +6,25 @@ from uuid import UUID
 from registers.actions.base_form import MAY_FOLLOW, EntryForm, form_for
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import CheckCode, Confirmation, Reason, Tick, TimeOfDay
-from registers.rules import codes, holding, terms, two_books, wording
+from registers.rules import codes, holds, terms, two_books, wording
+from registers.rules.context import RuleContext
 from registers.rules.procedures import obstruction
-from registers.rules.state import Line
+from registers.rules.state import Line, Link
+from registers.rules.text import gettext_noop as _
 
 
 @form_for("obstruct")
 class ObstructForm(EntryForm):
-    advice = "Also for a train that left or came without authority."
+    advice = _("Also for a train that left or came without authority.")
+    passes = {"reason"}
 
     def add_fields(self) -> None:
         self.add("reason", Reason(required=False, help_text=MAY_FOLLOW))
         self.add_lines()
+
+    @classmethod
+    def emergency_button(cls, ctx: RuleContext) -> str:
+        return _("Obstruct now")
 
 
 @action("obstruct")
@@ -26,29 +33,38 @@ def obstruct(writer: StepWriter) -> None:
         f"Obstruction{wording.on_lines(writer.before, list(writer.input.lines))}.",
         reason=writer.input.reason,
     )
-    writer.owe_reason("Obstruction")
+    writer.owe_reason(terms.OBSTRUCTION)
 
 
 @form_for("remove_obstruction")
 class RemoveObstructionForm(EntryForm):
+    passes = {"never_ran"}
+
     def add_fields(self) -> None:
         ctx = self.ctx
-        held = [(line.name, each) for line in ctx.lines for each in line.obstructions]
-        self.facts += [
-            (f"On the {terms.LINES[name]}", holding.by_obstruction(each, ctx.layout.here))
-            for name, each in held
+        held = [
+            hold
+            for name in ctx.layout.lines
+            for hold in holds.holds(ctx.on(name), holds.EnteredObstruction)
+            if hold.ours
         ]
-        self.add("line_is_clear", Confirmation("Each of these is removed, and the line is clear"))
-        if any(each.retracted for _, each in held):
-            self.add("complete", Confirmation("The train has now arrived complete"))
-            self.add("time", TimeOfDay("Its true arrival", help_text="Empty means now"))
+        self.facts += [(_("On the {line}", line=hold.ctx.line_words), hold.why) for hold in held]
+        self.add(
+            "line_is_clear", Confirmation(_("Each of these is removed, and the line is clear"))
+        )
+        if any(each.retracted for line in ctx.lines for each in line.obstructions):
+            self.add("complete", Confirmation(_("The train has now arrived complete")))
+            self.add("time", TimeOfDay(_("Its true arrival"), help_text=_("Empty means now")))
         if any(two_books.may_never_have_come(ctx, line) for line in ctx.lines):
             self.add_collapsed(
-                "never_ran", Tick(f"It never came: {self.there} says that it is detained")
+                "never_ran",
+                Tick(_("It never came: {there} says that it is detained", there=self.there)),
             )
-            if ctx.link == "paired" and codes.covers_trains(ctx):
-                self.add_collapsed("code", CheckCode("Their check code for that"))
-        self.add_lines(list(dict.fromkeys(name for name, _ in held)), ticked=[ctx.line_name])
+            if ctx.link == Link.PAIRED and codes.covers_trains(ctx):
+                self.add_collapsed("code", CheckCode(_("Their check code for that")))
+        self.add_lines(
+            list(dict.fromkeys(hold.ctx.line_name for hold in held)), ticked=[ctx.line_name]
+        )
 
     def awaiting_arrival(self) -> list[Line]:
         ticked = [line for line in self.ctx.lines if line.name in self.cleaned_data["lines"]]
@@ -59,8 +75,7 @@ class RemoveObstructionForm(EntryForm):
     def unconfirmed(self) -> Iterator[str]:
         # The missing train may be on a line that stays obstructed.
         excused = "complete" in self.fields and not self.awaiting_arrival()
-        label = self.fields["complete"].label if excused else None
-        return (words for words in super().unconfirmed() if words != f"“{label}”")
+        return (name for name in super().unconfirmed() if not (excused and name == "complete"))
 
 
 @action("remove_obstruction")
@@ -81,4 +96,6 @@ def remove_obstruction(writer: StepWriter) -> None:
     words = f"Obstruction removed{wording.on_lines(writer.before, names)}."
     writer.add_register_row(words)
     if writer.before.linked_other_end is None:
-        writer.result_data["advice"] = f"Tell {writer.before.layout.there}: “{words}”"
+        writer.result_data["advice"] = _(
+            "Tell {there}: “{words}”", there=writer.before.layout.there, words=words
+        )

@@ -19,16 +19,18 @@ from registers.rules import (
     code_checks,
     codes,
     other_end,
+    terms,
     times,
     two_books,
     wording,
 )
 from registers.rules.context import clock_time
 from registers.rules.passages import arrival_message_due
-from registers.rules.state import Stage
+from registers.rules.state import Outcome, Stage
+from registers.rules.text import gettext_noop as _
 from registers.rules.wording import past_train
 
-DEPARTURE_CODE = "Check code for the departure"
+DEPARTURE_CODE = _("Check code for the departure")
 
 
 class TimedForm(EntryForm):
@@ -37,36 +39,38 @@ class TimedForm(EntryForm):
         initial = None
         if known and known <= times.booked(now):
             initial = None if times.binds(previous, now) and known < previous else clock_time(known)
-        self.add("time", TimeOfDay(label, initial=initial, help_text="Empty means now"))
+        self.add("time", TimeOfDay(label, initial=initial, help_text=_("Empty means now")))
 
     def add_departure_code(self) -> None:
         """It is never insisted on here, since the truth must be entered with or without it."""
         if not codes.covers_trains(self.ctx) or self.ctx.passage.departure_pn:
             return
         if other_end.freed_as_on_paper(self.ctx):
-            self.add("code", CheckCode(DEPARTURE_CODE, "Your code for the arrival waits for it"))
+            self.add("code", CheckCode(DEPARTURE_CODE, _("Your code for the arrival waits for it")))
         else:
             self.add_collapsed(
-                "code", CheckCode(DEPARTURE_CODE, "Only if the train left on a ticket")
+                "code", CheckCode(DEPARTURE_CODE, _("Only if the train left on a ticket"))
             )
 
     def add_controller_told(self) -> None:
         if self.section.controlled and self.ctx.on_paper:
-            self.add("controller_told", Tick("I have told the controller"))
+            self.add("controller_told", Tick(_("I have told the controller")))
 
 
 def _note_controller(writer: StepWriter, what: str) -> None:
     if "controller_told" in writer.cleaned_data:
         writer.remark(
-            f"Controller {'told' if writer.cleaned_data['controller_told'] else 'not told'} of {what}."
+            f"Controller {'told' if writer.cleaned_data['controller_told'] else 'not told'} of "
+            f"{what}."
         )
 
 
 def _note_unfit_code(writer: StepWriter) -> None:
     if writer.input.code and codes.departure_pn(writer.before, writer.input.code) is None:
-        writer.result_data["advice"] = (
-            f"That check code did not fit. Ask {writer.before.layout.there} for it again: your code for "
-            "the arrival waits for it."
+        writer.result_data["advice"] = _(
+            "That check code did not fit. Ask {there} for it again: your code for the arrival "
+            "waits for it.",
+            there=writer.before.layout.there,
         )
 
 
@@ -77,11 +81,13 @@ def _close(writer: StepWriter) -> None:
 
 @form_for("depart")
 class DepartForm(TimedForm):
+    passes = {"already_done"}
+
     def add_fields(self) -> None:
-        self.add_time("Entered the section at")
+        self.add_time(_("Entered the section at"))
         self.add_controller_told()
         if self.ctx.on_paper and not self.ctx.passage.ticket:
-            self.add("already_done", Tick("It left before block working was suspended"))
+            self.add("already_done", Tick(_("It left before block working was suspended")))
 
 
 @action("depart")
@@ -96,7 +102,9 @@ class RecordDepartureForm(TimedForm):
         theirs = self.ctx.matching_passage
         same = theirs is not None and two_books.same_attempt(self.ctx.passage, theirs)
         self.add_departure_code()
-        self.add_time(f"Left {self.there} at", theirs.left_at if theirs and same else None)
+        self.add_time(
+            _("Left {there} at", there=self.there), theirs.left_at if theirs and same else None
+        )
 
 
 @action("record_departure")
@@ -113,11 +121,13 @@ def record_departure(writer: StepWriter) -> None:
 
 @form_for("arrive")
 class ArriveForm(TimedForm):
+    message_stays = True
+
     def add_fields(self) -> None:
-        self.add("complete", Confirmation("The train has arrived complete"))
+        self.add("complete", Confirmation(_("The train has arrived complete")))
         self.add_departure_code()
         self.add_controller_told()
-        self.add_time("Arrived at")
+        self.add_time(_("Arrived at"))
 
 
 @action("arrive")
@@ -132,21 +142,25 @@ def arrive(writer: StepWriter) -> None:
 
 @form_for("record_arrival")
 class RecordArrivalForm(TimedForm):
+    passes = {"incomplete", "refers_to"}
+
     def add_fields(self) -> None:
         far = self.ctx.linked_other_line
         last = two_books.arrival_shown(self.ctx.line, far) if far else None
         self.add_code(code_checks.for_arrival)
-        self.add_time(f"Arrived at {self.there} at", last.arrived_at if last else None)
+        self.add_time(
+            _("Arrived at {there} at", there=self.there), last.arrived_at if last else None
+        )
         if last is None:
             self.add_collapsed(
-                "incomplete", Tick("It did not arrive complete, and the line is certified clear")
+                "incomplete", Tick(_("It did not arrive complete, and the line is certified clear"))
             )
         if arrival_message_due(self.ctx):
             closed = far.closed if far else None
             number = closed.message if closed and last and closed.id == last.passage else None
             self.add(
                 "refers_to",
-                ShortText("Number of their message", 30, initial=number, required=False),
+                ShortText(_("Number of their message"), 30, initial=number, required=False),
             )
 
 
@@ -154,7 +168,7 @@ class RecordArrivalForm(TimedForm):
 def record_arrival(writer: StepWriter) -> None:
     _close(writer)
     passage, number, closed = writer.passage, writer.input.refers_to, writer.after.line.closed
-    if closed and closed.outcome == "cleared":
+    if closed and closed.outcome == Outcome.CLEARED:
         words = f"Train {passage.train} did not arrive complete. The line is certified clear."
         writer.add_register_row(f"{writer.before.layout.there} reported: {words}")
         text = f"Your number {number}. Understood. {words}"
@@ -168,17 +182,23 @@ def record_arrival(writer: StepWriter) -> None:
 
 @form_for("clear_section")
 class ClearSectionForm(EntryForm):
-    advice = "For an accident or a divided train. Enter it only once the whole line is clear."
+    advice = _("For an accident or a divided train. Enter it only once the whole line is clear.")
+    passes = {"reason", "certified_by"}
+    mended_in = {"certificate-needed": "certified_by"}
+    usually_filled = {"certified_by"}
 
     def add_fields(self) -> None:
-        self.add("reason", Reason("What happened"))
-        self.add("certified_by", ShortText("Who certified the line clear", required=False))
+        self.add("reason", Reason(_("What happened")))
+        self.add("certified_by", ShortText(_("Who certified the line clear"), required=False))
 
 
 @action("clear_section")
 def clear_section(writer: StepWriter) -> None:
     _close(writer)
-    words = f"did not arrive complete: {writer.input.reason}. Line certified clear by {writer.input.certified_by}."
+    words = (
+        f"did not arrive complete: {writer.input.reason}. Line certified clear by "
+        f"{writer.input.certified_by}."
+    )
     writer.add_register_row(f"Train {writer.passage.train} {words}")
     if arrival_message_due(writer.before):
         writer.message(writer.take_message(), f"Train {writer.passage.train} {words}")
@@ -186,11 +206,15 @@ def clear_section(writer: StepWriter) -> None:
 
 @form_for("retract_arrival")
 class RetractArrivalForm(EntryForm):
-    advice = "The arrival is struck through, and the line is obstructed until the true one is in."
+    advice = _(
+        "The arrival is struck through, and the line is obstructed until the true one is in."
+    )
+    passes = {"reason"}
 
     def add_fields(self) -> None:
         self.facts += [
-            ("Last arrival", f"Train {past.train}") for past in self.ctx.line.recent[-1:]
+            (_("Last arrival"), _("Train {train}", train=past.train))
+            for past in self.ctx.line.recent[-1:]
         ]
         self.add("reason", Reason(required=False, help_text=MAY_FOLLOW))
 
@@ -204,29 +228,33 @@ def retract_arrival(writer: StepWriter) -> None:
     )
     words = f"The arrival of train {past.train} was entered wrongly. The line is obstructed."
     writer.add_register_row(words, reason=writer.input.reason)
-    writer.owe_reason("Retracted arrival")
+    writer.owe_reason(terms.RETRACTION)
 
 
 @form_for("confirm_arrival")
 class ConfirmArrivalForm(EntryForm):
     may_be_earlier = False
+    passes = {"message_number"}
 
     def add_fields(self) -> None:
-        self.advice = (
-            f"{self.there} needs your code to record the arrival. If the train is not here, "
-            "choose “The last arrival was entered wrongly” instead."
+        self.advice = _(
+            "{there} needs your code to record the arrival. If the train is not here, choose “The "
+            "last arrival was entered wrongly” instead.",
+            there=self.there,
         )
-        self.facts += [("Last train", past_train(past)) for past in self.ctx.line.recent[-1:]]
+        self.facts += [(_("Last train"), past_train(past)) for past in self.ctx.line.recent[-1:]]
         if codes.covers_trains(self.ctx):
-            self.add("code", CheckCode(DEPARTURE_CODE, f"Ask {self.there} for it"))
+            self.add("code", CheckCode(DEPARTURE_CODE, _("Ask {there} for it", there=self.there)))
         else:
-            hint = f"From {self.there}'s T/A for this train"
-            self.add("message_number", Number("Their message number", help_text=hint))
-            self.add("time_asked", TimeOfDay("Time asked", required=True, help_text=hint))
+            hint = _("From {there}'s T/A for this train", there=self.there)
+            self.add("message_number", Number(_("Their message number"), help_text=hint))
+            self.add("time_asked", TimeOfDay(_("Time asked"), required=True, help_text=hint))
         closed = self.ctx.line.closed
-        cleared = closed is not None and closed.outcome == "cleared"
-        sure = "is out of the section" if cleared else "is here, complete"
-        self.add("complete", Confirmation(f"I have made sure that this train {sure}"))
+        cleared = closed is not None and closed.outcome == Outcome.CLEARED
+        sure = _("I have made sure that this train is here, complete")
+        if cleared:
+            sure = _("I have made sure that this train is out of the section")
+        self.add("complete", Confirmation(sure))
 
     def step_input(self) -> dict[str, Any]:
         heard = self.cleaned_data.get("time_asked")

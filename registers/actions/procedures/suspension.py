@@ -9,9 +9,11 @@ from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import Confirmation, Number, Pick, PickSeveral, ShortText
 from registers.models import Suspension
 from registers.rules import no_exchange, other_end, terms, wording
-from registers.rules.context import western_digits
+from registers.rules.context import RuleContext, western_digits
 from registers.rules.procedures import suspension
 from registers.rules.state import Line
+from registers.rules.step import Step
+from registers.rules.text import gettext_noop as _
 from registers.rules.wording import last_train
 
 
@@ -23,20 +25,27 @@ class SectionForm(EntryForm):
 
 
 class MeansForm(EntryForm):
+    passes = {"means", "cause", "certified_by"}
+    mended_in = {"vhf-not-permitted": "means"}
+    usually_filled = {"certified_by"}
+
     def add_means(self) -> None:
         provided = {means: terms.MEANS[means] for means in self.ctx.layout.means}
-        hint = "In order of priority. Choosing a lower one records that those above have failed."
-        self.add("means", Pick("Means", provided, initial=self.ctx.means, help_text=hint))
+        hint = _("In order of priority. Choosing a lower one records that those above have failed.")
+        self.add("means", Pick(_("Means"), provided, initial=self.ctx.means, help_text=hint))
 
     def add_cause_and_means(self) -> None:
         suspended = self.ctx.line.suspended
         cause = suspended.causes[-1] if suspended else "instrument_failure"
         causes = terms.causes_for(self.section.lines, self.section.instrument)
-        self.add("cause", Pick("Cause", causes, initial=cause))
+        self.add("cause", Pick(_("Cause"), causes, initial=cause))
         self.add_means()
         if standing := [each for line in self.ctx.lines for each in no_exchange.standing(line)]:
-            hint = f"{terms.CAUSES[standing[0]]} stands until someone is named, whatever the cause"
-            who = ShortText("Who certified the line safe", required=False, help_text=hint)
+            hint = _(
+                "{cause} stands until someone is named, whatever the cause",
+                cause=terms.CAUSES[standing[0]],
+            )
+            who = ShortText(_("Who certified the line safe"), required=False, help_text=hint)
             self.add("certified_by", who)
 
 
@@ -93,9 +102,20 @@ def _names(advised: list[str]) -> str:
 
 @form_for("suspend")
 class SuspendForm(MeansForm):
+    access_key = "p"
+    message_stays = True
+
     def add_fields(self) -> None:
         self.add_cause_and_means()
         self.add_lines()
+
+    @classmethod
+    def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
+        return not ctx.on_paper
+
+    @classmethod
+    def title(cls, step: Step, ctx: RuleContext) -> str:
+        return _("Change the cause") if all(line.suspended for line in ctx.lines) else step.title
 
 
 @action("suspend")
@@ -108,12 +128,18 @@ def suspend(writer: StepWriter) -> None:
 
 @form_for("acknowledge_suspension")
 class AcknowledgeForm(MeansForm):
+    passes = {"refers_to"}
+    access_key = "a"
+
     def add_fields(self) -> None:
         ctx = self.ctx
         if ctx.linked_other_end is None:
             self.this_month = f"{self.snapshot.register.there.code}/{ctx.now:%m}/"
-            example = f"Such as {self.this_month}1. This month, the last figure alone will do"
-            self.add("refers_to", ShortText("Number of their message", 30, help_text=example))
+            example = _(
+                "Such as {this_month}1. This month, the last figure alone will do",
+                this_month=self.this_month,
+            )
+            self.add("refers_to", ShortText(_("Number of their message"), 30, help_text=example))
             self.add_cause_and_means()
             self.add_lines()
             return
@@ -122,12 +148,12 @@ class AcknowledgeForm(MeansForm):
         self.add_lines([name for name, sent in waiting.items() if sent and sent == self.sent])
         if self.sent:
             self.facts += [
-                ("Their message", self.sent.number),
-                ("Cause", terms.CAUSES[self.sent.cause]),
-                ("Means", terms.MEANS[self.sent.means]),
+                (_("Their message"), self.sent.number),
+                (_("Cause"), terms.CAUSES[self.sent.cause]),
+                (_("Means"), terms.MEANS[self.sent.means]),
             ]
             if self.sent.certified_by:
-                self.facts.append(("Line certified safe by", self.sent.certified_by))
+                self.facts.append((_("Line certified safe by"), self.sent.certified_by))
 
     def step_input(self) -> dict[str, Any]:
         given = super().step_input()
@@ -142,6 +168,16 @@ class AcknowledgeForm(MeansForm):
             return given
         said = {"cause": sent.cause, "means": sent.means, "certified_by": sent.certified_by}
         return {**given, **said, "refers_to": sent.number}
+
+    @classmethod
+    def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
+        return not ctx.on_paper
+
+    @classmethod
+    def drawn_for(cls, step: Step, ctx: RuleContext) -> list[object]:
+        if theirs := ctx.linked_other_end:
+            return [line.sent and line.sent.id for line in theirs.lines]
+        return super().drawn_for(step, ctx)
 
 
 @action("acknowledge_suspension")
@@ -163,7 +199,7 @@ class RecordAcknowledgementForm(EntryForm):
         sent = self.ctx.line.sent
         self.add_lines([line.name for line in self.ctx.lines if sent and line.sent == sent])
         if sent:
-            self.facts.append(("Their acknowledgement", f"No. {sent.number}A"))
+            self.facts.append((_("Their acknowledgement"), _("No. {number}A", number=sent.number)))
 
 
 @action("record_acknowledgement")
@@ -180,7 +216,8 @@ def record_acknowledgement(writer: StepWriter) -> None:
 
 @form_for("change_means")
 class ChangeMeansForm(MeansForm, SectionForm):
-    advice = "This makes a new numbered message, which the other end acknowledges."
+    advice = _("This makes a new numbered message, which the other end acknowledges.")
+    message_stays = True
 
     def add_fields(self) -> None:
         self.add_means()
@@ -202,7 +239,7 @@ class AdviseForm(SectionForm):
     def add_fields(self) -> None:
         advised = self.snapshot.state.advised
         remaining = {whom: words for whom, words in terms.ADVISED.items() if whom not in advised}
-        self.add("advised", PickSeveral("Advised of the suspension", remaining or terms.ADVISED))
+        self.add("advised", PickSeveral(_("Advised of the suspension"), remaining or terms.ADVISED))
 
 
 @action("advise")
@@ -221,24 +258,35 @@ def advise(writer: StepWriter) -> None:
 
 @form_for("resume")
 class ResumeForm(EntryForm):
+    passes = {"certified_by"}
+    mended_in = {"certificate-needed": "certified_by"}
+    usually_filled = {"certified_by"}
+
     def add_fields(self) -> None:
         ctx = self.ctx
         names = [line.name for line in ctx.lines if line.suspended]
         self.add_lines(names)
-        self.facts += [(f"Last train, {terms.LINES[n]}", last_train(ctx.on(n))) for n in names]
+        self.facts += [
+            (_("Last train, {line}", line=terms.LINES[n]), last_train(ctx.on(n))) for n in names
+        ]
         causes = suspension.causes_to_resume(ctx, names)
         conditions = terms.resumption_conditions(ctx.layout.instrument)
         add = self.add_collapsed if all(cause in conditions for cause in causes) else self.add
-        add("certified_by", ShortText("Certified by (maintainer or inspector)", required=False))
+        add("certified_by", ShortText(_("Certified by (maintainer or inspector)"), required=False))
         for cause in causes:
             if cause in conditions:
                 self.add(f"condition_{cause}", Confirmation(conditions[cause]))
-        exchanged = f"{self.there} and I exchanged the last train's times, and the section is clear"
+        exchanged = _(
+            "{there} and I exchanged the last train's times, and the section is clear",
+            there=self.there,
+        )
         self.add("times_exchanged", Confirmation(exchanged))
         if ctx.layout.lines != ("single",):
-            self.add("pn_given", Number("Private number given"))
-            self.add("pn_received", Number("Private number received"))
-        self.add("advised", PickSeveral("Advised of the resumption", terms.ADVISED, required=False))
+            self.add("pn_given", Number(_("Private number given")))
+            self.add("pn_received", Number(_("Private number received")))
+        self.add(
+            "advised", PickSeveral(_("Advised of the resumption"), terms.ADVISED, required=False)
+        )
 
     def unconfirmed(self) -> Iterator[str]:
         data = self.cleaned_data
@@ -251,6 +299,10 @@ class ResumeForm(EntryForm):
             if (data["certified_by"] and cause not in standing) or cause not in causes:
                 data[f"condition_{cause}"] = True
         return super().unconfirmed()
+
+    @classmethod
+    def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
+        return ctx.on_paper
 
 
 @action("resume")
@@ -283,7 +335,8 @@ def resume(writer: StepWriter) -> None:
         words += [f"{conditions[cause]}." for cause in suspension.causes_to_resume(ctx, names)]
     if "pn_given" in writer.cleaned_data:
         words.append(
-            f"PN given {writer.cleaned_data['pn_given']}, received {writer.cleaned_data['pn_received']}."
+            f"PN given {writer.cleaned_data['pn_given']}, received "
+            f"{writer.cleaned_data['pn_received']}."
         )
     if advised:
         words.append(f"Advised: {advised}.")

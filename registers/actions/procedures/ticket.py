@@ -18,12 +18,21 @@ from registers.common.fields import (
 )
 from registers.models import InquiryForm
 from registers.rules import alarms, code_checks, terms
-from registers.rules.context import clock_time
-from registers.rules.state import Stage
-from registers.state import numbers
-from tickets.models import SIGNAL_KINDS, TICKETS
+from registers.rules.context import RuleContext, clock_time
+from registers.rules.state import Stage, Working
+from registers.rules.step import Step
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
+from tickets.models import TICKETS
 
-COPIES_IN_HAND = "Every copy of the ticket is in my hand"
+# As `tickets.models.SIGNAL_KINDS`, which prints in English.
+SIGNAL_KINDS = {
+    "starter": _("Starter"),
+    "intermediate_starter": _("Intermediate starter"),
+    "advanced_starter": _("Advanced starter"),
+    "ibs": _("IBS"),
+}
+COPIES_IN_HAND = _("Every copy of the ticket is in my hand")
 
 
 def _add_already_done(form: EntryForm) -> None:
@@ -31,7 +40,7 @@ def _add_already_done(form: EntryForm) -> None:
     add = (
         form.add if any(alarms.alarms(form.ctx)) or alarms.stopped(form.ctx) else form.add_collapsed
     )
-    add("already_done", Tick("The pilot already has it: record that, whatever else holds"))
+    add("already_done", Tick(_("The pilot already has it: record that, whatever else holds")))
 
 
 def _signal_id(signal: dict[str, str]) -> str:
@@ -39,8 +48,12 @@ def _signal_id(signal: dict[str, str]) -> str:
 
 
 def _signal_words(signal: dict[str, str]) -> str:
-    extras = [f", {part} {signal[part]}" for part in ("points", "gates") if signal[part]]
-    return f"{SIGNAL_KINDS[signal['kind']]} {signal['number']}{''.join(extras)}"
+    words = [joined([SIGNAL_KINDS[signal["kind"]], signal["number"]])]
+    if signal["points"]:
+        words.append(_("points {numbers}", numbers=signal["points"]))
+    if signal["gates"]:
+        words.append(_("gates {numbers}", numbers=signal["gates"]))
+    return joined(words, ", ")
 
 
 def _fill_ticket(writer: StepWriter, **columns: Any) -> None:
@@ -64,28 +77,27 @@ def _gate_words(gate: dict[str, Any]) -> str:
     return f" Gate {gate['gate']}: {answer}."
 
 
-def ticket_heading(writer: StepWriter) -> dict[str, Any]:
-    return {
-        **writer.book_heading(),
-        "register_id": writer.snapshot.register.id,
-        "subject": writer.subject,
-        "from_station": writer.before.layout.here,
-        "to_station": writer.before.layout.there,
-    }
+def ticket_ends(writer: StepWriter) -> dict[str, Any]:
+    return {"from_station": writer.before.layout.here, "to_station": writer.before.layout.there}
 
 
 @form_for("issue")
 class IssueForm(GatesForm):
     remember = ("signals",)
+    passes = {"reason"}
+    usually_filled = {"signals", "starter_number"}
 
     def add_fields(self) -> None:
         if code_checks.for_ticket(self.ctx):
-            hint = f"Tell {self.there} now that you are issuing a ticket. Use no earlier code"
+            hint = _(
+                "Tell {there} now that you are issuing a ticket. Use no earlier code",
+                there=self.there,
+            )
             self.add("code", CheckCode(help_text=hint))
         self.listed = {_signal_id(signal): signal for signal in self.snapshot.register.signals}
         if self.listed:
             choices = {key: _signal_words(signal) for key, signal in self.listed.items()}
-            self.add("signals", PickSeveral("Signals to pass at ON", choices, required=False))
+            self.add("signals", PickSeveral(_("Signals to pass at ON"), choices, required=False))
             remembered = self.fields["signals"].initial or []
             self.fields["signals"].initial = [each for each in remembered if each in self.listed]
         for kind, label in SIGNAL_KINDS.items():
@@ -94,21 +106,31 @@ class IssueForm(GatesForm):
                 if self.listed or kind in ("intermediate_starter", "ibs")
                 else self.add
             )
-            other = ", if not listed" if self.listed else ""
-            add(f"{kind}_number", ShortText(f"{label} to pass at ON{other}", 12, required=False))
-            add(f"{kind}_points", ShortText(f"{label}: point numbers", 40, required=False))
+            words = _("{signal} to pass at ON", signal=label)
+            if self.listed:
+                words = _("{signal} to pass at ON, if not listed", signal=label)
+            add(f"{kind}_number", ShortText(words, 12, required=False))
+            add(
+                f"{kind}_points",
+                ShortText(_("{signal}: point numbers", signal=label), 40, required=False),
+            )
             self.add_collapsed(
-                f"{kind}_gates", ShortText(f"{label}: interlocked gates", 40, required=False)
+                f"{kind}_gates",
+                ShortText(_("{signal}: interlocked gates", signal=label), 40, required=False),
             )
         self.add_gates()
-        self.add("points_clamped", Confirmation("Any points named are set, clamped and padlocked"))
-        self.add("reason", Reason("Reason for issuing", initial=self.usual_reason()))
+        self.add(
+            "points_clamped", Confirmation(_("Any points named are set, clamped and padlocked"))
+        )
+        self.add("reason", Reason(_("Reason for issuing"), initial=self.usual_reason()))
 
     def usual_reason(self) -> str:
-        if self.ctx.passage.working == "instrument":
-            return "Failure of the last stop signal"
+        if self.ctx.passage.working == Working.INSTRUMENT:
+            return _("Failure of the last stop signal")
         suspended = self.ctx.line.suspended
-        return terms.CAUSES[suspended.causes[-1]] if suspended else "No block instrument provided"
+        return (
+            terms.CAUSES[suspended.causes[-1]] if suspended else _("No block instrument provided")
+        )
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -118,37 +140,54 @@ class IssueForm(GatesForm):
             if typed["number"]:
                 passed.append({"kind": kind, **typed})
             elif any(typed.values()):
-                self.add_error(f"{kind}_number", "Type the number of the signal too.")
+                self.add_error(f"{kind}_number", _("Type the number of the signal too."))
         kinds = [signal["kind"] for signal in passed]
         for kind in {kind for kind in kinds if kinds.count(kind) > 1}:
             self.add_error(
-                "signals", f"A ticket names one {SIGNAL_KINDS[kind].lower()}. Untick the others."
+                "signals",
+                _(
+                    "{signal}: a ticket names only one. Untick the others.",
+                    signal=SIGNAL_KINDS[kind],
+                ),
             )
         if self.listed and not passed:
-            self.add_error("signals", "Tick each signal that the loco pilot is to pass at ON.")
+            self.add_error("signals", _("Tick each signal that the loco pilot is to pass at ON."))
         data["signals_passed"] = passed
         return data
+
+    @classmethod
+    def offered_as(cls, step: Step, ctx: RuleContext) -> str:
+        on_instrument = ctx.passage.working == Working.INSTRUMENT
+        return _("Last stop signal failed: issue a ticket") if on_instrument else step.title
 
 
 @form_for("issue_by_hand")
 class IssueByHandForm(IssueForm):
-    advice = "Use the station's printed book. The words to copy are shown once this is entered."
+    advice = _("Use the station's printed book. The words to copy are shown once this is entered.")
+    passes = {"ticket_recovered", "pn", "already_done", "serial_reason"}
+    mended_in = {"ticket-not-recovered": "ticket_recovered", "serial-used": "serial_reason"}
 
     def add_fields(self) -> None:
-        self.add("printed_serial", ShortText("Serial of the ticket in the printed book", 20))
+        self.add("printed_serial", ShortText(_("Serial of the ticket in the printed book"), 20))
         if self.ctx.passage.ticket:
-            recovered = "Nothing was printed, or every printed copy is in my hand"
+            recovered = _("Nothing was printed, or every printed copy is in my hand")
             self.add("ticket_recovered", Tick(recovered))
         if self.ctx.passage.stage == Stage.ASKED:
-            self.add("pn", Number("Private number written on it"))
+            self.add("pn", Number(_("Private number written on it")))
         super().add_fields()
         _add_already_done(self)
-        self.add_collapsed("serial_reason", Reason("Why that serial is used again", required=False))
+        self.add_collapsed(
+            "serial_reason", Reason(_("Why that serial is used again"), required=False)
+        )
 
     def step_input(self) -> dict[str, Any]:
         register, serial = self.snapshot.register, self.cleaned_data["printed_serial"]
         used = clashes.serial_used(register, TICKETS[register.sends], serial)
         return {**super().step_input(), "clashes": tuple(used)}
+
+    @classmethod
+    def offered_as(cls, step: Step, ctx: RuleContext) -> str:
+        return _("A ticket was already written by hand") if alarms.stopped(ctx) else step.title
 
 
 @action("issue", "issue_by_hand")
@@ -159,21 +198,21 @@ def issue_ticket(writer: StepWriter) -> None:
     passage, model = writer.passage, TICKETS[writer.passage.direction]
     inquiry = InquiryForm.objects.filter(id=writer.subject).first()
     printed_serial = writer.cleaned_data.get("printed_serial", "")
-    ticket = model(
-        **ticket_heading(writer),
+    by_hand = {"serial": None} if printed_serial else {}
+    ticket = writer.issue(
+        model,
+        **ticket_ends(writer),
+        **by_hand,
         id=UUID(passage.ticket),
-        serial=None if printed_serial else numbers.take_serial(writer.snapshot, model),
         printed_serial=printed_serial,
         reason=writer.input.reason,
         train=passage.train,
         description=passage.description,
-        through_instrument=passage.working == "instrument",
+        through_instrument=passage.working == Working.INSTRUMENT,
         inquiry_serial=inquiry.number if inquiry else "",
         private_number=passage.pn or 0,
         signals=writer.cleaned_data["signals_passed"],
-        issued_at=writer.at,
     )
-    writer.journal_writer.add(ticket)
     writer.snapshot.state.prints.pop(writer.before.line_name, None)
     gates = list(filter(None, writer.cleaned_data["gates"]))
     words = f"{model.form_name} No. {ticket.number}{', by hand' if printed_serial else ''}."
@@ -196,7 +235,11 @@ def issue_ticket(writer: StepWriter) -> None:
 
 @form_for("print_ticket")
 class PrintForm(EntryForm):
-    pass
+    # A ticket is printed by opening its PDF, so that the log shows only real prints.
+    has_page = False
+
+    def printed_paper(self) -> str:
+        return self.ctx.passage.ticket
 
 
 @action("print_ticket")
@@ -213,15 +256,17 @@ def print_ticket(writer: StepWriter) -> None:
 @form_for("deliver")
 class DeliverForm(EntryForm):
     remember = ("delivered_by",)
+    passes = {"already_done"}
 
     def add_fields(self) -> None:
-        self.add("loco_pilot", ShortText("Loco pilot's name"))
-        self.add("train_stopped", Confirmation("The train has stopped"))
-        self.add("shunting_complete", Confirmation("Shunting is complete"))
-        self.add("leading_engine", Confirmation("This is the leading engine"))
-        self.add("ticket_signed", Confirmation("I signed and stamped it, and the pilot signed"))
+        self.add("loco_pilot", ShortText(_("Loco pilot's name")))
+        self.add("train_stopped", Confirmation(_("The train has stopped")))
+        self.add("shunting_complete", Confirmation(_("Shunting is complete")))
+        self.add("leading_engine", Confirmation(_("This is the leading engine")))
+        self.add("ticket_signed", Confirmation(_("I signed and stamped it, and the pilot signed")))
         self.add(
-            "delivered_by", ShortText("Delivered by", required=False, help_text="Empty means you")
+            "delivered_by",
+            ShortText(_("Delivered by"), required=False, help_text=_("Empty means you")),
         )
         _add_already_done(self)
 
@@ -239,10 +284,12 @@ def deliver_ticket(writer: StepWriter) -> None:
 
 @form_for("spoil")
 class SpoilForm(EntryForm):
-    advice = "The ticket is cancelled. You can then issue a new one on the same line clear."
+    advice = _("The ticket is cancelled. You can then issue a new one on the same line clear.")
+    passes = {"reason", "ticket_recovered"}
+    mended_in = {"ticket-not-recovered": "ticket_recovered"}
 
     def add_fields(self) -> None:
-        self.add("reason", Reason("What is wrong with it"))
+        self.add("reason", Reason(_("What is wrong with it")))
         self.add("ticket_recovered", Tick(COPIES_IN_HAND))
 
 

@@ -19,8 +19,9 @@ from registers.common.batches import in_batches
 from registers.history.period import Period
 from registers.history.selection import select
 from registers.models import Installation, Passage, Register, Staff, TrainSignalRow
-from registers.paper.forms import forms_parts
-from tickets import paper
+from registers.paper.printed_forms import as_printed, other_authorities, papers
+from tickets.models import in_order_of_issue
+from tickets.paper import CopyKind
 from tickets.worker import Part
 
 # So that no part is too much to lay out in memory.
@@ -107,16 +108,15 @@ class Volume:
         waiting: list[Attempt] = []
         for attempt in self.attempts:
             waiting.append(attempt)
-            papers = [
-                part for end in attempt.ends for part in forms_parts(end.forms, end.corrections)
+            printed = [
+                as_printed(paper, CopyKind.RECORD, end.corrections)
+                for kind in ("forms", "tickets")
+                for end in attempt.ends
+                for paper in getattr(end, kind)
             ]
-            for ticket in (ticket for end in attempt.ends for ticket in end.tickets):
-                papers.append(
-                    Part(paper.ticket_html(ticket, paper.CopyKind.RECORD), paper.STYLESHEET, 2)
-                )
-            if papers or len(waiting) == TIMELINES_A_PART or attempt is self.attempts[-1]:
+            if printed or len(waiting) == TIMELINES_A_PART or attempt is self.attempts[-1]:
                 yield page("timeline", attempts=waiting)
-                yield from papers
+                yield from printed
                 waiting = []
 
     def parts(self, **heading: Any) -> Iterator[Part]:
@@ -145,6 +145,10 @@ class Volume:
         others = timeline.of_others({each: its - passages for each, its in self.subjects.items()})
         for events in in_batches(others, ROWS_A_PART):
             yield page("others", events=events)
+        for subjects in self.subjects.values():
+            for batch in in_batches(subjects - passages):
+                for paper in in_order_of_issue(papers(other_authorities(), subject__in=batch)):
+                    yield as_printed(paper, CopyKind.RECORD)
         yield from self._passage_parts(page)
         for register, days in self._register_days().items():
             yield from tsr.parts(register, days, self.reader)

@@ -25,8 +25,8 @@ from registers.models import (
     Station,
     TrainSignalRow,
 )
+from registers.paper.printed_forms import authorities
 from registers.rules.context import train_key
-from tickets.models import TICKETS
 
 # A train's row is written after its passage opens. This allows for a clock that was put back.
 CLOCK_SLACK = timedelta(days=1)
@@ -122,7 +122,7 @@ def _subjects(rows: QuerySet[TrainSignalRow], corrections: QuerySet[Correction])
 def _worked_by(name: str) -> Q:
     """Selects the passages of which this person signed any part, since one may be handed over."""
     signed: list[tuple[Any, str]] = [(TrainSignalRow, "by"), (Remark, "by"), (Correction, "by")]
-    signed += [(m, by) for m in TICKETS.values() for by in ("station_master", "delivered_by")]
+    signed += [(model, by) for model in authorities() for by in model.signed_by]
     worked = Q(opened_by__icontains=name)
     for model, column in signed:
         named = {f"{column}__icontains": name}

@@ -1,4 +1,4 @@
-"""Finds the passages whose T/A, T/B or ticket bears a serial, however it was typed."""
+"""Finds the printed forms that bear a serial, however it was typed."""
 
 import re
 from typing import Any
@@ -6,38 +6,45 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from registers.models import Register
-from registers.models.forms import FORM_MODEL_BY_END
+from registers.paper.printed_forms import printed_forms
 from registers.rules.context import western_digits
-from tickets.models import TICKETS
 
 BOOKS = ["main", "third"]
 # The words that stand before a number on the paper and on the pages.
 _LABELS = re.compile(r"(?:^|(?<=[\s,]))(?:(?:FORM|SR|SERIAL)[. ]*)?NO(?:\.|\b(?![-]))[ :]*")
-_SERIAL = re.compile(
-    r"(?:(?P<form>T/[A-D])(?: ?1425)?,? )?(?:(?P<section>\S+-\S+) )?"
-    r"(?P<third>THIRD )?(?:(?P<direction>UP|DN) )?0*(?P<serial>[0-9]{1,9})"
+_SERIAL = (
+    r"(?:(?P<form>{names}),? )?(?:(?P<section>\S+-\S+) )?"
+    r"(?P<third>THIRD )?(?:(?P<direction>UP|DN) )?0*(?P<serial>[0-9]{{1,9}})"
 )
 
 
-def bearing(typed: str, registers: QuerySet[Register]) -> QuerySet[Any]:
-    """Passages' ids. Each part names register, book and serial, so it is an index seek."""
+def _spellings(model: Any) -> str:
+    """A pattern for a form's name, such as T/C 1425, T/C1425 or T/C."""
+    first, _, rest = model.form_name.upper().partition(" ")
+    return f"{re.escape(first)}(?: ?{re.escape(rest)})?"
+
+
+def conditions(typed: str, model: Any) -> list[Q]:
+    """The ways in which a paper of this form may bear the serial. Each is an index seek."""
     text = " ".join(_LABELS.sub(" ", western_digits(typed).upper()).split()).rstrip(".")
-    match = _SERIAL.fullmatch(text)
-    parts = []
-    models: list[Any] = [*FORM_MODEL_BY_END.values(), *TICKETS.values()]
-    for model in models:
-        papers = model.objects.filter(register_id__in=registers.values("id"))
-        printed = Q(printed_serial__iexact=text)
-        if text.isascii() and text.isdigit():
-            printed = Q(printed_serial__regex=rf"^0*{text.lstrip('0')}$")
-        parts.append(papers.filter(printed, book__in=BOOKS, serial=None).values("subject"))
-        if not match or (match["form"] and not model.form_name.startswith(match["form"])):
-            continue
-        if match["direction"] and TICKETS[match["direction"].lower()] is not model:
-            continue
+    printed = Q(printed_serial__iexact=text)
+    if text.isascii() and text.isdigit():
+        printed = Q(printed_serial__regex=rf"^0*{text.lstrip('0')}$")
+    found = [printed & Q(book__in=BOOKS, serial=None)]
+    match = re.fullmatch(_SERIAL.format(names=_spellings(model)), text)
+    if match and (match["direction"] or "").lower() in ("", model.sent_towards):
         # A number typed in full says THIRD if it is of the third line's book.
         books = ["third"] if match["third"] else ["main"] if match["section"] else BOOKS
-        if match["section"]:
-            papers = papers.filter(section=match["section"])
-        parts.append(papers.filter(book__in=books, serial=int(match["serial"])).values("subject"))
+        section = Q(section=match["section"]) if match["section"] else Q()
+        found.append(section & Q(book__in=books, serial=int(match["serial"])))
+    return found
+
+
+def bearing(typed: str, registers: QuerySet[Register]) -> QuerySet[Any]:
+    """The subjects of the papers that bear this serial."""
+    parts = [
+        model.objects.filter(condition, register_id__in=registers.values("id")).values("subject")
+        for model in printed_forms()
+        for condition in conditions(typed, model)
+    ]
     return parts[0].union(*parts[1:], all=True)

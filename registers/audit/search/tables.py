@@ -14,7 +14,7 @@ from registers.common.spreadsheets import Row, as_text
 from registers.models import Correction, Register, Staff, Station, TrainSignalRow
 from registers.models.tsr import TRAIN_TIMES
 from registers.state import snapshots
-from tickets.models import Ticket
+from tickets.models import Authority
 
 # Rows read at a go. Each batch is fetched whole, so no cursor stays open against a writer.
 BATCH = 400
@@ -37,7 +37,7 @@ def _number(pn: Any) -> str:
     return "" if pn in (None, WITHHELD) else str(pn)
 
 
-def _tickets(tickets: list[Ticket]) -> str:
+def _tickets(tickets: list[Authority]) -> str:
     return "; ".join(f"{t.number}{' (cancelled)' if t.cancelled_at else ''}" for t in tickets)
 
 

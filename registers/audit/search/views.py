@@ -10,7 +10,7 @@ from django.utils.http import urlencode
 
 from registers.accounts import access
 from registers.accounts.access import SignedIn, for_supervisors
-from registers.audit.search import paging
+from registers.audit.search import other_papers, paging
 from registers.audit.search.form import SearchForm, mark, place
 from registers.audit.search.query import registers_searched
 from registers.audit.search.task import ExportSearch
@@ -64,6 +64,9 @@ def _page(request: SignedIn, form: SearchForm, status: int = 200) -> HttpRespons
         "form": form,
         "stations": access.stations_of(request.user).values_list("code", "name"),
         "results": passages.read_passages(found[:PAGE], request.user),
+        "papers": other_papers.newest(request.user, form.cleaned_data, PAGE)
+        if form.is_valid() and not after
+        else [],
         "typed": urlencode(typed),
         "after": after,
         "notes": _notes(request.user, form.cleaned_data)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from registers.rules import checks
+from registers.rules import checks, terms
 from registers.rules.context import (
     NewFinding,
     Refusal,
@@ -14,12 +14,15 @@ from registers.rules.context import (
 )
 from registers.rules.passages import begin
 from registers.rules.state import (
+    End,
     Obstruction,
     OpenPassage,
     PastTrain,
     SectionState,
     Stage,
+    Working,
 )
+from registers.rules.text import gettext_noop as _
 
 
 def runs_that_way(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -32,7 +35,9 @@ def runs_that_way(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 def is_awaited(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if ctx.line.recovering:
         return None
-    return Refusal("out-of-order", f"The {ctx.line_words} needs no recovery. Carry on as usual.")
+    return Refusal(
+        "out-of-order", _("The {line} needs no recovery. Carry on as usual.", line=ctx.line_words)
+    )
 
 
 def distrust(book: SectionState, lines: tuple[str, ...]) -> SectionState:
@@ -46,7 +51,7 @@ def recover(ctx: RuleContext, entry: StepInput) -> SectionState:
         ctx.line, recovering=False, passage=None, closed=None, answered=None, statement=None
     )
     if entry.obstructed:
-        obstruction = Obstruction(entry.id, entry.at, "Declared at recovery")
+        obstruction = Obstruction(entry.id, entry.at, terms.DECLARED_AT_RECOVERY)
         line = replace(line, obstructions=(*line.obstructions, obstruction))
     book = bring_forward(ctx.after(ctx.book.with_line(line)), entry)
     line, stale = book.line(ctx.line_name), ctx.line.passage
@@ -74,9 +79,9 @@ def bring_forward(ctx: RuleContext, entry: StepInput) -> SectionState:
         sent = train.direction == ctx.layout.sends
         passage = OpenPassage(
             id=entry.id,
-            end="X" if sent else "Y",
+            end=End.X if sent else End.Y,
             stage=Stage.DEPARTED if sent else Stage.ENTERED,
-            working="brought_forward",
+            working=Working.BROUGHT_FORWARD,
             direction=train.direction,
             at=train.left_at or entry.at,
             train=train.train,
@@ -111,6 +116,10 @@ def contradicted(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
         if ours.passage and not kept:
             yield NewFinding(
                 "contradicted",
-                f"This register passed train {ours.train} with PN {ours.pn}, "
-                "but the trains brought forward do not show that.",
+                _(
+                    "This register passed train {train} with PN {pn}, but the trains brought "
+                    "forward do not show that.",
+                    train=ours.train,
+                    pn=ours.pn,
+                ),
             )

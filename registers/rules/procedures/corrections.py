@@ -1,14 +1,17 @@
 """Correcting an entry. That changes how it reads, but never frees a line or alters a ticket."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from registers.rules import code_checks, codes
 from registers.rules.context import NewFinding, Refusal, RuleContext, StepInput
 from registers.rules.passages import with_closed
-from registers.rules.state import IN_SECTION, OpenPassage, PastTrain, SectionState, Stage
+from registers.rules.state import IN_SECTION, End, OpenPassage, PastTrain, SectionState, Stage
+from registers.rules.text import gettext_noop as _
 
 # The column that holds the time of the step that led to each stage.
 _LAST_TIME = {
@@ -22,6 +25,13 @@ _MESSAGES = ("suspend", "acknowledge_suspension", "record_acknowledgement", "cha
 _LINE_TIMES = {"resume": ("resumed_at",), "remove_obstruction": ("freed_at",)}
 
 
+class WrongOccurrence(Struct, frozen=True):
+    """An occurrence whose time is corrected: the step that wrote it, and the time that it has."""
+
+    step: str
+    time: datetime
+
+
 def train_has_left(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     for line in ctx.lines:
         passage = line.passage
@@ -33,8 +43,11 @@ def train_has_left(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         ):
             return Refusal(
                 "out-of-order",
-                f"Train {passage.train} has not left. A line clear for the wrong train is not "
-                "corrected: cancel it, and ask again on fresh forms.",
+                _(
+                    "Train {train} has not left. A line clear for the wrong train is not "
+                    "corrected: cancel it, and ask again on fresh forms.",
+                    train=passage.train,
+                ),
             )
     return None
 
@@ -65,15 +78,15 @@ def _past(past: PastTrain, entry: StepInput) -> PastTrain:
     return replace(past, train=entry.train or past.train, pn=entry.pn or past.pn)
 
 
-def _occurrence(book: SectionState, entry: StepInput) -> SectionState:
+def _occurrence(book: SectionState, entry: StepInput, wrong: WrongOccurrence) -> SectionState:
     """An occurrence's time is kept in the state under several names, and is found by its value."""
 
     def mended(value: Any, *names: str) -> Any:
-        found = [name for name in names if value and getattr(value, name) == entry.wrong_time]
+        found = [name for name in names if value and getattr(value, name) == wrong.time]
         return replace(value, **dict.fromkeys(found, entry.corrected_time)) if found else value
 
     for line in book.lines:
-        if entry.corrects in _MESSAGES and line.suspended and line.suspended.id == entry.about:
+        if wrong.step in _MESSAGES and line.suspended and line.suspended.id == entry.about:
             line = replace(line, sent=mended(line.sent, "at"))
             line = mended(
                 replace(line, suspended=mended(line.suspended, "since")), "acknowledged_at"
@@ -83,8 +96,8 @@ def _occurrence(book: SectionState, entry: StepInput) -> SectionState:
             mended(each, "at") if each.id == entry.about else each for each in line.obstructions
         )
         line = replace(line, obstructions=tuple(held))
-        book = book.with_line(mended(line, *_LINE_TIMES.get(entry.corrects, ())))
-    return mended(book, "interrupted_at") if entry.corrects == "interrupt" else book
+        book = book.with_line(mended(line, *_LINE_TIMES.get(wrong.step, ())))
+    return mended(book, "interrupted_at") if wrong.step == "interrupt" else book
 
 
 def _with_last_pn(ctx: RuleContext, book: SectionState, entry: StepInput) -> SectionState:
@@ -93,7 +106,7 @@ def _with_last_pn(ctx: RuleContext, book: SectionState, entry: StepInput) -> Sec
             (t.pn, t.direction == ctx.layout.sends) for t in line.recent if t.passage == entry.about
         ]
         if line.passage and line.passage.id == entry.about and line.passage.pn:
-            sent.append((line.passage.pn, line.passage.end == "X"))
+            sent.append((line.passage.pn, line.passage.end == End.X))
         for old, from_here in sent:
             name = "last_pn_received" if from_here else "last_pn_given"
             book = replace(book, **{name: entry.pn}) if getattr(book, name) == old else book
@@ -101,8 +114,8 @@ def _with_last_pn(ctx: RuleContext, book: SectionState, entry: StepInput) -> Sec
 
 
 def correct(ctx: RuleContext, entry: StepInput) -> SectionState:
-    if entry.corrects:
-        return _occurrence(ctx.book, entry)
+    if isinstance(entry.details, WrongOccurrence):
+        return _occurrence(ctx.book, entry, entry.details)
     book = _with_last_pn(ctx, ctx.book, entry) if entry.pn else ctx.book
     changes = {"at": entry.corrected_time} if entry.column == "cleared_at" else _named(entry)
     for line in book.lines:
@@ -117,7 +130,9 @@ def correct(ctx: RuleContext, entry: StepInput) -> SectionState:
             # Its code was for the numbers that have now been struck through.
             line = replace(line, statement=None)
         if (entry.train or entry.pn) and codes.covers_trains(ctx):
-            runs = ((past, "X" if past.direction == ctx.layout.sends else "Y") for past in recent)
+            runs = (
+                (past, End.X if past.direction == ctx.layout.sends else End.Y) for past in recent
+            )
             line = codes.with_used(
                 ctx,
                 line,
@@ -130,7 +145,12 @@ def correct(ctx: RuleContext, entry: StepInput) -> SectionState:
 def wrong_train(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
     if entry.train:
         yield NewFinding(
-            "wrong-train", f"Train {entry.train} ran on another train's line clear: {entry.reason}"
+            "wrong-train",
+            _(
+                "Train {train} ran on another train's line clear: {reason}",
+                train=entry.train,
+                reason=entry.reason,
+            ),
         )
 
 

@@ -7,11 +7,12 @@ from registers.rules.context import Refusal, RuleContext, StepInput
 from registers.rules.state import (
     SectionState,
 )
+from registers.rules.text import gettext_noop as _
 
 
 def not_interrupted(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     return (
-        checks.out_of_order("The interruption is already entered.")
+        checks.out_of_order(_("The interruption is already entered."))
         if ctx.book.interrupted
         else None
     )
@@ -19,7 +20,9 @@ def not_interrupted(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 def is_interrupted(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     return (
-        None if ctx.book.interrupted else checks.out_of_order("You have entered no interruption.")
+        None
+        if ctx.book.interrupted
+        else checks.out_of_order(_("You have entered no interruption."))
     )
 
 

@@ -8,6 +8,7 @@ from registers.rules import checks
 from registers.rules.context import NewFinding, Refusal, RuleContext, StepInput, same_train
 from registers.rules.procedures import catching_up
 from registers.rules.state import PastTrain, SectionState
+from registers.rules.text import gettext_noop as _
 
 
 def fits_the_line(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -44,5 +45,10 @@ def enter_late(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 def entered_late(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
     yield NewFinding(
-        "late-entry", f"Train {entry.train} was worked in the printed books: {entry.reason}"
+        "late-entry",
+        _(
+            "Train {train} was worked in the printed books: {reason}",
+            train=entry.train,
+            reason=entry.reason,
+        ),
     )

@@ -24,10 +24,14 @@ from registers.rules.context import (
     same_train,
 )
 from registers.rules.state import (
+    End,
+    Link,
     OpenPassage,
     SectionState,
     Stage,
+    Working,
 )
+from registers.rules.text import gettext_noop as _
 
 
 def on_paper(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -35,8 +39,11 @@ def on_paper(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     return Refusal(
         "not-suspended",
-        f"Block working on the {ctx.line_words} is not suspended, so no T/A or T/B can be opened "
-        "(BWM 8.4). Work the train on the instrument, or suspend block working first.",
+        _(
+            "Block working on the {line} is not suspended, so no T/A or T/B can be opened (BWM "
+            "8.4). Work the train on the instrument, or suspend block working first.",
+            line=ctx.line_words,
+        ),
     )
 
 
@@ -44,20 +51,27 @@ def messages_exchanged(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if ctx.line.messages_pending and ctx.line.sent:
         return Refusal(
             "messages-not-exchanged",
-            f"{ctx.layout.there}'s acknowledgement of message {ctx.line.sent.number} is not recorded "
-            "(BWM 8.5d). Read them the message, then record their acknowledgement.",
+            _(
+                "{there}'s acknowledgement of message {number} is not recorded (BWM 8.5d). Read "
+                "them the message, then record their acknowledgement.",
+                there=ctx.layout.there,
+                number=ctx.line.sent.number,
+            ),
         )
     if entry.means and entry.means != ctx.means and ctx.layout.instrument != "none":
         return Refusal(
             "messages-not-exchanged",
-            f"The messages exchanged name this means: {terms.MEANS[ctx.means]} (BWM 8.7c). "
-            "To use another, change the means first.",
+            _(
+                "The messages exchanged name this means: {means} (BWM 8.7c). To use another, "
+                "change the means first.",
+                means=terms.MEANS[ctx.means],
+            ),
         )
     return None
 
 
 def new_pn_received(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    advice = f"Ask {ctx.layout.there} to replace it with the next one."
+    advice = _("Ask {there} to replace it with the next one.", there=ctx.layout.there)
     return checks.repeated_pn(entry.pn, ctx.book.last_pn_received, advice)
 
 
@@ -68,8 +82,11 @@ def vhf_supervised(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     return Refusal(
         "vhf-supervisor",
-        f"VHF has been in use since {clock_time(since)}. From three hours on, a supervisor must be "
-        "present (BWM 8.9, note i). Enter the supervisor's name, or change the means.",
+        _(
+            "VHF has been in use since {time}. From three hours on, a supervisor must be present "
+            "(BWM 8.9, note i). Enter the supervisor's name, or change the means.",
+            time=clock_time(since),
+        ),
     )
 
 
@@ -89,8 +106,12 @@ def asked_before_granted(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     return Refusal(
         "bad-time",
-        f"Line clear at {clock_time(entry.at)} would be before it was asked, at "
-        f"{clock_time(entry.asked_at)}. Type the actual times by your own clock.",
+        _(
+            "Line clear at {time} would be before it was asked, at {other_time}. Type the actual "
+            "times by your own clock.",
+            time=clock_time(entry.at),
+            other_time=clock_time(entry.asked_at),
+        ),
     )
 
 
@@ -107,14 +128,21 @@ def inquiry_awaits_reply(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     theirs, answered = ctx.their_passage, ctx.line.answered
     if theirs is None or theirs.stage != Stage.OPENED:
-        return checks.not_yet(
-            ctx, "has no inquiry waiting for a reply", "Ask them to open one (step 1)."
+        return Refusal(
+            "other-end",
+            _(
+                "{there} has no inquiry waiting for a reply. Ask them to open one (step 1).",
+                there=ctx.layout.there,
+            ),
         )
     if answered and answered.answers == theirs.id:
-        return checks.not_yet(
-            ctx,
-            "still has the inquiry that you cancelled",
-            "Ask them to cancel it and start afresh.",
+        return Refusal(
+            "other-end",
+            _(
+                "{there} still has the inquiry that you cancelled. Ask them to cancel it and "
+                "start afresh.",
+                there=ctx.layout.there,
+            ),
         )
     return None
 
@@ -122,8 +150,13 @@ def inquiry_awaits_reply(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 def reply_open(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if not other_end.exchange_is_checked(ctx) or other_end.stage_there(ctx) == Stage.REPLIED:
         return None
-    return checks.not_yet(
-        ctx, "has no reply open to this inquiry", "Ask them to open it (step 2), or cancel yours."
+    return Refusal(
+        "other-end",
+        _(
+            "{there} has no reply open to this inquiry. Ask them to open it (step 2), or cancel "
+            "yours.",
+            there=ctx.layout.there,
+        ),
     )
 
 
@@ -137,8 +170,11 @@ def train_matches(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     return Refusal(
         "train-mismatch",
-        f"That is not the train that {ctx.layout.there} asked for (Ann 1.1f). "
-        "Ask them to say the number again in full, and type what you hear.",
+        _(
+            "That is not the train that {there} asked for (Ann 1.1f). Ask them to say the number "
+            "again in full, and type what you hear.",
+            there=ctx.layout.there,
+        ),
     )
 
 
@@ -156,8 +192,11 @@ def pn_matches(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     return Refusal(
         "pn-mismatch",
-        f"That is not the private number that {ctx.layout.there} gave (Ann 1.2c). "
-        "Ask them to say it again, and type what you hear.",
+        _(
+            "That is not the private number that {there} gave (Ann 1.2c). Ask them to say it "
+            "again, and type what you hear.",
+            there=ctx.layout.there,
+        ),
     )
 
 
@@ -165,9 +204,12 @@ def inquiry_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if not code_checks.in_exchange(ctx):
         return None
     message = codes.asking(
-        codes.inquiry(ctx, "Y", entry.asked_at or entry.at, entry.message_number), entry.train
+        codes.inquiry(ctx, End.Y, entry.asked_at or entry.at, entry.message_number), entry.train
     )
-    advice = "Ask {there} to say the message number, the train, the time and the code again."
+    advice = _(
+        "Ask {there} to say the message number, the train, the time and the code again.",
+        there=ctx.layout.there,
+    )
     return code_checks.unless_fits(codes.fits(ctx, entry.code, [message]), ctx, entry, advice)
 
 
@@ -177,8 +219,12 @@ def not_granted_before(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if not code_checks.in_exchange(ctx) or (entry.message_number or 0) > highest:
         return None
     return code_checks.wrong_code(
-        f"You have already granted {ctx.layout.there}'s message number {highest} of that day, and a "
-        "code is good for one inquiry only. They must cancel, and ask again on a fresh form."
+        _(
+            "You have already granted {there}'s message number {highest} of that day, and a code "
+            "is good for one inquiry only. They must cancel, and ask again on a fresh form.",
+            there=ctx.layout.there,
+            highest=highest,
+        )
     )
 
 
@@ -186,19 +232,22 @@ def grant_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if not code_checks.in_exchange(ctx):
         return None
     message = codes.granting(codes.inquiry_of(ctx, ctx.passage), ctx.passage.train, entry.pn)
-    advice = "You have no line clear yet. Ask {there} to say the private number and code again."
+    advice = _(
+        "You have no line clear yet. Ask {there} to say the private number and code again.",
+        there=ctx.layout.there,
+    )
     return code_checks.unless_fits(codes.fits(ctx, entry.code, [message]), ctx, entry, advice)
 
 
 def open_inquiry(ctx: RuleContext, entry: StepInput) -> SectionState:
-    passage = OpenPassage(entry.id, "X", Stage.OPENED, "paper", ctx.layout.sends, entry.at)
+    passage = OpenPassage(entry.id, End.X, Stage.OPENED, Working.PAPER, ctx.layout.sends, entry.at)
     return passages.with_means(passages.begin(ctx, passage), entry.means or ctx.means, entry)
 
 
 def open_reply(ctx: RuleContext, entry: StepInput) -> SectionState:
     answers = ctx.their_passage.id if ctx.their_passage else ""
     passage = OpenPassage(
-        entry.id, "Y", Stage.REPLIED, "paper", ctx.layout.receives, entry.at, answers
+        entry.id, End.Y, Stage.REPLIED, Working.PAPER, ctx.layout.receives, entry.at, answers
     )
     return passages.with_means(passages.begin(ctx, passage), entry.means or ctx.means, entry)
 
@@ -229,7 +278,7 @@ def grant(ctx: RuleContext, entry: StepInput) -> SectionState:
         coded_at=None if asked_at == entry.asked_at else entry.asked_at,
         pn=entry.pn,
     )
-    if ctx.layout.link == "paired" and ctx.passage.working == "paper":
+    if ctx.layout.link == Link.PAIRED and ctx.passage.working == Working.PAPER:
         book = book.with_line(codes.with_grant(book.line(ctx.line_name), entry))
     return replace(book, last_pn_given=entry.pn)
 
@@ -254,9 +303,13 @@ def gate_silent(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 
 def passenger_on_vhf(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
-    if ctx.means == "vhf" and trains.carries_passengers(entry.description):
+    if ctx.means == "vhf" and trains.classify(entry.description).may_carry_passengers:
         yield NewFinding(
             "passenger-on-vhf",
-            f"Train {entry.train} {entry.description} may carry passengers and is being worked on VHF, "
-            "which must not be the sole means for such a train (BWM 8.9, note ii).",
+            _(
+                "Train {train} {description} may carry passengers and is being worked on VHF, "
+                "which must not be the sole means for such a train (BWM 8.9, note ii).",
+                train=entry.train,
+                description=entry.description,
+            ),
         )

@@ -12,13 +12,17 @@ from registers.rules.context import (
     StepInput,
 )
 from registers.rules.state import (
+    Link,
     SectionState,
 )
+from registers.rules.text import gettext_noop as _
 
 
 def has_link(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     return (
-        checks.out_of_order("This section is already voice only.") if ctx.link == "voice" else None
+        checks.out_of_order(_("This section is already voice only."))
+        if ctx.link == Link.VOICE
+        else None
     )
 
 
@@ -26,7 +30,7 @@ def link_was_given_up(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if ctx.link != ctx.layout.link:
         return None
     return checks.out_of_order(
-        f"This section is {terms.LINKS[ctx.link].lower()}, as it was set up."
+        _("This section already works as it was set up: {link}.", link=terms.LINKS[ctx.link])
     )
 
 
@@ -39,8 +43,12 @@ def ready_to_relink(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         if theirs and theirs.passage:
             return Refusal(
                 "other-end",
-                f"{ctx.layout.there} still holds the {here.line_words} for a train. "
-                "Ask them to complete or cancel it, then relink.",
+                _(
+                    "{there} still holds the {line} for a train. Ask them to complete or cancel "
+                    "it, then relink.",
+                    there=ctx.layout.there,
+                    line=here.line_words,
+                ),
             )
         if theirs and other_end.last_trains(here.line) != other_end.last_trains(theirs):
             return checks.disagreement(here)
@@ -53,5 +61,10 @@ def change_link(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 def went_voice_only(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
     yield NewFinding(
-        "voice-only", f"The check against {ctx.layout.there} was given up: {entry.reason}"
+        "voice-only",
+        _(
+            "The check against {there} was given up: {reason}",
+            there=ctx.layout.there,
+            reason=entry.reason,
+        ),
     )

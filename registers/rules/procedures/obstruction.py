@@ -6,10 +6,14 @@ from registers.rules import checks, code_checks, codes, two_books
 from registers.rules.context import Refusal, RuleContext, StepInput, same_train
 from registers.rules.passages import with_closed
 from registers.rules.state import (
+    End,
     Line,
+    Link,
     Obstruction,
+    Outcome,
     SectionState,
 )
+from registers.rules.text import gettext_noop as _
 
 
 def obstructed_lines(ctx: RuleContext, entry: StepInput) -> list[str]:
@@ -20,7 +24,7 @@ def is_obstructed(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if obstructed_lines(ctx, entry):
         return None
     return checks.out_of_order(
-        "You have entered no obstruction here. Each end removes only its own."
+        _("You have entered no obstruction here. Each end removes only its own.")
     )
 
 
@@ -33,10 +37,14 @@ def never_sent(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         last = line.recent[-1]
         open_there = far.passage is not None and same_train(far.passage.train, last.train)
         if open_there or two_books.lists_last(far, last, line.recent[:-1]):
-            return checks.not_yet(
-                ctx,
-                f"has not cancelled train {last.train}, so it may be in the section",
-                "Ask them where it is.",
+            return Refusal(
+                "other-end",
+                _(
+                    "{there} has not cancelled train {train}, so it may be in the section. Ask "
+                    "them where it is.",
+                    there=ctx.layout.there,
+                    train=last.train,
+                ),
             )
     return None
 
@@ -44,14 +52,19 @@ def never_sent(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 def never_sent_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     """For a retracted arrival of a train that is said never to have come."""
     for name in (
-        entry.lines if entry.never_ran and ctx.link == "paired" and codes.covers_trains(ctx) else ()
+        entry.lines
+        if entry.never_ran and ctx.link == Link.PAIRED and codes.covers_trains(ctx)
+        else ()
     ):
         here = ctx.on(name)
         if not two_books.may_never_have_come(ctx, here.line):
             continue
         last = here.line.recent[-1]
-        run = codes.run(here, "Y", last.train, last.pn)
-        advice = "{there}'s desk shows it once they have cancelled, or stated that it is detained."
+        run = codes.run(here, End.Y, last.train, last.pn)
+        advice = _(
+            "{there}'s desk shows it once they have cancelled, or stated that it is detained.",
+            there=ctx.layout.there,
+        )
         if refusal := code_checks.unless_fits(
             codes.fits_run(here, entry.code, "detained", run), ctx, entry, advice
         ):
@@ -71,7 +84,7 @@ def obstruct(ctx: RuleContext, entry: StepInput) -> SectionState:
 def _with_true_arrivals(ctx: RuleContext, line: Line, entry: StepInput) -> Line:
     if entry.never_ran and (gone := two_books.may_never_have_come(ctx, line)):
         line = replace(line, recent=line.recent[:-1], statement=None)
-        line = with_closed(line, gone, outcome="cancelled", at=entry.at)
+        line = with_closed(line, gone, outcome=Outcome.CANCELLED, at=entry.at)
     for passage in {each.retracted for each in line.obstructions if each.retracted}:
         recent = (
             replace(t, arrived_at=entry.at) if t.passage == passage else t for t in line.recent

@@ -22,22 +22,29 @@ from registers.rules.context import (
     same_train,
 )
 from registers.rules.state import (
+    End,
     Obstruction,
+    Outcome,
     SectionState,
     Stage,
     Statement,
+    Working,
 )
+from registers.rules.text import gettext_noop as _
 from registers.rules.times import CLOCKS_MAY_DIFFER
 
 
 def ticket_delivered(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if ctx.passage.stage == Stage.DELIVERED:
         return None
-    if ctx.passage.working == "paper":
+    if ctx.passage.working == Working.PAPER:
         return Refusal(
             "out-of-order",
-            f"Train {ctx.passage.train} has no ticket (GR 14.23). Issue and deliver one. "
-            "If it has left without one, enter an obstruction at once.",
+            _(
+                "Train {train} has no ticket (GR 14.23). Issue and deliver one. If it has left "
+                "without one, enter an obstruction at once.",
+                train=ctx.passage.train,
+            ),
         )
     return None if entry.already_done else checks.instrument_in_use(ctx, entry)
 
@@ -47,8 +54,11 @@ def clearance_certified(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     return Refusal(
         "certificate-needed",
-        f"Train {ctx.passage.train} has not arrived complete, so the line stays held until someone "
-        "certifies that it is clear. Enter who did.",
+        _(
+            "Train {train} has not arrived complete, so the line stays held until someone "
+            "certifies that it is clear. Enter who did.",
+            train=ctx.passage.train,
+        ),
     )
 
 
@@ -62,7 +72,10 @@ def has_arrival(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     return Refusal(
         "out-of-order",
-        f"The {ctx.line_words} has no arrival to retract. If it is not clear, enter an obstruction.",
+        _(
+            "The {line} has no arrival to retract. If it is not clear, enter an obstruction.",
+            line=ctx.line_words,
+        ),
     )
 
 
@@ -77,20 +90,27 @@ def departure_entered(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         and two_books.same_attempt(ctx.passage, theirs)
     ):
         return None
-    return checks.not_yet(
-        ctx,
-        "has not entered this train's departure",
-        "Ask them to. If it never left, or went back, withdraw the line clear instead.",
+    return Refusal(
+        "other-end",
+        _(
+            "{there} has not entered this train's departure. Ask them to. If it never left, or "
+            "went back, withdraw the line clear instead.",
+            there=ctx.layout.there,
+        ),
     )
 
 
 def arrival_entered(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if not other_end.arrival_awaited(ctx):
         return None
-    return checks.not_yet(
-        ctx,
-        f"has not entered the arrival of train {ctx.passage.train}",
-        "The line stays held. Ask them where the train is (Ann 1.5d).",
+    return Refusal(
+        "other-end",
+        _(
+            "{there} has not entered the arrival of train {train}. The line stays held. Ask them "
+            "where the train is (Ann 1.5d).",
+            there=ctx.layout.there,
+            train=ctx.passage.train,
+        ),
     )
 
 
@@ -99,14 +119,16 @@ def arrival_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     if codes.covers_trains(ctx):
         fits = bool(codes.arrival_in_code(ctx, entry.code))
-        advice = (
+        advice = _(
             "{there}'s desk shows it once they have entered the arrival and typed your code for "
-            "the departure, for the same train and private number. The line stays held."
+            "the departure, for the same train and private number. The line stays held.",
+            there=ctx.layout.there,
         )
     else:
         fits = codes.fits(ctx, entry.code, [f"arrived|{codes.inquiry_of(ctx, ctx.passage)}"])
-        advice = (
-            "{there}'s desk shows it only once they have entered the arrival. The line stays held."
+        advice = _(
+            "{there}'s desk shows it only once they have entered the arrival. The line stays held.",
+            there=ctx.layout.there,
         )
     return code_checks.unless_fits(fits, ctx, entry, advice)
 
@@ -116,8 +138,11 @@ def has_received(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     return Refusal(
         "out-of-order",
-        f"A code is given only on a paired section, for a last train that came from "
-        f"{ctx.layout.there} and whose arrival stands. Enter its arrival first, late if need be.",
+        _(
+            "A code is given only on a paired section, for a last train that came from {there} "
+            "and whose arrival stands. Enter its arrival first, late if need be.",
+            there=ctx.layout.there,
+        ),
     )
 
 
@@ -125,9 +150,10 @@ def departure_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     """Even while this end is voice only, since the other end will trust the code that follows."""
     if not codes.covers_trains(ctx):
         return None
-    advice = (
+    advice = _(
         "{there}'s desk shows it only once they have entered the departure, and it fits only the "
-        "same train and private number. If the train is not here, retract its arrival."
+        "same train and private number. If the train is not here, retract its arrival.",
+        there=ctx.layout.there,
     )
     return code_checks.unless_fits(
         codes.last_departure_pn(ctx, entry.code) is not None, ctx, entry, advice
@@ -146,7 +172,7 @@ def record_departure(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 
 def arrive(ctx: RuleContext, entry: StepInput) -> SectionState:
-    return passages.close(ctx, entry, "arrived")
+    return passages.close(ctx, entry, Outcome.ARRIVED)
 
 
 def record_arrival(ctx: RuleContext, entry: StepInput) -> SectionState:
@@ -162,7 +188,7 @@ def record_arrival(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 
 def clear_section(ctx: RuleContext, entry: StepInput) -> SectionState:
-    return passages.close(ctx, entry, "cleared")
+    return passages.close(ctx, entry, Outcome.CLEARED)
 
 
 def retract_arrival(ctx: RuleContext, entry: StepInput) -> SectionState:
@@ -174,13 +200,13 @@ def retract_arrival(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 def confirm_arrival(ctx: RuleContext, entry: StepInput) -> SectionState:
     last = ctx.line.recent[-1]
-    line = replace(ctx.line, vouched_for=codes.run(ctx, "Y", last.train, last.pn))
+    line = replace(ctx.line, vouched_for=codes.run(ctx, End.Y, last.train, last.pn))
     if codes.covers_trains(ctx):
-        run = codes.run(ctx, "Y", last.train, codes.last_departure_pn(ctx, entry.code))
+        run = codes.run(ctx, End.Y, last.train, codes.last_departure_pn(ctx, entry.code))
         closed = ctx.line.closed
         kind = closed.outcome if closed and closed.id == last.passage else "arrived"
         return ctx.book.with_line(codes.vouching(ctx, line, kind, last.train, run, last.passage))
-    message = f"arrived|{codes.inquiry(ctx, 'Y', entry.asked_at, entry.message_number)}"
+    message = f"arrived|{codes.inquiry(ctx, End.Y, entry.asked_at, entry.message_number)}"
     said = Statement("arrived", last.train, message, last.passage)
     return ctx.book.with_line(replace(line, statement=said))
 
@@ -191,33 +217,40 @@ def books_differ(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
     if theirs is None or ctx.matching_passage is not None:
         return
     past = theirs.recent[-1] if theirs.recent else None
+    names = {"train": ours.train, "there": ctx.layout.there}
     if two_books.ending(ctx.line, theirs):
-        difference = "shows it as cancelled"
+        text = _("Train {train}: {there}'s book shows it as cancelled.", **names)
     elif past is None or not same_train(past.train, ours.train):
-        difference = "does not show it as the last train"
+        text = _("Train {train}: {there}'s book does not show it as the last train.", **names)
     elif past.pn != ours.pn:
-        difference = "shows another private number"
+        text = _("Train {train}: {there}'s book shows another private number.", **names)
     elif past.left_at and ours.left_at and abs(past.left_at - ours.left_at) > CLOCKS_MAY_DIFFER:
-        difference = f"has it leaving at {clock_time(past.left_at)}, not {clock_time(ours.left_at)}"
+        names |= {"theirs": clock_time(past.left_at), "ours": clock_time(ours.left_at)}
+        text = _("Train {train}: {there}'s book has it leaving at {theirs}, not {ours}.", **names)
     elif past.arrived_at and abs(past.arrived_at - entry.at) > CLOCKS_MAY_DIFFER:
-        difference = f"has it arriving at {clock_time(past.arrived_at)}, not {clock_time(entry.at)}"
+        names |= {"theirs": clock_time(past.arrived_at), "ours": clock_time(entry.at)}
+        text = _("Train {train}: {there}'s book has it arriving at {theirs}, not {ours}.", **names)
     else:
         return
-    yield NewFinding(
-        "books-disagree", f"Train {ours.train}: {ctx.layout.there}'s book {difference}."
-    )
+    yield NewFinding("books-disagree", text)
 
 
 def never_arrived(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
     yield NewFinding(
         "never-arrived",
-        f"Train {ctx.passage.train} did not arrive complete: {entry.reason}. "
-        f"{entry.certified_by} certified the line clear.",
+        _(
+            "Train {train} did not arrive complete: {reason}. {certified_by} certified the line "
+            "clear.",
+            train=ctx.passage.train,
+            reason=entry.reason,
+            certified_by=entry.certified_by,
+        ),
     )
 
 
 def arrival_retracted(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
     train = ctx.line.recent[-1].train
     yield NewFinding(
-        "arrival-retracted", f"The arrival of train {train} was retracted. {entry.reason}"
+        "arrival-retracted",
+        _("The arrival of train {train} was retracted. {reason}", train=train, reason=entry.reason),
     )

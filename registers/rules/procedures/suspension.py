@@ -19,6 +19,7 @@ from registers.rules.state import (
     SectionState,
     SentMessage,
 )
+from registers.rules.text import gettext_noop as _
 
 
 def lifted_by(line: Line, entry: StepInput) -> tuple[str, ...]:
@@ -78,14 +79,14 @@ def causes_to_resume(ctx: RuleContext, names: list[str]) -> list[str]:
 def has_instrument(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if ctx.layout.instrument != "none":
         return None
-    return checks.out_of_order("This section has no block instrument, so it is always on paper.")
+    return checks.out_of_order(_("This section has no block instrument, so it is always on paper."))
 
 
 def suspends_something(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if to_suspend(ctx, entry):
         return None
     return checks.out_of_order(
-        "Block working is already suspended for that cause. Carry on on paper."
+        _("Block working is already suspended for that cause. Carry on on paper.")
     )
 
 
@@ -94,18 +95,21 @@ def message_received(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     theirs = ctx.linked_other_end
     if theirs is None or any(theirs.line(name).sent for name in entry.lines):
-        return checks.out_of_order("You have already acknowledged that message.")
+        return checks.out_of_order(_("You have already acknowledged that message."))
     return Refusal(
         "other-end",
-        f"{ctx.layout.there} has entered no suspension message to acknowledge. "
-        "Ask them to enter it, or suspend block working yourself.",
+        _(
+            "{there} has entered no suspension message to acknowledge. Ask them to enter it, or "
+            "suspend block working yourself.",
+            there=ctx.layout.there,
+        ),
     )
 
 
 def message_sent(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if awaiting_acknowledgement(ctx, entry):
         return None
-    return checks.out_of_order("No message of yours is waiting for an acknowledgement.")
+    return checks.out_of_order(_("No message of yours is waiting for an acknowledgement."))
 
 
 def acknowledged_there(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -114,8 +118,12 @@ def acknowledged_there(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         if sent and theirs and theirs.acknowledged != sent.id:
             return Refusal(
                 "other-end",
-                f"{ctx.layout.there} has not acknowledged message {sent.number} (BWM 8.5d). "
-                "Read it to them, and ask them to enter their acknowledgement.",
+                _(
+                    "{there} has not acknowledged message {number} (BWM 8.5d). Read it to them, "
+                    "and ask them to enter their acknowledgement.",
+                    there=ctx.layout.there,
+                    number=sent.number,
+                ),
             )
     return None
 
@@ -123,13 +131,13 @@ def acknowledged_there(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 def is_suspended(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if suspended_lines(ctx, entry):
         return None
-    return Refusal("not-suspended", "Block working is not suspended. Use the block instrument.")
+    return Refusal("not-suspended", _("Block working is not suspended. Use the block instrument."))
 
 
 def means_changes(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if entry.means != ctx.means:
         return None
-    return checks.out_of_order("That is already the means in use. Choose another, or go back.")
+    return checks.out_of_order(_("That is already the means in use. Choose another, or go back."))
 
 
 def clear_to_resume(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -150,8 +158,11 @@ def instrument_certified(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     return Refusal(
         "certificate-needed",
-        f"{terms.CAUSES[needing[0]]}: the instrument must be tested and certified before block "
-        "working resumes (BWM 8.11b). Enter the maintainer or signal inspector who certified it.",
+        _(
+            "{cause}: the instrument must be tested and certified before block working resumes "
+            "(BWM 8.11b). Enter the maintainer or signal inspector who certified it.",
+            cause=terms.CAUSES[needing[0]],
+        ),
     )
 
 

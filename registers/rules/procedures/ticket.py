@@ -9,7 +9,6 @@ from registers.rules import (
     passages,
     two_books,
 )
-from registers.rules.checks import gates_closed, ticket_recovered
 from registers.rules.context import (
     NewFinding,
     Refusal,
@@ -22,7 +21,10 @@ from registers.rules.procedures import line_clear
 from registers.rules.state import (
     SectionState,
     Stage,
+    Working,
 )
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 
 def line_clear_received(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -30,8 +32,11 @@ def line_clear_received(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     return Refusal(
         "out-of-order",
-        f"No line clear is received for train {ctx.passage.train} (GR 14.24). Receive it before a "
-        "ticket is written.",
+        _(
+            "No line clear is received for train {train} (GR 14.24). Receive it before a ticket "
+            "is written.",
+            train=ctx.passage.train,
+        ),
     )
 
 
@@ -40,7 +45,10 @@ def serial_unused(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     return Refusal(
         "serial-used",
-        f"{entry.clashes[0]} Check the number on the form. If it is right, as in a new book, say why.",
+        _(
+            "{clashes} Check the number on the form. If it is right, as in a new book, say why.",
+            clashes=entry.clashes[0],
+        ),
     )
 
 
@@ -54,17 +62,20 @@ def grant_stands(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if theirs is None or theirs.stage != Stage.GRANTED or ours.grant not in ("", theirs.id):
         return checks.no_grant(ctx)
     if theirs.pn != ours.pn or not same_train(theirs.train, ours.train):
-        return checks.not_yet(
-            ctx,
-            "gave line clear for another train number or private number than you entered",
-            "Cancel at both ends, and ask again.",
+        return Refusal(
+            "other-end",
+            _(
+                "{there} gave line clear for another train number or private number than you "
+                "entered. Cancel at both ends, and ask again.",
+                there=ctx.layout.there,
+            ),
         )
     return None
 
 
 def last_train_arrived(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     """On the instrument X frees its end on hearsay, which is not enough for the next ticket."""
-    if ctx.linked_other_line is None or ctx.passage.working == "paper":
+    if ctx.linked_other_line is None or ctx.passage.working == Working.PAPER:
         return None
     layout = ctx.layout
     for sender, receiver, direction, name in (
@@ -74,9 +85,13 @@ def last_train_arrived(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         if last := two_books.last_sent_unreported(sender, receiver, direction):
             return Refusal(
                 "books-disagree",
-                f"{name}'s register does not show the arrival of train {last.train}, so it may "
-                f"still be in the section. If it has arrived, {name} enters it late, or the end "
-                "that has its number wrong corrects it.",
+                _(
+                    "{name}'s register does not show the arrival of train {train}, so it may "
+                    "still be in the section. If it has arrived, {name} enters it late, or the "
+                    "end that has its number wrong corrects it.",
+                    name=name,
+                    train=last.train,
+                ),
             )
     return None
 
@@ -84,9 +99,10 @@ def last_train_arrived(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 def ticket_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if not code_checks.for_ticket(ctx):
         return None
-    advice = (
-        "Tell {there} that you are issuing a ticket, and ask for the code. Their desk has one only "
-        "while their line clear stands, and it fits only the same train and private number."
+    advice = _(
+        "Tell {there} that you are issuing a ticket, and ask for the code. Their desk has one "
+        "only while their line clear stands, and it fits only the same train and private number.",
+        there=ctx.layout.there,
     )
     return code_checks.unless_fits(
         code_checks.fits_passage(ctx, entry, "clear", ctx.passage.pn), ctx, entry, advice
@@ -124,18 +140,31 @@ def delivered_unchecked(ctx: RuleContext, entry: StepInput) -> Iterator[NewFindi
     if not alarms.stopped(ctx) and (refusal := first_refusal(ctx, entry, *_BEFORE_A_TICKET)):
         yield NewFinding(
             "delivered-unchecked",
-            f"The ticket for train {ctx.passage.train} was already delivered. {refusal.message}",
+            _(
+                "The ticket for train {train} was already delivered. {message}",
+                train=ctx.passage.train,
+                message=refusal.message,
+            ),
         )
 
 
 def written_unchecked(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
-    train = f"The ticket for train {ctx.passage.train}"
-    checks = (line_clear_received, *_BEFORE_A_TICKET, ticket_code_fits)
+    train = ctx.passage.train
+    before = (line_clear_received, *_BEFORE_A_TICKET, ticket_code_fits)
     if alarms.stopped(ctx):
         yield NewFinding(
-            "too-late", f"{train} was written against a withdrawal, an obstruction or a block."
+            "too-late",
+            _(
+                "The ticket for train {train} was written against a withdrawal, an obstruction or "
+                "a block.",
+                train=train,
+            ),
         )
-    elif refusal := first_refusal(ctx, entry, *checks, gates_closed, ticket_recovered):
-        yield NewFinding("delivered-unchecked", f"{train} was already written. {refusal.message}")
+    elif refusal := first_refusal(
+        ctx, entry, *before, checks.gates_closed, checks.ticket_recovered
+    ):
+        written = _("The ticket for train {train} was already written.", train=train)
+        yield NewFinding("delivered-unchecked", joined([written, refusal.message]))
     for clash in entry.clashes:
-        yield NewFinding("records-clash", f"{clash} Reason: {entry.serial_reason or 'none given'}.")
+        reason = _("Reason: {reason}.", reason=entry.serial_reason or _("none given"))
+        yield NewFinding("records-clash", joined([clash, reason]))

@@ -1,0 +1,24 @@
+from registers.rules.procedures import interruption
+from registers.rules.state import SectionState
+from tests.declared import POINTLESS, Declared
+
+
+def test_either_ends_interruption_stops_line_clear_until_that_end_restores(cast):
+    cast.on_paper()
+    cast.y.do("interrupt")
+    cast.x.do("open_inquiry", expect="no-exchange")
+    cast.x.do("restore", expect="out-of-order")
+    cast.y.do("restore")
+    cast.x.do("open_inquiry")
+
+
+def take_steps(cast):
+    cast.x.do("interrupt")
+    cast.x.do("restore")
+
+
+DECLARED = Declared(
+    take_steps,
+    no_control={interruption.not_interrupted: POINTLESS, interruption.is_interrupted: POINTLESS},
+    forgotten={(SectionState, "interrupted_at"): "Every time in a search is the same."},
+)
