@@ -1,5 +1,6 @@
 """The request for a ticket's PDF, made soon after the desk draws Print, over warm Chromium."""
 
+import os
 import time
 from collections.abc import Iterator
 
@@ -18,6 +19,8 @@ REACHING_FOR_PRINT = 0.5
 
 
 def measure(run: Run) -> Iterator[Figure]:
+    # Playwright's synchronous API runs an event loop in this thread.
+    os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
     x, y = railway.build(3)[0]
     railway.suspend(x, y)
     moves, client = railway.exchanges(x, y), SignedInClient(x.staff)
