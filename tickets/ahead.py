@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 class Renderer:
-    """Does nothing until it is started, which only the server does."""
+    """Renders parts ahead of their use, once started. Only the server starts it."""
 
     def __init__(self) -> None:
         self._pdfs: dict[Part, Future[bytes]] = {}
@@ -31,7 +31,7 @@ class Renderer:
         self._thread: threading.Thread | None = None
 
     def start(self, sample: Part) -> None:
-        """`sample` is rendered by each new process, to load its fonts."""
+        """Starts the process. Each new one renders `sample`, to load its fonts."""
         if self._thread is None:
             self._thread = threading.Thread(target=self._work, args=[sample], daemon=True)
             self._thread.start()

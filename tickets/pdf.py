@@ -66,7 +66,10 @@ class _Renderer:
 
     @property
     def has_its_fonts(self) -> bool:
-        """WeasyPrint keeps them in the temporary folder, and says nothing if that is cleaned."""
+        """Whether its font files are still there.
+
+        WeasyPrint keeps them in the temporary folder, and says nothing if that is cleaned.
+        """
         return all(path.exists() for path in self.font_files)
 
     def stylesheet(self, name: str) -> Any:

@@ -37,7 +37,7 @@ def _keep_times_whole(found: re.Match[str]) -> str:
 
 
 def prepared(html: str, fonts: Path, scripts: Path) -> tuple[str, bool]:
-    """Also says whether it needs `scripts`, the stylesheet of the fonts beyond the usual ones.
+    """The HTML to render, and whether it needs the stylesheet `scripts` for its fonts.
 
     A character that no font has prints as its number, such as [U+4E2D], and not as a box.
     """

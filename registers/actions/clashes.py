@@ -19,14 +19,20 @@ DAYS_EITHER_SIDE = timedelta(days=2)
 
 
 def _serial_key(serial: str) -> str:
-    """Case, spacing and leading zeros do not make two printed serials differ."""
+    """A printed serial in a form to compare.
+
+    Case, spacing and leading zeros do not make two printed serials differ.
+    """
     return re.sub(r"(?<![0-9])0+(?=[0-9])", "", train_key(serial))
 
 
 def serial_used(
     register: Register, model: type[LineClearForm | Authority], serial: str
 ) -> Iterator[str]:
-    """A station has one printed book of a form, whichever section it is used for."""
+    """Says so if this printed serial is already entered.
+
+    A station has one printed book of a form, whichever section it is used for.
+    """
     registers = list(
         Register.objects.filter(station=register.station_id).values_list("id", flat=True)
     )

@@ -17,7 +17,10 @@ EPOCHS_FROM = 1_700_000_000
 def await_recovery(
     registers: Iterable[Register] | None = None, why: str = "restored from a backup"
 ) -> None:
-    """The new epoch begins here, so that nothing written since shares one with what was lost."""
+    """Makes these registers, or all that are kept here, wait for recovery.
+
+    The new epoch begins here, so that nothing written since shares one with what was lost.
+    """
     if registers is None:
         registers = snapshots.with_sections().filter(imported=False)
     for register in list(registers):

@@ -106,7 +106,7 @@ class StepWriter(RegisterWriter):
         )
 
     def closing_code(self) -> str:
-        """For the register, since the other end may ask for it after the desk has moved on."""
+        """The code that frees the other end, for the register: they may ask for it later."""
         code = codes.closing_code(self.after)
         return f"Check code to free the other end: {wording.spoken(code)}." if code else ""
 

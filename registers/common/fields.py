@@ -132,7 +132,7 @@ class Tick(forms.BooleanField):
 
 
 class Confirmation(Tick):
-    """Never ticked beforehand. Left unticked, the rules refuse the entry."""
+    """A tick that starts empty. Left so, the rules refuse the entry."""
 
 
 class Pick(forms.ChoiceField):

@@ -66,7 +66,7 @@ class ActiveForm:
 
     @property
     def content_hash(self) -> str:
-        """Changes when the register learns something that the form shows."""
+        """A hash that changes when the register learns something that the form shows."""
         drawn = {name: value for name, value in self.form.initial_data().items() if name != "key"}
         return chain.digest(chain.canonical([drawn, self.form.facts]))[:12]
 

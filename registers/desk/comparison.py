@@ -26,7 +26,10 @@ class Pair(NamedTuple):
 
 
 def disagreement(ctx: RuleContext) -> list[Pair]:
-    """Newest first. Empty if they agree, or while an open passage may account for it."""
+    """Both ends' last trains, side by side.
+
+    Newest first. Empty if they agree, or while an open passage may account for it.
+    """
     theirs = ctx.stored_other_end.line(ctx.line_name) if ctx.stored_other_end else None
     if theirs is None or ctx.line.passage or theirs.passage or ctx.layout.link != Link.LINKED:
         return []

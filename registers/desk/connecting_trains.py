@@ -66,7 +66,7 @@ def _ask_at(coming: Coming) -> datetime | None:
 
 
 def prompts(status: LineStatus, trains: list[Coming]) -> Iterator[Notice]:
-    """Only ever a prompt: nothing is refused for being asked early or late."""
+    """Notices of trains to ask for. Nothing is refused for being asked early or late."""
     on_instrument = status.next_step.step == "ask_on_instrument"
     for coming in trains:
         names = {"train": coming.train, "there": coming.behind.ctx.layout.there}

@@ -50,7 +50,7 @@ class Desk:
 
     @property
     def version(self) -> str:
-        """Changes with any entry at either end, and each minute for the countdowns."""
+        """A hash that changes with any entry at either end, and each minute for countdowns."""
         snapshot = self.statuses[0].snapshot
         heads = sorted(journal.head for journal in snapshot.journals.values())
         return chain.digest(f"{heads} {snapshot.now:%H%M}")[:16]
@@ -61,7 +61,7 @@ class Desk:
 
     @property
     def interval(self) -> int:
-        """In milliseconds."""
+        """How often the desk polls, in milliseconds."""
         busy = any(status.holds or status.ctx.line.messages_pending for status in self.statuses)
         return round(1000 * (polling.BUSY_INTERVAL if busy else polling.QUIET_INTERVAL))
 

@@ -43,7 +43,7 @@ class Reading:
 
     @property
     def is_due(self) -> bool:
-        """It is renewed early, so that the other desks can use it meanwhile."""
+        """Whether to renew it. That is done early, so that other desks can use it meanwhile."""
         return self.age > READING_LASTS * 2 / 3
 
     def renew(self) -> bool:
@@ -66,7 +66,7 @@ class Reading:
         return HTTPStatus.OK if grown else HTTPStatus.NO_CONTENT
 
     def answer_at_once(self, query: str) -> HTTPStatus | None:
-        """Without touching the database, or None if this request should renew the reading."""
+        """The answer with no reading of the database, or None if this request should renew it."""
         usable = not self.is_due or (self.renewing.locked() and self.age < READING_LASTS)
         return self.answer(query) if usable else None
 

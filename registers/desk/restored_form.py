@@ -16,7 +16,7 @@ from registers.rules.text import gettext_noop as _
 class RestoredForm(ActiveForm):
     @property
     def expanded(self) -> bool:
-        """Nothing that Enter will send is out of sight."""
+        """Whether the folded fields are shown, so that nothing Enter will send is out of sight."""
         return any(
             bound.initial and bound.initial != bound.field.initial for bound in self.collapsed
         )

@@ -122,7 +122,7 @@ def forms_pdf(forms: Sequence[LineClearForm], corrections: Iterable[Correction] 
 def forms_parts(
     forms: Sequence[LineClearForm], corrections: Sequence[Correction] = ()
 ) -> Iterator[Part]:
-    """For `render_in_subprocess`."""
+    """The forms in batches, for `render_in_subprocess`."""
     for start in range(0, len(forms), FORMS_A_PART):
         yield _part(form_sheets(forms[start : start + FORMS_A_PART], corrections))
 

@@ -63,7 +63,7 @@ def not_obstructed(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def instrument_in_use(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    """A line clear taken on the instrument goes no further once either end has suspended."""
+    """Refuses a line clear taken on the instrument, once either end has suspended."""
     if ctx.line.passage and ctx.line.passage.working != Working.INSTRUMENT:
         return None
     if ctx.on_paper:

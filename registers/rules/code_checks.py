@@ -32,7 +32,10 @@ def for_arrival(ctx: RuleContext) -> bool:
 
 
 def for_detention(ctx: RuleContext) -> bool:
-    """On the instrument too, since Y cannot know whether X has issued a ticket."""
+    """Whether a detention needs a code.
+
+    On the instrument too, since Y cannot know whether X has issued a ticket.
+    """
     return in_exchange(ctx) or (ctx.link == Link.PAIRED and codes.covers_trains(ctx))
 
 
@@ -58,7 +61,10 @@ def fits_passage(ctx: RuleContext, entry: StepInput, kind: str, pn: int | None) 
 
 
 def pn_new_for_train(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    """Otherwise the codes of the train's earlier line clear would fit this one."""
+    """Refuses a private number that this train has had today.
+
+    Otherwise the codes of the train's earlier line clear would fit this one.
+    """
     passage = ctx.line.passage
     end, train = (passage.end, passage.train or entry.train) if passage else (End.Y, entry.train)
     run, days = codes.run(ctx, end, train, entry.pn), codes.days_around(ctx.now)

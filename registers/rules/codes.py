@@ -49,7 +49,7 @@ def _direction(ctx: RuleContext, end: str) -> str:
 
 
 def inquiry(ctx: RuleContext, end: str, asked_at: datetime | None, number: int | None) -> str:
-    """The section is in the key."""
+    """An inquiry as its codes name it. The section is in the key."""
     return f"{ctx.line_name}|{_direction(ctx, end)}|{day(asked_at) if asked_at else ''}|{number}"
 
 
@@ -179,7 +179,10 @@ def arrival_code_owed(ctx: RuleContext) -> bool:
 
 
 def with_used(ctx: RuleContext, line: Line, runs: Iterable[str]) -> Line:
-    """A code for a train is good all day, so its private number must not come round again."""
+    """`line` with these runs noted as used.
+
+    A code for a train is good all day, so its private number must not come round again.
+    """
     earliest = day(ctx.now - 2 * MIDNIGHT_MARGIN)
     used = dict.fromkeys((*line.used, *((day(ctx.now), each) for each in runs)))
     return replace(line, used=tuple(each for each in used if each[0] >= earliest))
@@ -193,7 +196,10 @@ def vouching(
 
 
 def with_closing(ctx: RuleContext, entry: StepInput, line: Line) -> Line:
-    """`line` has just closed the passage that `ctx` still shows."""
+    """`line` with the statement that frees the other end.
+
+    `line` has just closed the passage that `ctx` still shows.
+    """
     passage, closed = ctx.passage, line.closed
     line = replace(line, statement=None)
     if closed is None or not covers_trains(ctx):

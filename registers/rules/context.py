@@ -28,7 +28,7 @@ def western_digits(text: str) -> str:
 
 
 def train_key(number: str) -> str:
-    """Case and spacing do not make two train numbers differ."""
+    """A train number in a form to compare: case and spacing do not make two differ."""
     return "".join(western_digits(number).split()).upper()
 
 
@@ -140,12 +140,12 @@ class RuleContext(Struct, frozen=True):
 
     @property
     def stored_other_line(self) -> Line | None:
-        """Also while voice only, when it may raise an alarm but refuses nothing."""
+        """The other end's line even while voice only, when it may alarm but refuses nothing."""
         return self.stored_other_end.line(self.line_name) if self.stored_other_end else None
 
     @property
     def passage(self) -> OpenPassage:
-        """For steps whose turn has already been checked."""
+        """The open passage, for steps whose stage has already been checked."""
         passage = self.line.passage
         assert passage is not None
         return passage

@@ -10,7 +10,10 @@ from registers.rules.times import Bound
 
 
 def line_freed(ctx: RuleContext) -> Iterator[Bound]:
-    """On the instrument each end keeps its own times. On paper the other end's count too."""
+    """When the line was last freed.
+
+    On the instrument each end keeps its own times. On paper the other end's count too.
+    """
     for line in (ctx.line, ctx.linked_other_line if ctx.on_paper else None):
         if line is None:
             continue
@@ -74,7 +77,10 @@ def their_step(ctx: RuleContext) -> Iterator[Bound]:
 
 
 def obstruction(ctx: RuleContext) -> Iterator[Bound]:
-    """A retracted arrival is lifted with the true one, which may be earlier than the retraction."""
+    """When each obstruction began.
+
+    A retracted arrival is lifted with the true one, which may be earlier than the retraction.
+    """
     for each in ctx.line.obstructions:
         if not each.retracted:
             yield each.at, _("the obstruction")

@@ -63,19 +63,19 @@ class LineHold:
 
 
 class OccupiedHold(LineHold):
-    """Something of this end's own has the line, so `line_free` lets nothing else begin."""
+    """A hold by something of this end's own, so that `line_free` lets nothing else begin."""
 
     code = "line-held"
 
 
 class ObstructedHold(LineHold):
-    """The line is unsafe, so `not_obstructed` stops even a train that has line clear."""
+    """A hold on an unsafe line: `not_obstructed` stops even a train that has line clear."""
 
     code = "line-obstructed"
 
 
 class NoExchangeHold(LineHold):
-    """`exchange_allowed` lets no line clear be asked, given or used."""
+    """A hold under which `exchange_allowed` lets no line clear be asked, given or used."""
 
     code = "no-exchange"
 
@@ -216,7 +216,7 @@ class TheirPassage(LineHold):
 
 @dataclass
 class SuspensionCause(NoExchangeHold):
-    """Block working is suspended for a cause under which no line clear is exchanged."""
+    """A suspension for a cause under which no line clear is exchanged."""
 
     cause: str
 

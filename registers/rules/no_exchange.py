@@ -10,7 +10,10 @@ SINGLE_LINE_WORKING = "single_line_working"
 
 
 def standing(line: Line) -> tuple[str, ...]:
-    """A later cause lifts none of these. Only resumption does, or a certificate."""
+    """The causes that stop line clear on this line.
+
+    A later cause lifts none of these. Only resumption does, or a certificate.
+    """
     suspended = line.suspended
     if suspended is None:
         return ()

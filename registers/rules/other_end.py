@@ -11,7 +11,7 @@ def stage_there(ctx: RuleContext) -> Stage | None:
 
 
 def exchange_is_checked(ctx: RuleContext) -> bool:
-    """The exchange itself is checked only on paper. Otherwise the instrument is the interlock."""
+    """Whether the exchange is checked against their book: only linked, and on paper."""
     return ctx.linked_other_end is not None and ctx.passage.working == Working.PAPER
 
 

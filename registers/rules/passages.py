@@ -90,7 +90,7 @@ def close(ctx: RuleContext, entry: StepInput, outcome: str) -> SectionState:
 
 
 def arrival_message_due(ctx: RuleContext) -> bool:
-    """The instrument failed with this train in the section (BWM A 8.6)."""
+    """Whether the instrument failed with this train in the section (BWM A 8.6)."""
     in_section = ctx.passage.stage in IN_SECTION
     return in_section and ctx.passage.working != Working.PAPER and ctx.line.suspended is not None
 

@@ -219,7 +219,10 @@ STEPS = {step.name: step for step in (*EXCHANGE, *ON_THE_INSTRUMENT, *TROUBLE, *
 
 
 def step_for(action: str, ctx: RuleContext) -> Step:
-    """`ask` and `grant` begin a passage on the instrument, but continue one on paper."""
+    """The step that an action's name means now.
+
+    `ask` and `grant` begin a passage on the instrument, but continue one on paper.
+    """
     action = action.removesuffix("_on_instrument")
     on_instrument = STEPS.get(f"{action}_on_instrument")
     return on_instrument if on_instrument and not ctx.on_paper else STEPS[action]

@@ -46,7 +46,7 @@ def latest(typed: time, limit: datetime) -> datetime:
 
 
 def nearest(typed: time, around: datetime) -> datetime:
-    """For a time read off another station's clock, which may be ahead of ours."""
+    """The closest such time, for one read off another station's clock, which may be ahead."""
     return latest(typed, around + DAY / 2)
 
 

@@ -11,7 +11,10 @@ UNSUPERVISED = timedelta(hours=3)
 
 
 def since(ctx: RuleContext) -> datetime | None:
-    """A start that is still to come was booked by a wrong clock, and must not put the limit off."""
+    """When VHF came into use.
+
+    A start that is still to come was booked by a wrong clock, and must not put the limit off.
+    """
     began = ctx.book.vhf_since
     if began is None or times.binds(began, ctx.now):
         return began

@@ -103,7 +103,7 @@ class BringForwardForm(EntryForm):
         return data
 
     def _trains(self) -> dict[str, PastTrain]:
-        """Newest first, since each train's day follows from the train after it."""
+        """The trains typed, newest first, since each one's day follows from the next."""
         limit, trains = times.booked(self.ctx.now), {}
         for row in reversed(ROWS):
             if train := self._train(row, limit):
@@ -112,7 +112,10 @@ class BringForwardForm(EntryForm):
         return trains
 
     def _check_times(self) -> None:
-        """A time of day that is out of order would otherwise pass as the day before."""
+        """Adds an error for each impossible time.
+
+        A time of day that is out of order would otherwise pass as the day before.
+        """
         limit, after = times.booked(self.ctx.now), None
         for row, train in self._trains().items():
             left, arrived = train.left_at, train.arrived_at
@@ -232,7 +235,7 @@ class RecoverForm(BringForwardForm):
         self.add("nothing_out", Confirmation(nothing_out))
 
     def _add_count(self, name: str, label: str, known: int) -> None:
-        """A field that starts empty: a backup's number is stale, and Enter would reuse the next."""
+        """Adds a count that starts empty, since Enter would accept a backup's stale number."""
         self.known[name] = known
         hint = _("From the papers. 0 if none")
         self.add(

@@ -69,7 +69,10 @@ class LateEntryForm(TrainForm):
         self.add("reason", Reason(_("Why it is late"), initial=_("The computer was down")))
 
     def _moments(self) -> dict[str, datetime]:
-        """Each time is the first such after the one before, so a passage can cross midnight."""
+        """The times typed, each with its day.
+
+        Each time is the first such after the one before, so a passage can cross midnight.
+        """
         data, now = self.cleaned_data, times.booked(self.ctx.now)
         moments: dict[str, datetime] = {}
         before = datetime.combine(data["day"], data["asked"], terms.IST)

@@ -68,7 +68,7 @@ class TrainForm(GivingForm):
     mended_in = {"train-mismatch": "train", "vhf-supervisor": "supervisor"}
 
     def add_train_to_send(self) -> None:
-        """A train that has come from the other side is offered, and not typed again."""
+        """Adds the train's fields. One that has come from the other side is filled in."""
         self.add("train", TrainNumber(initial=self.preset.get("train")))
         self.add_description()
 

@@ -42,7 +42,7 @@ class TimedForm(EntryForm):
         self.add("time", TimeOfDay(label, initial=initial, help_text=_("Empty means now")))
 
     def add_departure_code(self) -> None:
-        """It is never insisted on here, since the truth must be entered with or without it."""
+        """Adds its optional field, since the truth must be entered with or without it."""
         if not codes.covers_trains(self.ctx) or self.ctx.passage.departure_pn:
             return
         if other_end.freed_as_on_paper(self.ctx):

@@ -18,7 +18,7 @@ from registers.rules.wording import last_train
 
 
 class SectionForm(EntryForm):
-    """It concerns every line, whichever line's desk it is entered from."""
+    """A form about every line, whichever line's desk it is entered from."""
 
     def step_input(self) -> dict[str, Any]:
         return {**super().step_input(), "lines": self.ctx.layout.lines}

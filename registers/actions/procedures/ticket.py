@@ -36,7 +36,7 @@ COPIES_IN_HAND = _("Every copy of the ticket is in my hand")
 
 
 def _add_already_done(form: EntryForm) -> None:
-    """In sight only under an alarm, since ticking it passes over every check."""
+    """Adds the tick that passes over every check. It is in sight only under an alarm."""
     add = (
         form.add if any(alarms.alarms(form.ctx)) or alarms.stopped(form.ctx) else form.add_collapsed
     )
@@ -244,7 +244,7 @@ class PrintForm(EntryForm):
 
 @action("print_ticket")
 def print_ticket(writer: StepWriter) -> None:
-    """The journal logs each time that a ticket is served as an authority."""
+    """Counts a printing. The journal logs each time that a ticket is served as an authority."""
     prints, line = writer.snapshot.state.prints, writer.before.line_name
     prints[line] = prints.get(line, 0) + 1
     if prints[line] == findings.MANY_PRINTS:

@@ -79,7 +79,10 @@ def _past(past: PastTrain, entry: StepInput) -> PastTrain:
 
 
 def _occurrence(book: SectionState, entry: StepInput, wrong: WrongOccurrence) -> SectionState:
-    """An occurrence's time is kept in the state under several names, and is found by its value."""
+    """The state with an occurrence's time corrected.
+
+    An occurrence's time is kept in the state under several names, and is found by its value.
+    """
 
     def mended(value: Any, *names: str) -> Any:
         found = [name for name in names if value and getattr(value, name) == wrong.time]
@@ -155,7 +158,7 @@ def wrong_train(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
 
 
 def corrected_pn_is_new(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    """A correction must not bring back the numbers of a line clear that is over."""
+    """Refuses a correction that brings back the numbers of a line clear that is over."""
     for name in ctx.layout.lines if entry.pn else ():
         passage = ctx.book.line(name).passage
         if passage and passage.id == entry.about:

@@ -18,7 +18,10 @@ def fits_the_line(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def _in_its_place(recent: tuple[PastTrain, ...], ours: PastTrain) -> tuple[PastTrain, ...]:
-    """It may be older than trains entered since, or already brought forward."""
+    """The last trains, with this one among them.
+
+    It may be older than trains entered since, or already brought forward.
+    """
     for index, past in enumerate(recent):
         if not past.passage and same_train(past.train, ours.train) and past.pn == ours.pn:
             return (*recent[:index], ours, *recent[index + 1 :])

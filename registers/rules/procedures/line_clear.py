@@ -91,7 +91,7 @@ def vhf_supervised(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def asked_before_granted(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    """For a time asked that was heard, and not read from the other book."""
+    """Refuses a grant before the time asked, where that was heard and not read from their book."""
     if (
         ctx.linked_other_end
         or entry.asked_at is None
@@ -214,7 +214,10 @@ def inquiry_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def not_granted_before(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    """Message numbers only rise within a day, so one number for each day is enough to know."""
+    """Refuses an inquiry that was granted before.
+
+    Message numbers only rise within a day, so one number for each day is enough to know.
+    """
     highest = dict(ctx.line.granted).get(codes.day(entry.asked_at or entry.at), 0)
     if not code_checks.in_exchange(ctx) or (entry.message_number or 0) > highest:
         return None

@@ -29,7 +29,7 @@ def is_obstructed(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def never_sent(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    """For a retracted arrival of a train that is said never to have come."""
+    """Refuses to say that a train never came, until the linked sender has cancelled it."""
     for name in entry.lines if entry.never_ran and ctx.linked_other_end else ():
         line, far = ctx.on(name).line, ctx.on(name).linked_other_line
         if not (far and two_books.may_never_have_come(ctx, line)):
@@ -50,7 +50,7 @@ def never_sent(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def never_sent_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    """For a retracted arrival of a train that is said never to have come."""
+    """Refuses to say that a train never came, without the paired sender's code."""
     for name in (
         entry.lines
         if entry.never_ran and ctx.link == Link.PAIRED and codes.covers_trains(ctx)

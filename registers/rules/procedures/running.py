@@ -80,7 +80,10 @@ def has_arrival(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def departure_entered(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    """If X has closed the passage, even wrongly, a train that does arrive must still be entered."""
+    """Refuses an arrival while X's book shows the train still there.
+
+    If X has closed the passage, even wrongly, a train that does arrive must still be entered.
+    """
     theirs = ctx.matching_passage
     waiting = theirs is not None and theirs.stage != Stage.DEPARTED
     if not (
@@ -147,7 +150,10 @@ def has_received(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def departure_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    """Even while this end is voice only, since the other end will trust the code that follows."""
+    """Refuses a wrong code for the departure.
+
+    Even while this end is voice only, since the other end will trust the code that follows.
+    """
     if not codes.covers_trains(ctx):
         return None
     advice = _(
@@ -176,7 +182,7 @@ def arrive(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 
 def record_arrival(ctx: RuleContext, entry: StepInput) -> SectionState:
-    """Y's book or code is believed over what was ticked here."""
+    """Closes X's passage. Y's book or code is believed over what was ticked here."""
     far = ctx.linked_other_line
     arrival = two_books.arrival_shown(ctx.line, far) if far else None
     closed = [each for each in (far.closed, far.answered) if each] if far else []
@@ -212,7 +218,7 @@ def confirm_arrival(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 
 def books_differ(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
-    """Compared by whichever end closes the passage last."""
+    """A finding if the two books differ on the train, raised by the end that closes last."""
     theirs, ours = ctx.linked_other_line, ctx.passage
     if theirs is None or ctx.matching_passage is not None:
         return

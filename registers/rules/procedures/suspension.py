@@ -30,7 +30,10 @@ def lifted_by(line: Line, entry: StepInput) -> tuple[str, ...]:
 
 
 def to_suspend(ctx: RuleContext, entry: StepInput) -> list[str]:
-    """A line that is already suspended for this cause needs no new message."""
+    """The lines that this message suspends.
+
+    A line that is already suspended for this cause needs no new message.
+    """
     names = []
     for name in entry.lines:
         line, theirs = ctx.book.line(name), ctx.on(name).linked_other_line
@@ -71,7 +74,10 @@ def suspended_lines(ctx: RuleContext, entry: StepInput) -> list[str]:
 
 
 def causes_to_resume(ctx: RuleContext, names: list[str]) -> list[str]:
-    """Every cause counts, so that a change of cause cannot get round the certificate."""
+    """The causes of these lines' suspensions.
+
+    Every cause counts, so that a change of cause cannot get round the certificate.
+    """
     suspensions = (ctx.book.line(name).suspended for name in names)
     return list(dict.fromkeys(cause for each in suspensions if each for cause in each.causes))
 
@@ -205,7 +211,7 @@ def change_means(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 
 def _as_they_show(line: Line, theirs: Line, sent: SentMessage, entry: StepInput) -> Line:
-    """When linked, their own entry is believed over what was typed here."""
+    """The line with the linked end's causes. Their entry is believed over what was typed."""
     # A certificate says nothing of a block that they had not heard of.
     crossed = line.sent is not None and theirs.acknowledged != line.sent.id
     lifted = theirs.suspended.certified if theirs.suspended and not crossed else ()

@@ -53,7 +53,10 @@ def serial_unused(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def grant_stands(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    """A ticket passes the signal that the instrument controls, so it is checked there too."""
+    """Refuses a ticket unless Y's book shows its line clear.
+
+    A ticket passes the signal that the instrument controls, so it is checked there too.
+    """
     if ctx.linked_other_end is None:
         return None
     ours, theirs = ctx.passage, ctx.matching_passage
@@ -74,7 +77,10 @@ def grant_stands(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def last_train_arrived(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    """On the instrument X frees its end on hearsay, which is not enough for the next ticket."""
+    """Refuses a ticket until both books show the last train's arrival.
+
+    On the instrument X frees its end on hearsay, which is not enough for the next ticket.
+    """
     if ctx.linked_other_line is None or ctx.passage.working == Working.PAPER:
         return None
     layout = ctx.layout
