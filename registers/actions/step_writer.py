@@ -214,6 +214,10 @@ class StepWriter(RegisterWriter):
             "subject": self.subject,
             "issued_at": self.at,
         }
+        if not model.sent_towards:
+            # Both ends have a book of it, so its number names the issuing station first.
+            register = self.snapshot.register
+            ours["section"] = f"{register.here.code}-{register.there.code}"
         return self.journal_writer.add(model(**self.book_heading() | ours | columns))
 
     def offer_to_print(self, paper: Authority) -> None:

@@ -31,6 +31,7 @@ from registers.models import (
     Suspension,
     TrainSignalRow,
 )
+from registers.paper.printed_forms import other_authorities, papers
 from registers.retention import holds
 from registers.retention.serials import Serials, serials_of
 from registers.rules import retention
@@ -177,11 +178,12 @@ def _completed(subjects: Collection[UUID]) -> dict[UUID, date]:
 def _needed(register: Register, journals: dict[UUID, Journal]) -> set[UUID]:
     """Subjects that a later entry, at this end or the other, will write to or depend on."""
     snapshot = LineSnapshot(register, journals, register.layout.lines[0], clock.now())
-    names: list[str] = []
+    names = list(retention.ids_in_force(snapshot.state.book))
+    # An authority may be named by its own id, and belong to another subject.
+    names += [str(paper.subject) for paper in papers(other_authorities(), id__in=names)]
     for line in snapshot.state.book.lines:
         ctx = snapshot.ctx.on(line.name)
         names += [name for hold in line_holds(ctx) if hold.ours for name in hold.subjects]
-        names += [line.suspended.id] if line.suspended else []
         if waiting := ctx.stored_other_line and ctx.stored_other_line.passage:
             for closed in filter(None, (line.closed, line.answered)):
                 if closed.answers == waiting.id or closed.id in (waiting.answers, waiting.grant):

@@ -3,6 +3,7 @@ from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
 
+import msgspec
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection
@@ -16,7 +17,8 @@ from registers.models import Disposed, Entry, Hold, InquiryForm, Passage, Role, 
 from registers.network import changes
 from registers.network.succession import name_successor
 from registers.retention import actions, due, listing
-from registers.rules.retention import kept_from
+from registers.rules.retention import ids_in_force, kept_from
+from registers.rules.state import Line, PastTrain, SectionState
 from registers.state import snapshots
 from tests.cast import Person, moment
 from tests.pages import X_DESK, Y_DESK, page, pdf_pages, words
@@ -316,3 +318,10 @@ def test_a_release_is_confirmed_and_lifts_one_hold(old):
     for _ in range(2):
         assert "is released" in words(client.post(release, sent, follow=True))
     assert Hold.objects.get(released_at=None).train == "17058"
+
+
+def test_a_record_that_a_new_field_of_the_state_names_is_in_force():
+    line = msgspec.defstruct("Line", [("orders", tuple, ())], bases=(Line,))
+    order, past = str(uuid.uuid4()), PastTrain("17058", 25, "up", passage=str(uuid.uuid4()))
+    state = SectionState((line("single", recent=(past,), orders=(order,)),))
+    assert ids_in_force(state) == {order}

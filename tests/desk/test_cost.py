@@ -15,6 +15,7 @@ from registers.common import clock
 from registers.desk import polling
 from registers.rules import codes
 from registers.rules.steps import STEPS
+from registers.state import snapshots
 from tests.audit.full_books import undone
 from tests.cast import pair
 from tests.declared import declared
@@ -73,7 +74,7 @@ def take_every_step(cast):
 
 
 def test_each_step_makes_few_queries_and_no_more_as_the_history_grows(cast, monkeypatch):
-    enter, registers = actions.enter, (cast.x.register, cast.y.register)
+    enter = actions.enter
 
     def most_queries():
         counts = Counter()
@@ -88,7 +89,8 @@ def test_each_step_makes_few_queries_and_no_more_as_the_history_grows(cast, monk
         with monkeypatch.context() as patch, undone():
             patch.setattr(actions, "enter", counting)
             take_every_step(cast)
-        cast.x.register, cast.y.register = registers
+        for master in (cast.x, cast.y):
+            master.register = snapshots.with_sections().get(id=master.register.id)
         return counts
 
     cast.pass_train()
