@@ -14,6 +14,7 @@ from registers.common.fields import (
     TimeOfDay,
 )
 from registers.common.translation import TranslatedForm
+from registers.models import Register
 from registers.rules import terms, times
 from registers.rules.context import RuleContext
 from registers.rules.step import Step
@@ -39,6 +40,15 @@ class Shortcut(NamedTuple):
 
     title: str
     query: str
+
+
+class FollowUp(NamedTuple):
+    """A second entry that the same form makes. The rules check it as if it came alone."""
+
+    register: Register
+    line: str
+    action: str
+    typed: dict[str, Any]
 
 
 class EntryForm(TranslatedForm):
@@ -178,6 +188,10 @@ class EntryForm(TranslatedForm):
         """The times before which this entry cannot have happened."""
         lines = self.ctx.layout.lines if self.step.scope == "section" else (self.ctx.line_name,)
         return self.step.bounds(self.ctx, self.cleaned_data.get("lines", lines))
+
+    def follow_up(self, at: datetime) -> FollowUp | None:
+        """What to enter next, once this has been accepted with the time `at`."""
+        return None
 
     def printed_paper(self) -> str:
         """For a step that logs a printing, the id of the authority that it would print."""

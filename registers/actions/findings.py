@@ -18,7 +18,8 @@ from registers.journal.form_keys import was_spent
 from registers.models import Entry, Finding, Register, Review, Staff
 from registers.network import changes
 from registers.rules.context import clock_time
-from registers.rules.state import IN_SECTION, OpenPassage
+from registers.rules.overdue import is_overdue
+from registers.rules.state import OpenPassage
 from registers.state import locking
 from registers.state.snapshots import LineSnapshot
 
@@ -32,8 +33,6 @@ MANY_PRINTS = 3
 # A difference between two books is the business of both ends' supervisors.
 OF_BOTH_ENDS = ("books-disagree", "conflict")
 LATE_ENTRY = timedelta(minutes=30)
-# A train is overdue after twice its running time and this, or an hour if that is not known.
-OVERDUE_MARGIN = timedelta(minutes=10)
 
 
 def _once(writer: RegisterWriter, subject: UUID, kind: str, text: str) -> None:
@@ -62,15 +61,8 @@ def review_refusals(writer: RegisterWriter, snapshot: LineSnapshot) -> None:
     state.reviewed_to = writer.journal_writer.next_sequence
 
 
-def is_overdue(register: Register, passage: OpenPassage, at: datetime) -> bool:
-    minutes = register.section.running_minutes
-    allowed = timedelta(minutes=2 * minutes) + OVERDUE_MARGIN if minutes else timedelta(hours=1)
-    in_section = passage.stage in IN_SECTION and passage.left_at is not None
-    return in_section and at - (passage.left_at or at) > allowed
-
-
 def note_overdue(writer: RegisterWriter, register: Register, passage: OpenPassage) -> None:
-    if passage.left_at and is_overdue(register, passage, writer.at):
+    if passage.left_at and is_overdue(register.layout, passage, writer.at):
         minutes = (writer.at - passage.left_at) // timedelta(minutes=1)
         text = f"Train {passage.train} had been in the section for {minutes} minutes."
         _once(writer, UUID(passage.id), "long-in-section", text)
@@ -84,7 +76,7 @@ def note_late_entry(writer: RegisterWriter, title: str, now: datetime) -> None:
 
 def _overdue(snapshot: LineSnapshot) -> Iterator[OpenPassage]:
     for line in snapshot.ctx.lines:
-        if line.passage and is_overdue(snapshot.register, line.passage, snapshot.now):
+        if line.passage and is_overdue(snapshot.ctx.layout, line.passage, snapshot.now):
             raised = Finding.objects.filter(subject=line.passage.id, kind="long-in-section")
             if not raised.exists():
                 yield line.passage

@@ -34,6 +34,8 @@ class Result:
     # `message_no` or `warnings`.
     made: dict[str, Any] = field(default_factory=dict)
     repeated: bool = False
+    # The `FollowUp` that the form asked for, if any.
+    follow_up: Any = None
 
     @property
     def accepted(self) -> bool:

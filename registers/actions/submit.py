@@ -7,7 +7,7 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError
 
-from registers.actions.base_form import STEP_FORMS, EntryForm
+from registers.actions.base_form import STEP_FORMS, EntryForm, FollowUp
 from registers.actions.recovery import await_recovery
 from registers.actions.result import OK, OLD_PAGE, Result, invalid
 from registers.actions.run_once import Submission, run_once
@@ -16,7 +16,9 @@ from registers.models import Passage, Register, Role, Staff
 from registers.rules import duty, times
 from registers.rules.context import Refusal, StepInput
 from registers.rules.step import Step
-from registers.rules.steps import step_for
+from registers.rules.steps import STEPS, step_for
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 from registers.state import locking, snapshots
 from registers.state.snapshots import LineSnapshot
 
@@ -37,6 +39,30 @@ def enter(
     """Makes one entry from a form's data. A refusal commits too, since it is journalled."""
     if staff.role != Role.STATION_MASTER or staff.station_id != register.station_id:
         raise PermissionDenied("A station master writes only his own station's books.")
+    result = _enter_or_await_recovery(staff, register, line, action, data)
+    if result.accepted and result.follow_up:
+        _follow_up(staff, result.follow_up, result.made)
+    return result
+
+
+def _follow_up(staff: Staff, then: FollowUp, made: dict[str, Any]) -> None:
+    """Makes the second entry, and adds what came of it to the first's `made`, for the desk."""
+    form = blank_form(snapshots.read(then.register, then.line), then.action)
+    data = (form.initial_data() if form else {}) | then.typed
+    second = enter(
+        staff=staff, register=then.register, line=then.line, action=then.action, data=data
+    )
+    if second.accepted:
+        made["followed_by"] = then.action
+        made["warnings"] = [*made.get("warnings", ()), *second.made.get("warnings", ())]
+    else:
+        not_entered = _("“{step}” was not entered with it.", step=STEPS[then.action].title)
+        made["advice"] = joined([made.get("advice", ""), not_entered, second.message])
+
+
+def _enter_or_await_recovery(
+    staff: Staff, register: Register, line: str, action: str, data: Mapping[str, Any]
+) -> Result:
     try:
         return _enter(staff, register, line, action, data)
     except IntegrityError:
@@ -88,7 +114,7 @@ def _take_step(sent: Submission, snapshot: LineSnapshot, data: Mapping[str, Any]
     snapshot.state.remembered |= {
         name: form.cleaned_data[name] for name in form.remember if name in form.fields
     }
-    return Result(OK, made=writer.finish(_typed(form)))
+    return Result(OK, made=writer.finish(_typed(form)), follow_up=form.follow_up(at))
 
 
 def _obstacle(

@@ -10,13 +10,14 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from registers.accounts.access import SignedIn, for_supervisors, registers_of
-from registers.actions.findings import is_overdue, sweep
+from registers.actions.findings import sweep
 from registers.audit.findings import findings_of
 from registers.common import clock
 from registers.common.dates import span
 from registers.desk.line_status import LineStatus
 from registers.models import Register, Suspension
 from registers.paper.printed_forms import authorities
+from registers.rules.overdue import is_overdue
 from registers.rules.state import IN_SECTION
 from registers.rules.terms import IST
 from registers.state import snapshots
@@ -87,7 +88,7 @@ def overview(request: SignedIn) -> HttpResponse:
         "now": clock.now(),
         "on_paper": _one_per_line([status for status in statuses if status.ctx.line.suspended]),
         "running": [
-            (status, is_overdue(status.snapshot.register, status.ctx.passage, status.ctx.now))
+            (status, is_overdue(status.ctx.layout, status.ctx.passage, status.ctx.now))
             for status in _one_per_line(running)
         ],
         "alarmed": _one_per_line([status for status in statuses if status.alarms]),

@@ -57,6 +57,8 @@ class Written:
     outcome: str = ""
     # Everyone who made one of its entries, the first first.
     signed_by: list[str] = field(default_factory=list)
+    # For a train on paper, the row of its opening and cross-check, where that is shown with it.
+    cross_check: "Written | None" = None
 
     @property
     def red_columns(self) -> tuple[str, ...]:
@@ -125,13 +127,26 @@ def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
     return written
 
 
+def with_cross_checks_folded(page: list[Written]) -> list[Written]:
+    """A page's rows as shown. A cross-check keeps its own row if its train has none on the page."""
+    trains = {each.row.subject: each for each in page if each.row.kind == "train"}
+    shown = []
+    for each in page:
+        if each.row.kind == "cross_check" and (train := trains.get(each.row.subject)):
+            train.cross_check = each
+            train.signed_by = list(dict.fromkeys([*each.signed_by, *train.signed_by]))
+        else:
+            shown.append(each)
+    return shown
+
+
 def rows_between(register: Register, first: date, last: date) -> QuerySet[TrainSignalRow]:
     return TrainSignalRow.objects.filter(register=register, day__range=(first, last))
 
 
 def read_day(register: Register, day: date, reader: Staff) -> list[Written]:
     rows = rows_between(register, day, day).order_by("position", "place")
-    return read_rows(list(rows), reader)
+    return with_cross_checks_folded(read_rows(list(rows), reader))
 
 
 def unsigned_days(register: Register, since: date, today: date) -> list[date]:

@@ -128,6 +128,8 @@ def _announce(request: SignedIn, action: str, result: actions.Result) -> None:
         )
     else:
         say(messages.SUCCESS, _("{step}: entered at {time}.", step=STEPS[action].title, time=time))
+    if second := made.get("followed_by"):
+        say(messages.SUCCESS, _("{step}: entered at {time}.", step=STEPS[second].title, time=time))
     for warning in made.get("warnings", ()):
         say(messages.WARNING, joined([warning, _("A supervisor will see this.")]))
     if advice := made.get("advice"):

@@ -112,6 +112,7 @@ class Register(SetUp):
             link=self.link,
             means=tuple(means for means in terms.MEANS if means in section.means),
             gsmr=section.gsmr,
+            running_minutes=section.running_minutes or 0,
             pairing_version=int(self.pairing.get("version", 1))
             if self.paired and self.pairing
             else 0,

@@ -11,6 +11,7 @@ from registers.rules.context import (
     RuleContext,
     StepInput,
 )
+from registers.rules.overdue import is_overdue
 from registers.rules.state import IN_SECTION, End, Line, OpenPassage, Stage, Working
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
@@ -88,6 +89,44 @@ def _may_start(ctx: RuleContext, passage: OpenPassage) -> bool:
 
 
 def alarms(ctx: RuleContext) -> Iterator[str]:
+    """All that the desk sounds an alarm for."""
+    yield from dangers(ctx)
+    yield from _overdue(ctx)
+
+
+def _overdue(ctx: RuleContext) -> Iterator[str]:
+    if not any(
+        line.passage
+        and is_overdue(ctx.layout, line.passage, ctx.now)
+        and _shows_a_train(ctx, line, far)
+        for line, far in _views(ctx)
+    ):
+        return
+    ours = ctx.line.passage
+    words = [
+        _("Train {train} is overdue.", train=ours.train)
+        if ours and ours.train
+        else _("A train is overdue.")
+    ]
+    words.append(
+        _(
+            "Tell {there} and the controller now, and find out where it is and in what state (GR "
+            "6.04).",
+            there=ctx.layout.there,
+        )
+    )
+    if len(ctx.layout.lines) > 1:
+        words.append(
+            _(
+                "Stop every train for the other lines of this section, and warn its crew by a "
+                "caution order from the printed book."
+            )
+        )
+    yield joined(words)
+
+
+def dangers(ctx: RuleContext) -> Iterator[str]:
+    """The alarms of a line that may not be clear for a train that has it, or is about to."""
     there = ctx.layout.there
     for line, station in ((ctx.line, ctx.layout.here), (ctx.stored_other_line, there)):
         if line and any(obstruction.retracted for obstruction in line.obstructions):

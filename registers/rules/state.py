@@ -82,6 +82,8 @@ class SectionSetup(Value, frozen=True):
     gsmr: bool = False
     # Of the pairing in force, which decides the check codes. 0 if there is none.
     pairing_version: int = 0
+    # A train's usual time through the section. 0 if it is not known.
+    running_minutes: int = 0
 
     @property
     def receives(self) -> str:

@@ -61,7 +61,7 @@ def test_an_entry_made_long_after_its_time_is_a_finding(cast):
 def test_an_overdue_train_is_a_finding_before_it_arrives(make_cast):
     cast = make_cast(running_minutes=10)
     cast.up_to("arrive", at="10:00")
-    with clock.set_to(moment("10:30")):
+    with clock.set_to(moment("10:20")):
         assert kinds(cast) == []
     with clock.set_to(moment("10:31")):
         text = page(cast.supervisor, "/audit/")

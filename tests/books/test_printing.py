@@ -77,3 +77,17 @@ def test_a_train_stands_only_against_its_own_lines_failure(make_cast):
     cast.pass_train("17058")
     text = page(cast.x, "/books/UPW/failures/")
     assert (text.count("17058"), text.count("No train was worked on paper")) == (1, 1)
+
+
+def test_a_cross_check_is_shown_with_its_train_or_alone_if_there_was_none(cast):
+    cast.pass_train("17058", at="10:00")
+    cast.x.do("open_inquiry", at="10:30")
+    cast.x.do("cancel_inquiry", at="10:31")
+    response = cast.x.client.get("/books/UPW/KMC/?day=10/03/2026")
+    train, alone = response.context["entries"][-2:]
+    assert (train.row.train, train.cross_check.row.kind, alone.row.kind) == (
+        "17058",
+        "cross_check",
+        "cross_check",
+    )
+    assert response.text.count("opened with SM") == 2

@@ -1,10 +1,12 @@
 import pytest
 
+from registers.common import clock
 from registers.models import (
     Passage,
     TrainSignalRow,
 )
 from tests.cast import moment
+from tests.pages import X_DESK, page
 from tests.procedures.records import alarms, corrections, findings
 
 pytestmark = pytest.mark.postgres
@@ -48,3 +50,41 @@ def test_a_retracted_arrival_on_one_line_does_not_hold_up_clearing_the_other(mak
     cast.y.do("obstruct", line="dn")
     cast.y.do("remove_obstruction", line="dn", complete=False)
     cast.y.do("remove_obstruction", line="up", complete=False, expect="not-confirmed")
+
+
+@pytest.mark.parametrize(
+    ("running_minutes", "description", "last_quiet", "first_alarm"),
+    [
+        (12, "Express", "10:22", "10:23"),
+        (12, "Goods", "10:32", "10:33"),
+        (None, "Express", "11:00", "11:01"),
+    ],
+)
+def test_both_desks_sound_for_an_overdue_train_until_it_is_in(
+    make_cast, running_minutes, description, last_quiet, first_alarm
+):
+    cast = make_cast(running_minutes=running_minutes)
+    cast.on_instrument("record_departure", description=description, at="10:00")
+    with clock.set_to(moment(last_quiet)):
+        assert alarms(cast.x) == alarms(cast.y) == ""
+    with clock.set_to(moment(first_alarm)):
+        assert all("Train 17058 is overdue" in alarms(end) for end in (cast.x, cast.y))
+        assert "other lines" not in alarms(cast.x)
+        cast.y.do("record_departure", time="1000")
+        cast.y.do("arrive")
+        assert alarms(cast.x) == alarms(cast.y) == ""
+    assert findings(cast.y).count("long-in-section") == 1
+
+
+def test_an_overdue_train_stops_the_other_line(make_cast):
+    cast = make_cast(lines="double", running_minutes=5)
+    cast.on_instrument("arrive", at="10:00")
+    with clock.set_to(moment("10:16")):
+        assert "Stop every train for the other lines" in page(cast.y, "/desk/KMC/UPW/dn/")
+
+
+def test_recording_the_arrival_is_not_offered_as_trouble(cast):
+    cast.up_to("arrive")
+    offered = cast.x.client.get(X_DESK).context
+    assert "Record the arrival" not in [each.title for each in offered["primary_actions"]]
+    assert "Record the arrival" in [each.title for each in offered["more_actions"]]

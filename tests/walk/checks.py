@@ -7,6 +7,7 @@ from registers.desk import phone_script
 from registers.desk.line_status import LineStatus
 from registers.models import Correction, TrainSignalRow
 from registers.paper.corrections import overlay
+from registers.rules.alarms import dangers
 from registers.rules.context import clock_time
 from registers.rules.state import Stage
 
@@ -55,7 +56,7 @@ def _conflict(walk, statuses, end, line):
 
 
 def no_conflict_without_an_alarm(walk, statuses, end, line):
-    if (conflict := _conflict(walk, statuses, end, line)) and not statuses[end].alarms:
+    if (conflict := _conflict(walk, statuses, end, line)) and not any(dangers(statuses[end].ctx)):
         raise Broken(f"no alarm for {conflict}")
 
 

@@ -1,9 +1,12 @@
 """Ordinary days: a passage on the block instrument has a row in black, and no printed form."""
 
-from registers.actions.base_form import form_for
+from datetime import datetime
+
+from registers.actions.base_form import FollowUp, form_for
 from registers.actions.procedures.line_clear import TrainForm
 from registers.actions.step_writer import StepWriter, action
-from registers.common.fields import Confirmation, TrainNumber
+from registers.common.fields import Confirmation, Number, TrainNumber
+from registers.rules.context import clock_time
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
 
@@ -44,6 +47,15 @@ class AskOnInstrumentForm(InstrumentForm):
     def add_fields(self) -> None:
         self.add_train_to_send()
         self.add_precautions()
+        hint = _("Empty until they give line clear")
+        self.add("pn_heard", Number(_("Private number received"), required=False, help_text=hint))
+
+    def follow_up(self, at: datetime) -> FollowUp | None:
+        """Asking and receiving are one call, so the number may be typed with the train."""
+        if pn := self.cleaned_data["pn_heard"]:
+            typed = {"pn": str(pn), "time": clock_time(at)}
+            return FollowUp(self.snapshot.register, self.snapshot.line, "receive", typed)
+        return None
 
 
 @action("ask_on_instrument")

@@ -4,7 +4,9 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
-from registers.actions.base_form import MAY_FOLLOW, EntryForm, form_for
+from django import forms
+
+from registers.actions.base_form import MAY_FOLLOW, EntryForm, FollowUp, form_for
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import (
     CheckCode,
@@ -24,11 +26,15 @@ from registers.rules import (
     two_books,
     wording,
 )
-from registers.rules.context import clock_time
+from registers.rules.context import RuleContext, clock_time, same_train
 from registers.rules.passages import arrival_message_due
 from registers.rules.state import Outcome, Stage
+from registers.rules.step import Step
+from registers.rules.steps import STEPS
 from registers.rules.text import gettext_noop as _
 from registers.rules.wording import past_train
+from registers.state import snapshots
+from registers.state.snapshots import LineSnapshot
 
 DEPARTURE_CODE = _("Check code for the departure")
 
@@ -127,7 +133,46 @@ class ArriveForm(TimedForm):
         self.add("complete", Confirmation(_("The train has arrived complete")))
         self.add_departure_code()
         self.add_controller_told()
-        self.add_time(_("Arrived at"))
+        self.onward = self._onward_line()
+        if self.onward:
+            words = _(
+                "It ran through: enter its departure to {there} at the same time",
+                there=self.onward.ctx.layout.there,
+            )
+            self.add("ran_through", Tick(words))
+        self.add_time(_("Arrived or passed at") if self.onward else _("Arrived at"))
+
+    def _onward_line(self) -> LineSnapshot | None:
+        """The line of another section on which this train has only its departure left to enter."""
+        register = self.snapshot.register
+        others = [
+            each for each in snapshots.registers_of_station(register.station_id) if each != register
+        ]
+        for snapshot in snapshots.read_all(others):
+            passage = snapshot.ctx.line.passage
+            if (
+                passage
+                and same_train(passage.train, self.ctx.passage.train)
+                and STEPS["depart"].offered(snapshot.ctx)
+            ):
+                return snapshot
+        return None
+
+    def clean(self) -> dict[str, Any]:
+        if self.data.get("ran_through") and not self.onward:
+            raise forms.ValidationError(
+                _("This train is no longer waiting to leave on another line. Look at that line.")
+            )
+        return self.cleaned_data
+
+    def follow_up(self, at: datetime) -> FollowUp | None:
+        if not (self.onward and self.cleaned_data["ran_through"]):
+            return None
+        typed = {
+            "time": clock_time(at),
+            "controller_told": self.cleaned_data.get("controller_told"),
+        }
+        return FollowUp(self.onward.register, self.onward.line, "depart", typed)
 
 
 @action("arrive")
@@ -162,6 +207,11 @@ class RecordArrivalForm(TimedForm):
                 "refers_to",
                 ShortText(_("Number of their message"), 30, initial=number, required=False),
             )
+
+    @classmethod
+    def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
+        """It is the usual next step, and the desk shows it as that when it is due."""
+        return False
 
 
 @action("record_arrival")

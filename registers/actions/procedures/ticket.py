@@ -38,7 +38,9 @@ COPIES_IN_HAND = _("Every copy of the ticket is in my hand")
 def _add_already_done(form: EntryForm) -> None:
     """Adds the tick that passes over every check. It is in sight only under an alarm."""
     add = (
-        form.add if any(alarms.alarms(form.ctx)) or alarms.stopped(form.ctx) else form.add_collapsed
+        form.add
+        if any(alarms.dangers(form.ctx)) or alarms.stopped(form.ctx)
+        else form.add_collapsed
     )
     add("already_done", Tick(_("The pilot already has it: record that, whatever else holds")))
 
