@@ -26,6 +26,13 @@ def cast(make_cast):
 
 
 @pytest.fixture
+def addresses(cast):
+    from tests.accounts.routes import address_of_each
+
+    return address_of_each(cast)
+
+
+@pytest.fixture
 def at_ten():
     """Stops the clock at 10 00 on the cast's usual day."""
     from registers.common import clock

@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from django.urls import URLResolver, get_resolver, reverse
 
 from registers.models import Certificate, Finding, Message, Passage, Role
@@ -21,8 +20,7 @@ def routes(patterns=None, prefix=""):
             yield prefix + str(each.pattern), each
 
 
-@pytest.fixture
-def addresses(cast):
+def address_of_each(cast):
     """Each route that is not public, filled in with Uppalavai's own records."""
     full_books.fill(cast)
     rows = cast.x.rows

@@ -12,7 +12,6 @@ from plcr import home
 from registers.accounts.access import PUBLIC
 from registers.models import Entry, Hold, Job, Role
 from registers.retention import actions
-from tests.accounts.routes import addresses  # noqa: F401
 from tests.cast import PASSWORD
 from tests.pages import sign_in, words
 
@@ -57,7 +56,7 @@ def test_every_template_of_a_posted_form_draws_a_key():
 
 
 @pytest.mark.slow
-def test_every_form_has_a_key_survives_a_sign_in_and_is_harmless_twice(cast, addresses):  # noqa: F811
+def test_every_form_has_a_key_survives_a_sign_in_and_is_harmless_twice(cast, addresses):
     actions.place_hold(staff=cast.supervisor.staff, station=cast.stations["UPW"], reference="E/2")
     cast.relief(cast.x)
     more = [

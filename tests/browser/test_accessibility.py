@@ -9,7 +9,6 @@ from registers.models import Role
 from registers.state import snapshots
 from tests.accounts.routes import (
     PUBLIC_ROUTES,
-    addresses,  # noqa: F401 (a fixture)
 )
 from tests.browser import accessibility
 from tests.browser.accessibility import PHONE
@@ -51,7 +50,7 @@ def test_the_checks_find_a_bad_page(chromium):
         assert fault in found
 
 
-def test_every_route_that_draws_a_page(cast, addresses, seat, look):  # noqa: F811
+def test_every_route_that_draws_a_page(cast, addresses, seat, look):
     people = {
         Role.STATION_MASTER: cast.x,
         Role.SUPERVISOR: cast.supervisor,
