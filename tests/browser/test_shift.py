@@ -24,14 +24,12 @@ def a_train_through_on_the_instrument(desk, behind, ahead):
     desk.submit("Record the departure")
     turn_to(desk, "Talmadla")
     desk.at("Ask line clear").shot("instrument")
-    desk.enter(" ")
     ahead.do("grant", train="17406", pn=32)
-    desk.submit("Receive line clear", pn="32")
+    desk.enter(" \t32")
     turn_to(desk, "Uppalavai")
     desk.submit("Enter the arrival")
     behind.do("record_arrival")
     turn_to(desk, "Talmadla")
-    desk.submit("Enter the departure")
     ahead.do("record_departure")
     ahead.do("arrive")
     desk.submit("Record the arrival")
@@ -71,7 +69,10 @@ def test_a_whole_shift_is_worked_and_printed(make_cast, seat):
     _, talmadla = cast.beyond()
     cast.relief(cast.y)
     desk = seat(cast.y)
+    methods = []
+    desk.page.on("request", lambda request: methods.append(request.method))
     a_train_through_on_the_instrument(desk, cast.x, talmadla)
+    assert methods.count("POST") == 5
 
     turn_to(desk, "Uppalavai")
     desk.follow("Suspend block working").submit("Suspend block working")
