@@ -102,6 +102,11 @@ def registers_at(staff: Staff, code: str) -> list[Register]:
 
 
 def register_between(staff: Staff, here: str, there: str) -> Register:
+    if staff.role == Role.STATION_MASTER and staff.station_id:
+        # His own are already in memory, and he may be waiting for a ticket.
+        for register in snapshots.registers_of_station(staff.station_id):
+            if (register.here.code, register.there.code) == (here, there):
+                return register
     for register in registers_at(staff, here):
         if register.there.code == there:
             return register

@@ -57,7 +57,11 @@ def ticket(request: SignedIn, here: str, there: str, ticket_id: UUID) -> HttpRes
     kept = (model for model in kept_by_sender_of(register.sends) if issubclass(model, Authority))
     for paper in papers(kept, id=ticket_id, register_id=register.id):
         kind = _copy_kind(request, register, paper)
-        (shown,) = redact([paper], subjects_hidden_from(request.user, [paper.subject]))
+        # Only the station's own SM gets an authority, and nothing is withheld from him.
+        own = kind == CopyKind.AUTHORITY
+        (shown,) = redact(
+            [paper], set() if own else subjects_hidden_from(request.user, [paper.subject])
+        )
         return pdf_response(
             request, paper.number, partial(ahead.renderer.pdf, as_printed(shown, kind))
         )
