@@ -88,13 +88,15 @@ def codes_with_registers(staff: Staff) -> list[str]:
 def registers_at(staff: Staff, code: str) -> list[Register]:
     """The station's registers that this person may see.
 
-    A station outside one's charge raises Http404, like one that does not exist.
+    A station outside one's charge raises Http404, like one that does not exist. An SM's registers
+    are shared between threads, so never change one.
     """
-    registers = snapshots.with_sections()
     if staff.role == Role.STATION_MASTER and staff.station_id:
-        registers = registers.filter(station_id=staff.station_id)
+        # His own are already in memory, and a train may be waiting.
+        registers = snapshots.registers_of_station(staff.station_id)
     else:
-        registers = registers.filter(station__in=stations_of(staff).filter(code=code))
+        stations = stations_of(staff).filter(code=code)
+        registers = tuple(snapshots.with_sections().filter(station__in=stations))
     found = sorted((r for r in registers if r.here.code == code), key=lambda r: r.there.code)
     if not found and not stations_of(staff).filter(code=code).exists():
         raise Http404
@@ -102,11 +104,6 @@ def registers_at(staff: Staff, code: str) -> list[Register]:
 
 
 def register_between(staff: Staff, here: str, there: str) -> Register:
-    if staff.role == Role.STATION_MASTER and staff.station_id:
-        # His own are already in memory, and he may be waiting for a ticket.
-        for register in snapshots.registers_of_station(staff.station_id):
-            if (register.here.code, register.there.code) == (here, there):
-                return register
     for register in registers_at(staff, here):
         if register.there.code == there:
             return register

@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 from django.forms import Form
 
+from registers.actions.base_form import FollowUp
 from registers.journal import queries
 from registers.rules.context import Refusal
 from registers.rules.text import gettext_noop as _
@@ -34,8 +35,7 @@ class Result:
     # `message_no` or `warnings`.
     made: dict[str, Any] = field(default_factory=dict)
     repeated: bool = False
-    # The `FollowUp` that the form asked for, if any.
-    follow_up: Any = None
+    follow_up: FollowUp | None = None
 
     @property
     def accepted(self) -> bool:

@@ -18,7 +18,7 @@ from registers.desk import (
 from registers.desk.active_form import ActiveForm
 from registers.desk.line_status import LineStatus
 from registers.journal import chain
-from registers.models import Register, Staff
+from registers.models import Staff
 from registers.rules import terms
 from registers.rules.state import Stage
 from registers.state import snapshots
@@ -27,20 +27,11 @@ from tickets.models import TICKETS
 from tickets.paper import CopyKind, ticket_part, ticket_wording
 
 
-def own_registers(staff: Staff, here: str) -> list[Register]:
-    registers = snapshots.registers_of_station(staff.station_id) if staff.station_id else ()
-    # With none, the slower way tells an empty station from somebody else's.
-    return [each for each in registers if each.here.code == here] or access.registers_at(
-        staff, here
-    )
-
-
 class Desk:
     def __init__(self, staff: Staff, here: str) -> None:
         self.staff = staff
-        self.statuses = [
-            LineStatus(snapshot) for snapshot in snapshots.read_all(own_registers(staff, here))
-        ]
+        registers = access.registers_at(staff, here)
+        self.statuses = [LineStatus(snapshot) for snapshot in snapshots.read_all(registers)]
 
     def status(self, there: str, line: str) -> LineStatus:
         for status in self.statuses:

@@ -11,7 +11,7 @@ from django.utils.datastructures import MultiValueDict
 from django.utils.html import format_html
 
 from registers import actions
-from registers.accounts import saved_post
+from registers.accounts import access, saved_post
 from registers.accounts.access import SignedIn, allow
 from registers.accounts.saved_post import typed_values
 from registers.actions.base_form import STEP_FORMS
@@ -20,7 +20,7 @@ from registers.common.translation import translated
 from registers.desk import restored_form
 from registers.desk.active_form import ActiveForm
 from registers.desk.line_status import LineStatus
-from registers.desk.page import Desk, own_registers
+from registers.desk.page import Desk
 from registers.models import Role
 from registers.rules.context import clock_time
 from registers.rules.steps import STEPS
@@ -94,8 +94,8 @@ def _resume(
 def _submit(
     request: SignedIn, here: str, there: str, line: str, action: str, after_entry: AfterEntry
 ) -> HttpResponse:
-    register = next((r for r in own_registers(request.user, here) if r.there.code == there), None)
-    if register is None or line not in register.layout.lines:
+    register = access.register_between(request.user, here, there)
+    if line not in register.layout.lines:
         raise Http404
     result = actions.enter(
         staff=request.user,
