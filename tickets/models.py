@@ -71,6 +71,10 @@ class Authority(PrintedForm, models.Model):
         parts = (self.section, third, self.sent_towards.upper(), f"{self.serial:06d}")
         return " ".join(filter(None, parts))
 
+    def wording(self) -> list[tuple[str, str]]:
+        """What to copy into the printed book, when it is written by hand."""
+        return [("Train", self.train)]
+
     @property
     def title(self) -> str:
         """What a link to it says."""

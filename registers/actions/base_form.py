@@ -11,11 +11,14 @@ from registers.common.fields import (
     CheckCode,
     Confirmation,
     PickSeveral,
+    Reason,
+    ShortText,
+    Tick,
     TimeOfDay,
 )
 from registers.common.translation import TranslatedForm
 from registers.models import Register
-from registers.rules import terms, times
+from registers.rules import alarms, cautions, terms, times
 from registers.rules.context import RuleContext
 from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
@@ -73,6 +76,8 @@ class EntryForm(TranslatedForm):
     access_key = ""
     # False for a step that is taken some other way than by a form on the desk.
     has_page = True
+    # True for a step that the desk offers by `needs_the_line`, or beside what it is about.
+    has_own_link = False
     # Whether its numbered message stays among the words to say, and so need not be announced.
     message_stays = False
 
@@ -102,6 +107,11 @@ class EntryForm(TranslatedForm):
 
     @classmethod
     def shortcuts(cls, ctx: RuleContext) -> list[Shortcut]:
+        return []
+
+    @classmethod
+    def needs_the_line(cls, ctx: RuleContext) -> list[Shortcut]:
+        """Its answers to the desk's question "What needs the line?"."""
         return []
 
     @classmethod
@@ -168,6 +178,46 @@ class EntryForm(TranslatedForm):
         self.add(name, field)
         self.collapsed.append(name)
 
+    def add_hidden(self, name: str, value: object) -> None:
+        self.add(name, forms.CharField(widget=forms.HiddenInput, initial=value, required=False))
+
+    def add_controller(self, permits: str) -> None:
+        if self.section.controlled:
+            self.add("controller_permitted", Confirmation(permits))
+            unreachable = Tick(_("Control cannot be reached (BWM 2.5b)"))
+            self.add_collapsed("control_unreachable", unreachable)
+
+    def add_not_electric(self) -> None:
+        if cautions.power_block(self.ctx):
+            words = _("It needs no electric traction: a power block is in force")
+            self.add("not_electric", Confirmation(words))
+
+    def add_already_done(self, label: str) -> None:
+        """Adds the tick that passes over every check. It is in sight only under an alarm."""
+        alarmed = any(alarms.dangers(self.ctx)) or alarms.stopped(self.ctx)
+        (self.add if alarmed else self.add_collapsed)("already_done", Tick(label))
+
+    def add_serial_reason(self) -> None:
+        why = Reason(_("Why that serial is used again"), required=False)
+        self.add_collapsed("serial_reason", why)
+
+    def add_their_message_number(self, required: bool = True) -> None:
+        example = _(
+            "Such as {this_month}1. This month, the last figure alone will do",
+            this_month=self._their_month,
+        )
+        number = ShortText(_("Number of their message"), 30, required=required, help_text=example)
+        self.add("refers_to", number)
+
+    @property
+    def _their_month(self) -> str:
+        return f"{self.snapshot.register.there.code}/{self.ctx.now:%m}/"
+
+    def their_message_number(self) -> str:
+        """That field's number, in full."""
+        number = self.cleaned_data.get("refers_to", "").upper().replace(" ", "")
+        return f"{self._their_month}{int(number)}" if number.isdecimal() else number
+
     def add_lines(self, names: list[str] | None = None, ticked: list[str] | None = None) -> None:
         names = names or list(self.ctx.layout.lines)
         choices = {name: terms.LINES[name] for name in self.ctx.layout.lines}
@@ -189,6 +239,11 @@ class EntryForm(TranslatedForm):
         lines = self.ctx.layout.lines if self.step.scope == "section" else (self.ctx.line_name,)
         return self.step.bounds(self.ctx, self.cleaned_data.get("lines", lines))
 
+    def subject(self) -> uuid.UUID | None:
+        """The record that a refusal of this form is about."""
+        passage = self.ctx.line.passage
+        return uuid.UUID(passage.id) if passage and self.step.scope == "line" else None
+
     def follow_up(self, at: datetime) -> FollowUp | None:
         """What to enter next, once this has been accepted with the time `at`."""
         return None
@@ -200,7 +255,8 @@ class EntryForm(TranslatedForm):
     def unconfirmed(self) -> Iterator[str]:
         """The name of each confirmation that was left unticked."""
         for name, field in self.fields.items():
-            if isinstance(field, Confirmation) and not self.cleaned_data[name]:
+            excused = name == "controller_permitted" and self.cleaned_data["control_unreachable"]
+            if isinstance(field, Confirmation) and not (self.cleaned_data[name] or excused):
                 yield name
 
     def next_numbers(self, at: datetime) -> dict[str, Any]:

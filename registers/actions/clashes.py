@@ -1,11 +1,14 @@
 """Earlier records that an entry would contradict: a printed serial, or a train on the line."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
+from typing import Any
 from uuid import UUID
 
-from registers.models import Correction, Passage, Register, TrainSignalRow
+from django.db.models import QuerySet
+
+from registers.models import Correction, Passage, Register, TrainSignalRow, Unit
 from registers.models.forms import LineClearForm
 from registers.paper.corrections import overlay
 from registers.rules.context import clock_time, train_key
@@ -33,15 +36,26 @@ def serial_used(
 
     A station has one printed book of a form, whichever section it is used for.
     """
-    registers = list(
-        Register.objects.filter(station=register.station_id).values_list("id", flat=True)
-    )
-    written = model._default_manager.filter(register_id__in=registers, serial=None)
-    for printed, train in written.values_list("printed_serial", "train") if serial else ():
+    written = model._default_manager.filter(register_id__in=_of_station(register), serial=None)
+    return _repeats(model.form_name, serial, written.values_list("printed_serial", "train"))
+
+
+def unit_serial_used(register: Register, form: str, serial: str) -> Iterator[str]:
+    """As `serial_used`, for a unit's authority from a printed book."""
+    written = Unit.objects.filter(register__in=_of_station(register), form=form)
+    return _repeats(form, serial, written.values_list("printed_serial", "name"))
+
+
+def _of_station(register: Register) -> QuerySet[Register, Any]:
+    return Register.objects.filter(station=register.station_id).values("id")
+
+
+def _repeats(form: str, serial: str, written: Iterable[tuple[str, str]]) -> Iterator[str]:
+    for printed, train in written if serial else ():
         if _serial_key(printed) == _serial_key(serial):
             yield _(
                 "Printed {form_name} No. {printed} is already entered, for train {train}.",
-                form_name=model.form_name,
+                form_name=form,
                 printed=printed,
                 train=train,
             )

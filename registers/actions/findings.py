@@ -17,9 +17,11 @@ from registers.common import clock
 from registers.journal.form_keys import was_spent
 from registers.models import Entry, Finding, Register, Review, Staff
 from registers.network import changes
-from registers.rules.context import clock_time
+from registers.rules import block_alarms
+from registers.rules.block_holds import named
+from registers.rules.context import RuleContext, clock_time
 from registers.rules.overdue import is_overdue
-from registers.rules.state import OpenPassage
+from registers.rules.state import LineBlock, OpenPassage
 from registers.state import locking
 from registers.state.snapshots import LineSnapshot
 
@@ -30,6 +32,7 @@ _WHEN_REPEATED = {
     "wrong-code": ("wrong-code", "A check code was refused"),
 }
 MANY_PRINTS = 3
+OVERRUN = "block-overrun"
 # A difference between two books is the business of both ends' supervisors.
 OF_BOTH_ENDS = ("books-disagree", "conflict")
 LATE_ENTRY = timedelta(minutes=30)
@@ -54,7 +57,7 @@ def review_refusals(writer: RegisterWriter, snapshot: LineSnapshot) -> None:
                 kind, words = _WHEN_REPEATED[code]
                 count = Entry.objects.filter(subject=subject, refusal=code).count()
                 if count >= REPEATED:
-                    _once(writer, subject, kind, f"{words} {count} times for one train.")
+                    _once(writer, subject, kind, f"{words} {count} times for one train or block.")
         if disagreed:
             text = f"At {clock_time(disagreed[1])} the two ends' last three trains differed."
             _once(writer, disagreed[0], "books-disagree", text)
@@ -82,6 +85,34 @@ def _overdue(snapshot: LineSnapshot) -> Iterator[OpenPassage]:
                 yield line.passage
 
 
+def _overrun(snapshot: LineSnapshot) -> Iterator[LineBlock]:
+    for block in (block for line in snapshot.ctx.lines for block in line.blocks):
+        if block_alarms.overrun(block, snapshot.ctx) and not _overrun_noted(block):
+            yield block
+
+
+def note_overruns(writer: RegisterWriter, before: RuleContext, after: RuleContext) -> None:
+    """Raises the finding of a block that an entry ends or extends after its time."""
+    standing = {(block.id, block.until) for block in after.line.blocks}
+    for block in before.line.blocks:
+        late = block.granted and writer.at > block.until
+        if late and (block.id, block.until) not in standing and not _overrun_noted(block):
+            _note_overrun(writer, block)
+
+
+def _overrun_noted(block: LineBlock) -> bool:
+    return Finding.objects.filter(subject=block.id, kind=OVERRUN, at__gt=block.until).exists()
+
+
+def _note_overrun(writer: RegisterWriter, block: LineBlock) -> None:
+    minutes = (writer.at - block.until) // timedelta(minutes=1)
+    text = (
+        f"The {named(block)} was to end at {clock_time(block.until)}, and was still in force "
+        f"{minutes} minutes later."
+    )
+    writer.finding(OVERRUN, text, subject=UUID(block.id))
+
+
 def _has_new_refusals(snapshot: LineSnapshot) -> bool:
     if snapshot.journal.sequence <= snapshot.state.reviewed_to:
         return False
@@ -94,7 +125,9 @@ def _has_new_refusals(snapshot: LineSnapshot) -> bool:
 def sweep(lines: Iterable[LineSnapshot]) -> None:
     """Raise what is waiting in registers that have had no accepted entry since."""
     for seen in {snapshot.register.id: snapshot for snapshot in lines}.values():
-        if seen.register.imported or not (_has_new_refusals(seen) or any(_overdue(seen))):
+        if seen.register.imported or not (
+            _has_new_refusals(seen) or any(_overdue(seen)) or any(_overrun(seen))
+        ):
             continue
         with transaction.atomic():
             journals = locking.lock(locking.journal_ids(seen.register))
@@ -105,6 +138,8 @@ def sweep(lines: Iterable[LineSnapshot]) -> None:
             review_refusals(writer, snapshot)
             for passage in _overdue(snapshot):
                 note_overdue(writer, snapshot.register, passage)
+            for block in _overrun(snapshot):
+                _note_overrun(writer, block)
             writer.journal_writer.append_entry(writer.subject, state=snapshot.state)
 
 

@@ -15,7 +15,8 @@ from registers.actions.run_once import Submission, run_once
 from registers.common import clock
 from registers.journal.writer import JournalWriter
 from registers.models import Journal, Role, Staff
-from registers.rules import duty, times
+from registers.rules import cautions, duty, holds, times
+from registers.rules.block_holds import OwnBlock
 from registers.rules.state import IN_SECTION
 from registers.state import locking, snapshots, stored
 from registers.state.snapshots import LineSnapshot
@@ -116,6 +117,18 @@ def _rule_off(lines: list[LineSnapshot], form: HandoverForm, state: StationState
                 f"description {ctx.line.passage.description or 'not recorded'}.",
                 kind="still_occupied",
             )
+        for hold in holds.holds(ctx, OwnBlock):
+            writer.add_register_row(f"On the {ctx.line_words}: {hold.why}", kind="still_in_force")
+    book = snapshot.ctx.book
+    standing = [
+        f"Caution: {cautions.in_words(each)}."
+        for each in cautions.distinct(cautions.entered(snapshot.ctx))
+    ]
+    standing += [
+        f"Running line {each.number} is blocked by: {each.load}." for each in book.running_lines
+    ]
+    if standing:
+        writer.add_register_row(f"Still in force. {' '.join(standing)}", kind="still_in_force")
     signed, reason = bool(typed.get("signature")), typed.get("reason", "")
     if outgoing := form.outgoing:
         words = f"Handed over by {outgoing.name}, {'signed' if signed else 'who did not sign'}."

@@ -18,8 +18,8 @@ from registers.models import (
 )
 from registers.models.forms import FORM_MODEL_BY_END
 from registers.rules import codes, trains, wording
-from registers.rules.context import StepInput, train_key
-from registers.rules.state import OpenPassage, Working
+from registers.rules.context import StepInput, clock_time, train_key
+from registers.rules.state import End, OpenPassage, Working
 from registers.rules.step import Decision, Step
 from registers.rules.terms import IST
 from registers.state import numbers
@@ -122,17 +122,22 @@ class StepWriter(RegisterWriter):
 
     def train_row(self, remarks: str = "", **columns: Any) -> None:
         passage = self.passage
+        if passage.returns_by:
+            sender = self.before.layout.here if passage.end == End.X else self.before.layout.there
+            by = clock_time(passage.returns_by)
+            remarks += f" To return to {sender}, and clear the section by {by}."
         self.add_register_row(
-            remarks,
+            remarks.strip(),
             id=self.subject,
             kind="train",
             train=passage.train,
             train_key=train_key(passage.train),
             description=passage.description,
+            train_kind=passage.kind,
             direction=passage.direction,
             end=passage.end,
             **{
-                "red": self.before.on_paper or trains.classify(passage.description).always_red,
+                "red": self.before.on_paper or trains.kind_of(passage).always_red,
                 **columns,
             },
         )
@@ -146,6 +151,11 @@ class StepWriter(RegisterWriter):
                 self.journal_writer.set_columns(
                     TrainSignalRow, self.subject, self.subject, red_from=first
                 )
+
+    def controller_in_words(self) -> str:
+        if self.cleaned_data.get("control_unreachable"):
+            return "Control could not be reached."
+        return "Controller permitted." if self.cleaned_data.get("controller_permitted") else ""
 
     def take_message(self) -> str:
         self.station_changed = True
@@ -181,6 +191,7 @@ class StepWriter(RegisterWriter):
             self.station_changed = True
         findings.review_refusals(self, self.snapshot)
         findings.note_late_entry(self, self.step.title, self.snapshot.now)
+        findings.note_overruns(self, self.before, self.after)
         for noted in self.decision.findings:
             self.finding(noted.kind, noted.text)
         if self.decision.findings:

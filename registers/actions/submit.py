@@ -93,7 +93,7 @@ def _take_step(sent: Submission, snapshot: LineSnapshot, data: Mapping[str, Any]
 
     def refuse(refusal: Refusal, form: EntryForm | None = None) -> Result:
         subject = uuid.UUID(passage.id) if passage and step.scope == "line" else None
-        typed = _typed(form) if form else {}
+        subject, typed = (form.subject(), _typed(form)) if form else (subject, {})
         return sent.refuse(refusal, form, subject, line=snapshot.line, typed=typed)
 
     if refusal := _obstacle(snapshot, step, sent.staff, data):
@@ -128,8 +128,8 @@ def _obstacle(
         return None
     if data.get("page") != STEP_FORMS[step.name].token(step, snapshot):
         return OLD_PAGE
-    if step.end and not step.stages:
-        # The set-up was read before the lock, and it may change until a passage is open.
+    if step.opens or (step.end and not step.stages):
+        # The set-up was read before the lock, and it may change until a passage or block is open.
         fresh = snapshots.registers_of_station(snapshot.register.station_id)
         same = any(
             each == snapshot.register and each.layout == snapshot.ctx.layout for each in fresh

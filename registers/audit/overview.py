@@ -16,11 +16,11 @@ from registers.common import clock
 from registers.common.dates import span
 from registers.desk.line_status import LineStatus
 from registers.models import Register, Suspension
-from registers.paper.printed_forms import authorities
 from registers.rules.overdue import is_overdue
 from registers.rules.state import IN_SECTION
 from registers.rules.terms import IST
 from registers.state import snapshots
+from tickets.models import TICKETS
 
 CHART_DAYS = 30
 BAR_HEIGHT, DAY_WIDTH = 110, 32
@@ -54,7 +54,7 @@ def chart(registers: list[Register]) -> list[Day]:
     days = [clock.today() - timedelta(days=back) for back in reversed(range(CHART_DAYS))]
     period = span(days[0], days[-1])
     failures, tickets = _failures_by_day(registers, period), Counter[date]()
-    for model in authorities():
+    for model in TICKETS.values():
         issued = model.objects.filter(register_id__in=[r.id for r in registers])
         by_day = issued.filter(**{f"{model.dated_by}__range": period}).values_list(
             TruncDate(model.dated_by)

@@ -115,7 +115,7 @@ class Attempt:
 
     @cached_property
     def events(self) -> list[Event]:
-        return of_passages(self.passages, bool(self.secret))
+        return of_passages(self.passages, self.reader, bool(self.secret))
 
 
 @for_supervisors

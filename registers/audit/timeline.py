@@ -9,9 +9,10 @@ from uuid import UUID
 import msgspec
 
 from registers.audit import typed
+from registers.books.secrecy import subjects_hidden_from
 from registers.common.batches import in_batches
 from registers.history.selection import occurrences_during
-from registers.models import Entry, Passage, Register
+from registers.models import Entry, Passage, Register, Staff
 from registers.rules.steps import STEPS
 from registers.rules.times import booked
 
@@ -45,8 +46,15 @@ def _written(content: dict[str, Any]) -> str:
 
 
 def _events(
-    register: Register, entries: Iterable[Entry], own: UUID | None, secret: bool
+    register: Register, entries: list[Entry], own: UUID | None, reader: Staff, secret: bool = False
 ) -> Iterator[Event]:
+    """`secret` withholds the numbers of `own`, whose other end may still be open."""
+    live = set().union(
+        *(
+            subjects_hidden_from(reader, batch)
+            for batch in in_batches({each.subject for each in entries})
+        )
+    )
     prints: dict[str, int] = {}
     for entry in entries:
         content = msgspec.json.decode(entry.content or "")
@@ -65,7 +73,7 @@ def _events(
             prints[made["ticket"]] = count = prints.get(made["ticket"], 0) + 1
             title += f" again (print {count})" if count > 1 else ""
         # A refused attempt that opened no passage may hold the PN of one that is open now.
-        hidden = secret if entry.subject == own else bool(entry.refusal)
+        hidden = entry.subject in live or (secret if entry.subject == own else bool(entry.refusal))
         timed = datetime.fromisoformat(made["time"]) if "time" in made else None
         yield Event(
             entry.at,
@@ -102,17 +110,17 @@ def _of_passage(passage: Passage) -> list[Entry]:
     return _in_order(own, (entry for entry in beside if entry.sequence > first), reasons)
 
 
-def of_passages(ends: list[Passage], secret: bool) -> list[Event]:
+def of_passages(ends: list[Passage], reader: Staff, secret: bool) -> list[Event]:
     """A passage's events at these ends, with whatever else was entered about the line meanwhile."""
-    return _merged(_events(end.register, _of_passage(end), end.id, secret) for end in ends)
+    return _merged(_events(end.register, _of_passage(end), end.id, reader, secret) for end in ends)
 
 
-def of_others(subjects: dict[Register, Collection[UUID]]) -> list[Event]:
+def of_others(subjects: dict[Register, Collection[UUID]], reader: Staff) -> list[Event]:
     """The events of records that are not passages."""
 
     def entries(its: Collection[UUID]) -> list[Entry]:
         return _in_order(*(Entry.objects.filter(subject__in=batch) for batch in in_batches(its)))
 
     return _merged(
-        _events(register, entries(its), None, False) for register, its in subjects.items()
+        _events(register, entries(its), None, reader) for register, its in subjects.items()
     )

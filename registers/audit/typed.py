@@ -4,13 +4,25 @@ import re
 from datetime import datetime
 from typing import Any
 
-from registers.rules import terms
+from registers.rules import terms, trains
+from registers.rules.block_kinds import KINDS, UNIT_KINDS
 from tickets.models import SIGNAL_KINDS
 from tickets.times import ddmmyyyy, hhmm
 
 # While a passage is open, nothing else that was typed is shown: it could hold the number.
-_NEVER_SECRET = ("train", "description", "other_master", "loco_pilot", "time")
-_MACHINERY = ("about",)
+_NEVER_SECRET = (
+    "train",
+    "description",
+    "other_master",
+    "loco_pilot",
+    "time",
+    "unit",
+    "kind",
+    "unit_kind",
+    "clears_at",
+    "until",
+)
+_MACHINERY = ("about", "blocks_over")
 _CHOICES = {
     "means": terms.MEANS,
     "cause": terms.CAUSES,
@@ -18,6 +30,12 @@ _CHOICES = {
     "direction": terms.DIRECTIONS,
     "advised": terms.ADVISED,
     "column": terms.CORRECTABLE,
+    "kind": {
+        **UNIT_KINDS,
+        **{name: kind.title for name, kind in trains.KINDS.items()},
+        **{name: kind.title for name, kind in KINDS.items()},
+    },
+    "proved_by": terms.PROOFS,
 }
 _LABELS = {
     "other_master": "other SM",
@@ -60,8 +78,8 @@ def _value(name: str, value: Any) -> str:
     if re.fullmatch(r"\d\d:\d\d:00", text):
         return text[:5].replace(":", " ")
     if re.fullmatch(r"\d{4}-\d\d-\d\d(T[\d:]{8}(Z|[+-]\d\d:\d\d))?", text) and name in (
-        "value",
-        "day",
+        *("value", "day"),
+        *("until", "block_until", "returns_by"),
     ):
         return _moment(text)
     return _CHOICES.get(name, _CHOICES.get(name.rpartition("_")[2], {})).get(text, text)

@@ -7,7 +7,12 @@ from registers.models import Passage
 from registers.paper.corrections import Cell
 from registers.rules.state import End, Outcome
 
-_WORDS = {"": "Open", "cleared": "Did not arrive complete", "stale": "Closed at a recovery"}
+_WORDS = {
+    "": "Open",
+    "cleared": "Did not arrive complete",
+    "stale": "Closed at a recovery",
+    "returned": "Came back",
+}
 
 
 def never_complete(passages: Collection[Passage]) -> set[UUID]:

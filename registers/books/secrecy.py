@@ -1,4 +1,4 @@
-"""A private number is a password for as long as its passage is open."""
+"""A private number is a password for as long as its passage or block is open."""
 
 import copy
 import re
@@ -6,15 +6,16 @@ from collections.abc import Iterable
 from typing import Any, TypeVar
 from uuid import UUID
 
-from registers.models import Correction, Passage, Remark, Role, Staff
+from registers.models import Block, Correction, Passage, Remark, Role, Staff, TrainSignalRow
 from registers.retention.holds import holds_passage
 from tickets.models import Authority, PrintedForm
 
 WITHHELD = "withheld"
+_NUMBER = re.compile(r"\b(PN|Check code) [0-9]+(?:\N{NO-BREAK SPACE}[0-9]+)?")
 Row = TypeVar("Row")
 
 
-def may_see_private_number(staff: Staff, passage: Passage) -> bool:
+def may_see_private_number(staff: Staff, passage: Passage | Block) -> bool:
     if passage.closed_at is not None or holds_passage(staff, passage):
         return True
     return staff.role == Role.STATION_MASTER and staff.station_id == passage.register.station_id
@@ -22,8 +23,13 @@ def may_see_private_number(staff: Staff, passage: Passage) -> bool:
 
 def subjects_hidden_from(staff: Staff, subjects: Iterable[UUID]) -> set[UUID]:
     """Those of these subjects whose private numbers this person may not see."""
-    passages = Passage.objects.filter(id__in=set(subjects)).select_related("register")
-    return {passage.id for passage in passages if not may_see_private_number(staff, passage)}
+    among = {"id__in": set(subjects), "closed_at": None}
+    still_open: list[Passage | Block] = [
+        each
+        for model in (Passage, Block)
+        for each in model.objects.filter(**among).select_related("register")
+    ]
+    return {each.id for each in still_open if not may_see_private_number(staff, each)}
 
 
 def redact(rows: Iterable[Row], secret: set[UUID]) -> list[Row]:
@@ -36,13 +42,13 @@ def _without_numbers(original: Any) -> Any:
     if isinstance(row, Correction):
         if row.field == "private_number":
             row.old = row.new = WITHHELD
-    elif isinstance(row, Remark):
-        row.text = re.sub(r"\bPN [0-9]+", f"PN {WITHHELD}", row.text)
-    else:
+    elif not isinstance(row, Remark):
         for column in row.secret_columns if isinstance(row, PrintedForm) else ("private_number",):
             if getattr(row, column) is not None:
                 # An authority's template spells the number, and says itself that it is withheld.
                 setattr(row, column, None if isinstance(row, Authority) else WITHHELD)
+    if isinstance(row, Remark | TrainSignalRow):
+        row.text = _NUMBER.sub(rf"\1 {WITHHELD}", row.text)
     if getattr(row, "gates", None):
         row.gates = [{**gate, "pn": gate["pn"] and WITHHELD} for gate in row.gates]
     return row

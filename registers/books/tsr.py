@@ -39,7 +39,7 @@ ROWS_A_PART = 100
 _FILLING = (
     *("receive", "issue", "issue_by_hand", "deliver", "depart", "record_departure", "arrive"),
     *("clear_section", "record_arrival", "record_refusal", "cancel_inquiry", "cancel_reply"),
-    "record_detained",
+    *("record_detained", "arrive_back", "record_return"),
 )
 
 

@@ -36,7 +36,7 @@ def _copy(register: Register, journal: Journal) -> Copy:
 
 
 def _has_open_passage(journal: Journal) -> bool:
-    return any(line.passage for line in stored.register_state(journal).book.lines)
+    return any(line.in_use for line in stored.register_state(journal).book.lines)
 
 
 def export(
@@ -58,8 +58,8 @@ def export(
     journals = Journal.objects.in_bulk([register.id for register in registers])
     if not with_open_passages and any(map(_has_open_passage, journals.values())):
         raise BundleError(
-            f"A train is being dealt with at {station}, and the bundle would hold its private "
-            "number. Try again when it has arrived, or ask the SM to export."
+            f"A train or block is being dealt with at {station}, and the bundle would hold its "
+            "private number. Try again when the line is free, or ask the SM to export."
         )
     copies = [_copy(register, journals[register.id]) for register in registers]
     training, key = Installation.objects.get().training, keys.signing_key()

@@ -37,6 +37,8 @@ OUTCOMES = {
     "cleared": "not arrived complete",
     "cancelled": "not run",
     "refused": "not run",
+    # Release 1.0, which the other end may have, enters a train that comes back as cancelled.
+    "returned": "not run",
     "stale": "closed at a recovery",
 }
 

@@ -2,17 +2,19 @@
 
 import re
 import unicodedata
-from datetime import time
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from django import forms
 
-from registers.rules import times
-from registers.rules.context import western_digits
+from registers.rules import cautions, times
+from registers.rules.context import clock_time, western_digits
 from registers.rules.text import gettext_noop as _
 
 # Joiners shape Devanagari and Telugu, so they are the only invisible marks that are kept.
 _JOINERS = "\u200c\u200d"
+# A time of day further ahead than this is taken for one that has just passed.
+LONGEST_AHEAD = timedelta(hours=22)
 
 
 def one_line(typed: str) -> str:
@@ -72,6 +74,29 @@ class Number(Figures):
         return whole_number(typed)
 
 
+class Speed(Figures):
+    FASTEST = 200
+
+    def to_python(self, value: Any) -> int | None:
+        typed = re.sub(r"(?i)\s*(km/?h|kmph)$", "", str(value or "").strip())
+        speed = whole_number(typed)
+        if typed and (speed is None or speed > self.FASTEST):
+            raise forms.ValidationError(_("Type a speed from 1 to 200, in figures."))
+        return speed
+
+
+class Kilometre(ShortText):
+    def __init__(self, label: str, **options: Any) -> None:
+        super().__init__(label, 14, required=False, **options)
+        self.widget.attrs["class"] = "figures"
+
+    def to_python(self, value: Any) -> str:
+        typed = super().to_python(value).upper().replace(" ", "").removeprefix("KM")
+        if typed and not cautions.KILOMETRE.fullmatch(typed):
+            raise forms.ValidationError(_("Type the kilometre as 212, 212/4 or 212.4."))
+        return typed
+
+
 class Count(Figures):
     """A serial or a counter, which is 0 before its first use."""
 
@@ -105,6 +130,16 @@ class TimeOfDay(Figures):
             return times.parse(typed) if typed else None
         except ValueError as error:
             raise forms.ValidationError(error.args[0]) from error
+
+
+def end_time(typed: time, now: datetime) -> datetime:
+    """The next moment at which the clock shows this time."""
+    moment = times.latest(typed, times.booked(now) + LONGEST_AHEAD)
+    if moment < now:
+        raise forms.ValidationError(
+            _("That time has passed: it is now {time}.", time=clock_time(times.booked(now)))
+        )
+    return moment
 
 
 class Gate(ShortText):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
-from registers.rules import two_books, wording
+from registers.rules import cautions, papers, two_books, wording
 from registers.rules.context import RuleContext, clock_time, same_train
 from registers.rules.other_end import last_trains
 from registers.rules.state import Link, Outcome, PastTrain, Stage
@@ -41,6 +41,12 @@ def disagreement(ctx: RuleContext) -> list[Pair]:
 def news(ctx: RuleContext) -> Iterator[str]:
     """Warnings about the open passage, which belong above the words to say."""
     ours, there = ctx.line.passage, ctx.layout.there
+    if (leaving := papers.train_to_leave(ctx.line)) and (owed := cautions.owed_to_train(ctx)):
+        yield _(
+            "Stop train {train} here for a caution order: {cautions}.",
+            train=leaving.train,
+            cautions=cautions.listed(owed),
+        )
     if difference := two_books.difference(ctx):
         yield (
             _(
@@ -56,6 +62,9 @@ def news(ctx: RuleContext) -> Iterator[str]:
     told = [_("{there} has cancelled, at {time}.", **names)]
     if closed.outcome == Outcome.REFUSED:
         told = [_("{there} has refused line clear, at {time}.", **names)]
+    if closed.outcome == Outcome.RETURNED:
+        yield _("{there} has entered that the train is back, at {time}.", **names)
+        return
     told.append(wording.reason(closed.reason))
     if ours.stage == Stage.ENTERED:
         told.append(_("Ask where the train is. If it does come in, enter its arrival."))

@@ -11,6 +11,7 @@ from registers.accounts.access import SignedIn
 from registers.actions import handover
 from registers.actions.handover_form import HandoverForm
 from registers.common.translation import translated
+from registers.desk import in_force
 from registers.desk.page import Desk
 from registers.desk.views import REFUSED, for_station_masters
 from registers.rules.text import gettext_noop as _
@@ -21,12 +22,13 @@ def hand_over(request: SignedIn, here: str) -> HttpResponse:
     statuses = Desk(request.user, here).statuses
     if not statuses:
         return redirect("desk", here)
+    standing = {"statuses": statuses, "running_lines": list(in_force.running_lines(statuses))}
     if request.method != "POST":
         form = HandoverForm(request.user, [status.snapshot for status in statuses])
-        return render(request, "desk/handover.html", {"statuses": statuses, "form": form})
+        return render(request, "desk/handover.html", {**standing, "form": form})
     result = handover.hand_over(staff=request.user, data=request.POST, request=request)
     if not result.accepted:
-        context = {"statuses": statuses, "form": result.form, "refusal": result}
+        context = {**standing, "form": result.form, "refusal": result}
         return render(request, "desk/handover.html", context, status=REFUSED)
     messages.success(request, saved_post.duty_changed(result.made))
     if form := result.form:

@@ -7,10 +7,12 @@ from django.urls import reverse
 
 from registers.actions.base_form import STEP_FORMS
 from registers.books import link
-from registers.rules import alarms, terms
+from registers.rules import alarms, blocks, cautions, terms
+from registers.rules.block_holds import TheirBlock
 from registers.rules.context import RuleContext
 from registers.rules.holds import LineHold, ObstructedHold, OwnPassage, TheirPassage, holds
 from registers.rules.next_step import NextStep, next_step
+from registers.rules.procedures import unit_in
 from registers.rules.state import IN_SECTION, End
 from registers.rules.step import Step
 from registers.rules.steps import STEPS
@@ -67,10 +69,27 @@ class LineStatus:
 
     @cached_property
     def holds(self) -> list[LineHold]:
-        """What holds the line. A passage is told once, and not at all until a recovery."""
+        """What holds the line. A passage or a block is told once."""
         ctx = self.ctx
         untold = (OwnPassage,) * ctx.line.recovering + (TheirPassage,) * bool(ctx.line.passage)
-        return [hold for hold in holds(ctx) if not isinstance(hold, untold)]
+        told = [hold for hold in holds(ctx) if not isinstance(hold, untold)]
+        return [
+            hold
+            for hold in told
+            if not isinstance(hold, TheirBlock)
+            or blocks.their_block(hold.block, ctx.line) not in ctx.line.blocks
+        ]
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        return [cautions.in_words(each) for each in cautions.in_force(self.ctx)]
+
+    @property
+    def units(self) -> list[int]:
+        """Where to draw each unit that is out, or may be. Each starts from its own end."""
+        out = [trip.unit for trip in unit_in.may_come_in(self.ctx.line)]
+        ours = sum(unit.from_here for unit in out)
+        return [*range(60, 100, 13)][:ours] + [*range(180, 140, -13)][: len(out) - ours]
 
     @property
     def obstructed(self) -> bool:

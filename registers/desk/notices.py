@@ -94,12 +94,14 @@ def _pairing(status: LineStatus) -> Iterator[Notice]:
             _(
                 "This pairing is of version 1. It does not check a ticket on the instrument, a "
                 "train that was not begun on paper, or an arrival entered before the departure. "
+                "Blocks and their units are voice only. "
                 "Pair again once {there} has upgraded.",
                 there=there,
             ),
             _("Pair again"),
             page,
-            warning=ctx.line.passage is not None and ctx.line.passage.working != Working.PAPER,
+            warning=bool(ctx.line.blocks)
+            or (ctx.line.passage is not None and ctx.line.passage.working != Working.PAPER),
         )
     if (
         ctx.on_paper
@@ -163,6 +165,10 @@ def notices(status: LineStatus, staff: Staff) -> Iterator[Notice]:
     yield from _vhf(status)
     yield from _counter_inquiry(status)
     unadvised = [words for whom, words in terms.ADVISED.items() if whom not in state.advised]
-    if ctx.line.suspended and unadvised and not status.next_step.due and ctx.line.passage is None:
+    at_leisure = not status.next_step.due and ctx.line.passage is None
+    if ctx.line.suspended and unadvised and (at_leisure or not state.advised):
         text = _("Not yet advised: {whom}. No train waits for this.", whom=joined(unadvised, ", "))
         yield Notice(text, _("Record whom you advised"), status.step_url("advise"))
+    if state.resumption_unadvised and not ctx.on_paper:
+        text = _("Nobody is recorded as advised that block working is resumed (BWM 8.11d).")
+        yield Notice(text, _("Record whom you advised"), status.step_url("advise_resumption"))

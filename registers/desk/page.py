@@ -9,11 +9,13 @@ from registers.accounts import access
 from registers.desk import (
     comparison,
     connecting_trains,
+    in_force,
     notices,
     offers,
     phone_script,
     polling,
     progress,
+    to_write,
 )
 from registers.desk.active_form import ActiveForm
 from registers.desk.line_status import LineStatus
@@ -61,7 +63,8 @@ class Desk:
         on_duty = status.snapshot.station.on_duty == self.staff.id
         coming = connecting_trains.trains_for(status, self.statuses)
         if active is None and status.next_step.step:
-            preset = {"train": coming[0].train} if len(coming) == 1 else {}
+            preset = {"about": status.next_step.about, "unit": status.next_step.unit}
+            preset |= {"train": coming[0].train} if len(coming) == 1 else {}
             form = actions.blank_form(status.snapshot, status.next_step.step, preset)
             active = ActiveForm(form, takes_focus=not ticket.get("first_print")) if form else None
         primary_actions, more_actions = offers.offers(
@@ -85,6 +88,9 @@ class Desk:
             "disagreement": comparison.disagreement(status.ctx),
             "primary_actions": primary_actions if on_duty else [],
             "more_actions": more_actions if on_duty else [],
+            "needs": offers.needs_the_line(status) if on_duty else [],
+            "in_force": in_force.items(status, self.statuses),
+            "to_write": to_write.papers_due(status),
             "emergencies": offers.emergencies(status) if on_duty else [],
             "alarmed": [each for each in self.statuses if each.alarms],
             "due": [each for each in self.statuses if each.next_step.due],

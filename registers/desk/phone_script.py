@@ -6,6 +6,7 @@ they have stopped being true.
 
 from collections.abc import Iterator
 
+from registers.desk import block_script
 from registers.desk.line_status import LineStatus
 from registers.rules import alarms, codes, no_exchange, other_end, terms, times, two_books, wording
 from registers.rules.context import RuleContext, clock_time
@@ -22,7 +23,6 @@ from registers.rules.state import (
 from registers.rules.terms import COUNTER_INQUIRY
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
-from tickets.words import in_words
 
 
 def _because(reason: str) -> str:
@@ -41,8 +41,10 @@ def _detained(train: str) -> str:
     return _("The train is and shall be detained.")
 
 
-def _with_code(words: str, code: str) -> str:
-    return joined([words, _("Check code {code}.", code=wording.spoken(code)) if code else ""])
+def _return(passage: OpenPassage) -> str:
+    if passage.returns_by is None:
+        return ""
+    return _("It will come back here by {time}.", time=clock_time(passage.returns_by))
 
 
 def _cannot_go(ctx: RuleContext) -> str:
@@ -91,7 +93,9 @@ def _while_open(ctx: RuleContext, passage: OpenPassage) -> str:
                 train=passage.train,
                 time=clock_time(passage.left_at),
             )
-        return _with_code(words, codes.open_code(ctx) if other_end.freed_as_on_paper(ctx) else "")
+        return wording.with_code(
+            words, codes.open_code(ctx) if other_end.freed_as_on_paper(ctx) else ""
+        )
     if passage.stage == Stage.WITHDRAWN and alarms.train_left(ctx):
         return _(
             "Line clear for train {train} was withdrawn, but it has left. Tell me where it is.",
@@ -109,19 +113,22 @@ def _while_open(ctx: RuleContext, passage: OpenPassage) -> str:
             direction=direction,
             time=clock_time(passage.asked_at or passage.at),
         )
-        return _with_code(joined([_numbered(passage.message_number), words]), codes.open_code(ctx))
+        return wording.with_code(
+            joined([_numbered(passage.message_number), words, _return(passage)]),
+            codes.open_code(ctx),
+        )
     if passage.stage != Stage.GRANTED:
         return ""
     if _is_live(ctx):
         words = _(
-            "Line is clear for train {train}, {direction} direction. Private number {pn}, "
-            "{pn_in_words}.",
+            "Line is clear for train {train}, {direction} direction.",
             train=train,
             direction=direction,
-            pn=passage.pn,
-            pn_in_words=in_words(passage.pn or 0).lower(),
         )
-        return _with_code(words, codes.open_code(ctx) if passage.working == Working.PAPER else "")
+        words = joined([words, wording.private_number(passage.pn)])
+        return wording.with_code(
+            words, codes.open_code(ctx) if passage.working == Working.PAPER else ""
+        )
     why = _cannot_go(ctx)
     return why and _("Do not send train {train}. {why} Tell me where it is.", train=train, why=why)
 
@@ -134,6 +141,8 @@ def _once_closed(closed: ClosedPassage) -> str:
             return joined([_("Refusal understood."), _detained(train)])
         case End.X, Outcome.CANCELLED:
             return joined([_("Cancelled at {time}.", time=time), because, _detained(train)])
+        case End.X, Outcome.RETURNED:
+            return _("Train {train} is back here complete, at {time}.", train=train, time=time)
         case End.Y, Outcome.ARRIVED:
             return joined(
                 [
@@ -177,15 +186,19 @@ def _about_the_last_train(status: LineStatus) -> str:
     if retracted and closed and closed.outcome in RAN and said is None:
         return ""
     if said and closed and said.passage == closed.id:
-        return _with_code(_once_closed(closed), codes.closing_code(ctx))
+        return wording.with_code(_once_closed(closed), codes.closing_code(ctx))
     if said:
         words = _detained(said.train)
         if said.kind == Outcome.ARRIVED:
             words = _("Train {train} is here complete.", train=said.train)
         elif said.kind == Outcome.CLEARED:
             words = _("Train {train} is out of the section.", train=said.train)
-        return _with_code(words, codes.closing_code(ctx))
-    if closed and ctx.line.passage is None and _still_to_be_heard(status, closed):
+        return wording.with_code(words, codes.closing_code(ctx))
+    if (
+        closed
+        and not (ctx.line.passage or ctx.line.last_block_entry)
+        and _still_to_be_heard(status, closed)
+    ):
         return _once_closed(closed)
     return ""
 
@@ -220,6 +233,7 @@ def _sentences(status: LineStatus, name: str) -> Iterator[str]:
     elif line.obstructions and line.passage is None and ctx.linked_other_end is None:
         yield _("The line is obstructed. Send nothing.")
     yield _about_the_last_train(status)
+    yield from block_script.sentences(ctx)
     if line.passage:
         yield _while_open(ctx, line.passage)
     elif status.next_step.step in ("open_inquiry", "open_reply"):

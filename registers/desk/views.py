@@ -126,10 +126,8 @@ def _announce(request: SignedIn, action: str, result: actions.Result) -> None:
             messages.INFO,
             _("That form was already entered at {time}. Nothing was entered again.", time=time),
         )
-    else:
-        say(messages.SUCCESS, _("{step}: entered at {time}.", step=STEPS[action].title, time=time))
-    if second := made.get("followed_by"):
-        say(messages.SUCCESS, _("{step}: entered at {time}.", step=STEPS[second].title, time=time))
+    for step in filter(None, ("" if result.repeated else action, made.get("followed_by"))):
+        say(messages.SUCCESS, _("{step}: entered at {time}.", step=STEPS[step].title, time=time))
     for warning in made.get("warnings", ()):
         say(messages.WARNING, joined([warning, _("A supervisor will see this.")]))
     if advice := made.get("advice"):
@@ -143,6 +141,8 @@ def _announce(request: SignedIn, action: str, result: actions.Result) -> None:
                 text=message["text"],
             ),
         )
+    if words := made.get("say"):
+        say(messages.INFO, _("Say: “{words}”", words=words))
     if paper := made.get("paper"):
         words = translated(
             _("Print {form} No. {number}", form=paper["form"], number=paper["number"])

@@ -1,13 +1,15 @@
 """The voice call between paired ends: what one desk has shown, for the other to type."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from registers.drill import blocks as drill_blocks
 from registers.models import Register
-from registers.rules import codes
-from registers.rules.context import RuleContext, clock_time
-from registers.rules.state import End, Stage, Working
+from registers.rules import block_codes, blocks, codes
+from registers.rules.context import RuleContext, clock_time, train_key
+from registers.rules.state import End, Stage, UnitStage, Working
 from registers.state import snapshots
 
 # The message whose code each action takes.
@@ -21,7 +23,15 @@ _TAKES = {
     "confirm_arrival": "left",
     "record_arrival": "arrived",
     "record_detained": "detained",
+    "record_return": "detained",
     "remove_obstruction": "detained",
+}
+# The action that takes the code of a unit at each stage.
+_ANSWERS = {
+    UnitStage.PERMITTED: "send_unit",
+    UnitStage.SENT: "unit_arrived",
+    UnitStage.ARRIVED: "record_unit_arrived",
+    UnitStage.CANCELLED: "cancel_unit",
 }
 
 
@@ -36,6 +46,20 @@ def _showing(ctx: RuleContext) -> dict[str, str]:
     return shown
 
 
+def _block_codes(ctx: RuleContext) -> Iterator[tuple[tuple[str, str], str]]:
+    """The codes of this desk's blocks and units, each by the action that takes it and its name."""
+    for block in blocks.remembered(ctx.line):
+        yield (
+            ("grant_block" if block.ours else "receive_block", block.number),
+            block_codes.of_block(ctx, block),
+        )
+        for unit in block.units:
+            yield (
+                (_ANSWERS.get(unit.stage, ""), train_key(unit.name)),
+                block_codes.of_unit(ctx, block, unit),
+            )
+
+
 @dataclass
 class Call:
     # By station code, once that end has made an entry.
@@ -47,6 +71,10 @@ class Call:
         default_factory=dict
     )
 
+    # The latest code of each message about a block: by who hears it, the line, the action that
+    # takes it, and its unit or the block's number.
+    of_blocks: dict[tuple[str, str, str, str], str] = field(default_factory=dict)
+
     def _desk(self, code: str, line: str) -> RuleContext | None:
         return snapshots.read(self.ends[code], line).ctx if code in self.ends else None
 
@@ -57,12 +85,39 @@ class Call:
         if passage and passage.end == End.X and passage.asked_at:
             code = shown.get("asked") or (before[2] if before else None)
             self.asking[to] = passage.coded_at or passage.asked_at, passage.message_number, code
+        self.of_blocks |= {(*to, *about): code for about, code in _block_codes(ctx) if code}
         listener = self._desk(*to)
         if listener and listener.line.passage:
             self.said |= {(listener.line.passage.id, kind): code for kind, code in shown.items()}
 
-    def heard(self, listener: Register, line: str, action: str) -> dict[str, Any]:
+    def line_asked(self, listener: Register, action: str) -> str | None:
+        """The line of the other end's request, for a step that answers it."""
+        for line in listener.layout.lines if action == "grant_block" else ():
+            speaker = self._desk(listener.there.code, line)
+            if speaker and any(not block.granted for block in speaker.line.blocks):
+                return line
+        return None
+
+    def _about_block(
+        self, listener: Register, ctx: RuleContext, action: str, given: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        speaker = self._desk(listener.there.code, ctx.line_name)
+        told = drill_blocks.heard(ctx.line, speaker.line if speaker else None, action, given)
+        name, kind = str(given.get("unit") or told.get("unit") or ""), given.get("kind") or ""
+        asked = blocks.chosen((b for b in ctx.line.blocks if not b.granted), kind=kind, unit=name)
+        name = name or next((trip.unit.name for trip in blocks.outstanding(ctx.line)), "")
+        about = {"grant_block": told.get("refers_to"), "receive_block": asked and asked.number}
+        key = (listener.here.code, ctx.line_name, action, about.get(action, train_key(name)) or "")
+        return {name: value for name, value in told.items() if value} | {
+            "code": self.of_blocks.get(key)
+        }
+
+    def heard(
+        self, listener: Register, line: str, action: str, given: Mapping[str, Any] | None = None
+    ) -> dict[str, Any]:
         ctx, speaker = snapshots.read(listener, line).ctx, self._desk(listener.there.code, line)
+        if action in (*drill_blocks.STEPS, "issue_caution"):
+            return self._about_block(listener, ctx, action, given or {})
         theirs = speaker.line.passage if speaker else None
         if action == "grant":
             asked_at, number, code = self.asking.get(

@@ -9,7 +9,7 @@ from registers import actions
 from registers.actions import Result
 from registers.actions.base_form import EntryForm
 from registers.actions.procedures.catching_up import COLUMNS, ROWS, BringForwardForm
-from registers.drill import defaults
+from registers.drill import blocks, defaults
 from registers.models import Register, Staff
 from registers.rules.context import same_train
 from registers.rules.state import End
@@ -51,6 +51,10 @@ def locate(
     step, layout = step_for(action, lines[0].ctx), register.layout
     if len(lines) == 1 or step.scope != "line":
         return lines[0]
+    if action in (*blocks.STEPS, *blocks.OF_PAPERS):
+        return lines[0].on(blocks.line_for([each.ctx for each in lines], action, given or {}))
+    if action == "retract_arrival" and (with_unit := [e for e in lines if e.ctx.line.last_unit_in]):
+        return with_unit[0]
     if step.end:
         return lines[0].on(layout.sends if step.end == End.X else layout.receives)
     if action == "bring_forward":

@@ -10,7 +10,7 @@ from registers.drill.script import DrillStep
 from registers.drill.setup import DrillSetup
 from registers.models import Correction
 from registers.models.forms import LineClearForm
-from registers.paper.printed_forms import as_printed, papers, printed_forms
+from registers.paper.printed_forms import as_printed, by_form_name, papers, printed_forms
 from tickets.models import Authority
 from tickets.paper import CopyKind
 
@@ -26,15 +26,21 @@ class Papers:
         if not result.made.get("serial"):
             return None
         staff, register = setup.staff[step.by], setup.registers[step.by, step.other]
-        found = papers(
-            printed_forms(), subject=result.made["subject"], serial=result.made["serial"]
-        )
+        made = result.made
+        models = [by_form_name(made["form"])] if "form" in made else printed_forms()
+        found = papers(models, subject=made["subject"], serial=made["serial"])
         paper = max(found, key=lambda each: isinstance(each, Authority))
         name = slugify(f"{step.number:04d} {step.by} {paper.form_name} {paper.serial:06d}")
         path = self.folder / f"{name}.pdf"
         if isinstance(paper, Authority):
             # Each printing of an authority is logged, as at the desk.
-            filling.perform(staff=staff, register=register, action=paper.print_step, line=step.line)
+            filling.perform(
+                staff=staff,
+                register=register,
+                action=paper.print_step,
+                line=step.line,
+                about=str(paper.id),
+            )
             path.write_bytes(as_printed(paper, CopyKind.AUTHORITY).render())
         else:
             self._forms.append((paper.subject, path))

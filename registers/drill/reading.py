@@ -24,7 +24,7 @@ from registers.drill.script import (
     StepTable,
     Table,
 )
-from registers.rules import terms
+from registers.rules import block_kinds, terms, trains
 from registers.rules.steps import STEPS
 
 MEGABYTES = 8
@@ -164,6 +164,9 @@ def _step(script: Script, number: int, step: StepTable) -> DrillStep:
         (step.station, script.stations, "station"),
         (step.cause, terms.CAUSES, "cause"),
         (step.means, terms.MEANS, "means"),
+        (step.kind, [*block_kinds.KINDS, *trains.KINDS], "kind"),
+        (step.unit_kind, block_kinds.UNIT_KINDS, "kind of unit"),
+        (step.clears_at, script.stations, "station"),
     ):
         if value is not None:
             _known(value, names, what)

@@ -8,6 +8,9 @@ from registers.rules.steps import STEPS
 
 _GIVEN = {
     "train": "train {}",
+    "kind": "{}",
+    "unit": "{}",
+    "caution": "“{}”",
     "pn": "PN {}",
     "reason": "“{}”",
     "station": "at {}",

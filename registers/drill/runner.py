@@ -8,7 +8,9 @@ from typing import Any
 
 from registers.actions import Result
 from registers.common import clock
+from registers.common.fields import whole_number
 from registers.drill import filling
+from registers.drill.defaults import PNS_IN_USE
 from registers.drill.others import OTHER_ACTIONS
 from registers.drill.papers import Papers
 from registers.drill.script import DrillStep, Script
@@ -55,9 +57,10 @@ def run(script: Script, pdf_folder: Path | None = None) -> Iterator[Played]:
     with clock.set_to(script.steps[0].at):
         setup = set_up(script)
     papers = Papers(pdf_folder) if pdf_folder else None
+    pns = {whole_number(str(step.given.get("pn"))) for step in script.steps}
     for step in script.steps:
         with clock.set_to(step.at):
-            result = _enter(setup, step)
+            result = _enter(setup, step, pns)
             played = Played(step, result, alarm=_alarm(setup, step), findings=_findings(result))
             if papers and played.result.accepted:
                 played.pdf = papers.file_for(setup, step, played.result)
@@ -75,18 +78,20 @@ def _findings(result: Result) -> tuple[str, ...]:
     return tuple(result.made.get("findings", ()))
 
 
-def _enter(setup: DrillSetup, step: DrillStep) -> Result:
+def _enter(setup: DrillSetup, step: DrillStep, pns: set[int | None]) -> Result:
     if step.action in OTHER_ACTIONS:
         return OTHER_ACTIONS[step.action](setup, step)
     register = setup.registers[step.by, step.other]
     call = setup.calls.get(register.section_id)
-    line = filling.locate(register, step.action, step.line, step.given).line if call else ""
+    chosen = step.line or (call.line_asked(register, step.action) if call else None)
+    line = filling.locate(register, step.action, chosen, step.given).line if call else ""
+    heard = call.heard(register, line, step.action, step.given) if call else {}
     result = filling.perform(
         staff=setup.staff[step.by],
         register=register,
         action=step.action,
-        line=step.line,
-        **{**(call.heard(register, line, step.action) if call else {}), **step.given},
+        line=chosen,
+        **{**heard, **step.given, PNS_IN_USE: pns},
     )
     if call and result.accepted:
         call.listen(register, line)

@@ -73,6 +73,22 @@ class StepTable(Table):
     train_returned: bool | None = None
     already_done: bool | None = None
 
+    kind: str | None = None
+    unit: Figures | None = None
+    unit_kind: str | None = None
+    clears_at: str | None = None
+    no_work_began: bool | None = None
+    no_accident: bool | None = None
+    not_last: bool | None = None
+    work_places_apart: bool | None = None
+    until: str | None = None
+    returns_by: str | None = None
+    caution: str | None = None
+    speed: Figures | None = None
+    power_block: bool | None = None
+    not_electric: bool | None = None
+    train_reached: bool | None = None
+
     trains: list[TrainTable] | None = None
     in_section: TrainTable | None = None
     code: str | None = None

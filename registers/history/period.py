@@ -18,7 +18,7 @@ from django.db.models import Q, QuerySet
 from registers.common import clock
 from registers.common.dates import span
 from registers.journal.tables import plain
-from registers.models import Correction, Entry, Passage, Suspension, TrainSignalRow
+from registers.models import Block, Caution, Correction, Entry, Passage, Suspension, TrainSignalRow
 from registers.rules.terms import IST
 from tickets.times import ddmmyyyy, hhmm
 
@@ -57,7 +57,7 @@ class Period:
         return cls(start, end)
 
     @classmethod
-    def of_passage(cls, passage: Passage) -> "Period":
+    def of_passage(cls, passage: Passage | Block) -> "Period":
         moments = passage.opened_at, passage.closed_at or clock.now() + timedelta(minutes=1)
         return cls(min(moments), max(moments))
 
@@ -112,6 +112,9 @@ class Period:
         """Queries whose rows' subjects are, together, the records in this period."""
         for condition in self.overlaps("opened_at", "closed_at"):
             yield Passage.objects.filter(condition, register__in=registers)
+            yield Block.objects.filter(condition, register__in=registers)
+        for condition in self.overlaps("imposed_at", "cancelled_at"):
+            yield Caution.objects.filter(condition, register__in=registers)
         for condition in self.overlaps("began_at", "resumed_at"):
             yield Suspension.objects.filter(condition, register__in=registers)
         yield TrainSignalRow.objects.filter(self.rows(), register__in=registers)

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 
 from registers.common.batches import in_batches
 from registers.history.period import Period, standing_at
-from registers.models import Correction, Entry, Passage, Remark, TrainSignalRow
+from registers.models import Block, Caution, Correction, Entry, Passage, Remark, TrainSignalRow
 from registers.paper.printed_forms import printed_forms
 from registers.rules.context import train_key
 
@@ -29,7 +29,18 @@ def select(register: UUID, period: Period, train: str = "") -> set[UUID]:
             chosen |= {row.subject for row in occurrences_during(passage)}
             chosen |= standing_at(register, passage.opened_at)
             chosen |= {passage.suspension} if passage.suspension else set()
+            chosen |= _in_force_during(passage)
+        for block in Block.objects.filter(id__in=batch):
+            chosen |= _in_force_during(block) | standing_at(register, block.opened_at)
     return chosen | _removals(register, chosen)
+
+
+def _in_force_during(record: Passage | Block) -> set[UUID]:
+    """The blocks of its line, and the section's cautions, that stood while it was open."""
+    during, own = Period.of_passage(record), {"register": record.register_id}
+    blocks = Block.objects.filter(during.touches("opened_at", "closed_at"), line=record.line, **own)
+    cautions = Caution.objects.filter(during.touches("imposed_at", "cancelled_at"), **own)
+    return {*blocks.values_list("id", flat=True), *cautions.values_list("id", flat=True)}
 
 
 def occurrences_during(passage: Passage) -> QuerySet[TrainSignalRow]:
@@ -67,14 +78,16 @@ def _naming(train: str, subjects: Collection[UUID]) -> set[UUID]:
     """
     among, key = {"subject__in": subjects}, train_key(train)
     named: list[Any] = list(
-        Correction.objects.filter(field="train", **among).values_list("subject", "new")
+        Correction.objects.filter(field__in=("train", "unit"), **among).values_list(
+            "subject", "new"
+        )
     )
     for model in (TrainSignalRow, *printed_forms()):
         named += model.objects.filter(**among).values_list("subject", "train")
     refused = Entry.objects.filter(**among).exclude(refusal="")
     for subject, content in refused.values_list("subject", "content"):
         typed = msgspec.json.decode(content)["detail"].get("typed", {}) if content else {}
-        named.append((subject, typed.get("train") or ""))
+        named.append((subject, typed.get("train") or typed.get("unit") or ""))
 
     rows = TrainSignalRow.objects.filter(**among)
     words = [*rows.values_list("subject", "text"), *rows.values_list("subject", "reason")]

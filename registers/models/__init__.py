@@ -3,6 +3,8 @@
 from importlib import import_module
 from pkgutil import iter_modules
 
+from registers.models.block import Block, Unit
+from registers.models.caution import Caution, CautionOrder
 from registers.models.finding import Finding
 from registers.models.forms import InquiryForm, ReplyForm
 from registers.models.installation import Installation
@@ -12,11 +14,15 @@ from registers.models.network import Register, Section, Station, Train
 from registers.models.passage import Correction, Passage, Remark
 from registers.models.retention import Certificate, Hold
 from registers.models.review import Review, SetAside
+from registers.models.signal_authority import SignalAuthority
 from registers.models.staff import Role, Staff
 from registers.models.suspension import Message, Suspension
 from registers.models.tsr import TrainSignalRow
 
 __all__ = [
+    "Block",
+    "Caution",
+    "CautionOrder",
     "Certificate",
     "Correction",
     "Disposed",
@@ -39,11 +45,13 @@ __all__ = [
     "Section",
     "SerialGap",
     "SetAside",
+    "SignalAuthority",
     "Staff",
     "Station",
     "Suspension",
     "Train",
     "TrainSignalRow",
+    "Unit",
 ]
 
 # A new module of models needs no line above.

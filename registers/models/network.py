@@ -71,6 +71,8 @@ class Register(SetUp):
     signals = models.JSONField(default=list)
     # The numbers of the level crossing gates that exchange private numbers with this end.
     gates = models.JSONField(default=list)
+    # How a complete arrival is usually proved here: a key of `terms.PROOFS`, or "".
+    usual_proof = models.CharField(max_length=12, blank=True, default="")
     # The public values of the pairing in force, and of one that is not yet complete.
     pairing = models.JSONField(null=True, blank=True)
     pairing_offer = models.JSONField(null=True, blank=True)
@@ -120,7 +122,9 @@ class Register(SetUp):
 
 
 class Train(SetUp):
-    """A listed train, which only offers a description. An unlisted number is still accepted."""
+    """A listed train, which offers a description and a kind. Any other is still accepted."""
 
     number = models.CharField(max_length=20, unique=True)
     name = models.CharField(max_length=60)
+    # A key of `trains.KINDS`, or "".
+    kind = models.CharField(max_length=20, blank=True, default="")

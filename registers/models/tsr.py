@@ -29,6 +29,8 @@ class TrainSignalRow(Record):
     train = models.CharField(max_length=20)
     train_key = models.CharField(max_length=40)
     description = models.CharField(max_length=60)
+    # A key of `trains.KINDS`. Empty in a row that release 1.0 wrote.
+    train_kind = models.CharField(max_length=20, default="")
     direction = models.CharField(max_length=2)
     end = models.CharField(max_length=1)
     asked_at = models.DateTimeField(null=True)

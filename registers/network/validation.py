@@ -82,6 +82,10 @@ def going_on(journals: Iterable[Journal]) -> str:
     lines = [line for book in books for line in book.lines]
     if any(line.passage for line in lines):
         return "a train is being dealt with"
+    if any(line.blocks for line in lines):
+        return "a block is being dealt with"
+    if any(book.cautions for book in books):
+        return "a caution is in force"
     return "block working is suspended" if any(line.suspended for line in lines) else ""
 
 

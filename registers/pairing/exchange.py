@@ -102,8 +102,8 @@ def obstacle(lines: list[LineSnapshot], staff: Staff) -> str:
         return "Only the station master on duty confirms. It is under “More for this section”."
     if any(snapshot.ctx.line.recovering for snapshot in lines):
         return "This register awaits recovery. Enter that at the desk first."
-    if any(snapshot.ctx.line.passage for snapshot in lines):
-        return "A train is being dealt with. Complete or cancel that first, and then confirm."
+    if any(snapshot.ctx.line.in_use for snapshot in lines):
+        return "A train or block is being dealt with. Complete or cancel that first, then confirm."
     return ""
 
 

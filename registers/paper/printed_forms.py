@@ -29,6 +29,10 @@ def other_authorities() -> list[Any]:
     return [model for model in authorities() if not issubclass(model, Ticket)]
 
 
+def by_form_name(name: str) -> Any:
+    return next(model for model in printed_forms() if model.form_name == name)
+
+
 def kept_by_sender_of(direction: str) -> list[Any]:
     """The forms of which an end has a book, if it sends its trains in this direction."""
     return [model for model in printed_forms() if model.sent_towards in ("", direction)]

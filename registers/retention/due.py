@@ -14,6 +14,8 @@ from registers.common.batches import in_batches
 from registers.common.dates import span
 from registers.journal import chain
 from registers.models import (
+    Block,
+    Caution,
     Certificate,
     Correction,
     Disposed,
@@ -34,7 +36,7 @@ from registers.models import (
 from registers.paper.printed_forms import other_authorities, papers
 from registers.retention import holds
 from registers.retention.serials import Serials, serials_of
-from registers.rules import retention
+from registers.rules import blocks, retention
 from registers.rules.holds import holds as line_holds
 from registers.rules.terms import IST
 from registers.state import locking, snapshots
@@ -50,9 +52,12 @@ OPEN = "still open, or needed by the line as it stands"
 _COMPLETED: dict[Any, str] = {
     Passage: "closed_at",
     Suspension: "resumed_at",
+    Block: "closed_at",
+    Caution: "cancelled_at",
     Hold: "released_at",
     **dict.fromkeys((TrainSignalRow, Remark, Correction, Message), "at"),
 }
+_MAY_BE_OPEN = (Passage, Suspension, Block, Caution, Hold)
 _KEPT_FOR_GOOD: tuple[Any, ...] = (Certificate, Disposed, SerialGap)
 
 
@@ -138,7 +143,7 @@ def assess(
     # A break in the journal has the register's id as its subject.
     permanent = {register.id}.union(*map(having, _KEPT_FOR_GOOD))
     unfinished = _needed(register, journals).union(
-        *(having(model, **{_COMPLETED[model]: None}) for model in (Passage, Suspension, Hold))
+        *(having(model, **{_COMPLETED[model]: None}) for model in _MAY_BE_OPEN)
     )
     questioned = having(Finding, closed_at=None)
     held = holds.covered(holds.in_force(register.id), subjects)
@@ -188,4 +193,7 @@ def _needed(register: Register, journals: dict[UUID, Journal]) -> set[UUID]:
             for closed in filter(None, (line.closed, line.answered)):
                 if closed.answers == waiting.id or closed.id in (waiting.answers, waiting.grant):
                     names.append(closed.id)
+        if far := ctx.stored_other_line:
+            awaited = (b for b in line.closed_blocks if blocks.their_block(b, far) in far.blocks)
+            names += [block.id for block in awaited]
     return set(map(UUID, names)) | {owed.id for owed in snapshot.state.unexplained}

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from registers.history.period import Period
 from registers.history.selection import select
 from registers.models import (
+    Block,
     Entry,
     Hold,
     Journal,
@@ -58,7 +59,7 @@ def now_covering(hold: Hold) -> set[UUID] | None:
     return {*map(UUID, hold.subjects), *select(hold.register_id, period, hold.train)}
 
 
-def holds_passage(staff: Staff, passage: Passage) -> bool:
+def holds_passage(staff: Staff, passage: Passage | Block) -> bool:
     if staff.role != Role.SUPERVISOR:
         return False
     own = in_force(passage.register_id).filter(official__in=answers_for(staff))

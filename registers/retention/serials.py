@@ -1,11 +1,13 @@
 """The serials that a hold or a certificate lists, so that the signed originals can be found."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 from uuid import UUID
 
 from registers.common.batches import in_batches
+from registers.models import Unit
 from registers.paper.printed_forms import printed_forms
+from registers.rules.block_kinds import CAUTION_ORDER
 from registers.state.numbers import series
 
 Serials = dict[str, dict[str, list[Any]]]
@@ -37,17 +39,26 @@ def serials_of(register_id: UUID, subjects: Collection[UUID] | None) -> Serials:
         among = [{"subject__in": batch} for batch in in_batches(subjects)]
     return merged(
         {
-            series(book, model.form_name): {
+            name: {
                 "runs": [[serial, serial]] if serial else [],
                 "printed": [printed] if printed else [],
             }
         }
-        for model in printed_forms()
         for these in among
-        for book, serial, printed in model.objects.filter(**these).values_list(
-            "book", "serial", "printed_serial"
-        )
+        for name, serial, printed in _papers(these)
     )
+
+
+def _papers(these: dict[str, Any]) -> Iterator[tuple[str, int | None, str]]:
+    """Each paper's series, with its serial or else its printed book's."""
+    for model in printed_forms():
+        rows = model.objects.filter(**these).values_list("book", "serial", "printed_serial")
+        for book, serial, printed in rows:
+            yield series(book, model.form_name), serial, printed
+    # A unit's caution order is a printed form, and so is already listed.
+    units = Unit.objects.filter(**these).exclude(printed_serial="").exclude(form=CAUTION_ORDER)
+    for form, printed in units.values_list("form", "printed_serial"):
+        yield series("main", form), None, printed
 
 
 def in_words(serials: Serials) -> list[tuple[str, str]]:

@@ -5,42 +5,38 @@ These read the other end's book wherever it is kept here, even while the section
 
 from collections.abc import Iterator
 
-from registers.rules import no_exchange, two_books
+from registers.rules import block_alarms, no_exchange, overdue, two_books
+from registers.rules.block_kinds import KINDS
 from registers.rules.context import (
     NewFinding,
     RuleContext,
     StepInput,
 )
-from registers.rules.overdue import is_overdue
-from registers.rules.state import IN_SECTION, End, Line, OpenPassage, Stage, Working
+from registers.rules.state import End, OpenPassage, Stage, Working
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
 
 
-def _views(ctx: RuleContext) -> list[tuple[Line, Line | None]]:
-    """Each book's line, with the other's."""
-    far = ctx.stored_other_line
-    return [(ctx.line, far), (far, ctx.line)] if far else [(ctx.line, None)]
-
-
 def _passages(ctx: RuleContext) -> list[OpenPassage]:
-    return [line.passage for line, far in _views(ctx) if line.passage]
+    return [line.passage for line, far in ctx.views if line.passage]
 
 
 def line_unsafe(ctx: RuleContext) -> str:
     """Why either book says that no train may be on the line, as a sentence, or ""."""
-    if any(line.obstructions for line, far in _views(ctx)):
+    if any(line.obstructions for line, far in ctx.views):
         return _("The line is obstructed.")
     for book in (ctx.book, ctx.stored_other_end):
         if cause := no_exchange.in_book(book, ctx.line_name):
             return no_exchange.in_words(cause)
+    if block := block_alarms.bars_train(ctx):
+        return _("A {block} holds the line.", block=KINDS[block.kind].noun)
     return ""
 
 
 def _withdrawn(ctx: RuleContext) -> bool:
-    for line, far in _views(ctx):
+    for line, far in ctx.views:
         passage = line.passage
-        if passage and passage.stage == Stage.WITHDRAWN:
+        if passage and passage.stage == Stage.WITHDRAWN and not two_books.came_back(line, far):
             return True
         if passage and passage.end == End.X and passage.pn and two_books.ending(line, far):
             return True
@@ -56,25 +52,9 @@ def interrupted(ctx: RuleContext) -> bool:
     return any(book and book.interrupted for book in (ctx.book, ctx.stored_other_end))
 
 
-def _shows_a_train(ctx: RuleContext, line: Line, far: Line | None) -> bool:
-    passage = line.passage
-    if passage is None or far is None:
-        return passage is not None and passage.stage in IN_SECTION
-    if passage.end == End.X:
-        return passage.stage == Stage.DEPARTED and not two_books.arrival_shown(line, far)
-    if two_books.shown_as_sent(line, far):
-        return True
-    # When linked, X's own book is believed over what Y heard of it.
-    waiting = far.passage is not None and two_books.same_attempt(passage, far.passage)
-    denied = ctx.linked_other_end is not None and (
-        waiting or two_books.ending(line, far) is not None
-    )
-    return passage.stage == Stage.ENTERED and not denied
-
-
 def train_left(ctx: RuleContext) -> bool:
     """Whether either book shows a train on this line that the receiver has not had in."""
-    return any(_shows_a_train(ctx, line, far) for line, far in _views(ctx))
+    return any(two_books.shows_a_train(ctx, line, far) for line, far in ctx.views)
 
 
 def _may_start(ctx: RuleContext, passage: OpenPassage) -> bool:
@@ -92,15 +72,11 @@ def alarms(ctx: RuleContext) -> Iterator[str]:
     """All that the desk sounds an alarm for."""
     yield from dangers(ctx)
     yield from _overdue(ctx)
+    yield from block_alarms.overruns(ctx)
 
 
 def _overdue(ctx: RuleContext) -> Iterator[str]:
-    if not any(
-        line.passage
-        and is_overdue(ctx.layout, line.passage, ctx.now)
-        and _shows_a_train(ctx, line, far)
-        for line, far in _views(ctx)
-    ):
+    if not any(overdue.trains(ctx, ctx.stored_other_line)):
         return
     ours = ctx.line.passage
     words = [
@@ -119,7 +95,7 @@ def _overdue(ctx: RuleContext) -> Iterator[str]:
         words.append(
             _(
                 "Stop every train for the other lines of this section, and warn its crew by a "
-                "caution order from the printed book."
+                "caution order."
             )
         )
     yield joined(words)
@@ -129,7 +105,7 @@ def dangers(ctx: RuleContext) -> Iterator[str]:
     """The alarms of a line that may not be clear for a train that has it, or is about to."""
     there = ctx.layout.there
     for line, station in ((ctx.line, ctx.layout.here), (ctx.stored_other_line, there)):
-        if line and any(obstruction.retracted for obstruction in line.obstructions):
+        if line and any(each.retracted or each.retracted_unit for each in line.obstructions):
             yield (
                 _(
                     "{station} entered the last arrival wrongly. The train may still be in the "
@@ -137,9 +113,16 @@ def dangers(ctx: RuleContext) -> Iterator[str]:
                     station=station,
                 )
             )
+    yield from block_alarms.dangers(ctx)
     passages, ours = _passages(ctx), ctx.line.passage
     if not passages:
         return
+    if any(passage.unwarned for passage in passages) and train_left(ctx):
+        yield _(
+            "A train has left without its caution order. Warn its crew by any means now, and "
+            "tell {there} and the controller.",
+            there=there,
+        )
     if two_books.in_conflict(ctx):
         yield (
             _(
@@ -150,6 +133,8 @@ def dangers(ctx: RuleContext) -> Iterator[str]:
         )
     train = ours.train if ours else ""
     unsafe = stopped(ctx) or any(passage.too_late for passage in passages)
+    if unsafe and block_alarms.conflict(ctx):
+        return
     if unsafe and train_left(ctx):
         what = _("A train is in the section against a withdrawal, an obstruction or a block.")
         if train:

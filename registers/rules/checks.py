@@ -3,13 +3,18 @@
 The read-back is blind, so no message names the other end's train or private number.
 """
 
+from collections.abc import Iterator
+
+from msgspec.structs import replace
+
 from registers.rules import holds, other_end, terms, two_books
 from registers.rules.context import (
+    NewFinding,
     Refusal,
     RuleContext,
     StepInput,
 )
-from registers.rules.state import End, Stage, Working
+from registers.rules.state import End, SectionState, Stage, Working
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
 
@@ -56,6 +61,11 @@ def exchange_allowed(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 def line_free(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     return holds.refusal(ctx, holds.OccupiedHold)
+
+
+def no_passage(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    """As `line_free`, for the truth about a train, which a block never refuses."""
+    return holds.refusal(ctx, holds.OwnPassage)
 
 
 def not_obstructed(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -116,7 +126,7 @@ def gates_closed(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def repeated_pn(pn: int | None, last: int | None, advice: str) -> Refusal | None:
-    if pn != last:
+    if pn is None or pn != last:
         return None
     return Refusal(
         "pn-repeated", _("That is the same as the last PN (BWM 3.18c). {advice}", advice=advice)
@@ -126,6 +136,50 @@ def repeated_pn(pn: int | None, last: int | None, advice: str) -> Refusal | None
 def new_pn_given(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     advice = _("Cancel it on the sheet as “same as last PN”, and give the next one.")
     return repeated_pn(entry.pn, ctx.book.last_pn_given, advice)
+
+
+def pn_misheard(ctx: RuleContext) -> Refusal:
+    return Refusal(
+        "pn-mismatch",
+        _(
+            "That is not the private number that {there} gave (Ann 1.2c). Ask them to say it "
+            "again, and type what you hear.",
+            there=ctx.layout.there,
+        ),
+    )
+
+
+def new_pns_exchanged(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    advice = _("Ask {there} to replace it with the next one.", there=ctx.layout.there)
+    return new_pn_given(ctx, entry) or repeated_pn(
+        entry.pn_received, ctx.book.last_pn_received, advice
+    )
+
+
+def with_pns_exchanged(book: SectionState, entry: StepInput) -> SectionState:
+    return replace(
+        book,
+        last_pn_given=entry.pn or book.last_pn_given,
+        last_pn_received=entry.pn_received or book.last_pn_received,
+    )
+
+
+def serial_unused(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    if not entry.clashes or entry.serial_reason:
+        return None
+    return Refusal(
+        "serial-used",
+        _(
+            "{clashes} Check the number on the form. If it is right, as in a new book, say why.",
+            clashes=entry.clashes[0],
+        ),
+    )
+
+
+def serial_reused(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
+    for clash in entry.clashes:
+        reason = _("Reason: {reason}.", reason=entry.serial_reason or _("none given"))
+        yield NewFinding("records-clash", joined([clash, reason]))
 
 
 def vhf_permitted(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -153,16 +207,20 @@ def ticket_recovered(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     )
 
 
+def awaits_their_recovery(ctx: RuleContext) -> Refusal:
+    return Refusal(
+        "other-end",
+        _(
+            "{there} has not yet recovered its register. Ask them to, or go voice only.",
+            there=ctx.layout.there,
+        ),
+    )
+
+
 def other_end_on_paper(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     theirs = ctx.linked_other_line
     if theirs and theirs.recovering:
-        return Refusal(
-            "other-end",
-            _(
-                "{there} has not yet recovered its register. Ask them to, or go voice only.",
-                there=ctx.layout.there,
-            ),
-        )
+        return awaits_their_recovery(ctx)
     if theirs and (
         theirs.messages_pending or not (theirs.suspended or ctx.layout.instrument == "none")
     ):
@@ -178,7 +236,7 @@ def other_end_on_paper(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def other_end_free(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    return holds.refusal(ctx, holds.TheirPassage)
+    return holds.refusal(ctx, holds.OtherEndHold)
 
 
 def disagreement(ctx: RuleContext) -> Refusal:

@@ -49,7 +49,13 @@ class StepInput(Struct, frozen=True, kw_only=True):
     lines: tuple[str, ...] = ()
     train: str = ""
     description: str = ""
+    # Of the train, or of the block.
+    kind: str = ""
+    unit: str = ""
+    returns_by: datetime | None = None
     pn: int | None = None
+    # Where private numbers are exchanged, `pn` is the one given.
+    pn_received: int | None = None
     message_number: int | None = None
     asked_at: datetime | None = None
     # The number that a message made by this entry takes, and the one that it answers.
@@ -142,6 +148,12 @@ class RuleContext(Struct, frozen=True):
     def stored_other_line(self) -> Line | None:
         """The other end's line even while voice only, when it may alarm but refuses nothing."""
         return self.stored_other_end.line(self.line_name) if self.stored_other_end else None
+
+    @property
+    def views(self) -> list[tuple[Line, Line | None]]:
+        """This book's line and then the other's, if it is kept here, each with the other."""
+        line, far = self.line, self.stored_other_line
+        return [(line, far), (far, line)] if far else [(line, None)]
 
     @property
     def passage(self) -> OpenPassage:

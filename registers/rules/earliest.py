@@ -21,6 +21,8 @@ def line_freed(ctx: RuleContext) -> Iterator[Bound]:
             yield past.arrived_at, _("the arrival of train {train}", train=past.train)
         if line.closed:
             yield line.closed.at, _("the end of the last passage")
+        for block in line.closed_blocks[-1:]:
+            yield block.at, _("the end of the last block")
         yield line.freed_at, _("the removal of the obstruction")
         yield line.resumed_at, _("the last resumption")
 
@@ -82,7 +84,7 @@ def obstruction(ctx: RuleContext) -> Iterator[Bound]:
     A retracted arrival is lifted with the true one, which may be earlier than the retraction.
     """
     for each in ctx.line.obstructions:
-        if not each.retracted:
+        if not (each.retracted or each.retracted_unit):
             yield each.at, _("the obstruction")
         for past in ctx.line.recent:
             if each.retracted and past.passage == each.retracted:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from registers.rules import no_exchange, terms
+from registers.rules import blocks, no_exchange, terms
 from registers.rules.context import Refusal, RuleContext, clock_time
 from registers.rules.state import Obstruction, Stage
 from registers.rules.text import gettext_noop as _
@@ -78,6 +78,12 @@ class NoExchangeHold(LineHold):
     """A hold under which `exchange_allowed` lets no line clear be asked, given or used."""
 
     code = "no-exchange"
+
+
+class OtherEndHold(LineHold):
+    """A hold by something in a linked end's book, which `other_end_free` refuses."""
+
+    code = "other-end"
 
 
 class Recovery(LineHold):
@@ -176,9 +182,7 @@ class OwnPassage(OccupiedHold):
         )
 
 
-class TheirPassage(LineHold):
-    code = "other-end"
-
+class TheirPassage(OtherEndHold):
     @classmethod
     def find(cls, ctx: RuleContext) -> Iterator[LineHold]:
         if ctx.their_passage:
@@ -283,7 +287,9 @@ class EnteredObstruction(ObstructedHold):
 
     @property
     def subjects(self) -> tuple[str, ...]:
-        return tuple(filter(None, (self.obstruction.id, self.obstruction.retracted)))
+        obstruction = self.obstruction
+        unit = blocks.by_id(self.ctx.line, obstruction.retracted_unit)
+        return tuple(filter(None, (obstruction.id, obstruction.retracted, unit and unit.block.id)))
 
     @property
     def why(self) -> str:

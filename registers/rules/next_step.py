@@ -1,24 +1,10 @@
 """The one thing to do next on a line, and whose turn it is."""
 
-from msgspec import Struct
-
-from registers.rules import codes, holds, no_exchange, other_end, two_books
+from registers.rules import block_turn, cautions, codes, holds, no_exchange, other_end, two_books
 from registers.rules.context import RuleContext
 from registers.rules.state import IN_SECTION, End, Link, Outcome, Stage, Working
 from registers.rules.text import gettext_noop as _
-
-
-class NextStep(Struct, frozen=True):
-    # The step to take, or "" while there is nothing to do but wait.
-    step: str = ""
-    # What is waited for, as a sentence.
-    waiting: str = ""
-    # False for a step that is merely open to an idle desk.
-    due: bool = True
-
-
-def _wait(words: str) -> NextStep:
-    return NextStep(waiting=words, due=False)
+from registers.rules.turn import NextStep, wait
 
 
 def _obstructed(ctx: RuleContext) -> bool:
@@ -31,16 +17,16 @@ def _at_x(ctx: RuleContext) -> NextStep:
     closed = two_books.ending(ctx.line, ctx.linked_other_line)
     ended = other_end.how_reply_ended(ctx) or (closed.outcome if closed else "")
     if ours.stage == Stage.DEPARTED:
+        if ours.returns_by and not (ctx.linked_other_end and theirs is None):
+            return NextStep("arrive_back", due=False)
         if (
             ctx.linked_other_line
             and two_books.is_retracted(ctx.linked_other_line)
             and other_end.arrival_awaited(ctx)
         ):
-            return _wait(
-                _("Waiting for {there} to enter the true arrival.", there=ctx.layout.there)
-            )
+            return wait(_("Waiting for {there} to enter the true arrival.", there=ctx.layout.there))
         if theirs and other_end.arrival_awaited(ctx):
-            return _wait(_("Waiting for {there} to enter the arrival.", there=ctx.layout.there))
+            return wait(_("Waiting for {there} to enter the arrival.", there=ctx.layout.there))
         return NextStep("record_arrival", due=ctx.linked_other_end is not None and theirs is None)
     if ended == Outcome.REFUSED:
         return NextStep("record_refusal")
@@ -55,9 +41,13 @@ def _at_x(ctx: RuleContext) -> NextStep:
     ):
         return NextStep("cancel_inquiry")
     if checked and ours.stage == Stage.OPENED and theirs is None:
-        return _wait(_("Waiting for {there} to open the reply (step 2).", there=ctx.layout.there))
+        return wait(_("Waiting for {there} to open the reply (step 2).", there=ctx.layout.there))
     if checked and ours.stage == Stage.ASKED and theirs and theirs.stage == Stage.REPLIED:
-        return _wait(_("Waiting for {there} to grant line clear (step 4).", there=ctx.layout.there))
+        return wait(_("Waiting for {there} to grant line clear (step 4).", there=ctx.layout.there))
+    has_ticket = ours.stage in (Stage.ISSUED, Stage.DELIVERED)
+    signalled = ours.stage == Stage.RECEIVED and ours.working != Working.PAPER
+    if (has_ticket or signalled) and cautions.owed_to_train(ctx):
+        return NextStep("issue_caution")
     if ours.stage == Stage.RECEIVED:
         return NextStep("issue" if ours.working == Working.PAPER else "depart")
     steps = {Stage.OPENED: "ask", Stage.ASKED: "receive", Stage.ISSUED: "deliver"}
@@ -70,11 +60,13 @@ def _at_y(ctx: RuleContext) -> NextStep:
     left = ctx.linked_other_line is not None and two_books.shown_as_sent(
         ctx.line, ctx.linked_other_line
     )
+    if two_books.came_back(ctx.line, ctx.linked_other_line):
+        return NextStep("record_return")
     if ours.stage == Stage.WITHDRAWN:
         if left:
             return NextStep("record_departure")
         if other_end.detention_awaited(ctx):
-            return _wait(
+            return wait(
                 _("Waiting for {there} to recover any ticket and cancel.", there=ctx.layout.there)
             )
         return NextStep("record_detained")
@@ -82,18 +74,22 @@ def _at_y(ctx: RuleContext) -> NextStep:
         return NextStep("cancel_reply")
     if ours.stage == Stage.REPLIED:
         if checked and theirs and theirs.stage == Stage.OPENED:
-            return _wait(
+            return wait(
                 _("Waiting for {there} to ask line clear (step 3).", there=ctx.layout.there)
             )
         barred = ours.silent_gate or _obstructed(ctx) or no_exchange.cause(ctx)
         return NextStep("refuse" if barred else "grant")
+    if ours.stage == Stage.ENTERED and ours.returns_by:
+        if ctx.linked_other_end:
+            return wait(_("Waiting for {there} to enter that it is back.", there=ctx.layout.there))
+        return NextStep("record_return", due=False)
     if ours.stage == Stage.ENTERED:
         return NextStep("arrive", due=False)
     if not left and (_obstructed(ctx) or no_exchange.cause(ctx)):
         return NextStep("cancel_reply")
     if checked and theirs and not left:
         asked = theirs.stage == Stage.ASKED
-        return _wait(
+        return wait(
             _("Waiting for {there} to enter the private number (step 5).", there=ctx.layout.there)
             if asked
             else _("Waiting for {there} to send the train.", there=ctx.layout.there)
@@ -116,12 +112,12 @@ def _arrival_unproved(ctx: RuleContext) -> bool:
 def _idle(ctx: RuleContext) -> NextStep:
     theirs = ctx.their_passage
     if ctx.linked_other_line and ctx.linked_other_line.recovering and ctx.on_paper:
-        return _wait(_("Waiting for {there} to recover its register.", there=ctx.layout.there))
+        return wait(_("Waiting for {there} to recover its register.", there=ctx.layout.there))
     for hold in holds.holds(ctx):
         if hold.ours and hold.lifted_by:
             return NextStep(hold.lifted_by, due=False)
     if holds.holds(ctx, holds.Interruption):
-        return _wait(
+        return wait(
             _(
                 "Waiting for {there} to enter that communication is restored.",
                 there=ctx.layout.there,
@@ -145,18 +141,16 @@ def _idle(ctx: RuleContext) -> NextStep:
         ):
             return NextStep("bring_forward")
         if ctx.on_paper:
-            return _wait(
-                _("Waiting for {there} to close the last passage.", there=ctx.layout.there)
-            )
+            return wait(_("Waiting for {there} to close the last passage.", there=ctx.layout.there))
     if _obstructed(ctx):
-        return _wait(_("Waiting for {there} to remove the obstruction.", there=ctx.layout.there))
+        return wait(_("Waiting for {there} to remove the obstruction.", there=ctx.layout.there))
     if ctx.linked_other_line and ctx.linked_other_line.suspended and not ctx.on_paper:
-        return _wait(_("Waiting for {there} to resume block working.", there=ctx.layout.there))
+        return wait(_("Waiting for {there} to resume block working.", there=ctx.layout.there))
     if ctx.line.suspended and ctx.linked_other_line:
         if ctx.linked_other_line.suspended is None:
             return NextStep("resume")
         if ctx.linked_other_line.messages_pending:
-            return _wait(
+            return wait(
                 _("Waiting for {there} to record your acknowledgement.", there=ctx.layout.there)
             )
     if no_exchange.standing(ctx.line):
@@ -166,7 +160,7 @@ def _idle(ctx: RuleContext) -> NextStep:
     if ctx.sends_on(ctx.line_name):
         return NextStep("open_inquiry" if ctx.on_paper else "ask_on_instrument", due=False)
     if ctx.on_paper and ctx.linked_other_end:
-        return _wait(_("Waiting for {there} to open an inquiry.", there=ctx.layout.there))
+        return wait(_("Waiting for {there} to open an inquiry.", there=ctx.layout.there))
     return NextStep("open_reply" if ctx.on_paper else "grant_on_instrument", due=False)
 
 
@@ -192,7 +186,7 @@ def next_step(ctx: RuleContext) -> NextStep:
             return NextStep("acknowledge_suspension")
         if ctx.line.messages_pending and ctx.line.sent and not ctx.book.interrupted:
             if ctx.linked_other_line and ctx.linked_other_line.acknowledged != ctx.line.sent.id:
-                return _wait(
+                return wait(
                     _(
                         "Waiting for {there} to acknowledge message {number}.",
                         there=ctx.layout.there,
@@ -200,7 +194,15 @@ def next_step(ctx: RuleContext) -> NextStep:
                     )
                 )
             return NextStep("record_acknowledgement")
+    of_blocks = block_turn.next_step(ctx)
     if passage is None:
-        return _idle(ctx)
+        turn = _idle(ctx)
+        # Under a block, no train can be offered, and block working cannot be resumed.
+        needed = turn.step in ("remove_obstruction", "restore", "confirm_arrival", "bring_forward")
+        if of_blocks is None or (needed and not of_blocks.step):
+            return turn
+        return of_blocks
     turn = _at_x(ctx) if passage.end == End.X else _at_y(ctx)
+    if of_blocks and of_blocks.step and (not turn.step or of_blocks.due):
+        return turn if turn.step in ("cancel_inquiry", "cancel_reply") else of_blocks
     return turn if turn.step else _owed(ctx) or turn

@@ -1,9 +1,12 @@
 """When a train has been too long in the section (GR 6.04)."""
 
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from registers.rules import trains
-from registers.rules.state import IN_SECTION, OpenPassage, SectionSetup
+from registers.rules import two_books
+from registers.rules.context import RuleContext
+from registers.rules.state import IN_SECTION, Line, OpenPassage, SectionSetup
+from registers.rules.trains import kind_of
 
 MARGIN_WITH_PASSENGERS, MARGIN = timedelta(minutes=10), timedelta(minutes=20)
 WITH_NO_RUNNING_TIME = timedelta(hours=1)
@@ -12,8 +15,17 @@ WITH_NO_RUNNING_TIME = timedelta(hours=1)
 def is_overdue(layout: SectionSetup, passage: OpenPassage, at: datetime) -> bool:
     if passage.stage not in IN_SECTION or passage.left_at is None:
         return False
+    if passage.returns_by:
+        return at > passage.returns_by
     if not layout.running_minutes:
         return at - passage.left_at > WITH_NO_RUNNING_TIME
-    passengers = trains.classify(passage.description).may_carry_passengers
-    margin = MARGIN_WITH_PASSENGERS if passengers else MARGIN
+    margin = MARGIN_WITH_PASSENGERS if kind_of(passage).carries_passengers else MARGIN
     return at - passage.left_at > timedelta(minutes=layout.running_minutes) + margin
+
+
+def trains(ctx: RuleContext, far: Line | None) -> Iterator[OpenPassage]:
+    """The line's overdue train, in this book and in `far`, unless either shows it as in."""
+    for line, other in ((ctx.line, far), (far, ctx.line)):
+        late = line and line.passage and is_overdue(ctx.layout, line.passage, ctx.now)
+        if late and line and line.passage and two_books.shows_a_train(ctx, line, other):
+            yield line.passage

@@ -40,7 +40,9 @@ def hold(ctx: RuleContext, passage: OpenPassage) -> SectionState:
 
 
 def begin(ctx: RuleContext, passage: OpenPassage) -> SectionState:
-    return ctx.book.with_line(replace(ctx.line, passage=passage, statement=None))
+    return ctx.book.with_line(
+        replace(ctx.line, passage=passage, statement=None, last_block_entry="")
+    )
 
 
 def advance(ctx: RuleContext, entry: StepInput, stage: Stage, **changes: Any) -> SectionState:
@@ -72,7 +74,9 @@ def close(ctx: RuleContext, entry: StepInput, outcome: str) -> SectionState:
         reason=entry.reason or passage.reason,
         message_number=passage.message_number,
         asked_at=passage.asked_at,
-        message=entry.number if passage.end == End.Y and arrival_message_due(ctx) else "",
+        message=entry.number
+        if passage.end == End.Y and outcome != Outcome.RETURNED and arrival_message_due(ctx)
+        else "",
         pn=passage.pn,
         coded_at=passage.coded_at,
     )
@@ -85,7 +89,7 @@ def close(ctx: RuleContext, entry: StepInput, outcome: str) -> SectionState:
             passage.train, passage.pn, passage.direction, passage.left_at, entry.at, passage.id
         )
         past = replace(past, earlier_pns=passage.earlier_pns, incomplete=outcome == Outcome.CLEARED)
-        line = replace(line, recent=(*line.recent, past)[-3:])
+        line = replace(line, recent=(*line.recent, past)[-3:], last_unit_in="")
     return ctx.book.with_line(line)
 
 

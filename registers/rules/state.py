@@ -45,6 +45,8 @@ class Outcome(StrEnum):
     CLEARED = "cleared"
     REFUSED = "refused"
     CANCELLED = "cancelled"
+    # It went into the section, and came back to the station that sent it.
+    RETURNED = "returned"
     # Closed at a recovery.
     STALE = "stale"
 
@@ -62,6 +64,18 @@ class Stage(StrEnum):
     GRANTED = "granted"
     ENTERED = "entered"
     WITHDRAWN = "withdrawn"
+
+
+class UnitStage(StrEnum):
+    # Asked for with its block, and not yet granted.
+    NAMED = "named"
+    PERMITTED = "permitted"
+    WITHDRAWN = "withdrawn"
+    SENT = "sent"
+    # It came in at this end, or the other end reported that it came in there.
+    ARRIVED = "arrived"
+    REPORTED = "reported"
+    CANCELLED = "cancelled"
 
 
 IN_SECTION = (Stage.DEPARTED, Stage.ENTERED)
@@ -88,6 +102,16 @@ class SectionSetup(Value, frozen=True):
     @property
     def receives(self) -> str:
         return Direction.DOWN if self.sends == Direction.UP else Direction.UP
+
+
+class PaperInHand(Value, frozen=True):
+    """A caution order or a T/369(3b), for a train or unit that it is still good for."""
+
+    id: str
+    form: str
+    train: str
+    # On a caution order, the `key` of each caution that it lists.
+    cautions: tuple[str, ...] = ()
 
 
 class OpenPassage(Value, frozen=True):
@@ -118,6 +142,15 @@ class OpenPassage(Value, frozen=True):
     earlier_pns: tuple[int, ...] = ()
     # At a paired Y, the private number that X's code for the departure was found to cover.
     departure_pn: int | None = None
+    # A key of `trains.KINDS`. Empty in a passage that release 1.0 opened.
+    kind: str = ""
+    # When a train that is to come back must be out of the section.
+    returns_by: datetime | None = None
+    papers: tuple[PaperInHand, ...] = ()
+    # It left without a caution order that listed every caution.
+    unwarned: bool = False
+    # It was brought forward on a line that a block held.
+    into_block: bool = False
 
 
 class ClosedPassage(Value, frozen=True):
@@ -170,6 +203,97 @@ class Obstruction(Value, frozen=True):
     reason: str = ""
     # The passage whose arrival was retracted, if that is what holds the line.
     retracted: str = ""
+    # Or the unit, by its id.
+    retracted_unit: str = ""
+
+
+class BlockUnit(Value, frozen=True):
+    """One trip of an engine, train, machine or trolley under a block."""
+
+    id: str
+    name: str
+    kind: str
+    from_here: bool
+    clears_here: bool
+    stage: UnitStage
+    # The time booked for its previous step.
+    at: datetime
+    pn: int | None = None
+    # The other end's record of the same trip, where its book could be read.
+    answers: str = ""
+    # It was entered with no check against the other book, so only its name ties the two.
+    unchecked: bool = False
+    # The obstructions that stood when it was permitted.
+    obstructions: tuple[str, ...] = ()
+    # Its authority's form number and serial, once this end has sent it.
+    form: str = ""
+    serial: str = ""
+    # It left although a check would have refused it.
+    too_late: bool = False
+    # It will never come in, and the line is certified clear of it.
+    incomplete: bool = False
+    # The private number that this end gave with its arrival.
+    arrival_pn: int | None = None
+
+
+class LineBlock(Value, frozen=True):
+    """A block of any kind, as one end knows it."""
+
+    id: str
+    kind: str
+    # True at the end that proposed it.
+    ours: bool
+    # The time booked for its previous step.
+    at: datetime
+    until: datetime
+    # False until this end has given or received its private number.
+    granted: bool = False
+    # The numbered message that asked for it.
+    number: str = ""
+    pn: int | None = None
+    # As in `BlockUnit`.
+    answers: str = ""
+    unchecked: bool = False
+    purpose: str = ""
+    place: str = ""
+    in_charge: str = ""
+    units: tuple[BlockUnit, ...] = ()
+    # The obstructions that stood when it was granted or received.
+    obstructions: tuple[str, ...] = ()
+    # For a following trolley: what it follows, and that record's id until it has left.
+    behind: str = ""
+    waits_for: str = ""
+    papers: tuple[PaperInHand, ...] = ()
+
+
+class CautionInForce(Value, frozen=True):
+    id: str
+    lines: tuple[str, ...]
+    at: datetime
+    reason: str
+    from_km: str = ""
+    to_km: str = ""
+    speed: int | None = None
+    precaution: str = ""
+    power_block: bool = False
+    asked_by: str = ""
+
+
+class NoticeAdvice(Value, frozen=True):
+    """The notice stations issue this caution, from the first train that they named."""
+
+    caution: str
+    train: str
+    reached: bool = False
+
+
+class BlockedRunningLine(Value, frozen=True):
+    """A running line of the station, on which a load is stabled."""
+
+    id: str
+    number: str
+    load: str
+    at: datetime
 
 
 class SentMessage(Value, frozen=True):
@@ -220,6 +344,18 @@ class Line(Value, frozen=True):
     resumed_at: datetime | None = None
     # None of the above can be trusted until the SM has entered a recovery.
     recovering: bool = False
+    blocks: tuple[LineBlock, ...] = ()
+    # The last few to end here, oldest first, so that the other end can learn how they ended.
+    closed_blocks: tuple[LineBlock, ...] = ()
+    # The block or unit of this end's latest entry, until a passage begins.
+    last_block_entry: str = ""
+    # The unit whose arrival is the line's last, if no train has arrived since.
+    last_unit_in: str = ""
+
+    @property
+    def in_use(self) -> bool:
+        """Whether a train or a block is being dealt with."""
+        return bool(self.passage or self.blocks)
 
 
 class SectionState(Value, frozen=True):
@@ -233,6 +369,9 @@ class SectionState(Value, frozen=True):
     # Odd while voice only. The higher count of two linked ends holds for both, so either can
     # change the link without writing in the other's book.
     link_changes: int = 0
+    cautions: tuple[CautionInForce, ...] = ()
+    notices: tuple[NoticeAdvice, ...] = ()
+    running_lines: tuple[BlockedRunningLine, ...] = ()
 
     def line(self, name: str) -> Line:
         for line in self.lines:

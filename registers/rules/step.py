@@ -6,7 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from registers.rules import alarms, holds, times, vhf
+from registers.rules import alarms, block_alarms, holds, times, vhf
 from registers.rules.context import (
     Check,
     Effect,
@@ -46,6 +46,8 @@ class Step:
     offered_when: Callable[[RuleContext], bool] = lambda ctx: True
     # Never refused for coming from an old page, or while the register awaits recovery.
     urgent: bool = False
+    # Whether it opens a block. A step with an `end` and no `stages` opens a passage.
+    opens: bool = False
 
     def check_stage(self, ctx: RuleContext) -> Refusal | None:
         """The refusal of a step that is out of turn, whatever is typed."""
@@ -88,4 +90,7 @@ class Step:
             return refusal
         book = self.effect(ctx, entry)
         findings = [noted for each in self.findings for noted in each(ctx, entry)]
-        return Decision(book, (*findings, *alarms.books_come_apart(ctx, ctx.after(book))))
+        after = ctx.after(book)
+        findings += alarms.books_come_apart(ctx, after)
+        findings += block_alarms.new_conflict(ctx, after)
+        return Decision(book, tuple(findings))

@@ -3,11 +3,26 @@
 Checks run in the order listed, and the first refusal is the answer.
 """
 
-from registers.rules import alarms, checks, code_checks, codes, earliest, passages
+from registers.rules import (
+    alarms,
+    block_alarms,
+    block_holds,
+    blocks,
+    cautions,
+    checks,
+    code_checks,
+    codes,
+    earliest,
+    papers,
+    passages,
+)
 from registers.rules.context import RuleContext
 from registers.rules.procedures import (
+    block,
     cancellation,
     catching_up,
+    caution,
+    coming_back,
     corrections,
     instrument,
     interruption,
@@ -16,8 +31,11 @@ from registers.rules.procedures import (
     link,
     obstruction,
     running,
+    station,
     suspension,
     ticket,
+    unit_in,
+    unit_out,
 )
 from registers.rules.state import End, Link, Stage, Working
 from registers.rules.step import Step
@@ -30,8 +48,13 @@ _PAPER_READY = (
     line_clear.messages_exchanged,
     checks.exchange_allowed,
 )
-_STILL_CLEAR = (checks.instrument_in_use, checks.exchange_allowed, checks.not_obstructed)
-_INSTRUMENT_READY = (checks.line_free, *_STILL_CLEAR, checks.confirmed)
+_STILL_CLEAR = (
+    checks.instrument_in_use,
+    checks.exchange_allowed,
+    checks.not_obstructed,
+    block_holds.no_block_ahead,
+)
+_INSTRUMENT_READY = (checks.line_free, *_STILL_CLEAR, block_holds.no_block, checks.confirmed)
 _TICKET = (*_STILL_CLEAR, checks.confirmed, ticket.grant_stands, ticket.last_train_arrived)
 _ISSUE = (*_TICKET, ticket.ticket_code_fits, checks.gates_closed)
 _NEW_PN = (checks.new_pn_given, code_checks.pn_new_for_train)
@@ -44,6 +67,14 @@ def _idle(ctx: RuleContext) -> bool:
     return ctx.line.passage is None
 
 
+def _free(ctx: RuleContext) -> bool:
+    return not ctx.line.in_use
+
+
+def _has_units(ctx: RuleContext) -> bool:
+    return any(each.granted for each in blocks.with_several_units(ctx.line.blocks))
+
+
 def _any_suspended(ctx: RuleContext) -> bool:
     return any(line.suspended for line in ctx.lines)
 
@@ -54,12 +85,12 @@ EXCHANGE = [
          checks=(checks.may_send, *_PAPER_READY, checks.line_free, checks.not_obstructed,
                  checks.confirmed, checks.other_end_on_paper, checks.other_end_free,
                  line_clear.books_agree), follows=_BEGINS,
-         offered_when=lambda ctx: _idle(ctx) and ctx.on_paper and ctx.sends_on(ctx.line_name)),
+         offered_when=lambda ctx: _free(ctx) and ctx.on_paper and ctx.sends_on(ctx.line_name)),
     Step("open_reply", _("Open the reply"), line_clear.open_reply, end=End.Y,
-         checks=(checks.may_receive, *_PAPER_READY, checks.line_free, checks.confirmed,
-                 line_clear.inquiry_awaits_reply), follows=(*_BEGINS, *_ANSWERS),
+         checks=(checks.may_receive, *_PAPER_READY, checks.line_free, block_holds.no_block,
+                 checks.confirmed, line_clear.inquiry_awaits_reply), follows=(*_BEGINS, *_ANSWERS),
          offered_when=lambda ctx: (
-             _idle(ctx) and ctx.on_paper and ctx.receives_on(ctx.line_name)
+             _free(ctx) and ctx.on_paper and ctx.receives_on(ctx.line_name)
              and not ctx.linked_other_end)),
     Step("ask", _("Ask line clear"), line_clear.ask, end=End.X, stages=(Stage.OPENED,),
          checks=(*_STILL_CLEAR, checks.confirmed, line_clear.vhf_supervised, line_clear.reply_open),
@@ -81,11 +112,11 @@ EXCHANGE = [
     Step("print_ticket", _("Print the ticket"), passages.nothing, end=End.X, stages=(Stage.ISSUED,),
          checks=_TICKET, offered_when=lambda ctx: False),
     Step("deliver", _("Deliver the ticket"), ticket.deliver, end=End.X, stages=(Stage.ISSUED,),
-         checks_unless_already_done=_TICKET,
+         checks_unless_already_done=(*_TICKET, caution.train_has_order),
          findings=(alarms.left_too_late, ticket.delivered_unchecked)),
     Step("depart", _("Enter the departure"), running.depart, end=End.X,
          stages=(Stage.RECEIVED, Stage.DELIVERED), checks=(running.ticket_delivered,),
-         findings=(alarms.left_too_late,),
+         findings=(alarms.left_too_late, caution.left_unwarned),
          offered_when=lambda ctx: (
              ctx.passage.stage == Stage.DELIVERED or ctx.passage.working != Working.PAPER)),
     Step("record_departure", _("Record the departure"), running.record_departure, end=End.Y,
@@ -102,11 +133,11 @@ EXCHANGE = [
 ON_THE_INSTRUMENT = [
     Step("ask_on_instrument", _("Ask line clear"), instrument.ask_on_instrument, end=End.X,
          checks=(checks.may_send, *_INSTRUMENT_READY), follows=(earliest.line_freed,),
-         offered_when=lambda ctx: _idle(ctx) and not ctx.on_paper and ctx.sends_on(ctx.line_name)),
+         offered_when=lambda ctx: _free(ctx) and not ctx.on_paper and ctx.sends_on(ctx.line_name)),
     Step("grant_on_instrument", _("Give line clear"), instrument.grant_on_instrument, end=End.Y,
          checks=(checks.may_receive, *_INSTRUMENT_READY, *_NEW_PN), follows=(earliest.line_freed,),
          offered_when=lambda ctx: (
-             _idle(ctx) and not ctx.on_paper and ctx.receives_on(ctx.line_name))),
+             _free(ctx) and not ctx.on_paper and ctx.receives_on(ctx.line_name))),
 ]
 
 TROUBLE = [
@@ -128,8 +159,8 @@ TROUBLE = [
     Step("issue_by_hand", _("Write the ticket by hand"), ticket.issue, end=End.X,
          stages=(Stage.ASKED, Stage.RECEIVED, Stage.ISSUED),
          checks_unless_already_done=(
-             ticket.line_clear_received, *_ISSUE, checks.ticket_recovered, ticket.serial_unused),
-         findings=(ticket.written_unchecked,),
+             ticket.line_clear_received, *_ISSUE, checks.ticket_recovered, checks.serial_unused),
+         findings=(ticket.written_unchecked, checks.serial_reused),
          offered_when=lambda ctx: ctx.passage.stage != Stage.ASKED or alarms.stopped(ctx)),
     Step("gate_silent", _("A gate does not answer"), line_clear.gate_silent,
          stages=(Stage.REPLIED, Stage.RECEIVED)),
@@ -137,6 +168,19 @@ TROUBLE = [
          stages=(Stage.ENTERED,),
          checks=(running.clearance_certified, running.departure_entered),
          findings=(running.never_arrived,), follows=_ANSWERS),
+    Step("arrive_back", _("The train has come back"), coming_back.come_back, end=End.X,
+         stages=(Stage.DEPARTED,), checks=(checks.confirmed, checks.ticket_recovered),
+         findings=(coming_back.unplanned, cancellation.cancelled_after_arrival)),
+    Step("record_return", _("Record that the train went back"), coming_back.come_back, end=End.Y,
+         stages=(Stage.GRANTED, Stage.ENTERED, Stage.WITHDRAWN),
+         checks=(checks.confirmed, coming_back.return_entered, cancellation.detention_code_fits),
+         follows=_ANSWERS,
+         offered_when=lambda ctx: ctx.passage.stage != Stage.GRANTED and not ctx.linked_other_end),
+    Step("pass_signal", _("A starter or the home signal has failed"), station.pass_signal,
+         stages=(Stage.RECEIVED, Stage.GRANTED, Stage.ENTERED),
+         checks=(station.last_stop_signal_works, checks.confirmed, checks.serial_unused),
+         findings=(checks.serial_reused,),
+         offered_when=lambda ctx: ctx.passage.end == End.Y or not ctx.on_paper),
     Step("retract_arrival", _("The last arrival was entered wrongly"), running.retract_arrival,
          checks=(running.has_arrival,), findings=(running.arrival_retracted,),
          offered_when=running.retractable),
@@ -173,8 +217,8 @@ THE_SECTION = [
          checks=(suspension.is_suspended,), follows=(earliest.suspension_began,),
          offered_when=_any_suspended),
     Step("bring_forward", _("Bring forward the last trains"), catching_up.bring_forward,
-         checks=(checks.line_free, catching_up.runs_that_way), findings=(catching_up.contradicted,),
-         offered_when=_idle),
+         checks=(checks.no_passage, catching_up.runs_that_way),
+         findings=(catching_up.contradicted,), offered_when=_idle),
     Step("late_entry", _("Enter a train late"), late_entry.enter_late,
          checks=(late_entry.fits_the_line,),
          findings=(late_entry.entered_late, alarms.overlapping)),
@@ -185,18 +229,32 @@ THE_SECTION = [
          checks=(suspension.has_instrument, suspension.is_suspended, suspension.clear_to_resume,
                  checks.communication_stands, suspension.instrument_certified, checks.confirmed),
          follows=_BEGINS,
-         offered_when=lambda ctx: _idle(ctx) and ctx.line.suspended is not None),
+         offered_when=lambda ctx: _free(ctx) and ctx.line.suspended is not None),
     Step("obstruct", _("Obstruct the line"), obstruction.obstruct, "lines",
-         findings=(alarms.stopped_too_late,), urgent=True),
+         findings=(alarms.stopped_too_late, block_alarms.obstructed_too_late), urgent=True),
     Step("remove_obstruction", _("Remove the obstruction"), obstruction.remove_obstruction, "lines",
          checks=(obstruction.is_obstructed, checks.confirmed, obstruction.never_sent,
                  obstruction.never_sent_code_fits), follows=(earliest.obstruction,),
          offered_when=lambda ctx: bool(ctx.line.obstructions)),
     Step("correct", _("Correct an entry"), corrections.correct, "section",
-         checks=(corrections.train_has_left, corrections.corrected_pn_is_new),
+         checks=(corrections.train_has_left, corrections.unit_has_left,
+                 corrections.corrected_pn_is_new),
          findings=(corrections.wrong_train, alarms.overlapping),
          offered_when=lambda ctx: (
              bool(ctx.line.passage.train if ctx.line.passage else ctx.line.closed))),
+    Step("test_instrument", _("Test of the instrument"), passages.nothing,
+         checks=(suspension.has_instrument, checks.line_free, checks.other_end_free),
+         offered_when=lambda ctx: ctx.layout.instrument != "none" and _free(ctx)),
+    Step("signal_in_error", _("A signal was given in error"), passages.nothing,
+         checks=(suspension.has_instrument,),
+         offered_when=lambda ctx: ctx.layout.instrument != "none"),
+    Step("block_running_line", _("A running line is blocked"), station.block_running_line,
+         "section", urgent=True),
+    Step("clear_running_line", _("The running line is clear again"), station.clear_running_line,
+         "section", checks=(station.is_blocked,),
+         offered_when=lambda ctx: bool(ctx.book.running_lines)),
+    Step("advise_resumption", _("Record whom you advised of the resumption"), passages.nothing,
+         "section", offered_when=lambda ctx: False),
     Step("note", _("Write a note in red"), passages.nothing, "section", urgent=True),
     Step("give_reason", _("Give the reason"), passages.nothing, "section",
          offered_when=lambda ctx: False),
@@ -213,9 +271,81 @@ THE_SECTION = [
          checks=(link.link_was_given_up, link.ready_to_relink, checks.confirmed),
          offered_when=lambda ctx: ctx.link != ctx.layout.link),
 ]
+
+BLOCKS = [
+    Step("ask_block", _("Ask for a block"), block.ask_block,
+         checks=(checks.communication_stands, block.may_be_asked, block.room_to_ask,
+                 block.something_to_relieve, block.line_fit, checks.confirmed, block.room_there),
+         follows=(earliest.line_freed,), opens=True),
+    Step("grant_block", _("Grant the block"), block.grant_block,
+         checks=(checks.communication_stands, block.may_be_granted, block.room_to_grant,
+                 block.line_fit, checks.confirmed, block.asked_there, block.unit_matches,
+                 block.request_code_fits, block.not_granted_before, checks.new_pn_given),
+         follows=(earliest.line_freed,), opens=True,
+         offered_when=lambda ctx: not ctx.linked_other_end or bool(blocks.awaiting_answer(ctx))),
+    Step("receive_block", _("Receive the block"), block.receive_block,
+         checks=(checks.communication_stands, block.is_asked, block.line_fit, block.grant_stands,
+                 block.pn_matches, block.grant_code_fits, line_clear.new_pn_received),
+         offered_when=lambda ctx: any(not each.granted for each in ctx.line.blocks)),
+    Step("permit_unit", _("Permit a unit"), unit_out.permit_unit,
+         checks=(checks.communication_stands, unit_out.may_permit, unit_out.room_to_permit,
+                 unit_out.company_to_permit, checks.confirmed, checks.new_pn_given,
+                 unit_out.pn_new_for_unit), offered_when=_has_units),
+    Step("send_unit", _("Send the unit"), unit_out.send_unit, checks=(unit_out.not_already_out,),
+         checks_unless_already_done=(*unit_out.BEFORE_SENDING, checks.serial_unused),
+         findings=(unit_out.sent_unchecked, checks.serial_reused),
+         offered_when=lambda ctx: bool(ctx.line.blocks)),
+    Step("withdraw_unit", _("Withdraw the permit"), unit_out.withdraw_unit,
+         checks=(unit_out.has_permitted,), findings=(unit_out.withdrawn_too_late,), urgent=True,
+         offered_when=lambda ctx: bool(unit_out.standing_permits(ctx))),
+    Step("unit_arrived", _("The unit has come in here"), unit_in.unit_arrived,
+         checks=(unit_in.is_expected_or_came, unit_in.complete_or_certified, checks.confirmed,
+                 unit_in.was_sent, unit_in.sending_code_fits, checks.new_pn_given),
+         findings=(unit_in.came_in_badly,),
+         offered_when=lambda ctx: bool(unit_in.may_come_in(ctx.line) or unit_in.unannounced(ctx))),
+    Step("record_unit_arrived", _("The unit has come in there"), unit_in.record_unit_arrived,
+         checks=(unit_in.is_expected, unit_in.arrival_entered, unit_in.arrival_code_fits,
+                 line_clear.new_pn_received), findings=(unit_in.arrival_pn_differs,),
+         offered_when=lambda ctx: bool(unit_in.may_come_in(ctx.line))),
+    Step("cancel_unit", _("Cancel the unit"), unit_in.cancel_unit,
+         checks=(unit_in.may_be_cancelled, unit_in.authority_recovered, checks.confirmed,
+                 unit_in.did_not_go, unit_in.detention_code_fits),
+         offered_when=lambda ctx: bool(ctx.line.blocks)),
+    Step("extend_block", _("Extend the block's time"), block.extend_block,
+         checks=(block.is_held, checks.confirmed),
+         offered_when=lambda ctx: bool(ctx.line.blocks)),
+    Step("clear_block", _("Clear the block"), block.clear_block,
+         checks=(block.something_to_clear, block.units_accounted_for,
+                 block.units_accounted_for_there, block.disabled_train_out, block.line_certified,
+                 checks.new_pns_exchanged),
+         offered_when=lambda ctx: bool(ctx.line.blocks or blocks.awaiting_answer(ctx))),
+]
+
+CAUTIONS = [
+    Step("impose_caution", _("Impose a caution"), caution.impose_caution, "lines", urgent=True),
+    Step("issue_caution", _("Issue the caution order"), caution.issue_caution,
+         checks=(caution.something_in_hand, caution.something_to_list, checks.serial_unused),
+         findings=(checks.serial_reused,),
+         offered_when=lambda ctx: bool(
+             (papers.train_to_leave(ctx.line) and cautions.in_force(ctx)) or ctx.line.blocks)),
+    Step("print_paper", _("Print the paper"), passages.nothing, checks=(papers.is_held,),
+         offered_when=lambda ctx: False),
+    Step("spoil_paper", _("Spoil the paper"), papers.spoil,
+         checks=(papers.is_held, papers.recovered),
+         offered_when=lambda ctx: bool(papers.held(ctx.line))),
+    Step("advise_notice_station", _("The notice stations will issue it"),
+         caution.advise_notice_station, "section", checks=(caution.is_in_force,),
+         offered_when=lambda ctx: any(cautions.entered(ctx))),
+    Step("cancel_caution", _("Cancel the caution"), caution.cancel_caution, "section",
+         checks=(caution.is_ours, checks.new_pns_exchanged),
+         offered_when=lambda ctx: bool(ctx.book.cautions)),
+]
 # fmt: on
 
-STEPS = {step.name: step for step in (*EXCHANGE, *ON_THE_INSTRUMENT, *TROUBLE, *THE_SECTION)}
+STEPS = {
+    step.name: step
+    for step in (*EXCHANGE, *ON_THE_INSTRUMENT, *TROUBLE, *THE_SECTION, *BLOCKS, *CAUTIONS)
+}
 
 
 def step_for(action: str, ctx: RuleContext) -> Step:

@@ -29,8 +29,8 @@ CAUSES = {
 
 # No line clear is exchanged for these causes. Each names what applies instead.
 NO_EXCHANGE = {
-    "traffic_block": _("form T/462 or T/A 462 (SR 15.06)"),
-    "relief_train": _("form T/A 602 (SR 6.02)"),
+    "traffic_block": _("a line block, on form T/462 or T/A 462 (SR 15.06)"),
+    "relief_train": _("a relief block, on form T/A 602 (SR 6.02)"),
     "single_line_working": _("form T/D 602 (SR 6.02.1)"),
 }
 
@@ -99,6 +99,15 @@ ADVISED = {
     "officers": _("Divisional officers"),
 }
 
+# How a train is known to have arrived complete (SR 14.10.1 to 14.10.6).
+PROOFS = {
+    "axle_counter": _("Axle counter or track circuit"),
+    "tail_seen": _("Tail lamp or board seen"),
+    "guard": _("Guard's private number"),
+    "pointsman": _("Pointsman's or cabin's private number"),
+}
+WITNESSED = ("guard", "pointsman")
+
 CORRECTABLE = {
     "at": _("Time"),
     "asked_at": _("Time asked"),
@@ -109,6 +118,7 @@ CORRECTABLE = {
     "other_master": _("Name of the other SM"),
     "loco_pilot": _("Loco pilot's name"),
     "train": _("Train number"),
+    "unit": _("Unit's number"),
     "private_number": _("Private number"),
 }
 
@@ -132,13 +142,19 @@ FINDINGS = {
     "arrival-retracted": "Arrival entered wrongly",
     "wrong-train": "Line clear for the wrong train",
     "contradicted": "Brought forward against the register",
+    "block-overrun": "Block outlasted its time",
+    "wrong-end": "Unit came in at the wrong end",
+    "no-caution-order": "Left without a caution order",
+    "unplanned-return": "Train came back unplanned",
+    "not-advised": "Failure not advised",
 }
 
 # These are stored in English, and compared as stored.
 COUNTER_INQUIRY = _("Counter inquiry")
 DECLARED_AT_RECOVERY = _("Declared at recovery")
 OBSTRUCTION, CANCELLATION, RETRACTION = _("Obstruction"), _("Cancellation"), _("Retracted arrival")
-_STORED = (COUNTER_INQUIRY, DECLARED_AT_RECOVERY, OBSTRUCTION, CANCELLATION, RETRACTION)
+WITHDRAWAL = _("Withdrawal of a permit")
+_STORED = (COUNTER_INQUIRY, DECLARED_AT_RECOVERY, OBSTRUCTION, CANCELLATION, RETRACTION, WITHDRAWAL)
 
 
 def as_shown(stored: str) -> str:

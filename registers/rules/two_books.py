@@ -7,11 +7,13 @@ gives the other end's numbers.
 
 from registers.rules.context import RuleContext, same_train
 from registers.rules.state import (
+    IN_SECTION,
     RAN,
     ClosedPassage,
     End,
     Line,
     OpenPassage,
+    Outcome,
     PastTrain,
     Stage,
     Working,
@@ -118,12 +120,35 @@ def shown_as_sent(receiver: Line, sender: Line) -> bool:
     return not held.answers and not had_in and lists_last(sender, held, receiver.recent)
 
 
-def _on_the_line(line: Line, far: Line) -> OpenPassage | None:
+def shows_a_train(ctx: RuleContext, line: Line, far: Line | None) -> bool:
+    """Whether this book has a train in the section that the receiver has not had in."""
+    passage = line.passage
+    if passage is None or far is None:
+        return passage is not None and passage.stage in IN_SECTION
+    if passage.end == End.X:
+        return passage.stage == Stage.DEPARTED and not arrival_shown(line, far)
+    if shown_as_sent(line, far):
+        return True
+    # When linked, X's own book is believed over what Y heard of it.
+    waiting = far.passage is not None and same_attempt(passage, far.passage)
+    denied = ctx.linked_other_end is not None and (waiting or ending(line, far) is not None)
+    return passage.stage == Stage.ENTERED and not denied
+
+
+def came_back(line: Line, far: Line | None) -> ClosedPassage | None:
+    """The sender's record that the train of this line's open passage is back with it."""
+    closed = ending(line, far)
+    return closed if closed and closed.outcome == Outcome.RETURNED else None
+
+
+def on_the_line(line: Line, far: Line | None) -> OpenPassage | None:
     """The open passage, if it has a line clear or a train that the far book has not ended."""
     passage = line.passage
     if passage is None or passage.stage in _NO_LINE_CLEAR:
         return None
-    if passage.stage == Stage.DEPARTED and arrival_shown(line, far):
+    if passage.stage == Stage.DEPARTED and far and arrival_shown(line, far):
+        return None
+    if came_back(line, far):
         return None
     return None if passage.stage == Stage.GRANTED and ending(line, far) else passage
 
@@ -133,14 +158,14 @@ def in_conflict(ctx: RuleContext) -> bool:
     far = ctx.stored_other_line
     if far is None or far.passage is None or ctx.line.passage is None:
         return False
-    ours, theirs = _on_the_line(ctx.line, far), _on_the_line(far, ctx.line)
+    ours, theirs = on_the_line(ctx.line, far), on_the_line(far, ctx.line)
     return ours is not None and theirs is not None and not same_attempt(ours, theirs)
 
 
 def _ahead(line: Line, far: Line, name: str, far_name: str) -> str:
     """What this book has taken on hearsay that the far book does not bear out."""
     ours, theirs = line.passage, far.passage
-    if ours is None or ours.working != Working.INSTRUMENT:
+    if ours is None or ours.working != Working.INSTRUMENT or came_back(line, far):
         return ""
     if ours.end == End.X and ours.stage != Stage.ASKED:
         if (theirs and theirs.end == End.Y) or ending(line, far):

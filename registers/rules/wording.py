@@ -7,6 +7,7 @@ from registers.rules.context import RuleContext, clock_time
 from registers.rules.state import PastTrain
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
+from tickets.words import in_words
 
 
 def ends(ctx: RuleContext, direction: str) -> tuple[str, str]:
@@ -108,6 +109,14 @@ def arrival_acknowledgement(train: str, description: str, at: datetime, number: 
 
 def spoken(code: str) -> str:
     return f"{code[:3]}\N{NO-BREAK SPACE}{code[3:]}"
+
+
+def with_code(words: str, code: str) -> str:
+    return joined([words, _("Check code {code}.", code=spoken(code)) if code else ""])
+
+
+def private_number(pn: int | None) -> str:
+    return _("Private number {pn}, {words}.", pn=pn, words=in_words(pn).lower()) if pn else ""
 
 
 def reason(stored: str) -> str:

@@ -120,10 +120,10 @@ def obstacle_to_undoing(network: Network, station: Station, draft: Draft) -> str
             return f"{station} has entries in its register for {side.section}, so it stays."
         if side.theirs and side.theirs.opposite_id:
             lines = stored.register_state(journals[side.theirs.id]).book.lines
-            if any(line.passage for line in lines):
+            if any(line.in_use for line in lines):
                 return (
-                    f"{side.there} is dealing with a train on {side.section}. Its SM must first "
-                    "complete or cancel that, going voice only if need be."
+                    f"{side.there} is dealing with a train or block on {side.section}. Its SM must "
+                    "first complete or cancel that, going voice only if need be."
                 )
     return ""
 

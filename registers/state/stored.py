@@ -33,6 +33,8 @@ class RegisterState(msgspec.Struct, omit_defaults=True):
     remembered: dict[str, Any] = {}
     unexplained: list[Unexplained] = []
     advised: list[str] = []
+    # The last suspension, until someone is advised that it has ended (BWM 8.11d).
+    resumption_unadvised: UUID | None = None
     # How often the latest ticket of each line has been served as an authority.
     prints: dict[str, int] = {}
     last_entry_at: datetime | None = None

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from registers.actions.base_form import EntryForm, form_for
+from registers.actions.procedures.declared import DeclaringForm, write_declarations
 from registers.actions.procedures.line_clear import listed
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import (
@@ -18,7 +19,7 @@ from registers.common.fields import (
     TrainNumber,
 )
 from registers.models import Passage, SerialGap
-from registers.paper.printed_forms import kept_by_sender_of
+from registers.paper.printed_forms import kept_by_sender_of, other_authorities
 from registers.rules import holds, terms, times
 from registers.rules.context import RuleContext, clock_time, same_train
 from registers.rules.state import Outcome, PastTrain
@@ -202,11 +203,12 @@ def serial_fields(sends: str) -> dict[str, Any]:
 
 
 @form_for("recover")
-class RecoverForm(BringForwardForm):
+class RecoverForm(DeclaringForm, BringForwardForm):
     advice = _(
         "This register was restored from a backup, or found damaged. From the printed papers and "
         "the other end, enter the last trains and the last number used in each book. Afterwards "
-        "suspend or resume block working, if the desk shows it wrongly."
+        "suspend or resume block working, if the desk shows it wrongly. First impose any caution "
+        "that is in force and is not listed here."
     )
     passes = {"obstructed"}
 
@@ -223,13 +225,19 @@ class RecoverForm(BringForwardForm):
                 _("Last {form_name} serial used", form_name=model.form_name),
                 numbers.last_serial(snapshot, model),
             )
+            if model in other_authorities():
+                self.fields[name].required = False
+                self.fields[name].help_text = _(
+                    "Empty if it is still {known}", known=self.known[name]
+                )
         today = numbers.next_message_number(snapshot, at) - 1
         self._add_count("last_message_number", _("Last T/A message number today"), today)
         month = numbers.messages_this_month(snapshot, at)
         self._add_count("last_message", _("Last numbered message this month"), month)
         self.add("obstructed", Tick(_("The line is obstructed")))
+        self.add_declarations()
         nothing_out = _(
-            "{there} agrees: no ticket or line clear is out, but for a train above",
+            "{there} agrees: no ticket, line clear, block, unit or caution stands but those here",
             there=self.there,
         )
         self.add("nothing_out", Confirmation(nothing_out))
@@ -250,6 +258,8 @@ class RecoverForm(BringForwardForm):
 
     def clean(self) -> dict[str, Any]:
         for name, known in self.known.items():
+            if self.cleaned_data.get(name) is None and name not in self.errors:
+                self.cleaned_data[name] = known
             declared = self.cleaned_data.get(name, known)
             if declared < known:
                 self.add_error(
@@ -264,7 +274,11 @@ class RecoverForm(BringForwardForm):
                         known=known,
                     ),
                 )
+        self.check_declarations()
         return super().clean()
+
+    def step_input(self) -> dict[str, Any]:
+        return {**super().step_input(), "details": self.declared()}
 
     @classmethod
     def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
@@ -311,7 +325,9 @@ def recover(writer: StepWriter) -> None:
         words.append(f"Used but not in this register: {', '.join(skipped)}.")
     if closed:
         words.append("A stale passage was closed.")
-    if skipped or closed:
+    if stale_block := write_declarations(writer):
+        words.append("A stale block was closed.")
+    if skipped or closed or stale_block:
         writer.finding("declared-gap", " ".join(words))
     if writer.input.obstructed:
         words.append("The line is obstructed.")

@@ -23,11 +23,12 @@ from registers.models.forms import FORM_MODEL_BY_END
 from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import occurrence_time, overlay
 from registers.rules import (
+    blocks,
     terms,
     times,
 )
 from registers.rules.context import clock_time
-from registers.rules.procedures.corrections import WrongOccurrence
+from registers.rules.procedures.corrections import WrongOccurrence, WrongUnit
 from registers.rules.state import Working
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
@@ -45,15 +46,16 @@ class CorrectionForm(EntryForm):
 
     def add_fields(self) -> None:
         passage = self.ctx.line.passage or self.ctx.line.closed
-        about = self.preset.get("about") or (passage.id if passage else "")
-        self.add("about", forms.CharField(widget=forms.HiddenInput, initial=about, required=False))
+        about = self.preset.get("about") or self._unit_row() or (passage.id if passage else "")
+        self.add_hidden("about", about)
         self.row = row = self._row(about)
         if row is None:
             self.advice = _("Choose “Correct” beside a row of the Train Signal Register.")
             return
         self.standing = self._standing(row)
+        of_train = row.kind == "train"
         self.facts.append(
-            (_("Train"), self.standing["train"]) if row.train else (_("Entry"), row.text)
+            (_("Train"), self.standing["train"]) if of_train else (_("Entry"), row.text)
         )
         choices = {
             column: _("{column}, now {value}", column=words, value=self._in_words(value))
@@ -62,11 +64,21 @@ class CorrectionForm(EntryForm):
         }
         self.add(
             "column",
-            Pick(_("What is wrong"), {"": _("Choose"), **choices} if row.train else choices),
+            Pick(_("What is wrong"), {"": _("Choose"), **choices} if len(choices) > 1 else choices),
         )
         self.add("value", ShortText(_("What it should be")))
         self.add("reason", Reason())
         self.add_collapsed("day", DayField(_("Its true day, if the clock was a day out")))
+
+    def _unit_row(self) -> str:
+        """The last row of the line's latest unit, if no passage has begun since."""
+        line = self.ctx.line
+        trip = blocks.by_id(line, line.last_block_entry)
+        rows = (
+            TrainSignalRow.objects.filter(subject=trip.block.id).exclude(train="") if trip else None
+        )
+        row = rows.order_by("-position").first() if rows is not None else None
+        return str(row.id) if row else ""
 
     def _in_words(self, value: Any) -> str:
         if not isinstance(value, datetime):
@@ -89,7 +101,10 @@ class CorrectionForm(EntryForm):
         """Each column that may be corrected, as it reads after any earlier correction."""
         corrections = list(Correction.objects.filter(subject=row.subject).order_by("position"))
         if row.kind != "train":
-            return {"at": occurrence_time(row, corrections).value}
+            unit = row.train
+            for each in corrections:
+                unit = each.new if each.field == "unit" and each.old == unit else unit
+            return {"at": occurrence_time(row, corrections).value, "unit": unit}
         standing = {name: cell.value for name, cell in overlay(row, corrections).items()}
         del standing["at"]
         if form := FORM_MODEL_BY_END[row.end].objects.filter(id=row.id).first():
@@ -137,7 +152,8 @@ class CorrectionForm(EntryForm):
         if column in _TIMES:
             value = self._time(column, typed, self.cleaned_data.get("day"))
         else:
-            field = {"train": TrainNumber(), "private_number": Number("")}.get(column)
+            fields = {"train": TrainNumber(), "unit": TrainNumber(), "private_number": Number("")}
+            field = fields.get(column)
             value = field.clean(typed) if field else typed
         if value == self.standing[column]:
             raise forms.ValidationError(_("That is what the register already says."))
@@ -170,6 +186,8 @@ class CorrectionForm(EntryForm):
         if column == "at":
             wrong = {"column": row.time_column, "details": WrongOccurrence(row.kind, old)}
             return {**given, **wrong, "corrected_time": value}
+        if column == "unit":
+            return {**given, "unit": value, "details": WrongUnit(old)}
         if column in TRAIN_TIMES:
             return {**given, "corrected_time": value, "clashes": self._overlaps(row, column, value)}
         name = {"train": "train", "description": "description", "private_number": "pn"}.get(column)

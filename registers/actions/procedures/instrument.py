@@ -1,12 +1,14 @@
 """Ordinary days: a passage on the block instrument has a row in black, and no printed form."""
 
 from datetime import datetime
+from typing import Any
 
 from registers.actions.base_form import FollowUp, form_for
-from registers.actions.procedures.line_clear import TrainForm
+from registers.actions.procedures.line_clear import GOES_BACK, TrainForm
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import Confirmation, Number, TrainNumber
-from registers.rules.context import clock_time
+from registers.rules.context import clock_time, same_train
+from registers.rules.state import Stage
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
 
@@ -40,6 +42,7 @@ class InstrumentForm(TrainForm):
         precautions = PRECAUTIONS[self.ctx.layout.instrument][self.step.end]
         label = joined([_("The section is clear"), *precautions], ". ")
         self.add("instrument_normal", Confirmation(label))
+        self.add_not_electric()
 
 
 @form_for("ask_on_instrument")
@@ -73,6 +76,19 @@ class GrantOnInstrumentForm(InstrumentForm):
         self.add_precautions()
         self.add_private_number()
         self.add_description()
+        self.add_return(GOES_BACK)
+
+    def step_input(self) -> dict[str, Any]:
+        given, theirs = super().step_input(), self.ctx.their_passage
+        if theirs and theirs.stage == Stage.ASKED and same_train(theirs.train, given["train"]):
+            given["returns_by"] = given["returns_by"] or theirs.returns_by
+        return given
+
+    def known_train(self, train: str) -> tuple[str, str]:
+        theirs = self.ctx.their_passage
+        if theirs and theirs.kind and same_train(theirs.train, train):
+            return theirs.description, theirs.kind
+        return super().known_train(train)
 
 
 @action("grant_on_instrument")

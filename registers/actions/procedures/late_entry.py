@@ -205,6 +205,7 @@ def enter_late(writer: StepWriter) -> None:
         day=asked_at.astimezone(IST).date(),
         at=asked_at,
         train_key=train_key(writer.input.train),
+        train_kind=writer.input.kind,
         direction=typed["direction"],
         end=end,
         **train,

@@ -1,7 +1,7 @@
 """Steps 1 to 5: forms T/A and T/B, the private number, and the train's row in the register."""
 
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
@@ -15,13 +15,13 @@ from registers.common.fields import (
     Number,
     Pick,
     ShortText,
-    Tick,
     TimeOfDay,
     TrainNumber,
+    end_time,
 )
 from registers.models import Train, TrainSignalRow
 from registers.models.forms import FORM_MODEL_BY_END
-from registers.rules import code_checks, terms, times, wording
+from registers.rules import code_checks, terms, times, trains, wording
 from registers.rules.context import clock_time, train_key
 from registers.rules.state import End, Link, PastTrain
 from registers.rules.step import Step
@@ -32,6 +32,7 @@ from registers.state.snapshots import LineSnapshot
 
 # Short enough to say, and too many to guess.
 DRAWN_FROM = range(100, 1000)
+GOES_BACK = _("If it will go back to them: by what time")
 
 
 class GivingForm(EntryForm):
@@ -61,16 +62,51 @@ class GivingForm(EntryForm):
         return given
 
 
+class ExchangeForm(GivingForm):
+    """A form for an entry that both ends make, with private numbers exchanged."""
+
+    passes = {"pn_received"}
+
+    def add_exchange(self) -> None:
+        """Neither is required, since the other end may not answer at once."""
+        self.add_private_number()
+        if not self.draws:
+            self.fields["pn"].required = False
+        self.add("pn_received", Number(_("Private number received"), required=False))
+
+
+def exchanged(writer: StepWriter) -> str:
+    """The private numbers of an `ExchangeForm`, for the end of the register's row."""
+    entry = writer.input
+    if writer.snapshot.register.here.draws_private_numbers:
+        writer.result_data["say"] = _("Private number {pn}.", pn=entry.pn)
+    given = f" Given PN {entry.pn}." if entry.pn else ""
+    return given + (f" Received PN {entry.pn_received}." if entry.pn_received else "")
+
+
 class TrainForm(GivingForm):
     """A form on which the train is first named."""
 
-    passes = {"train", "description", "supervisor"}
+    passes = {"train", "description", "supervisor", "kind", "returns_by"}
     mended_in = {"train-mismatch": "train", "vhf-supervisor": "supervisor"}
 
     def add_train_to_send(self) -> None:
         """Adds the train's fields. One that has come from the other side is filled in."""
         self.add("train", TrainNumber(initial=self.preset.get("train")))
         self.add_description()
+        self.add_return(_("If it will come back here: by what time"))
+
+    def add_return(self, label: str) -> None:
+        self.add_collapsed("returns_by", TimeOfDay(label))
+
+    def clean_returns_by(self) -> datetime | None:
+        typed = self.cleaned_data["returns_by"]
+        return typed and end_time(typed, self.ctx.now)
+
+    def add_kind(self) -> None:
+        kinds = {name: kind.title for name, kind in trains.KINDS.items()}
+        usual = _("As listed, or as last time")
+        self.add_collapsed("kind", Pick(_("Kind of train"), {"": usual, **kinds}, required=False))
 
     def add_description(self) -> None:
         field = ShortText(
@@ -80,36 +116,46 @@ class TrainForm(GivingForm):
         )
         field.widget.attrs["list"] = "descriptions"
         self.add("description", field)
+        self.add_kind()
 
     def add_paper_checks(self) -> None:
         self.facts.append((_("Last train"), last_train(self.ctx)))
         self.add("last_train_checked", Confirmation(_("The last train's times agree at both ends")))
+        self.add_not_electric()
         if self.ctx.means == "vhf":
             hint = _("Needed from three hours on VHF")
             self.add(
                 "supervisor", ShortText(_("Supervisor present"), required=False, help_text=hint)
             )
 
-    def known_description(self, train: str) -> str:
+    def known_train(self, train: str) -> tuple[str, str]:
+        """Its description and kind, from the train list or else from its last time here."""
         key = train_key(train)
-        for listed in (
-            Train.objects.filter(number=key).exclude(name="").values_list("name", flat=True)
-        ):
-            return listed
+        name, kind = Train.objects.filter(number=key).values_list("name", "kind").first() or (
+            "",
+            "",
+        )
+        if name and kind:
+            return name, kind
         seen = TrainSignalRow.objects.filter(
             train_key=key, register__station_id=self.snapshot.register.station_id
         )
-        return seen.order_by("-at").values_list("description", flat=True).first() or ""
+        last = seen.order_by("-at").values_list("description", "train_kind").first() or ("", "")
+        return name or last[0], kind or last[1]
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        if data.get("train") and data.get("description") == "":
-            data["description"] = self.known_description(data["train"])
-            if not data["description"]:
-                self.add_error(
-                    "description",
-                    _("This train is new here. Type its description, such as Express."),
-                )
+        if not data.get("train") or not {"description", "kind"} <= data.keys():
+            return data
+        description, kind = self.known_train(data["train"])
+        # Under another description it may be another train, as a light engine's number often is.
+        same = data["description"].casefold() in ("", description.casefold())
+        data["description"] = data["description"] or description
+        data["kind"] = data["kind"] or (same and kind) or trains.suggested_by(data["description"])
+        if not data["description"]:
+            self.add_error(
+                "description", _("This train is new here. Type its description, such as Express.")
+            )
         return data
 
 
@@ -129,10 +175,10 @@ class GatesForm(EntryForm):
         return {**super().step_input(), "open_gates": unanswered}
 
 
-def listed(trains: Iterable[PastTrain]) -> list[dict[str, Any]]:
+def listed(past: Iterable[PastTrain]) -> list[dict[str, Any]]:
     return [
         {"train": t.train, "pn": t.pn, "direction": t.direction, "times": wording.running_times(t)}
-        for t in trains
+        for t in past
     ]
 
 
@@ -164,11 +210,8 @@ class OpeningForm(EntryForm):
         self.add("other_master", name)
         if by_control:
             self.add("controller", ShortText(_("Name of the section controller")))
-        if self.step.end == End.X and self.section.controlled:
-            self.add("controller_permitted", Confirmation(_("The controller permits this train")))
-            self.add_collapsed(
-                "control_unreachable", Tick(_("Control cannot be reached (BWM 2.5b)"))
-            )
+        if self.step.end == End.X:
+            self.add_controller(_("The controller permits this train"))
         self.add(
             "identity_checked", Confirmation(_("We identified each other by station and name"))
         )
@@ -183,11 +226,6 @@ class OpeningForm(EntryForm):
             # It is fixed by the numbered message, and changed by another.
             means.widget = forms.HiddenInput()
         self.add("means", means)
-
-    def unconfirmed(self) -> Iterator[str]:
-        if self.cleaned_data.get("control_unreachable"):
-            self.cleaned_data["controller_permitted"] = True
-        return super().unconfirmed()
 
 
 @form_for("open_reply")
@@ -208,10 +246,7 @@ def open_form(writer: StepWriter) -> None:
     )
     writer.result_data["serial"] = form.serial
     words = [f"{model.form_name} No. {form.number} opened with SM {form.other_master}."]
-    if writer.cleaned_data.get("control_unreachable"):
-        words.append("Control could not be reached.")
-    elif writer.cleaned_data.get("controller_permitted"):
-        words.append("Controller permitted.")
+    words += filter(None, [writer.controller_in_words()])
     if ctx.link == Link.VOICE:
         words.append("Voice only.")
     words.append("Last trains cross-checked:" if ctx.line.recent else "No earlier train recorded.")
@@ -280,6 +315,7 @@ class GrantForm(TrainForm, GatesForm):
                 "description",
                 ShortText(_("Description, if not as they entered it"), required=False),
             )
+            self.add_kind()
         else:
             # In the order in which they are said.
             self.add("message_number", Number(_("Their message number")))
@@ -292,24 +328,25 @@ class GrantForm(TrainForm, GatesForm):
         if self.ctx.linked_other_end is None:
             # Last, since both are usually left empty.
             self.add_description()
+            self.add_return(GOES_BACK)
             # The code covers the day asked, which only the time can settle around midnight.
             doubtful = code_checks.in_exchange(self.ctx) and self.ctx.now.hour in (23, 0)
             hint = "" if doubtful else _("Empty means now")
             self.add("time_asked", TimeOfDay(_("Time asked"), required=doubtful, help_text=hint))
 
-    def known_description(self, train: str) -> str:
+    def known_train(self, train: str) -> tuple[str, str]:
         if self.ctx.linked_other_end is None:
-            return super().known_description(train)
+            return super().known_train(train)
         # Not shown beforehand, since a description can give the number away. If the other end
         # has not asked, or asked for another train, the rules refuse the entry.
-        return (
-            self.ctx.matching_passage.description if self.ctx.matching_passage else ""
-        ) or "not asked"
+        theirs = self.ctx.matching_passage
+        return (theirs.description or "not asked", theirs.kind) if theirs else ("not asked", "")
 
     def step_input(self) -> dict[str, Any]:
         given = super().step_input()
         if theirs := self.ctx.matching_passage:
-            return {**given, "message_number": theirs.message_number, "asked_at": theirs.asked_at}
+            copied = ("message_number", "asked_at", "returns_by")
+            return {**given, **{name: getattr(theirs, name) for name in copied}}
         heard = self.cleaned_data.get("time_asked")
         return {**given, "asked_at": times.nearest(heard, self.ctx.now) if heard else None}
 

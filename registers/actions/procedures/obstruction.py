@@ -6,7 +6,7 @@ from uuid import UUID
 from registers.actions.base_form import MAY_FOLLOW, EntryForm, form_for
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import CheckCode, Confirmation, Reason, Tick, TimeOfDay
-from registers.rules import codes, holds, terms, two_books, wording
+from registers.rules import blocks, codes, holds, terms, two_books, wording
 from registers.rules.context import RuleContext
 from registers.rules.procedures import obstruction
 from registers.rules.state import Line, Link
@@ -36,6 +36,10 @@ def obstruct(writer: StepWriter) -> None:
     writer.owe_reason(terms.OBSTRUCTION)
 
 
+def _awaits_arrival(line: Line) -> bool:
+    return any(each.retracted or each.retracted_unit for each in line.obstructions)
+
+
 @form_for("remove_obstruction")
 class RemoveObstructionForm(EntryForm):
     passes = {"never_ran"}
@@ -52,8 +56,8 @@ class RemoveObstructionForm(EntryForm):
         self.add(
             "line_is_clear", Confirmation(_("Each of these is removed, and the line is clear"))
         )
-        if any(each.retracted for line in ctx.lines for each in line.obstructions):
-            self.add("complete", Confirmation(_("The train has now arrived complete")))
+        if any(map(_awaits_arrival, ctx.lines)):
+            self.add("complete", Confirmation(_("The train or unit has now arrived complete")))
             self.add("time", TimeOfDay(_("Its true arrival"), help_text=_("Empty means now")))
         if any(two_books.may_never_have_come(ctx, line) for line in ctx.lines):
             self.add_collapsed(
@@ -70,7 +74,7 @@ class RemoveObstructionForm(EntryForm):
         ticked = [line for line in self.ctx.lines if line.name in self.cleaned_data["lines"]]
         if self.cleaned_data.get("never_ran"):
             ticked = [line for line in ticked if not two_books.may_never_have_come(self.ctx, line)]
-        return [line for line in ticked if any(each.retracted for each in line.obstructions)]
+        return list(filter(_awaits_arrival, ticked))
 
     def unconfirmed(self) -> Iterator[str]:
         # The missing train may be on a line that stays obstructed.
@@ -93,6 +97,9 @@ def remove_obstruction(writer: StepWriter) -> None:
                 writer.add_correction(
                     "cleared_at", None, writer.at, "True arrival", subject=UUID(passage)
                 )
+        for trip in filter(None, (blocks.by_id(line, o.retracted_unit) for o in line.obstructions)):
+            words = f"{trip.unit.name} is now truly out of the section."
+            writer.add_register_row(words, subject=UUID(trip.block.id), kind="true_arrival")
     words = f"Obstruction removed{wording.on_lines(writer.before, names)}."
     writer.add_register_row(words)
     if writer.before.linked_other_end is None:

@@ -1,5 +1,6 @@
 """A train's departure and arrival, and an arrival that goes wrong."""
 
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 from uuid import UUID
@@ -12,12 +13,15 @@ from registers.common.fields import (
     CheckCode,
     Confirmation,
     Number,
+    Pick,
     Reason,
     ShortText,
     Tick,
     TimeOfDay,
+    TrainNumber,
 )
 from registers.rules import (
+    blocks,
     code_checks,
     codes,
     other_end,
@@ -28,7 +32,7 @@ from registers.rules import (
 )
 from registers.rules.context import RuleContext, clock_time, same_train
 from registers.rules.passages import arrival_message_due
-from registers.rules.state import Outcome, Stage
+from registers.rules.state import Outcome, Stage, Working
 from registers.rules.step import Step
 from registers.rules.steps import STEPS
 from registers.rules.text import gettext_noop as _
@@ -63,12 +67,33 @@ class TimedForm(EntryForm):
             self.add("controller_told", Tick(_("I have told the controller")))
 
 
-def _note_controller(writer: StepWriter, what: str) -> None:
+def _note_controller(writer: StepWriter, what: str, more: Iterable[str] = ()) -> None:
+    words = list(more)
     if "controller_told" in writer.cleaned_data:
-        writer.remark(
-            f"Controller {'told' if writer.cleaned_data['controller_told'] else 'not told'} of "
-            f"{what}."
+        told = "told" if writer.cleaned_data["controller_told"] else "not told"
+        words.append(f"Controller {told} of {what}.")
+    if words:
+        writer.remark(" ".join(words))
+
+
+def _reception(writer: StepWriter) -> Iterator[str]:
+    typed = writer.cleaned_data
+    if typed["proved_by"]:
+        yield f"Complete: {terms.PROOFS[typed['proved_by']].lower()}."
+    if typed["witness"] or typed["witness_pn"]:
+        pn = f"PN {typed['witness_pn']}" if typed["witness_pn"] else ""
+        yield f"{', '.join(filter(None, (typed['witness'], pn)))}."
+    if number := typed["reception_line"]:
+        yield f"Received on line {number}{', entered as blocked' if typed['loads'] else ''}."
+    if typed["loads"]:
+        writer.result_data["advice"] = _(
+            "Running line {number} is entered as blocked by {load}. Make sure that the train is "
+            "clear of it. If the load has gone, enter that.",
+            number=number,
+            load=typed["loads"][0],
         )
+    if typed.get("token_number"):
+        yield f"Token No. {typed['token_number']}."
 
 
 def _note_unfit_code(writer: StepWriter) -> None:
@@ -133,6 +158,9 @@ class ArriveForm(TimedForm):
         self.add("complete", Confirmation(_("The train has arrived complete")))
         self.add_departure_code()
         self.add_controller_told()
+        register = self.snapshot.register
+        others = [r for r in snapshots.registers_of_station(register.station_id) if r != register]
+        self.other_lines = snapshots.read_all(others) if others else []
         self.onward = self._onward_line()
         if self.onward:
             words = _(
@@ -141,14 +169,28 @@ class ArriveForm(TimedForm):
             )
             self.add("ran_through", Tick(words))
         self.add_time(_("Arrived or passed at") if self.onward else _("Arrived at"))
+        self._add_proof()
+
+    def _add_proof(self) -> None:
+        """Adds how it is known to be complete. Only what this station needs is in sight."""
+        usual = self.snapshot.register.usual_proof
+        add = self.add if usual in terms.WITNESSED else self.add_collapsed
+        add("witness", ShortText(_("Name of the guard or pointsman"), required=False))
+        add("witness_pn", Number(_("Their private number"), required=False))
+        proofs = {"": _("Not recorded"), **terms.PROOFS}
+        add("proved_by", Pick(_("Proved complete by"), proofs, initial=usual, required=False))
+        books = {each.register.id: each.ctx.book for each in (self.snapshot, *self.other_lines)}
+        self.blocked = [line for book in books.values() for line in book.running_lines]
+        hint = ", ".join(line.number for line in self.blocked)
+        hint = _("Blocked: {lines}", lines=hint) if hint else ""
+        line = ShortText(_("Line of reception"), 12, required=False, help_text=hint)
+        (self.add if self.blocked else self.add_collapsed)("reception_line", line)
+        if self.ctx.layout.instrument == "token" and self.ctx.passage.working != Working.PAPER:
+            self.add("token_number", ShortText(_("Number of the token"), 12, required=False))
 
     def _onward_line(self) -> LineSnapshot | None:
         """The line of another section on which this train has only its departure left to enter."""
-        register = self.snapshot.register
-        others = [
-            each for each in snapshots.registers_of_station(register.station_id) if each != register
-        ]
-        for snapshot in snapshots.read_all(others):
+        for snapshot in self.other_lines:
             passage = snapshot.ctx.line.passage
             if (
                 passage
@@ -163,7 +205,13 @@ class ArriveForm(TimedForm):
             raise forms.ValidationError(
                 _("This train is no longer waiting to leave on another line. Look at that line.")
             )
-        return self.cleaned_data
+        data = self.cleaned_data
+        for name in ("witness", "witness_pn") if data.get("proved_by") in terms.WITNESSED else ():
+            if name in data and not data[name]:
+                self.add_error(name, _("Fill this in, or choose another proof (SR 14.10.2)."))
+        number = data.get("reception_line", "")
+        data["loads"] = [line.load for line in self.blocked if same_train(line.number, number)]
+        return data
 
     def follow_up(self, at: datetime) -> FollowUp | None:
         if not (self.onward and self.cleaned_data["ran_through"]):
@@ -178,7 +226,7 @@ class ArriveForm(TimedForm):
 @action("arrive")
 def arrive(writer: StepWriter) -> None:
     _close(writer)
-    _note_controller(writer, "arrival")
+    _note_controller(writer, "arrival", _reception(writer))
     _note_unfit_code(writer)
     if arrival_message_due(writer.before):
         text = wording.arrival_message(writer.passage.train, writer.passage.description, writer.at)
@@ -259,24 +307,31 @@ class RetractArrivalForm(EntryForm):
     advice = _(
         "The arrival is struck through, and the line is obstructed until the true one is in."
     )
-    passes = {"reason"}
+    passes = {"reason", "unit"}
 
     def add_fields(self) -> None:
-        self.facts += [
-            (_("Last arrival"), _("Train {train}", train=past.train))
-            for past in self.ctx.line.recent[-1:]
-        ]
+        line = self.ctx.line
+        if trip := blocks.last_in(line):
+            self.facts.append((_("Last arrival"), trip.unit.name))
+        elif line.recent:
+            self.facts.append((_("Last arrival"), _("Train {train}", train=line.recent[-1].train)))
+        if blocks.remembered(line):
+            other = TrainNumber(_("If it is another train or unit: its number"), required=False)
+            self.add("unit", other)
         self.add("reason", Reason(required=False, help_text=MAY_FOLLOW))
 
 
 @action("retract_arrival")
 def retract_arrival(writer: StepWriter) -> None:
-    past = writer.before.line.recent[-1]
-    writer.subject = UUID(past.passage)
-    writer.add_correction(
-        "cleared_at", past.arrived_at, None, writer.input.reason or "Entered wrongly"
-    )
-    words = f"The arrival of train {past.train} was entered wrongly. The line is obstructed."
+    if trip := blocks.last_in(writer.before.line, writer.input.unit):
+        writer.subject, name = UUID(trip.block.id), trip.unit.name
+    else:
+        past = writer.before.line.recent[-1]
+        writer.subject, name = UUID(past.passage), f"train {past.train}"
+        writer.add_correction(
+            "cleared_at", past.arrived_at, None, writer.input.reason or "Entered wrongly"
+        )
+    words = f"The arrival of {name} was entered wrongly. The line is obstructed."
     writer.add_register_row(words, reason=writer.input.reason)
     writer.owe_reason(terms.RETRACTION)
 

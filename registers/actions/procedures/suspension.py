@@ -9,7 +9,7 @@ from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import Confirmation, Number, Pick, PickSeveral, ShortText
 from registers.models import Suspension
 from registers.rules import no_exchange, other_end, terms, wording
-from registers.rules.context import RuleContext, western_digits
+from registers.rules.context import RuleContext
 from registers.rules.procedures import suspension
 from registers.rules.state import Line
 from registers.rules.step import Step
@@ -134,12 +134,7 @@ class AcknowledgeForm(MeansForm):
     def add_fields(self) -> None:
         ctx = self.ctx
         if ctx.linked_other_end is None:
-            self.this_month = f"{self.snapshot.register.there.code}/{ctx.now:%m}/"
-            example = _(
-                "Such as {this_month}1. This month, the last figure alone will do",
-                this_month=self.this_month,
-            )
-            self.add("refers_to", ShortText(_("Number of their message"), 30, help_text=example))
+            self.add_their_message_number()
             self.add_cause_and_means()
             self.add_lines()
             return
@@ -158,11 +153,7 @@ class AcknowledgeForm(MeansForm):
     def step_input(self) -> dict[str, Any]:
         given = super().step_input()
         if self.ctx.linked_other_end is None:
-            number = western_digits(given["refers_to"]).upper()
-            return {
-                **given,
-                "refers_to": self.this_month + number if number.isdecimal() else number,
-            }
+            return {**given, "refers_to": self.their_message_number()}
         sent = self.sent
         if sent is None:
             return given
@@ -341,3 +332,29 @@ def resume(writer: StepWriter) -> None:
     if advised:
         words.append(f"Advised: {advised}.")
     writer.message(writer.take_message(), " ".join(words))
+    state = writer.snapshot.state
+    state.resumption_unadvised = None if advised else writer.subject
+    failures = set(suspension.causes_to_resume(ctx, names)) - set(terms.NO_EXCHANGE)
+    if failures and not state.advised:
+        text = "The failure ended with no record that anyone was advised of it (BWM 8.7a)."
+        writer.finding("not-advised", text)
+
+
+@form_for("advise_resumption")
+class AdviseResumptionForm(EntryForm):
+    def add_fields(self) -> None:
+        self.add("advised", PickSeveral(_("Advised of the resumption"), terms.ADVISED))
+
+
+@action("advise_resumption")
+def advise_resumption(writer: StepWriter) -> None:
+    advised, state = _names(writer.cleaned_data["advised"]), writer.snapshot.state
+    ended = state.resumption_unadvised
+    resumed = Suspension.objects.filter(resumption_advised="").exclude(resumed_at=None)
+    for row in resumed.filter(subject=ended) if ended else ():
+        writer.subject = row.subject
+        writer.journal_writer.set_columns(
+            Suspension, row.id, row.subject, resumption_advised=advised
+        )
+    state.resumption_unadvised = None
+    writer.add_register_row(f"Advised of the resumption: {advised}.")

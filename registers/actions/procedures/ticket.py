@@ -17,7 +17,7 @@ from registers.common.fields import (
     Tick,
 )
 from registers.models import InquiryForm
-from registers.rules import alarms, code_checks, terms
+from registers.rules import alarms, cautions, code_checks, terms
 from registers.rules.context import RuleContext, clock_time
 from registers.rules.state import Stage, Working
 from registers.rules.step import Step
@@ -33,23 +33,15 @@ SIGNAL_KINDS = {
     "ibs": _("IBS"),
 }
 COPIES_IN_HAND = _("Every copy of the ticket is in my hand")
+PILOT_HAS_IT = _("The pilot already has it: record that, whatever else holds")
+LAST_STOP_SIGNAL = "advanced_starter"
 
 
-def _add_already_done(form: EntryForm) -> None:
-    """Adds the tick that passes over every check. It is in sight only under an alarm."""
-    add = (
-        form.add
-        if any(alarms.dangers(form.ctx)) or alarms.stopped(form.ctx)
-        else form.add_collapsed
-    )
-    add("already_done", Tick(_("The pilot already has it: record that, whatever else holds")))
-
-
-def _signal_id(signal: dict[str, str]) -> str:
+def signal_id(signal: dict[str, str]) -> str:
     return f"{signal['kind']}:{signal['number']}"
 
 
-def _signal_words(signal: dict[str, str]) -> str:
+def signal_words(signal: dict[str, str]) -> str:
     words = [joined([SIGNAL_KINDS[signal["kind"]], signal["number"]])]
     if signal["points"]:
         words.append(_("points {numbers}", numbers=signal["points"]))
@@ -96,9 +88,9 @@ class IssueForm(GatesForm):
                 there=self.there,
             )
             self.add("code", CheckCode(help_text=hint))
-        self.listed = {_signal_id(signal): signal for signal in self.snapshot.register.signals}
+        self.listed = {signal_id(signal): signal for signal in self.snapshot.register.signals}
         if self.listed:
-            choices = {key: _signal_words(signal) for key, signal in self.listed.items()}
+            choices = {key: signal_words(signal) for key, signal in self.listed.items()}
             self.add("signals", PickSeveral(_("Signals to pass at ON"), choices, required=False))
             remembered = self.fields["signals"].initial or []
             self.fields["signals"].initial = [each for each in remembered if each in self.listed]
@@ -154,8 +146,29 @@ class IssueForm(GatesForm):
             )
         if self.listed and not passed:
             self.add_error("signals", _("Tick each signal that the loco pilot is to pass at ON."))
+        elif not self.errors and not {LAST_STOP_SIGNAL, "ibs"} & set(kinds):
+            passed += self._last_stop_signal()
         data["signals_passed"] = passed
         return data
+
+    def _last_stop_signal(self) -> list[dict[str, str]]:
+        """The listed one, for a ticket that leaves it out. A ticket always has it (SR 3.70.1)."""
+        found = [each for each in self.listed.values() if each["kind"] == LAST_STOP_SIGNAL]
+        if (
+            found
+            and self.ctx.passage.working == Working.INSTRUMENT
+            and not self.cleaned_data.get("already_done")
+        ):
+            self.add_error(
+                "signals",
+                _(
+                    "A ticket always passes the last stop signal. Tick it if it has failed. If "
+                    "only a starter has, go back and issue T/369(3b) instead (SR 3.70.1)."
+                ),
+            )
+        elif found[1:]:
+            self.add_error("signals", _("Tick the last stop signal too (SR 3.70.1)."))
+        return found[:1]
 
     @classmethod
     def offered_as(cls, step: Step, ctx: RuleContext) -> str:
@@ -177,10 +190,8 @@ class IssueByHandForm(IssueForm):
         if self.ctx.passage.stage == Stage.ASKED:
             self.add("pn", Number(_("Private number written on it")))
         super().add_fields()
-        _add_already_done(self)
-        self.add_collapsed(
-            "serial_reason", Reason(_("Why that serial is used again"), required=False)
-        )
+        self.add_already_done(PILOT_HAS_IT)
+        self.add_serial_reason()
 
     def step_input(self) -> dict[str, Any]:
         register, serial = self.snapshot.register, self.cleaned_data["printed_serial"]
@@ -266,11 +277,15 @@ class DeliverForm(EntryForm):
         self.add("shunting_complete", Confirmation(_("Shunting is complete")))
         self.add("leading_engine", Confirmation(_("This is the leading engine")))
         self.add("ticket_signed", Confirmation(_("I signed and stamped it, and the pilot signed")))
+        if cautions.order_for(self.ctx.passage.papers, self.ctx.passage.train):
+            handed = _("The pilot and the guard have signed for the caution order")
+            self.add("order_signed", Confirmation(handed))
+        self.add_not_electric()
         self.add(
             "delivered_by",
             ShortText(_("Delivered by"), required=False, help_text=_("Empty means you")),
         )
-        _add_already_done(self)
+        self.add_already_done(PILOT_HAS_IT)
 
 
 @action("deliver")

@@ -142,7 +142,9 @@ class Volume:
         for attempts in listed[1:]:
             yield page("passages", attempts=attempts)
         passages = {each.id for each in self.passages}
-        others = timeline.of_others({each: its - passages for each, its in self.subjects.items()})
+        others = timeline.of_others(
+            {each: its - passages for each, its in self.subjects.items()}, self.reader
+        )
         for events in in_batches(others, ROWS_A_PART):
             yield page("others", events=events)
         for subjects in self.subjects.values():

@@ -14,7 +14,7 @@ from registers.common.spreadsheets import Row, as_text
 from registers.models import Correction, Register, Staff, Station, TrainSignalRow
 from registers.models.tsr import TRAIN_TIMES
 from registers.state import snapshots
-from tickets.models import Authority
+from tickets.models import Authority, Ticket
 
 # Rows read at a go. Each batch is fetched whole, so no cursor stays open against a writer.
 BATCH = 400
@@ -38,7 +38,11 @@ def _number(pn: Any) -> str:
 
 
 def _tickets(tickets: list[Authority]) -> str:
-    return "; ".join(f"{t.number}{' (cancelled)' if t.cancelled_at else ''}" for t in tickets)
+    def named(paper: Authority) -> str:
+        number = paper.number if isinstance(paper, Ticket) else f"{paper.form_name} {paper.number}"
+        return f"{number} (cancelled)" if paper.cancelled_at else number
+
+    return "; ".join(map(named, tickets))
 
 
 def search_rows(

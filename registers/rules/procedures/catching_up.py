@@ -13,6 +13,7 @@ from registers.rules.context import (
     same_train,
 )
 from registers.rules.passages import begin
+from registers.rules.procedures import declared
 from registers.rules.state import (
     End,
     Obstruction,
@@ -62,8 +63,10 @@ def recover(ctx: RuleContext, entry: StepInput) -> SectionState:
             "message_number": stale.message_number,
             "asked_at": stale.coded_at or stale.asked_at,
         }
-        book = book.with_line(replace(line, passage=replace(passage, **inquiry)))
-    return book
+        passage = replace(passage, **inquiry)
+    # A train that is declared with its relief or its trolley was not brought into a block.
+    line = replace(line, passage=passage and replace(passage, into_block=False))
+    return declared.restore(ctx.after(book.with_line(line)), entry)
 
 
 def bring_forward(ctx: RuleContext, entry: StepInput) -> SectionState:
@@ -88,6 +91,8 @@ def bring_forward(ctx: RuleContext, entry: StepInput) -> SectionState:
             description=entry.description,
             pn=train.pn,
             left_at=train.left_at,
+            kind=entry.kind,
+            into_block=any(line.blocks for line, _far in ctx.views),
         )
         book = begin(ctx.after(book), passage)
     for past in (*recent, *filter(None, [entry.in_section])):

@@ -1,16 +1,26 @@
 """Correcting an entry. That changes how it reads, but never frees a line or alters a ticket."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from registers.rules import code_checks, codes
-from registers.rules.context import NewFinding, Refusal, RuleContext, StepInput
+from registers.rules import blocks, checks, code_checks, codes
+from registers.rules.context import NewFinding, Refusal, RuleContext, StepInput, same_train
 from registers.rules.passages import with_closed
-from registers.rules.state import IN_SECTION, End, OpenPassage, PastTrain, SectionState, Stage
+from registers.rules.state import (
+    IN_SECTION,
+    BlockUnit,
+    End,
+    Line,
+    LineBlock,
+    OpenPassage,
+    PastTrain,
+    SectionState,
+    Stage,
+)
 from registers.rules.text import gettext_noop as _
 
 # The column that holds the time of the step that led to each stage.
@@ -25,11 +35,42 @@ _MESSAGES = ("suspend", "acknowledge_suspension", "record_acknowledgement", "cha
 _LINE_TIMES = {"resume": ("resumed_at",), "remove_obstruction": ("freed_at",)}
 
 
+class WrongUnit(Struct, frozen=True):
+    """A unit whose number is corrected, by the number that it has."""
+
+    name: str
+
+
 class WrongOccurrence(Struct, frozen=True):
     """An occurrence whose time is corrected: the step that wrote it, and the time that it has."""
 
     step: str
     time: datetime
+
+
+def unit_has_left(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    """Refuses a new number for a unit that may still be permitted, or is known not to have left."""
+    for here in map(ctx.on, ctx.layout.lines if isinstance(entry.details, WrongUnit) else ()):
+        trip = blocks.unaccounted(here.line, entry.details.name)
+        if trip is None or trip.block.id != entry.about:
+            continue
+        sender = (
+            trip.unit
+            if trip.unit.from_here
+            else blocks.their_unit(trip.unit, here.linked_other_line)
+        )
+        unseen = here.linked_other_end is None and not trip.unit.from_here
+        if blocks.unaccounted(here.line, entry.unit):
+            return checks.out_of_order(_("Another unit in the section has that number."))
+        if not (unseen or (sender and sender.form)):
+            return checks.out_of_order(
+                _(
+                    "{unit} has not left. A permit for the wrong unit is not corrected: cancel "
+                    "it, and ask again.",
+                    unit=trip.unit.name,
+                )
+            )
+    return None
 
 
 def train_has_left(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -78,6 +119,28 @@ def _past(past: PastTrain, entry: StepInput) -> PastTrain:
     return replace(past, train=entry.train or past.train, pn=entry.pn or past.pn)
 
 
+def _with_block(line: Line, entry: StepInput, mended: Callable[[Any], Any]) -> Line:
+    """The line with `mended` applied to the block that is corrected, and to each of its units."""
+
+    def mend(block: LineBlock) -> LineBlock:
+        if block.id != entry.about:
+            return block
+        return replace(mended(block), units=tuple(map(mended, block.units)))
+
+    held, closed = (tuple(map(mend, each)) for each in (line.blocks, line.closed_blocks))
+    return replace(line, blocks=held, closed_blocks=closed)
+
+
+def _unit(book: SectionState, entry: StepInput, wrong: WrongUnit) -> SectionState:
+    def renamed(each: Any) -> Any:
+        meant = isinstance(each, BlockUnit) and same_train(each.name, wrong.name)
+        return replace(each, name=entry.unit) if meant else each
+
+    for line in book.lines:
+        book = book.with_line(_with_block(line, entry, renamed))
+    return book
+
+
 def _occurrence(book: SectionState, entry: StepInput, wrong: WrongOccurrence) -> SectionState:
     """The state with an occurrence's time corrected.
 
@@ -98,7 +161,9 @@ def _occurrence(book: SectionState, entry: StepInput, wrong: WrongOccurrence) ->
         held = (
             mended(each, "at") if each.id == entry.about else each for each in line.obstructions
         )
-        line = replace(line, obstructions=tuple(held))
+        line = _with_block(
+            replace(line, obstructions=tuple(held)), entry, lambda each: mended(each, "at")
+        )
         book = book.with_line(mended(line, *_LINE_TIMES.get(wrong.step, ())))
     return mended(book, "interrupted_at") if wrong.step == "interrupt" else book
 
@@ -119,6 +184,8 @@ def _with_last_pn(ctx: RuleContext, book: SectionState, entry: StepInput) -> Sec
 def correct(ctx: RuleContext, entry: StepInput) -> SectionState:
     if isinstance(entry.details, WrongOccurrence):
         return _occurrence(ctx.book, entry, entry.details)
+    if isinstance(entry.details, WrongUnit):
+        return _unit(ctx.book, entry, entry.details)
     book = _with_last_pn(ctx, ctx.book, entry) if entry.pn else ctx.book
     changes = {"at": entry.corrected_time} if entry.column == "cleared_at" else _named(entry)
     for line in book.lines:
@@ -146,6 +213,15 @@ def correct(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 
 def wrong_train(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
+    if entry.unit:
+        yield NewFinding(
+            "wrong-train",
+            _(
+                "{unit} went on another unit's permit: {reason}",
+                unit=entry.unit,
+                reason=entry.reason,
+            ),
+        )
     if entry.train:
         yield NewFinding(
             "wrong-train",

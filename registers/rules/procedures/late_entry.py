@@ -14,7 +14,7 @@ from registers.rules.text import gettext_noop as _
 def fits_the_line(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if entry.in_section is None:
         return None
-    return checks.line_free(ctx, entry) or catching_up.runs_that_way(ctx, entry)
+    return checks.no_passage(ctx, entry) or catching_up.runs_that_way(ctx, entry)
 
 
 def _in_its_place(recent: tuple[PastTrain, ...], ours: PastTrain) -> tuple[PastTrain, ...]:

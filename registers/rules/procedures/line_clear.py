@@ -190,14 +190,7 @@ def pn_matches(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     theirs = ctx.matching_passage
     if not other_end.exchange_is_checked(ctx) or theirs is None or theirs.pn == entry.pn:
         return None
-    return Refusal(
-        "pn-mismatch",
-        _(
-            "That is not the private number that {there} gave (Ann 1.2c). Ask them to say it "
-            "again, and type what you hear.",
-            there=ctx.layout.there,
-        ),
-    )
+    return checks.pn_misheard(ctx)
 
 
 def inquiry_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -264,6 +257,8 @@ def ask(ctx: RuleContext, entry: StepInput) -> SectionState:
         description=entry.description,
         message_number=entry.message_number,
         asked_at=entry.at,
+        kind=entry.kind,
+        returns_by=entry.returns_by,
     )
 
 
@@ -280,6 +275,8 @@ def grant(ctx: RuleContext, entry: StepInput) -> SectionState:
         asked_at=asked_at,
         coded_at=None if asked_at == entry.asked_at else entry.asked_at,
         pn=entry.pn,
+        kind=entry.kind,
+        returns_by=entry.returns_by,
     )
     if ctx.layout.link == Link.PAIRED and ctx.passage.working == Working.PAPER:
         book = book.with_line(codes.with_grant(book.line(ctx.line_name), entry))
@@ -306,7 +303,7 @@ def gate_silent(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 
 def passenger_on_vhf(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
-    if ctx.means == "vhf" and trains.classify(entry.description).may_carry_passengers:
+    if ctx.means == "vhf" and trains.kind_of(entry).carries_passengers:
         yield NewFinding(
             "passenger-on-vhf",
             _(

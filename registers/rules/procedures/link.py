@@ -40,12 +40,12 @@ def ready_to_relink(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         if refusal := checks.line_free(here, entry):
             return refusal
         theirs = ctx.stored_other_end.line(name) if ctx.stored_other_end else None
-        if theirs and theirs.passage:
+        if theirs and theirs.in_use:
             return Refusal(
                 "other-end",
                 _(
-                    "{there} still holds the {line} for a train. Ask them to complete or cancel "
-                    "it, then relink.",
+                    "{there} still holds the {line} for a train or a block. Ask them to complete "
+                    "or cancel it, then relink.",
                     there=ctx.layout.there,
                     line=here.line_words,
                 ),

@@ -6,6 +6,9 @@ from msgspec.structs import replace
 
 from registers.rules import (
     alarms,
+    block_state,
+    blocks,
+    cautions,
     checks,
     code_checks,
     codes,
@@ -62,13 +65,18 @@ def clearance_certified(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     )
 
 
-def retractable(ctx: RuleContext) -> bool:
-    last = ctx.line.recent[-1].passage if ctx.line.recent else ""
-    return bool(last) and not two_books.is_retracted(ctx.line)
+def retractable(ctx: RuleContext, name: str = "") -> bool:
+    """Whether the arrival of this unit or last train stands. With no name, the line's last."""
+    if trip := blocks.last_in(ctx.line, name):
+        return not blocks.is_retracted(ctx.line, trip.unit)
+    last = ctx.line.recent[-1] if ctx.line.recent else None
+    if last is None or not last.passage or (name and not same_train(last.train, name)):
+        return False
+    return not two_books.is_retracted(ctx.line)
 
 
 def has_arrival(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    if retractable(ctx):
+    if retractable(ctx, entry.unit):
         return None
     return Refusal(
         "out-of-order",
@@ -167,9 +175,9 @@ def departure_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def depart(ctx: RuleContext, entry: StepInput) -> SectionState:
-    return passages.advance(
-        ctx, entry, Stage.DEPARTED, left_at=entry.at, too_late=alarms.stopped(ctx)
-    )
+    known = {"too_late": alarms.stopped(ctx), "unwarned": bool(cautions.owed_to_train(ctx))}
+    book = passages.advance(ctx, entry, Stage.DEPARTED, left_at=entry.at, **known)
+    return book.with_line(block_state.with_leader_gone(book.line(ctx.line_name), ctx.passage.id))
 
 
 def record_departure(ctx: RuleContext, entry: StepInput) -> SectionState:
@@ -198,9 +206,11 @@ def clear_section(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 
 def retract_arrival(ctx: RuleContext, entry: StepInput) -> SectionState:
-    obstruction = Obstruction(
-        entry.id, entry.at, entry.reason, retracted=ctx.line.recent[-1].passage
-    )
+    obstruction = Obstruction(entry.id, entry.at, entry.reason)
+    if trip := blocks.last_in(ctx.line, entry.unit):
+        obstruction = replace(obstruction, retracted_unit=trip.unit.id)
+    else:
+        obstruction = replace(obstruction, retracted=ctx.line.recent[-1].passage)
     return ctx.book.with_line(replace(ctx.line, obstructions=(*ctx.line.obstructions, obstruction)))
 
 
@@ -255,7 +265,8 @@ def never_arrived(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
 
 
 def arrival_retracted(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
-    train = ctx.line.recent[-1].train
+    trip = blocks.last_in(ctx.line, entry.unit)
+    train = trip.unit.name if trip else ctx.line.recent[-1].train
     yield NewFinding(
         "arrival-retracted",
         _("The arrival of train {train} was retracted. {reason}", train=train, reason=entry.reason),

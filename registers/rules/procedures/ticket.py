@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from registers.rules import (
     alarms,
+    block_holds,
     checks,
     code_checks,
     passages,
@@ -17,7 +18,7 @@ from registers.rules.context import (
     first_refusal,
     same_train,
 )
-from registers.rules.procedures import line_clear
+from registers.rules.procedures import caution, line_clear
 from registers.rules.state import (
     SectionState,
     Stage,
@@ -40,18 +41,6 @@ def line_clear_received(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     )
 
 
-def serial_unused(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    if not entry.clashes or entry.serial_reason:
-        return None
-    return Refusal(
-        "serial-used",
-        _(
-            "{clashes} Check the number on the form. If it is right, as in a new book, say why.",
-            clashes=entry.clashes[0],
-        ),
-    )
-
-
 def grant_stands(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     """Refuses a ticket unless Y's book shows its line clear.
 
@@ -61,7 +50,7 @@ def grant_stands(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     ours, theirs = ctx.passage, ctx.matching_passage
     if ctx.linked_other_line and ctx.linked_other_line.recovering:
-        return checks.other_end_on_paper(ctx, entry)
+        return checks.awaits_their_recovery(ctx)
     if theirs is None or theirs.stage != Stage.GRANTED or ours.grant not in ("", theirs.id):
         return checks.no_grant(ctx)
     if theirs.pn != ours.pn or not same_train(theirs.train, ours.train):
@@ -136,6 +125,7 @@ def deliver(ctx: RuleContext, entry: StepInput) -> SectionState:
 _BEFORE_A_TICKET = (
     checks.exchange_allowed,
     checks.instrument_in_use,
+    block_holds.no_block_ahead,
     checks.confirmed,
     grant_stands,
     last_train_arrived,
@@ -143,7 +133,9 @@ _BEFORE_A_TICKET = (
 
 
 def delivered_unchecked(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
-    if not alarms.stopped(ctx) and (refusal := first_refusal(ctx, entry, *_BEFORE_A_TICKET)):
+    if not alarms.stopped(ctx) and (
+        refusal := first_refusal(ctx, entry, *_BEFORE_A_TICKET, caution.train_has_order)
+    ):
         yield NewFinding(
             "delivered-unchecked",
             _(
@@ -171,6 +163,3 @@ def written_unchecked(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding
     ):
         written = _("The ticket for train {train} was already written.", train=train)
         yield NewFinding("delivered-unchecked", joined([written, refusal.message]))
-    for clash in entry.clashes:
-        reason = _("Reason: {reason}.", reason=entry.serial_reason or _("none given"))
-        yield NewFinding("records-clash", joined([clash, reason]))

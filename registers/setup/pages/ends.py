@@ -15,6 +15,7 @@ from registers.common.fields import Pick, ShortText
 from registers.journal.writer import JournalWriter
 from registers.models import Register
 from registers.network import changes
+from registers.rules import terms
 from registers.setup.pages.base import SetUpForm, administrator
 from registers.state import snapshots
 from tickets.models import SIGNAL_KINDS
@@ -33,8 +34,16 @@ class EndForm(SetUpForm):
         help_text="Their numbers with commas between, such as 214, 215-A. Empty if there are none.",
     )
 
+    usual_proof = Pick(
+        "How a complete arrival is usually proved",
+        {"": "Not set", **terms.PROOFS},
+        required=False,
+        help_text="The desk offers it first. For a guard or pointsman it asks for the name and PN.",
+    )
+
     def __init__(self, request: SignedIn, row: Register) -> None:
         super().__init__(request, row)
+        self.initial["usual_proof"] = row.usual_proof
         self.initial["gates"] = ", ".join(row.gates)
         sent = sum(name.startswith("kind_") for name in self.data)
         self.numbers = range(1, max(sent, len(row.signals) + SPARE_ROWS) + 1)
@@ -81,7 +90,8 @@ class EndForm(SetUpForm):
 
     def write(self, writer: JournalWriter) -> None:
         data = self.cleaned_data
-        changes.change(writer, self.row, signals=data["signals"], gates=data["gates"])
+        typed = {name: data[name] for name in ("signals", "gates", "usual_proof")}
+        changes.change(writer, self.row, **typed)
 
 
 @administrator

@@ -1,0 +1,106 @@
+"""What a caution order and a T/369(3b) share: writing by hand, printing and spoiling."""
+
+from typing import Any
+from uuid import UUID
+
+from registers.actions import clashes
+from registers.actions.base_form import EntryForm, form_for
+from registers.actions.step_writer import StepWriter, action
+from registers.common.fields import Reason, ShortText, Tick
+from registers.paper.printed_forms import by_form_name
+from registers.rules import papers
+from registers.rules.context import clock_time
+from registers.rules.state import Line, PaperInHand
+from registers.rules.text import gettext_noop as _
+from tickets.models import Authority, Paper
+
+
+class PaperForm(EntryForm):
+    model: type[Authority]
+    passes = {"serial_reason"}
+    mended_in = {"serial-used": "serial_reason"}
+
+    def add_by_hand(self) -> None:
+        label = _("If the printer has failed: its serial in the printed book")
+        self.add_collapsed("printed_serial", ShortText(label, 20, required=False))
+        self.add_serial_reason()
+
+    def step_input(self) -> dict[str, Any]:
+        serial = self.cleaned_data["printed_serial"]
+        used = clashes.serial_used(self.snapshot.register, self.model, serial) if serial else ()
+        return {**super().step_input(), "clashes": tuple(used)}
+
+
+def _owner(line: Line, paper: PaperInHand) -> UUID:
+    holders = (each for each in (line.passage, *line.blocks) if each and paper in each.papers)
+    return UUID(next(holders).id)
+
+
+def _cancel(writer: StepWriter, paper: PaperInHand, reason: str) -> None:
+    model, subject = by_form_name(paper.form), _owner(writer.before.line, paper)
+    writer.journal_writer.set_columns(
+        model, UUID(paper.id), subject, cancelled_at=writer.at, cancel_reason=reason
+    )
+
+
+def issue_paper(writer: StepWriter, model: type[Paper], **columns: Any) -> Paper:
+    """Issues it, by hand if a printed book's serial was typed. It replaces any earlier one."""
+    if replaced := papers.replaced_by(writer.before.line, model.form_name, columns["train"]):
+        _cancel(writer, replaced[0], "Replaced by a later one")
+        writer.result_data["advice"] = _("The earlier one is cancelled. Take it back.")
+    if serial := writer.cleaned_data.get("printed_serial"):
+        columns |= {"serial": None, "printed_serial": serial}
+    paper = writer.issue(model, **columns)
+    writer.result_data |= {"form": paper.form_name, "serial": paper.serial}
+    return paper
+
+
+class HeldPaperForm(EntryForm):
+    passes = {"about"}
+    has_own_link = True
+
+    def add_fields(self) -> None:
+        held = papers.held(self.ctx.line)
+        wanted = self.preset.get("about") or (held[-1].id if held else "")
+        self.add_hidden("about", wanted)
+        self.paper = next((each for each in held if each.id == wanted), None)
+
+
+@form_for("print_paper")
+class PrintPaperForm(HeldPaperForm):
+    has_page = False
+
+    def printed_paper(self) -> str:
+        return self.paper.id if self.paper else ""
+
+
+@action("print_paper")
+def print_paper(writer: StepWriter) -> None:
+    """The journal logs each time that it is served as an authority."""
+    (paper,) = papers.named(writer.before, writer.input)
+    writer.subject = _owner(writer.before.line, paper)
+
+
+@form_for("spoil_paper")
+class SpoilPaperForm(HeldPaperForm):
+    passes = {"reason", "ticket_recovered"}
+    mended_in = {"ticket-not-recovered": "ticket_recovered"}
+
+    def add_fields(self) -> None:
+        super().add_fields()
+        if self.paper:
+            words = _("{form} for {train}", form=self.paper.form, train=self.paper.train)
+            self.facts.append((_("Paper"), words))
+        self.add("reason", Reason(_("What is wrong with it")))
+        self.add("ticket_recovered", Tick(_("Every copy is in my hand")))
+
+
+@action("spoil_paper")
+def spoil_paper(writer: StepWriter) -> None:
+    (paper,) = papers.named(writer.before, writer.input)
+    writer.subject = _owner(writer.before.line, paper)
+    _cancel(writer, paper, writer.input.reason)
+    writer.remark(
+        f"{paper.form} for {paper.train} cancelled at {clock_time(writer.at)}, copies in hand: "
+        f"{writer.input.reason}."
+    )
