@@ -13,7 +13,7 @@ from registers.accounts.access import SignedIn, for_supervisors, registers_of
 from registers.actions.findings import OF_BOTH_ENDS, close_finding, sweep
 from registers.common.fields import ShortText
 from registers.journal.form_keys import KeyedForm, was_spent
-from registers.models import Finding, Passage, Review, Staff
+from registers.models import Block, Finding, Passage, Review, Staff
 from registers.state import snapshots
 
 A_PAGE = 50
@@ -34,6 +34,9 @@ def findings_of(staff: Staff, **having: Any) -> QuerySet[Any]:
             rows.filter(Q(register__in=own) | shared, **having)
             .annotate(
                 of_passage=Exists(Passage.objects.filter(id=OuterRef("subject"), register__in=own))
+            )
+            .annotate(
+                of_block=Exists(Block.objects.filter(id=OuterRef("subject"), register__in=own))
             )
             .annotate(in_charge=Exists(own.filter(id=OuterRef("register"))))
             .prefetch_related("register__section__up_from", "register__section__up_to")

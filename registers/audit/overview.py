@@ -1,6 +1,7 @@
 """A supervisor's first page: what is happening now, and the last month."""
 
 from collections import Counter
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
@@ -12,10 +13,11 @@ from django.shortcuts import render
 from registers.accounts.access import SignedIn, for_supervisors, registers_of
 from registers.actions.findings import sweep
 from registers.audit.findings import findings_of
+from registers.books.blocks import read_blocks
 from registers.common import clock
 from registers.common.dates import span
 from registers.desk.line_status import LineStatus
-from registers.models import Register, Suspension
+from registers.models import Block, Register, Suspension
 from registers.rules.overdue import is_overdue
 from registers.rules.state import IN_SECTION
 from registers.rules.terms import IST
@@ -76,6 +78,14 @@ def _one_per_line(statuses: list[LineStatus]) -> list[LineStatus]:
     return list({(c.snapshot.register.section_id, c.snapshot.line): c for c in statuses}.values())
 
 
+def _each_once(blocks: Iterable[Block]) -> list[Block]:
+    """Of two ends' records of a block, the proposer's."""
+    found: dict[object, Block] = {}
+    for block in sorted(blocks, key=lambda each: not each.ours):
+        found.setdefault(block.number or block.id, block)
+    return list(found.values())
+
+
 @for_supervisors
 def overview(request: SignedIn) -> HttpResponse:
     registers = list(registers_of(request.user).order_by("station__code"))
@@ -83,6 +93,7 @@ def overview(request: SignedIn) -> HttpResponse:
     sweep(lines)
     statuses = [LineStatus(snapshot) for snapshot in lines]
     running = [c for c in statuses if c.ctx.line.passage and c.ctx.line.passage.stage in IN_SECTION]
+    in_force = Block.objects.filter(register__in=registers, closed_at=None).order_by("opened_at")
     open_findings = findings_of(request.user, closed_at=None)
     context = {
         "now": clock.now(),
@@ -91,6 +102,8 @@ def overview(request: SignedIn) -> HttpResponse:
             (status, is_overdue(status.ctx.layout, status.ctx.passage, status.ctx.now))
             for status in _one_per_line(running)
         ],
+        "blocks": read_blocks(_each_once(in_force), request.user),
+        "cautions": [(each, each.cautions) for each in _one_per_line(statuses) if each.cautions],
         "alarmed": _one_per_line([status for status in statuses if status.alarms]),
         "findings": open_findings[:5],
         "finding_count": open_findings.count(),

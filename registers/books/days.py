@@ -1,6 +1,6 @@
 """The form that chooses which days of a book to show."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django import forms
@@ -8,6 +8,8 @@ from django import forms
 from registers.common import clock
 from registers.common.dates import DayField
 from tickets.times import ddmmyyyy
+
+RECENT_DAYS = 30
 
 
 class DaysForm(forms.Form):
@@ -18,6 +20,15 @@ class DaysForm(forms.Form):
 
     def __init__(self, data: Any) -> None:
         super().__init__({"day": data.get("day") or clock.today(), "to": data.get("to")})
+
+    @classmethod
+    def of_recent_days(cls, data: Any) -> "DaysForm":
+        """For a list that opens on the last month."""
+        today = clock.today()
+        since = data.get("day") or today - timedelta(days=RECENT_DAYS)
+        form = cls({"day": since, "to": data.get("to") or today})
+        form.fields["day"].label = "From"
+        return form
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data

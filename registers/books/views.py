@@ -15,7 +15,7 @@ from registers.actions import inspection
 from registers.actions.inspection_forms import DailyCheckForm, InspectionForm
 from registers.actions.result import INVALID, Result
 from registers.books import absence, failures, link, tsr
-from registers.books.days import DaysForm
+from registers.books.days import RECENT_DAYS, DaysForm
 from registers.books.printing import readers
 from registers.books.tasks import BookTask, PrintFailures, PrintRegister
 from registers.common import clock
@@ -26,7 +26,6 @@ from registers.state import snapshots
 from tickets.times import ddmmyyyy
 
 FAILURES_A_PAGE = 20
-RECENT_DAYS = 30
 
 
 @readers
@@ -101,11 +100,8 @@ def _print(request: SignedIn, task: BookTask) -> HttpResponseBase:
 @readers
 @require_safe
 def failure_register(request: SignedIn, here: str, printed: bool = False) -> HttpResponseBase:
-    staff, today = request.user, clock.today()
+    staff, form = request.user, DaysForm.of_recent_days(request.GET)
     registers = access.registers_at(staff, here)
-    since = request.GET.get("day") or today - timedelta(days=RECENT_DAYS)
-    form = DaysForm({"day": since, "to": request.GET.get("to") or today})
-    form.fields["day"].label = "From"
     period, read = Period.of_days(*form.days()), registers if form.is_valid() else []
     found, notes = failures.in_force(read, period), absence.of_period(read, period)
     alone = failures.with_no_suspension(read, period, staff)

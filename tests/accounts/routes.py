@@ -4,7 +4,7 @@ import re
 
 from django.urls import URLResolver, get_resolver, reverse
 
-from registers.models import Certificate, Finding, Message, Passage, Role
+from registers.models import Block, Certificate, Finding, Message, Passage, Role
 from registers.network import changes
 from tests.audit import full_books
 from tickets.models import TICKETS
@@ -34,6 +34,7 @@ def address_of_each(cast):
         "action": "suspend",
         "passage": passage.id,
         "passage_id": passage.id,
+        "block_id": rows(Block).first().id,
         "ticket_id": ticket.id,
         "message_id": rows(Message).first().id,
         "finding_id": rows(Finding).first().id,

@@ -40,7 +40,8 @@ OUTCOMES_AT_X = {
     "arrived": {"arrived"},
     "cleared": {"arrived"},
     "refused": {"refused", "cancelled"},
-    "cancelled": {"cancelled"},
+    "cancelled": {"cancelled", "returned"},
+    "returned": {"cancelled", "returned"},
 }
 
 
@@ -84,7 +85,8 @@ def check_agreement(books, unchecked):
         if x["outcome"] in ("arrived", "refused"):
             assert y["outcome"], "X closed on the word of Y, who has not"
         # X may state that a train came back which Y has as arrived, but never silently.
-        if x["outcome"] and y["outcome"] and not (x["outcome"] == "cancelled" and key in disputed):
+        came_back = x["outcome"] in ("cancelled", "returned") and key in disputed
+        if x["outcome"] and y["outcome"] and not came_back:
             assert x["outcome"] in OUTCOMES_AT_X[y["outcome"]], "the books hold two outcomes"
 
 

@@ -23,6 +23,7 @@ OLD = "2024-01-10"
 def old(cast):
     cast.pass_train("07022", at=f"{OLD} 10:00")
     cast.pass_train("17058", at=f"{OLD} 11:00")
+    cast.x.do("advise", at=f"{OLD} 11:30")
     cast.x.do("resume", certified_by="Sample Maintainer", at=f"{OLD} 12:00")
     return cast
 

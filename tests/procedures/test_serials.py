@@ -10,7 +10,9 @@ def test_the_recovery_form_offers_no_serial_so_enter_alone_recovers_nothing(cast
     await_recovery()
     form = cast.x.client.get(X_DESK).context["active"].form
     result = cast.x.send("recover", {**form.initial_data(), "nothing_out": "on"})
-    assert set(result.form.errors) == set(form.known) >= {"last_inquiry", "last_ticket"}
+    # Release 1.0 had no other books, and what it posted is still accepted.
+    optional = {"last_caution_order", "last_signal_authority"}
+    assert set(result.form.errors) == set(form.known) - optional >= {"last_inquiry", "last_ticket"}
 
 
 def by_hand(cast, serial, **given):

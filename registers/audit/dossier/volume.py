@@ -14,11 +14,12 @@ from registers.audit import timeline
 from registers.audit.findings import findings_of
 from registers.audit.passage import Attempt, passages_of
 from registers.books import absence, tsr
+from registers.books.blocks import read_blocks
 from registers.common import clock
 from registers.common.batches import in_batches
 from registers.history.period import Period
 from registers.history.selection import select
-from registers.models import Installation, Passage, Register, Staff, TrainSignalRow
+from registers.models import Block, Installation, Passage, Register, Staff, TrainSignalRow
 from registers.paper.printed_forms import as_printed, other_authorities, papers
 from tickets.models import in_order_of_issue
 from tickets.paper import CopyKind
@@ -142,6 +143,12 @@ class Volume:
         for attempts in listed[1:]:
             yield page("passages", attempts=attempts)
         passages = {each.id for each in self.passages}
+        every = {subject for its in self.subjects.values() for subject in its} - passages
+        blocks = [
+            each for batch in in_batches(every) for each in Block.objects.filter(id__in=batch)
+        ]
+        for some in in_batches(sorted(blocks, key=lambda each: each.opened_at), ROWS_A_PART):
+            yield page("blocks", blocks=read_blocks(some, self.reader))
         others = timeline.of_others(
             {each: its - passages for each, its in self.subjects.items()}, self.reader
         )

@@ -24,13 +24,27 @@ def _spellings(model: Any) -> str:
     return f"{re.escape(first)}(?: ?{re.escape(rest)})?"
 
 
+def _bare(typed: str) -> str:
+    return " ".join(_LABELS.sub(" ", western_digits(typed).upper()).split()).rstrip(".")
+
+
+def _printed(text: str) -> Q:
+    if text.isascii() and text.isdigit():
+        return Q(printed_serial__regex=rf"^0*{text.lstrip('0')}$")
+    return Q(printed_serial__iexact=text)
+
+
+def of_unit(typed: str) -> Q:
+    """Selects the units whose authority bears the serial, with or without its form before it."""
+    text = _bare(typed)
+    named = re.fullmatch(r"(T/(?:[A-Z] )?[0-9]+),? (.+)", text)
+    return _printed(text) | (Q(form=named[1]) & _printed(named[2]) if named else Q())
+
+
 def conditions(typed: str, model: Any) -> list[Q]:
     """The ways in which a paper of this form may bear the serial. Each is an index seek."""
-    text = " ".join(_LABELS.sub(" ", western_digits(typed).upper()).split()).rstrip(".")
-    printed = Q(printed_serial__iexact=text)
-    if text.isascii() and text.isdigit():
-        printed = Q(printed_serial__regex=rf"^0*{text.lstrip('0')}$")
-    found = [printed & Q(book__in=BOOKS, serial=None)]
+    text = _bare(typed)
+    found = [_printed(text) & Q(book__in=BOOKS, serial=None)]
     match = re.fullmatch(_SERIAL.format(names=_spellings(model)), text)
     if match and (match["direction"] or "").lower() in ("", model.sent_towards):
         # A number typed in full says THIRD if it is of the third line's book.

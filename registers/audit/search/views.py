@@ -10,11 +10,12 @@ from django.utils.http import urlencode
 
 from registers.accounts import access
 from registers.accounts.access import SignedIn, for_supervisors
-from registers.audit.search import other_papers, paging
+from registers.audit.search import blocks, other_papers, paging
 from registers.audit.search.form import SearchForm, mark, place
 from registers.audit.search.query import registers_searched
 from registers.audit.search.task import ExportSearch
 from registers.books import absence, passages
+from registers.books.blocks import read_blocks
 from registers.history.period import Period
 from registers.jobs import answers
 from registers.models import Certificate, Staff
@@ -59,13 +60,14 @@ def _page(request: SignedIn, form: SearchForm, status: int = 200) -> HttpRespons
     found = (
         paging.newest(request.user, form.cleaned_data, PAGE + 1, after) if form.is_valid() else []
     )
-    typed = _typed(request, form)
+    typed, first = _typed(request, form), form.is_valid() and not after
     context = {
         "form": form,
         "stations": access.stations_of(request.user).values_list("code", "name"),
         "results": passages.read_passages(found[:PAGE], request.user),
-        "papers": other_papers.newest(request.user, form.cleaned_data, PAGE)
-        if form.is_valid() and not after
+        "papers": other_papers.newest(request.user, form.cleaned_data, PAGE) if first else [],
+        "blocks": read_blocks(blocks.newest(request.user, form.cleaned_data, PAGE), request.user)
+        if first
         else [],
         "typed": urlencode(typed),
         "after": after,

@@ -6,6 +6,7 @@ from itertools import accumulate
 
 from registers.models import Train
 from registers.network import changes
+from registers.rules import trains
 from registers.rules.context import train_key, western_digits
 from registers.setup.importing import cells, lists
 from registers.setup.importing.applying import Applying
@@ -52,6 +53,11 @@ def _is_number(text: str) -> bool:
     )
 
 
+def _kind(text: str) -> str:
+    named = {cells.word(name): name for name in trains.KINDS}
+    return named.get(cells.word(text)) or trains.suggested_by(text)
+
+
 COLUMNS = [
     Column(
         "number",
@@ -71,6 +77,12 @@ COLUMNS = [
         guesses="title,label,trip headsign,english,en,value",
         shape=cells.has_a_letter,
     ),
+    Column(
+        "kind",
+        "Such as goods, light engine or material train. Any other is taken to carry passengers",
+        "kind of train,train kind,train type,type of train",
+        _kind,
+    ),
 ]
 LAYOUT = Layout(
     COLUMNS,
@@ -78,7 +90,7 @@ LAYOUT = Layout(
     foreign="station stn stop source destination origin from to zone agency serial sl sr "
     "platform coach sequence file short",
 )
-SAMPLE = [["17057", "Devagiri Express"], ["17058", "Devagiri Express"]]
+SAMPLE = [["17057", "Devagiri Express", "passenger"], ["17058", "Devagiri Express", "passenger"]]
 
 
 def settle(records: list[Record], report: Report) -> list[Record]:
@@ -117,5 +129,6 @@ def apply(work: Applying) -> None:
             report.new.append(Outcome(record.where, train.number, train.name))
             continue
         name = lists.better_name(record, train.name)
-        report.compared(record, train.number, {"name": train.name}, {"name": name})
-        changes.change(work.draft, train, name=name)
+        after = {"name": name, "kind": record.values.get("kind") or train.kind}
+        report.compared(record, train.number, {"name": train.name, "kind": train.kind}, after)
+        changes.change(work.draft, train, **after)
