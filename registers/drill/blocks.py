@@ -136,7 +136,7 @@ def values(
     if "caution" in action or action in ("advise_notice_station", "clear_block"):
         made |= _of_caution(form, given) if action != "issue_caution" else {}
     if action in _GIVING or action in ("receive_block", "send_unit", "record_unit_arrived"):
-        made["pn"] = fresh(0)
+        made["pn"] = fresh(0 if action in _GIVING else 1)
     if action not in STEPS and action != "issue_caution":
         return made
     made |= {"until": clock_time(ctx.now + LENGTH), "purpose": "Sample work"}

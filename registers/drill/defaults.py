@@ -37,9 +37,7 @@ def values(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) 
     def fresh(place: int) -> int:
         """A private number that differs from one entry to the next, and is not the drill's own."""
         pn = FIRST_PN + (8 * form.snapshot.journal.sequence + place) % 900
-        book = form.ctx.book
-        used = {*given.get(PNS_IN_USE, ()), book.last_pn_given, book.last_pn_received}
-        return next(each for each in range(pn, 0, -7) if each not in used)
+        return next(each for each in range(pn, 0, -7) if each not in given.get(PNS_IN_USE, ()))
 
     offers = _any_words(form) | _WORDS | _names_and_numbers(form, fresh)
     offers |= _confirmations(form) | _signals(form, given)

@@ -9,17 +9,14 @@ from datetime import timedelta
 from registers.rules import terms
 from registers.rules.context import clock_time
 from registers.rules.state import Stage
-from tests.walk.railway import Run
+from tests.walk.railway import Run, nothing
+from tests.walk.unit_attempts import UnitAttempts
 
 CAUSES = ("instrument_failure", "tol_buzzer", *terms.NO_EXCHANGE)
 CERTIFIER = "Sample Inspector"
 
 
-def nothing():
-    pass
-
-
-class Attempt:
+class Attempt(UnitAttempts):
     def __init__(self, walk, end, line):
         self.walk, self.end, self.line, self.chance = walk, end, line, walk.chance
         self.track, self.random = walk.tracks[line], walk.random
@@ -227,7 +224,7 @@ class Attempt:
         given, entered = self.bring_forward()
         live = self.theirs and self.theirs.stage not in (Stage.DEPARTED, Stage.ENTERED)
         self.track.unguarded |= bool(live and not self.far.line.recovering)
-        return given, entered
+        return given | self.declared_blocks(), entered
 
     def late_entry(self):
         listed = {past.train for past in self.ctx.line.recent} | {self.ours and self.ours.train}

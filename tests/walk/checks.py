@@ -10,13 +10,10 @@ from registers.paper.corrections import overlay
 from registers.rules.alarms import dangers
 from registers.rules.context import clock_time
 from registers.rules.state import Stage
+from tests.walk.railway import Broken
 
 TICKETS = ("issue", "issue_by_hand")
 AUTHORISED = (Stage.RECEIVED, Stage.ISSUED, Stage.DELIVERED, Stage.DEPARTED)
-
-
-class Broken(AssertionError):
-    pass
 
 
 def _readable(walk, end):
@@ -67,6 +64,9 @@ def _why_not_clear(walk, statuses, end, line):
         return "obstructed"
     if track.blocked & set(ends):
         return "blocked"
+    alone = [trip for trip in track.out if trip.kind not in ("relief", "following_trolley")]
+    if alone and not track.unguarded:
+        return "a unit is out"
     if any(ctx.book.interrupted for ctx in views):
         return "interrupted"
     if passage.working == "instrument" and any(ctx.line.suspended for ctx in views):
@@ -91,7 +91,8 @@ def the_words_to_say_are_true(walk, statuses, end, line):
     line_clear = re.search("Line is clear for|Is line clear for", said)
     if line_clear and (why := _why_not_clear(walk, statuses, end, line)):
         raise Broken(f"line clear is spoken although {why}")
-    if spoken := re.search(r"arrived here complete at (\d\d \d\d)", said):
+    # A unit's number begins with U.
+    if spoken := re.search(r"(?<!U\d)(?<!U\d\d) arrived here complete at (\d\d \d\d)", said):
         row = TrainSignalRow.objects.get(id=closed.id)
         arrival = overlay(row, Correction.objects.filter(subject=row.id))["cleared_at"].value
         if arrival is None or clock_time(arrival) != spoken[1]:

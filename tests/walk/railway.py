@@ -3,6 +3,14 @@
 from dataclasses import dataclass, field
 
 
+class Broken(AssertionError):
+    pass
+
+
+def nothing():
+    pass
+
+
 @dataclass
 class Run:
     """A train that holds, or held, an authority."""
@@ -18,8 +26,28 @@ class Run:
 
 
 @dataclass
+class Trip:
+    """A unit that holds, or held, an authority. `kind` is its block's."""
+
+    name: str
+    origin: int
+    kind: str
+    without_leave: bool
+    left: bool = False
+    # The end at which it stands again, and whether that end has entered so.
+    came_in: int | None = None
+    entered: bool = False
+
+
+@dataclass
 class Track:
     runs: list[Run] = field(default_factory=list)
+    trips: list[Trip] = field(default_factory=list)
+    # The cautions that each end has entered, and those that an end has left to a notice station.
+    cautions: tuple[set[str], set[str]] = field(default_factory=lambda: (set(), set()))
+    advised: set[tuple[int, str]] = field(default_factory=set)
+    # The cautions on each train's or unit's latest caution order.
+    warned: dict[str, set[str]] = field(default_factory=dict)
     # The ends that have entered a cause which stops line clear, with no certificate since.
     blocked: set[int] = field(default_factory=set)
     # Trains whose arrival the receiving end has entered, truly or not.
@@ -32,6 +60,10 @@ class Track:
     @property
     def holding(self):
         return [run for run in self.runs if run.place != "arrived"]
+
+    @property
+    def out(self):
+        return [trip for trip in self.trips if trip.came_in is None]
 
     @property
     def last_three(self):

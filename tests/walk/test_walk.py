@@ -10,7 +10,7 @@ import pytest
 from django.db import transaction
 
 from tests.cast import pair
-from tests.walk.checks import Broken
+from tests.walk.railway import Broken
 from tests.walk.walk import Walk
 
 WALKS = int(os.environ.get("PLCR_WALKS", "6"))

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from datetime import timedelta
-from itertools import count
+from itertools import count, product
 from random import Random
 
 from registers.actions.recovery import await_recovery
@@ -12,15 +12,16 @@ from registers.drill.call import Call
 from registers.journal.writer import JournalWriter
 from registers.rules.context import clock_time
 from registers.rules.next_step import next_step
-from registers.rules.state import Stage
 from registers.rules.steps import STEPS, step_for
 from registers.state import locking
 from tests.cast import moment
-from tests.walk import checks
+from tests.walk import checks, unit_checks
 from tests.walk.attempts import Attempt
-from tests.walk.railway import Track
+from tests.walk.railway import Broken, Track
+from tests.walk.straight_on import straight_on
 
 ENTRIES = 70
+FREEING_ROUNDS = 20
 # Steps that go together. A walk takes a few of these often, since a walk that took all of them
 # evenly would seldom get a train as far as its ticket.
 THEMES = (
@@ -34,6 +35,16 @@ THEMES = (
     ("go_voice_only", "relink", "record_detained"),
     ("interrupt", "restore"),
     ("record_departure", "arrive", "record_arrival"),
+    ("ask_block", "permit_unit", "send_unit", "clear_block"),
+    ("ask_block", "permit_unit", "withdraw_unit", "cancel_unit"),
+    ("ask_block", "unit_arrived", "record_unit_arrived", "retract_arrival", "extend_block"),
+    ("impose_caution", "issue_caution", "spoil_paper", "advise_notice_station", "cancel_caution"),
+)
+# What two SMs may truthfully enter to end every block. Relief waits for its train.
+FREEING = (
+    *("recover", "restore", "unit_arrived", "record_unit_arrived", "cancel_unit", "clear_block"),
+    *("record_departure", "arrive", "record_arrival", "remove_obstruction"),
+    *("cancel_reply", "state_detained", "record_detained"),
 )
 # How likely each slip is, in a walk that has it at all.
 SLIPS = {
@@ -54,42 +65,6 @@ def _suspension(state, line):
     return suspended and suspended.id
 
 
-def straight_on(ends, random):
-    """The end and the step that two careful SMs would take next, if that is plain."""
-    for end, ctx in enumerate(ends):
-        far = ends[1 - end]
-        if ctx.line.recovering or ctx.book.interrupted:
-            return end, "recover" if ctx.line.recovering else "restore"
-        if ctx.line.messages_pending:
-            heard = far.on_paper and not (
-                ctx.linked_other_end and far.line.acknowledged != ctx.line.sent.id
-            )
-            return (end, "record_acknowledgement") if heard else (1 - end, "acknowledge_suspension")
-    for x, ctx in enumerate(ends):
-        sent, held, y = ctx.line.passage, ends[1 - x].line.passage, 1 - x
-        if sent is None or sent.end != "X" or (held and held.end != "Y"):
-            continue
-        at_y = held and held.stage
-        if sent.stage == Stage.OPENED:
-            return (x, "ask") if held else (y, "open_reply")
-        if sent.stage == Stage.ASKED:
-            return (x, "receive") if at_y == Stage.GRANTED else (y, "grant")
-        if sent.stage == Stage.RECEIVED:
-            return x, "issue" if ctx.on_paper or random.random() < 0.5 else "depart"
-        if sent.stage != Stage.DEPARTED:
-            return x, "deliver" if sent.stage == Stage.ISSUED else "depart"
-        if held:
-            return y, "arrive" if at_y == Stage.ENTERED else "record_departure"
-        return x, "record_arrival"
-    idle = [
-        end for end, ctx in enumerate(ends) if not ctx.line.passage and ctx.sends_on(ctx.line_name)
-    ]
-    if not idle:
-        return None
-    end = random.choice(idle)
-    return end, "open_inquiry" if ends[end].on_paper else "ask"
-
-
 class Walk:
     def __init__(self, cast, seed):
         self.random = random = Random(seed)
@@ -99,10 +74,12 @@ class Walk:
         self.tracks = {line: Track() for line in cast.x.register.layout.lines}
         self.line = random.choice(list(self.tracks))
         self.favoured = {step for theme in random.sample(THEMES, 3) for step in theme}
+        self.block_odds = random.choice((0, 0.5, 0.8))
         self.care = random.choice((0.4, 0.6, 0.75))
         self.slips = {name: odds for name, odds in SLIPS.items() if random.random() < 0.5}
         self.now = moment("2026-03-10 22:30")
         self.numbers = {"train": map(str, count(17001)), "pn": count(11)}
+        self.numbers["unit"] = map("U{}".format, count(1))
         self.backups, self.old_codes, self.story, self.accepted = [], [], [], Counter()
 
     def chance(self, slip):
@@ -114,14 +91,33 @@ class Walk:
     def ctx(self, end, line):
         return self.masters[end].snapshot(line).ctx
 
+    def cautions_known(self, end):
+        cautions = self.tracks[self.line].cautions
+        return set(cautions[end]) | (cautions[1 - end] if self.on_one_server else set())
+
     def take(self):
         try:
             if self.random.random() < 0.4:
                 self._go_on_paper()
             for _ in range(ENTRIES):
                 self._tick()
-        except checks.Broken as broken:
-            raise checks.Broken("\n  ".join([f"{broken}, after:", *self.story])) from None
+            self._end_every_block()
+        except Broken as broken:
+            raise Broken("\n  ".join([f"{broken}, after:", *self.story])) from None
+
+    def _end_every_block(self):
+        """There is always a true way to free the line."""
+        self.slips = {}
+        self.story.append("both ends set about ending every block")
+        for _ in range(FREEING_ROUNDS):
+            if not any(self.ctx(end, self.line).line.blocks for end in (0, 1)):
+                return
+            self.now += timedelta(minutes=1)
+            for action, end in product(FREEING, (0, 1)):
+                with clock.set_to(self.now):
+                    self._enter(end, action)
+        if not self.tracks[self.line].unguarded:
+            raise Broken("a block cannot be ended")
 
     def _go_on_paper(self):
         for end, name in (
@@ -139,6 +135,8 @@ class Walk:
             if run.place == "section" and random.random() < 0.08:
                 track.reach_the_far_end(run)
                 self.story.append(f"train {run.train} reaches the far end")
+        for trip in track.out:
+            trip.left |= random.random() < 0.3
         with clock.set_to(self.now + timedelta(days=self.chance("wrong clock"))):
             if self.chance("restore"):
                 self._back_up_or_restore()
@@ -147,7 +145,7 @@ class Walk:
     def _choose(self):
         random = self.random
         ends = [self.ctx(end, self.line) for end in (0, 1)]
-        if random.random() < self.care and (straight := straight_on(ends, random)):
+        if random.random() < self.care and (straight := straight_on(ends, random, self.block_odds)):
             return straight
         end = random.choice((0, 1))
         offered = [name for name, step in STEPS.items() if step.offered(ends[end])]
@@ -167,7 +165,7 @@ class Walk:
         if way is None:
             return
         given, follows = way
-        heard = self._heard(master, action.removesuffix("_on_instrument"))
+        heard = self._heard(master, action.removesuffix("_on_instrument"), given)
         if self.chance("earlier time"):
             given["time"] = clock_time(self.now - timedelta(minutes=self.random.randint(1, 20)))
         given = {name: value for name, value in (heard | given).items() if value is not None}
@@ -183,12 +181,13 @@ class Walk:
             self.call.listen(master.register, line)
         checks.no_time_is_still_to_come(clock.now(), result)
         checks.after_entry(self, end, line, step.name)
+        unit_checks.after_entry(self, end, line, step.name, given)
         self._guard_again()
 
-    def _heard(self, master, action):
+    def _heard(self, master, action, given):
         if self.call is None:
             return {}
-        heard = self.call.heard(master.register, self.line, action)
+        heard = self.call.heard(master.register, self.line, action, given)
         if heard.get("code"):
             self.old_codes.append(heard["code"])
         if self.old_codes and self.chance("old code"):
@@ -197,9 +196,9 @@ class Walk:
 
     def _guard_again(self):
         track = self.tracks[self.line]
-        if track.unguarded and not track.holding:
+        if track.unguarded and not (track.holding or track.out):
             ends = [self.ctx(end, self.line) for end in (0, 1)]
-            track.unguarded = any(ctx.link == "voice" or ctx.line.passage for ctx in ends)
+            track.unguarded = any(ctx.link == "voice" or ctx.line.in_use for ctx in ends)
 
     def _back_up_or_restore(self):
         """A restore puts the state back. The later rows stay, since they cannot be deleted."""
@@ -215,6 +214,11 @@ class Walk:
             not in (None, _suspension(self.masters[end].snapshot().state, self.line))
             for end in ends
         ):
+            return
+        # And likewise of a block or a caution.
+        if any(states[end].book.line(self.line).blocks for end in ends) or any(track.cautions):
+            return
+        if any(states[end].book.cautions for end in ends):
             return
         for end in ends:
             journal = locking.lock_one(self.masters[end].register.id)
