@@ -1,51 +1,19 @@
-"""Plays both ends of one block failure, through the same forms and actions as the desk."""
+"""Plays both ends of one block failure."""
 
-import random
-from datetime import datetime, timedelta
 from typing import Any
 
-from registers.common import clock
-from registers.drill.filling import perform
-from registers.models import Staff
+from plcr.demo.two_ends import TwoEnds
+from registers.rules import cautions
 from registers.state import snapshots
 
 
-class HistoryRefused(Exception):
-    """The rules refused an entry of the sample history."""
-
-
-class Failure:
-    """Stations are named by their codes. `pace` below 1 squeezes the story into less time."""
-
-    def __init__(
-        self, one: str, other: str, start: datetime, *, line: str = "single", pace: float = 1
-    ) -> None:
-        self.now, self.line, self.pace = start, line, pace
-        self.opposite = {one: other, other: one}
-        self.masters = {code: Staff.objects.get(username=code.lower()) for code in self.opposite}
-        self.registers = {
-            register.here.code: register
-            for register in snapshots.with_sections().filter(station__code__in=self.opposite)
-            if register.there.code in self.opposite
-        }
-        self.sheet = iter(random.Random(f"{one}{other}{start}").sample(range(101, 1000), 50))
-
-    def wait(self, minutes: float) -> None:
-        self.now += timedelta(minutes=minutes * self.pace)
-
-    def enter(self, station: str, action: str, expect: str = "ok", **given: Any) -> None:
-        staff, register = self.masters[station], self.registers[station]
-        with clock.set_to(self.now):
-            result = perform(staff=staff, register=register, action=action, line=self.line, **given)
-        if result.outcome != expect:
-            raise HistoryRefused(f"{action} in the {register}: {result.message}")
-        self.wait(0.5)
-
+class Failure(TwoEnds):
     def suspend(self, station: str, **given: Any) -> None:
         self.enter(station, "suspend", lines=[self.line], **given)
         self.enter(self.opposite[station], "acknowledge_suspension")
         self.enter(station, "record_acknowledgement")
         self.enter(station, "advise", advised=["controller", "maintainer", "inspector"])
+        self.enter(self.opposite[station], "advise", advised=["controller"])
 
     def ask(self, x: str, train: str) -> None:
         self.enter(x, "open_inquiry")
@@ -67,6 +35,9 @@ class Failure:
 
     def send(self, x: str, train: str) -> None:
         self.issue_ticket(x, train)
+        if cautions.in_force(snapshots.read(self.registers[x], self.line).ctx):
+            self.enter(x, "issue_caution")
+            self.enter(x, "print_paper")
         self.enter(x, "deliver", loco_pilot="Sample Loco Pilot")
         self.enter(x, "depart", controller_told=True)
         self.enter(self.opposite[x], "record_departure")

@@ -2,16 +2,23 @@
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from typing import TypeVar
 
 from django.db import transaction
 
 from plcr.demo import network
 from plcr.demo.failure import Failure
+from plcr.demo.line_block import ENGINEER, LineBlock
+from plcr.demo.two_ends import TwoEnds
 from registers.common import clock
 from registers.rules import times
 
 # In days. Records are due for disposal within eighteen months.
 LONG_AGO = 600
+# Longer than a day of training, so that no alarm sounds during one.
+BLOCK_REMAINING = timedelta(hours=10)
+
+Story = TypeVar("Story", bound=TwoEnds)
 
 
 def days_ago(now: datetime, days: int, hour: int, minute: int) -> datetime:
@@ -19,13 +26,13 @@ def days_ago(now: datetime, days: int, hour: int, minute: int) -> datetime:
 
 
 def earlier_today(
-    one: str, other: str, now: datetime, *, minutes: int, line: str = "single"
-) -> Failure:
-    """A failure that began `minutes` ago, or at midnight, so that today's TSR shows all of it."""
+    story: type[Story], one: str, other: str, now: datetime, *, minutes: int, line: str = "single"
+) -> Story:
+    """A story that began `minutes` ago, or at midnight, so that today's TSR shows all of it."""
     since_midnight = max(now - days_ago(now, 0, 0, 0), timedelta(0))
     wanted = timedelta(minutes=minutes)
     span = min(wanted, since_midnight)
-    return Failure(one, other, now - span, line=line, pace=span / wanted)
+    return story(one, other, now - span, line=line, pace=span / wanted)
 
 
 def a_failure_now_due_for_disposal(now: datetime) -> None:
@@ -97,9 +104,37 @@ def a_cancelled_ticket(now: datetime) -> None:
     failure.resume()
 
 
+def a_line_block_that_overran(now: datetime) -> None:
+    block = LineBlock("TMD", "THPR", days_ago(now, 1, 10, 30))
+    block.take("TMD", days_ago(now, 1, 12, 30), "Tamping", "km 518/2")
+    block.send("TMD", "CSM952", "track_machine", serial="4107")
+    block.wait(155)
+    block.take_in("TMD", "CSM952")
+    block.clear()
+
+
+def a_caution_in_force(now: datetime) -> None:
+    """It was imposed during a failure, so a train has had its caution order with its ticket."""
+    failure = Failure("IDL", "SCP", days_ago(now, 1, 16, 5))
+    failure.suspend("IDL", cause="instrument_failure")
+    place = {"from_km": "486/3", "to_km": "486/9"}
+    failure.exchange(
+        "impose_caution", speed=30, reason="Bridge repairs", asked_by=ENGINEER, **place
+    )
+    failure.pass_train("IDL", "17058")
+    failure.resume()
+
+
+def a_line_block_with_a_unit_out(now: datetime) -> None:
+    block = earlier_today(LineBlock, "THPR", "BKU", now, minutes=40)
+    until = (times.booked(now) + BLOCK_REMAINING).replace(minute=0)
+    block.take("BKU", until, "Overhead wire renewal", "km 523/6")
+    block.send("BKU", "TW8107", "tower_wagon", serial="2231")
+
+
 def suspended_with_the_line_free(now: datetime) -> None:
     """A failure still in force, where a new user begins: either end can open an inquiry at once."""
-    failure = earlier_today("UPW", "KMC", now, minutes=75)
+    failure = earlier_today(Failure, "UPW", "KMC", now, minutes=75)
     failure.suspend("UPW", cause="instrument_failure")
     failure.pass_train("UPW", "17406")
     failure.pass_train("KMC", "12793")
@@ -107,14 +142,14 @@ def suspended_with_the_line_free(now: datetime) -> None:
 
 
 def a_train_in_the_section(now: datetime) -> None:
-    failure = earlier_today("AKE", "MZL", now, minutes=31)
+    failure = earlier_today(Failure, "AKE", "MZL", now, minutes=31)
     failure.suspend("MZL", cause="instrument_failure")
     failure.pass_train("AKE", "17406")
     failure.send("MZL", "17064")
 
 
 def the_up_line_suspended(now: datetime) -> None:
-    failure = earlier_today("GNP", "IPG", now, minutes=25, line="up")
+    failure = earlier_today(Failure, "GNP", "IPG", now, minutes=25, line="up")
     failure.suspend("GNP", cause="instrument_failure")
     failure.pass_train("GNP", "12759")
 
@@ -127,6 +162,9 @@ SCENARIOS: list[Callable[[datetime], None]] = [
     a_refusal,
     a_power_failure_on_the_double_line,
     a_cancelled_ticket,
+    a_line_block_that_overran,
+    a_caution_in_force,
+    a_line_block_with_a_unit_out,
     suspended_with_the_line_free,
     a_train_in_the_section,
     the_up_line_suspended,

@@ -4,7 +4,7 @@ import signal
 import socket
 import subprocess
 import sys
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
@@ -14,11 +14,13 @@ from django.db import connection
 
 from plcr import server
 from plcr.demo import history
-from plcr.demo.failure import Failure, HistoryRefused
+from plcr.demo.failure import Failure
+from plcr.demo.two_ends import HistoryRefused
 from registers.common import clock
 from registers.journal import triggers
-from registers.models import Installation, Staff, TrainSignalRow
-from registers.rules.state import Stage
+from registers.models import CautionOrder, Finding, Installation, Staff, TrainSignalRow
+from registers.rules import alarms
+from registers.rules.state import Stage, UnitStage
 from registers.rules.terms import IST
 from registers.state import snapshots
 from tickets import pdf, sample
@@ -50,6 +52,20 @@ def test_the_demo_is_ready_for_step_1_whatever_the_time(moment):
     assert line_at("GNP", "IPG", "up").suspended
     assert not line_at("GNP", "IPG", "dn").suspended
     assert not line_at("UPW", "SCP").suspended
+
+    [block] = line_at("BKU", "THPR").blocks
+    assert [unit.stage for unit in block.units] == [UnitStage.SENT]
+    assert block.until > now + timedelta(hours=8)
+    with clock.set_to(now):
+        desks = [each.ctx for each in snapshots.read_all(snapshots.with_sections())]
+    assert [alarm for ctx in desks for alarm in alarms.alarms(ctx)] == []
+    busy = {ctx.layout.here for ctx in desks if ctx.line.blocks or ctx.book.cautions}
+    assert busy == {"Tippapur", "Bhiknur", "Indalvai", "Sirnapalli"}
+    assert CautionOrder.objects.get().train == "17058"
+    on_the_bad_night = Finding.objects.filter(register__section__up_from__code="KMC")
+    others = Finding.objects.exclude(id__in=on_the_bad_night)
+    assert {each.kind for each in others} == {"block-overrun"}
+    assert not on_the_bad_night.filter(kind="not-advised").exists()
 
     Failure("UPW", "KMC", now).pass_train("KMC", "17058")
     assert line_at("UPW", "KMC").recent[-1].train == "17058"
