@@ -1,23 +1,22 @@
-"""Readying a line for a rehearsal, and freeing it afterwards."""
+"""Readying a line for a rehearsal."""
 
 from django.db import transaction
 
 from registers.desk import comparison
 from registers.desk.line_status import LineStatus
 from registers.models import Staff
-from registers.practice.scenarios import Scenario
+from registers.practice.scenarios.base import Scenario
 from registers.practice.simulated_master import CannotPlay, afresh, enter, other_end
+from registers.rules import terms
 from registers.rules.next_step import next_step
-from registers.rules.state import IN_SECTION, End, Stage
 from registers.state.snapshots import LineSnapshot
 
 MESSAGES = ("acknowledge_suspension", "record_acknowledgement")
-STOPPED = "Practice stopped"
 # More rounds than any passage or exchange of messages takes.
 ROUNDS = 4
 
 
-def runs_that_way(snapshot: LineSnapshot, scenario: Scenario) -> bool:
+def runs_that_way(snapshot: LineSnapshot, scenario: type[Scenario]) -> bool:
     ctx = snapshot.ctx
     return (ctx.sends_on(snapshot.line) or not scenario.sends) and (
         ctx.receives_on(snapshot.line) or not scenario.receives
@@ -43,20 +42,24 @@ def obstacle(snapshot: LineSnapshot, staff: Staff | None = None) -> str:
 
 
 @transaction.atomic
-def make_ready(snapshot: LineSnapshot, staff: Staff, scenario: Scenario) -> None:
-    """Leaves the line on paper with its messages exchanged, or as it was."""
+def make_ready(snapshot: LineSnapshot, staff: Staff, scenario: type[Scenario]) -> None:
+    """Leaves the line on paper if the scenario needs that, with its messages exchanged."""
     if why := obstacle(snapshot, staff):
         raise CannotPlay(why)
     if not runs_that_way(snapshot, scenario):
         raise CannotPlay(f"Trains do not run that way on the {snapshot.ctx.line_words}.")
     theirs = other_end(snapshot)
-    if not (snapshot.ctx.on_paper and theirs.ctx.on_paper):
+    if scenario.on_paper and not (snapshot.ctx.on_paper and theirs.ctx.on_paper):
         _exchange_messages(snapshot, theirs)
         for end in (theirs, snapshot):
             if not afresh(end).ctx.on_paper:
                 enter(afresh(end), "suspend")
                 break
     _exchange_messages(snapshot, theirs)
+    for end in map(afresh, (snapshot, theirs)):
+        # Otherwise his desk would ask for it all through the task.
+        if end.ctx.line.suspended and not end.state.advised:
+            enter(end, "advise", advised=list(terms.ADVISED))
     if why := obstacle(afresh(snapshot), staff):
         raise CannotPlay(why)
 
@@ -67,25 +70,10 @@ def _exchange_messages(*ends: LineSnapshot) -> None:
             enter(end, step)
 
 
-def free(snapshot: LineSnapshot) -> None:
-    """Closes the line's open passages: a train that has left arrives, and any other is cancelled.
-
-    An obstruction stays.
-    """
-    ends = (snapshot, other_end(snapshot))
-    passages = [end.ctx.line.passage for end in ends]
-    left = any(passage and passage.stage in IN_SECTION for passage in passages)
-    for end in map(afresh, ends * ROUNDS):
-        passage = end.ctx.line.passage
-        if passage is None:
-            continue
-        if left and (passage.end == End.Y or passage.stage == Stage.DEPARTED):
-            step = next_step(end.ctx).step
-        elif passage.end == End.X:
-            step = "cancel_inquiry"
-        elif passage.stage == Stage.WITHDRAWN:
-            step = "" if end.ctx.matching_passage else "record_detained"
-        else:
-            step = "cancel_reply"
-        if step:
-            enter(end, step, reason=STOPPED)
+def send_train(sender: LineSnapshot, train: str) -> None:
+    """Makes both ends' entries for a train, until both books show it in the section."""
+    enter(sender, "open_inquiry")
+    for end in map(afresh, (other_end(sender), sender) * ROUNDS):
+        while (turn := next_step(end.ctx)).step and turn.due:
+            enter(end, turn.step, train=train)
+            end = afresh(end)

@@ -7,7 +7,6 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from registers.models import Entry
-from registers.practice.scenarios import SCENARIOS, Scenario
 from registers.state import snapshots
 from registers.state.snapshots import LineSnapshot
 
@@ -15,6 +14,8 @@ KEY = "rehearsal"
 
 
 class Rehearsal(msgspec.Struct):
+    """A new field needs a default, so that an older session still loads."""
+
     name: str
     register: str
     line: str
@@ -22,21 +23,15 @@ class Rehearsal(msgspec.Struct):
     # His register's journal, and its last closed passage, as they stood at the start.
     first_sequence: int
     closed_before: str
-    # Whether the engine has failed, or the counter inquiry has been made.
+    # The blocks that had already ended.
+    blocks_before: list[str] = []
+    # Whether the scenario's surprise has come, such as the engine's failure.
     turned: bool = False
     # Why the other end's last entry was refused.
     hitch: str = ""
     ended: datetime | None = None
     last_sequence: int = 0
     verdict: str = ""
-
-    @property
-    def scenario(self) -> Scenario:
-        return SCENARIOS[self.name]
-
-    @property
-    def he_sends(self) -> bool:
-        return self.scenario.sends and not (self.scenario.receives and self.turned)
 
     def ours(self) -> LineSnapshot:
         return snapshots.read(snapshots.with_sections().get(id=self.register), self.line)

@@ -1,15 +1,26 @@
 """Makes a station master's entries for him, through the desk's own forms and actions."""
 
 import random
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied
 
 from registers.drill import filling
 from registers.models import Installation, Staff
+from registers.rules import blocks
 from registers.rules.steps import STEPS
 from registers.state import snapshots
 from registers.state.snapshots import LineSnapshot
+
+ENGINEER = "Sample Engineer"
+
+
+class Move(NamedTuple):
+    """An entry to make: its step, and the values that are not left to be heard or made up."""
+
+    step: str
+    given: Mapping[str, Any] = {}
 
 
 class CannotPlay(Exception):
@@ -52,7 +63,7 @@ def _usual(snapshot: LineSnapshot, action: str) -> dict[str, Any]:
     """What he would have heard on the phone, or read from his own sheet."""
     ctx = snapshot.ctx
     theirs, their_line = ctx.their_passage, ctx.linked_other_line
-    if action == "grant" and theirs:
+    if action in ("grant", "grant_on_instrument") and theirs:
         return {"train": theirs.train, "pn": _next_on_sheet(snapshot)}
     if action == "receive" and theirs:
         return {"pn": theirs.pn}
@@ -65,6 +76,13 @@ def _usual(snapshot: LineSnapshot, action: str) -> dict[str, Any]:
         sent = their_line.sent
         lines = [line.name for line in ctx.linked_other_end.lines if line.sent == sent]
         return {"cause": sent.cause, "means": sent.means, "lines": lines}
+    if action in ("grant_block", "permit_unit", "unit_arrived"):
+        return {"pn": _next_on_sheet(snapshot)}
+    if action == "record_unit_arrived" and _arrival_pn_repeats(snapshot):
+        # The rules refuse that number, and have no step that replaces it.
+        return {"pn": _next_on_sheet(snapshot)}
+    if action == "clear_block":
+        return {"certified_by": ENGINEER, "pn_received": None}
     if action == "cancel_inquiry":
         return {"ticket_recovered": True}
     if action == "resume":
@@ -72,7 +90,16 @@ def _usual(snapshot: LineSnapshot, action: str) -> dict[str, Any]:
     return {"supervisor": "Sample Supervisor"}
 
 
+def _arrival_pn_repeats(snapshot: LineSnapshot) -> bool:
+    ctx = snapshot.ctx
+    out = (trip.unit for trip in blocks.outstanding(ctx.line))
+    arrivals = filter(None, (blocks.came_in_there(unit, ctx.stored_other_line) for unit in out))
+    return any(each.arrival_pn == ctx.book.last_pn_received for each in arrivals)
+
+
 def _next_on_sheet(snapshot: LineSnapshot) -> int:
     ctx = snapshot.ctx
     used = {ctx.book.last_pn_given, ctx.linked_other_end and ctx.linked_other_end.last_pn_received}
+    used |= {ctx.book.last_pn_received}
+    used |= {unit.pn for _block, unit in blocks.trips(ctx.line.blocks)}
     return random.choice([pn for pn in range(100, 1000) if pn not in used])

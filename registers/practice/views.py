@@ -123,7 +123,7 @@ def ring_again(request: SignedIn) -> HttpResponse:
     rehearsal = running(request)
     if rehearsal is None:
         return redirect("practice")
-    return redirect(play.answer(request) or LineStatus(rehearsal.ours()).url)
+    return redirect(play.answer(request, rung=True) or LineStatus(rehearsal.ours()).url)
 
 
 @for_station_masters
@@ -152,6 +152,7 @@ def result(request: SignedIn) -> HttpResponse:
     )
     context = {
         "rehearsal": rehearsal,
+        "scenario": SCENARIOS[rehearsal.name],
         "status": LineStatus(rehearsal.ours()),
         "time": f"{minutes} min {seconds} s" if minutes else f"{seconds} s",
         "refusals": [_refusal(entry) for entry in rehearsal.refusals()],

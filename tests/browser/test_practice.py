@@ -1,5 +1,7 @@
 """One station master, alone at his browser."""
 
+import pytest
+
 from registers.models.staff import LEARNER, Staff
 from tests.browser.accessibility import faults
 from tests.cast import Master
@@ -42,3 +44,22 @@ def test_he_rehearses_a_misheard_number_alone(make_cast, seat):
     sm.sees("Receive line clear.", "ol")
     assert faults(sm.page) == []
     sm.press("Again").at("Open the inquiry")
+
+
+@pytest.mark.slow
+def test_he_rehearses_a_line_block_alone(make_cast, seat):
+    sm = seat(make_cast(training=True).x, "/practice/").press("A line block")
+    sm.page.get_by_text("What needs the line?", exact=True).click()
+    work = {"purpose": "Repairs", "place": "km 212/4", "in_charge": "Sample Engineer"}
+    until = sm.page.locator("#task").inner_text().split("until ")[1][:5]
+    sm.follow("Line block").submit("Ask for a block", until=until, **work)
+    sm.submit("Receive the block", pn=str(number_heard(sm)))
+    sm.submit("Send the unit", unit="TW7", pn=str(number_heard(sm)), printed_serial="11")
+    sm.sees("T M four two", "#heard")
+    assert faults(sm.page) == []
+    sm.follow("Permit a unit from Kamareddi")
+    sm.submit("Permit a unit", unit="TM42", unit_kind="track_machine", pn="31")
+    sm.submit("The unit has come in here", pn="32")
+    sm.submit("The unit has come in at Kamareddi", pn=str(number_heard(sm)))
+    sm.submit("Clear the block", certified_by="Sample Engineer")
+    sm.sees("Done. Both units are accounted for")

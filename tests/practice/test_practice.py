@@ -1,7 +1,5 @@
 """A station master rehearses alone, knowing only what his pages tell him."""
 
-import re
-from html import unescape
 from types import SimpleNamespace
 
 import pytest
@@ -9,62 +7,11 @@ from django.core.exceptions import PermissionDenied
 from django.test import Client
 
 from registers.common import clock
-from registers.models import Entry
+from registers.models import CautionOrder, Entry
 from registers.practice import play
-from registers.practice.prompts import FIGURES
 from tests.cast import Master, moment
-from tests.pages import NUMBERS_IN_WORDS, X_DESK, desk, page, words
-
-
-class Trainee:
-    def __init__(self, master, line="single"):
-        self.master, self.line = master, line
-
-    def post(self, address, data=None):
-        self.response = self.master.client.post(address, data, follow=True)
-        self.sees = words(self.response)
-        return self
-
-    def start(self, scenario):
-        data = {"scenario": scenario, "there": "KMC", "line": self.line}
-        return self.post("/practice/start/", data)
-
-    def do(self, action, **given):
-        data = self.master.posted(action, line=self.line, **given)
-        return self.post(f"{desk(self.master, self.line)}{action}/", data)
-
-    @property
-    def heard(self):
-        return unescape(re.search("<q>(.*)</q>", self.response.text)[1])
-
-    def follow_the_desk(self, until=None):
-        for _ in range(15):
-            form = re.search(r'/(\w+)/"\s+class="[^"]*\bentry\b', self.response.text)
-            if form is None or form[1] == until or self.response.status_code != 200:
-                return self
-            given = {"train": "17058"}
-            if form[1] == "receive":
-                given = {"pn": NUMBERS_IN_WORDS[re.search(r"Private number (.*)\.", self.heard)[1]]}
-            if form[1] == "grant":
-                figures = re.search("for train (.*?),", self.heard)[1].split()
-                train = "".join(str(FIGURES.index(each)) for each in figures)
-                given = {"train": train, "pn": 100 + self.master.entries().count()}
-            self.do(form[1], **given)
-        raise AssertionError(f"The practice does not end: {self.sees}")
-
-
-@pytest.fixture
-def cast(make_cast):
-    return make_cast(training=True, gates={"KMC": ["214"]})
-
-
-@pytest.fixture
-def sm(cast):
-    return Trainee(cast.x)
-
-
-def is_free(cast):
-    return cast.x.line().passage is None and cast.y.line().passage is None
+from tests.pages import X_DESK, page, words
+from tests.practice.trainee import Trainee, is_free
 
 
 def test_sending_ends_with_his_time_and_no_refusal(cast, sm):
@@ -164,6 +111,28 @@ def test_ringing_again_brings_an_answer_to_an_entry_made_elsewhere(cast, sm):
     cast.x.do("open_inquiry")
     assert "Ring Kamareddi again" in page(cast.x, X_DESK)
     assert "Go ahead" in sm.post("/practice/ring-again/").heard
+
+
+@pytest.mark.parametrize("scenario", ["send", "receive"])
+def test_each_end_gives_its_train_a_caution_order(cast, sm, scenario):
+    cast.x.do("impose_caution", power_block=True)
+    assert "Done. Train 17058 has arrived" in sm.start(scenario).follow_the_desk().sees
+    assert CautionOrder.objects.get().train == "17058"
+
+
+def test_a_block_that_is_no_part_of_the_task_is_refused(sm):
+    sm.start("send").do("ask_block", kind="line_block")
+    assert sm.task == "This practice has no line block. Give it up first."
+    assert "Done." in sm.follow_the_desk().sees
+
+
+def test_a_rehearsal_that_an_earlier_release_stored_goes_on(cast, sm):
+    sm.start("cancellation")
+    session = cast.x.client.session
+    known = "name register line began first_sequence closed_before turned hitch ended"
+    session["rehearsal"] = {name: session["rehearsal"][name] for name in known.split()}
+    session.save()
+    assert "Go ahead" in sm.do("open_inquiry").heard
 
 
 def test_a_held_line_is_named_and_nothing_is_written(cast, sm):

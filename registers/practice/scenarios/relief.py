@@ -1,0 +1,58 @@
+"""A relief engine, for a train that is disabled in the section."""
+
+from registers.practice import line
+from registers.practice.scenarios.base import TRAIN
+from registers.practice.scenarios.under_block import UnderBlock, has_come_in, has_gone, trips_of
+from registers.practice.simulated_master import Move
+from registers.rules import blocks
+from registers.rules.state import Outcome, UnitStage
+
+
+class Relief(UnderBlock):
+    title = "A relief engine"
+    about = "A train is disabled in the section, and you send help."
+    block_kind = "relief"
+    unit, unit_kind, unit_noun = "WDG412", "relief_engine", "relief engine"
+
+    @property
+    def clears_here(self) -> bool:
+        """The engine takes the train on to where it was going."""
+        return not self.ctx.sends_on(self.ours.line)
+
+    def set_scene(self) -> None:
+        line.send_train(self.theirs if self.clears_here else self.ours, TRAIN)
+
+    def request(self) -> str:
+        return (
+            f"Train {TRAIN} stands at km 212/4 with a failed engine. Ask {self.there} for relief. "
+            "Sample Guard is in charge."
+        )
+
+    def work(self) -> str:
+        if not (self.ctx.line.passage or trips_of(self.block, self.unit, UnitStage.SENT)):
+            return "The train and the engine are out, and there was no accident. Clear the block."
+        if self.clears_here:
+            return f"The engine has brought train {TRAIN} here, complete. Enter each arrival."
+        return f"The engine has taken train {TRAIN} on to {self.there}. Record each arrival."
+
+    def unprompted(self) -> Move | None:
+        if self.clears_here or not has_gone(self.block, self.unit):
+            return None
+        if trips_of(self.their_block, self.unit, *blocks.OUTSTANDING):
+            return Move("unit_arrived", {"unit": self.unit})
+        return Move("arrive") if self.their_turn.step == "arrive" else None
+
+    def verdict(self) -> str:
+        ours, theirs = self.ctx.line, self.theirs.ctx.line
+        if ours.passage and self.block is None and theirs.blocks:
+            # The other end cannot end its grant while the train is out, nor give a second one.
+            return f"Not as set: you gave up the relief, with train {TRAIN} still in the section."
+        if ours.passage or theirs.passage or ours.closed is None:
+            return ""
+        if not has_gone(self.block or self.cleared, self.unit):
+            return f"Not as set: you closed the entry of train {TRAIN}, but no engine had gone."
+        if ours.blocks or theirs.blocks:
+            return ""
+        if ours.closed.outcome != Outcome.ARRIVED or not has_come_in(self.cleared, self.unit):
+            return "Not as set: the block is cleared, but the train and engine did not both arrive."
+        return f"Done. Train {TRAIN} and its relief engine are out, and the block is cleared."
