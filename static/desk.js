@@ -63,3 +63,8 @@ document.addEventListener("desk:changed", () => {
   const product = document.title.slice(document.title.lastIndexOf(" · "));
   document.title = (stale ? $("offline").dataset.title : $("seen").dataset.title.trim()) + product;
 });
+
+// An access key opens the list, but leaves the cursor where it was.
+document.getElementById("needs")?.closest("details").addEventListener("toggle", (event) => {
+  if (event.target.open) event.target.querySelector("a")?.focus();
+});

@@ -52,6 +52,10 @@ class Block(Record):
         return KINDS[self.kind].title
 
     @property
+    def work(self) -> str:
+        return ", ".join(filter(None, (self.purpose, self.place)))
+
+    @property
     def outcome_in_words(self) -> str:
         return _OUTCOMES.get(self.outcome) or ("In force" if self.granted_at else "Asked")
 

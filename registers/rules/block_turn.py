@@ -76,7 +76,9 @@ def _several(ctx: RuleContext, block: LineBlock) -> Iterator[NextStep]:
         return
     passage = ctx.line.passage
     if KINDS[block.kind].relieves and passage and passage.stage in IN_SECTION:
-        yield NextStep("permit_unit" if not block.ours else "send_unit", due=False, about=block.id)
+        # Until help has gone, that comes before the train's own next step.
+        first = not block.units and not (block.ours and far)
+        yield NextStep("send_unit" if block.ours else "permit_unit", due=first, about=block.id)
     else:
         over_there = far is not None and theirs not in far.blocks
         yield NextStep("clear_block", due=over_there, about=block.id)

@@ -72,20 +72,33 @@ class DeskBrowser:
             self.page.get_by_role("button", name=name).first.click()
         return self
 
-    def submit(self, title, **boxes):
-        """With the mouse: fill these fields, tick all that are in sight, and enter the step."""
-        self.at(title)
+    def needs(self, name):
+        self.page.get_by_text("What needs the line?").click()
+        return self.follow(name)
+
+    def fill(self, **boxes):
         for name, value in boxes.items():
             box = self.page.locator(f"#work [name={name}]")
             if box.evaluate("box => box.tagName") == "SELECT":
                 box.select_option(value)
             else:
                 box.fill(value)
+
+    def _post(self, **boxes):
+        self.fill(**boxes)
         for tick in self.page.locator("#work .boxes > .tick input:visible").all():
             tick.check()
         with self.page.expect_navigation():
             self.page.locator("#work button").first.click()
+
+    def submit(self, title, **boxes):
+        """With the mouse: fill these fields, tick all that are in sight, and enter the step."""
+        self.at(title)._post(**boxes)
         assert self.page.locator(".refusal").all_inner_texts() == []
+
+    def refused(self, why, **boxes):
+        self._post(**boxes)
+        self.sees(why, ".refusal")
 
     def pdf(self, address):
         response = self.page.request.get(address)

@@ -14,6 +14,7 @@ from tests.browser import accessibility
 from tests.browser.accessibility import PHONE
 from tests.cast import PASSAGE
 from tests.pages import X_DESK, Y_DESK, do_jobs
+from tests.procedures import blocks
 
 pytestmark = pytest.mark.slow
 
@@ -182,3 +183,15 @@ def test_on_a_phone_a_junctions_form_starts_on_the_first_screen(cast, seat, look
     assert "obstruction at" in y.page.locator(".card", has_text="Dichpalli").inner_text()
     top = y.page.locator("#work h2").evaluate("each => each.getBoundingClientRect().top + scrollY")
     assert top < PHONE[1] - 100
+
+
+def test_the_desk_with_a_block_its_units_and_a_caution(cast, seat, look):
+    cast.x.do("impose_caution", speed=20)
+    blocks.begin(cast.x, cast.y)
+    cast.x.do("issue_caution", unit="TW7")
+    blocks.send(cast.x, cast.y)
+    x = seat(cast.x, X_DESK)
+    look(x, "Write on form T/1708")
+    for step in ("ask_block", "permit_unit", "send_unit", "clear_block", "impose_caution"):
+        x.page.goto(f"{X_DESK}{step}/")
+        look(x, "In force")

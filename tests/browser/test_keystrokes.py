@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 
 from registers.common import clock
 from registers.drill.setup import pair
@@ -108,3 +109,29 @@ def test_keystrokes_on_a_paired_section(cast, seat):
     x.sees("Line free")
     from_failure = [total(going_on_paper[0], at_x), total(going_on_paper[1], at_y)]
     assert [[at_x, at_y], from_failure, [x.count(), y.count()]] == documented("paired")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("what", "tabs", "ticks", "comes_back"),
+    [("shunt", 2, "\t\t \t ", True), ("trolley", 3, "\t\t ", False)],
+)
+def test_keystrokes_for_a_shunt_and_a_trolley(cast, seat, what, tabs, ticks, comes_back):
+    x, y = seat(cast.x), seat(cast.y)
+    x.at("Ask line clear").page.keyboard.press("Alt+n")
+    x.keystrokes += 2
+    expect(x.page.locator("#needs :focus")).to_have_count(1)
+    x.enter("\t" * tabs)
+    x.at("Ask for a block").enter(f"204{ticks}")
+    y.at("Grant the block").enter("204\t41")
+    x.at("Receive the block").enter("41")
+    x.at("Send the unit").enter("52")
+    (x if comes_back else y).at("The unit has come in here").enter(" \t42")
+    (y if comes_back else x).at("The unit has come in at").enter("42")
+    x.sees("Line free")
+    # Following the link is no submission.
+    x.submissions -= 1
+    counts = x.count(), y.count()
+    assert max(submissions for submissions, _ in counts) <= 4
+    row = " | ".join(f"{submissions}, {keystrokes}" for submissions, keystrokes in counts)
+    assert f"| A {what} | {row} |" in MANUAL.read_text()

@@ -131,7 +131,7 @@ class AskBlockForm(BlockForm):
         add("purpose", Reason(_("Purpose"), required=kind.several_units))
         add("place", ShortText(_("Place, such as km 212/4"), required=kind.several_units))
         self.add_until(_("Until"), required=kind.several_units and not kind.relieves)
-        self.add("in_charge", ShortText(_("Who is in charge"), required=kind.several_units))
+        add("in_charge", ShortText(_("Who is in charge"), required=kind.several_units))
         if kind.goes_through is None and not kind.several_units:
             self.add_collapsed("comes_back", Tick(_("It will come back to this station")))
         single = kind.on_a_single_line if self.ctx.line_name in ("single", "third") else {}
@@ -309,8 +309,9 @@ class ClearBlockForm(BlockForm, RestrictionForm):
         hint = _("From the safety certificate, or as {there} read it to you", there=self.there)
         who = ShortText(_("Who certified the line safe"), required=False, help_text=hint)
         self.add("certified_by", who)
+        worked = block and block.units and not KINDS[block.kind].relieves
         for name, label in self.excuses.items():
-            self.add(name, Tick(label))
+            (self.add_collapsed if worked else self.add)(name, Tick(label))
         self.add_restriction()
         self.add_exchange()
 

@@ -27,7 +27,7 @@ class RestrictionForm(ExchangeForm):
     def add_restriction(self, known: CautionInForce | None = None) -> None:
         speed = _("Speed restriction, in km/h")
         self.add("speed", Speed(speed, required=False, initial=known and known.speed))
-        hint = _("Such as 212/4 or 212.4. Empty means the whole section")
+        hint = _("Such as 212/4. Empty for the whole section")
         self.add(
             "from_km", Kilometre(_("From km"), help_text=hint, initial=known and known.from_km)
         )
@@ -278,8 +278,8 @@ def issue_caution(writer: StepWriter) -> None:
     assert found is not None
     writer.subject = UUID(found.id)
     order = issue_order(writer, writer.input.id, writer.input.unit)
-    count = len(order.cautions)
-    words = f"Caution order {order.form_name} No. {order.number}, listing {count}."
+    listed = len(order.cautions)
+    words = f"Caution order {order.form_name} No. {order.number}. Cautions listed: {listed}."
     if isinstance(found, OpenPassage):
         writer.remark(words)
     else:
