@@ -8,7 +8,17 @@ from collections.abc import Iterator
 
 from registers.desk import block_script
 from registers.desk.line_status import LineStatus
-from registers.rules import alarms, codes, no_exchange, other_end, terms, times, two_books, wording
+from registers.rules import (
+    alarms,
+    blocks,
+    codes,
+    no_exchange,
+    other_end,
+    terms,
+    times,
+    two_books,
+    wording,
+)
 from registers.rules.context import RuleContext, clock_time
 from registers.rules.state import (
     RAN,
@@ -86,6 +96,9 @@ def _while_open(ctx: RuleContext, passage: OpenPassage) -> str:
     if passage.stage in (Stage.OPENED, Stage.REPLIED):
         return _("Last train: {train}.", train=wording.last_train(ctx)) if ctx.line.recent else ""
     if passage.stage == Stage.DEPARTED:
+        if not codes.open_code(ctx) and blocks.with_several_units(ctx.line.blocks):
+            # With relief in hand, that is old news.
+            return ""
         words = _("Train {train} entered the block section.", train=passage.train)
         if passage.left_at:
             words = _(

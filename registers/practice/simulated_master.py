@@ -78,9 +78,6 @@ def _usual(snapshot: LineSnapshot, action: str) -> dict[str, Any]:
         return {"cause": sent.cause, "means": sent.means, "lines": lines}
     if action in ("grant_block", "permit_unit", "unit_arrived"):
         return {"pn": _next_on_sheet(snapshot)}
-    if action == "record_unit_arrived" and _arrival_pn_repeats(snapshot):
-        # The rules refuse that number, and have no step that replaces it.
-        return {"pn": _next_on_sheet(snapshot)}
     if action == "clear_block":
         return {"certified_by": ENGINEER, "pn_received": None}
     if action == "cancel_inquiry":
@@ -88,13 +85,6 @@ def _usual(snapshot: LineSnapshot, action: str) -> dict[str, Any]:
     if action == "resume":
         return {"certified_by": "Sample Signal Maintainer"}
     return {"supervisor": "Sample Supervisor"}
-
-
-def _arrival_pn_repeats(snapshot: LineSnapshot) -> bool:
-    ctx = snapshot.ctx
-    out = (trip.unit for trip in blocks.outstanding(ctx.line))
-    arrivals = filter(None, (blocks.came_in_there(unit, ctx.stored_other_line) for unit in out))
-    return any(each.arrival_pn == ctx.book.last_pn_received for each in arrivals)
 
 
 def _next_on_sheet(snapshot: LineSnapshot) -> int:

@@ -76,7 +76,9 @@ def alarms(ctx: RuleContext) -> Iterator[str]:
 
 
 def _overdue(ctx: RuleContext) -> Iterator[str]:
-    if not any(overdue.trains(ctx, ctx.stored_other_line)):
+    # Relief is asked for a train that has been found.
+    found = any(block.granted and KINDS[block.kind].relieves for block in ctx.line.blocks)
+    if found or not any(overdue.trains(ctx, ctx.stored_other_line)):
         return
     ours = ctx.line.passage
     words = [

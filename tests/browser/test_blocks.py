@@ -42,8 +42,8 @@ def a_line_block(x, y, wait):
     y.follow("Clear the block").refused("Not accounted for: TW7", certified_by="Sample Foreman")
     y.follow("Back, without entering")
     wait(100)
-    x.submit("The unit has come in here", pn="43")
-    y.submit("The unit has come in at Uppalavai", pn="43")
+    x.submit("Enter the unit's arrival", pn="43")
+    y.submit("Record the unit's arrival", pn="43")
     for desk in (x, y):
         desk.at("Clear the block").fill(certified_by="Sample Foreman", speed="20", from_km="212/4")
         desk.press("Clear the block").sees("20 km/h at km 212/4", "#in-force")
@@ -58,8 +58,8 @@ def a_trolley_under_the_caution(x, y, wait):
     x.submit("Send the unit", printed_serial="0052")
     y.sees("Held: A trolley block for MT204")
     wait(15)
-    y.submit("The unit has come in here", pn="45")
-    x.submit("The unit has come in at Kamareddi", pn="45")
+    y.submit("Enter the unit's arrival", pn="45")
+    x.submit("Record the unit's arrival", pn="45")
     x.sees("Line free")
 
 
@@ -92,8 +92,8 @@ def a_disabled_train(x, y, wait):
     y.submit("Send the unit", unit="WDG4 12345", pn="48", printed_serial="0007")
     y.sees("Write on form T/A 602 No. 0007")
     wait(40)
-    y.follow("Came in here").submit("The unit has come in here", pn="49")
-    x.submit("The unit has come in at Kamareddi", pn="49")
+    y.follow("Came in here").submit("Enter the unit's arrival", pn="49")
+    x.submit("Record the unit's arrival", pn="49")
     y.submit("Enter the arrival")
     x.submit("Record the arrival")
     for desk in (x, y):

@@ -126,8 +126,8 @@ def test_keystrokes_for_a_shunt_and_a_trolley(cast, seat, what, tabs, ticks, com
     y.at("Grant the block").enter("204\t41")
     x.at("Receive the block").enter("41")
     x.at("Send the unit").enter("52")
-    (x if comes_back else y).at("The unit has come in here").enter(" \t42")
-    (y if comes_back else x).at("The unit has come in at").enter("42")
+    (x if comes_back else y).at("Enter the unit's arrival").enter(" \t42")
+    (y if comes_back else x).at("Record the unit's arrival").enter("42")
     x.sees("Line free")
     # Following the link is no submission.
     x.submissions -= 1

@@ -59,7 +59,7 @@ def test_he_rehearses_a_line_block_alone(make_cast, seat):
     assert faults(sm.page) == []
     sm.follow("Permit a unit from Kamareddi")
     sm.submit("Permit a unit", unit="TM42", unit_kind="track_machine", pn="31")
-    sm.submit("The unit has come in here", pn="32")
-    sm.submit("The unit has come in at Kamareddi", pn=str(number_heard(sm)))
+    sm.submit("Enter the unit's arrival", pn="32")
+    sm.submit("Record the unit's arrival", pn=str(number_heard(sm)))
     sm.submit("Clear the block", certified_by="Sample Engineer")
     sm.sees("Done. Both units are accounted for")

@@ -89,13 +89,15 @@ def test_clearing_the_block_before_the_other_unit_went_is_not_called_done(cast, 
     assert "but TM42 did not go" in sm.do("clear_block", certified_by="Sample Engineer").sees
 
 
-@pytest.mark.parametrize(
-    ("task", "step", "verdict"),
-    [("Receive", "clear_block", "you gave up the relief"), ("Send", "arrive_back", "no engine")],
-)
-def test_relief_that_cannot_go_on_ends_with_the_line_free(cast, sm, task, step, verdict):
-    sm.start("relief").follow_the_panel(until=task).do(step, ticket_recovered=True)
-    assert verdict in sm.sees
+@slow
+def test_relief_that_is_given_up_is_asked_for_again(sm):
+    sm.start("relief").follow_the_panel(until="Receive").do("clear_block")
+    assert "Done." in sm.follow_the_panel().sees
+
+
+def test_relief_that_cannot_go_on_ends_with_the_line_free(cast, sm):
+    sm.start("relief").follow_the_panel(until="Send").do("arrive_back", ticket_recovered=True)
+    assert "no engine" in sm.sees
     assert is_free(cast)
 
 

@@ -222,3 +222,25 @@ def take_steps(cast):
 
 
 DECLARED = Declared(take_steps)
+
+
+@pytest.mark.parametrize("linked", [True, False])
+def test_relief_that_was_given_up_can_be_asked_for_again(cast, linked):
+    x, y = cast.x, cast.y
+    cast.up_to("arrive")
+    if not linked:
+        x.do("go_voice_only")
+    x.do("ask_block", kind="relief"), y.do("grant_block", kind="relief", pn=41)
+    y.do("clear_block", no_accident=True, expect="line-held")
+    x.do("clear_block")
+    y.do("clear_block", no_accident=True, given_up=not linked)
+    begin(x, y, "relief", pn=42)
+    send(x, y, "WDG4", pn=43)
+
+
+def test_relief_ends_the_alarm_for_its_overdue_train(cast):
+    cast.up_to("arrive", at="10:00")
+    with clock.set_to(moment("11:30")):
+        assert "overdue" in alarms(cast.x)
+        begin(cast.x, cast.y, "relief")
+        assert "overdue" not in alarms(cast.x)

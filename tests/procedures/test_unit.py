@@ -206,3 +206,12 @@ def test_a_version_1_pairing_works_blocks_by_voice_and_says_so(cast):
     send(cast.x, cast.y)
     text = page(cast.x, X_DESK)
     assert "Blocks and their units are voice only" in text and "Check code" not in text
+
+
+def test_an_arrivals_number_is_recorded_as_the_other_book_has_it(cast):
+    x, y = cast.x, cast.y
+    begin(x, y)
+    send(y, x, pn=25)
+    x.do("permit_unit", unit="TM3", pn=26)
+    x.do("unit_arrived", unit="TW7", pn=25)
+    y.do("record_unit_arrived", unit="TW7", pn=25)

@@ -314,6 +314,9 @@ class ClearBlockForm(BlockForm, RestrictionForm):
             (self.add_collapsed if worked else self.add)(name, Tick(label))
         self.add_restriction()
         self.add_exchange()
+        if block and KINDS[block.kind].relieves and not (block.ours or ctx.linked_other_end):
+            gave_up = _("{there} gave it up before receiving it", there=self.there)
+            self.add_collapsed("given_up", Tick(gave_up))
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
@@ -326,9 +329,8 @@ class ClearBlockForm(BlockForm, RestrictionForm):
         if self.block and data.get("speed"):
             reason = _("After the {block}", block=KINDS[self.block.kind].noun)
             restriction = self.restriction(reason=str(reason), asked_by=data["certified_by"])
-        details = BlockDetails(
-            excused=any(data[name] for name in self.excuses), restriction=restriction
-        )
+        excused = any(data[name] for name in self.excuses)
+        details = self.block_details(excused=excused, restriction=restriction)
         return {**super().step_input(), "details": details}
 
     @classmethod

@@ -28,7 +28,6 @@ from registers.rules.context import RuleContext, StepInput, same_train
 from registers.rules.procedures import unit_in, unit_out
 from registers.rules.procedures.unit_out import UnitDetails
 from registers.rules.state import BlockUnit, UnitStage
-from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
 
 UNIT = _("Number of the unit")
@@ -307,16 +306,13 @@ class RecordUnitArrivedForm(UnitForm):
     passes = {"pn", "incomplete"}
 
     def add_fields(self) -> None:
+        self.advice = _("When {there} reports that it has come in there.", there=self.there)
         self.add_unit(unit_in.may_come_in(self.ctx.line))
         self.add("pn", Number(_("Private number for its arrival, as you heard it")))
         self.add_code(block_codes.checked)
         if self.ctx.linked_other_end is None:
             lost = _("It will never come in, and the line is certified clear of it")
             self.add_collapsed("incomplete", Tick(lost))
-
-    @classmethod
-    def title(cls, step: Step, ctx: RuleContext) -> str:
-        return _("The unit has come in at {there}", there=ctx.layout.there)
 
 
 @action("record_unit_arrived")

@@ -44,9 +44,6 @@ class Relief(UnderBlock):
 
     def verdict(self) -> str:
         ours, theirs = self.ctx.line, self.theirs.ctx.line
-        if ours.passage and self.block is None and theirs.blocks:
-            # The other end cannot end its grant while the train is out, nor give a second one.
-            return f"Not as set: you gave up the relief, with train {TRAIN} still in the section."
         if ours.passage or theirs.passage or ours.closed is None:
             return ""
         if not has_gone(self.block or self.cleared, self.unit):

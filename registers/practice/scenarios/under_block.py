@@ -102,7 +102,8 @@ class UnderBlock(Scenario):
         return super().detour()
 
     def next_entry(self) -> Move | None:
-        return super().next_entry() or self._permit() or self.unprompted()
+        due = None if self.their_turn.step == "permit_unit" else super().next_entry()
+        return due or self._permit() or self.unprompted()
 
     def _permit(self) -> Move | None:
         theirs = self.their_block

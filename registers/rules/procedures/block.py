@@ -35,6 +35,8 @@ class BlockDetails(Struct, frozen=True):
     # At its end: the tick that excuses a certificate, and any restriction in the certificate.
     excused: bool = False
     restriction: CautionInForce | None = None
+    # With no sight of the other book: its proposer never received it.
+    given_up: bool = False
 
 
 def details(entry: StepInput) -> BlockDetails:
@@ -314,13 +316,16 @@ def units_accounted_for_there(ctx: RuleContext, entry: StepInput) -> Refusal | N
 
 
 def disabled_train_out(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    block, passage = held(ctx, entry), ctx.line.passage
-    relieving = block is not None and block.granted and KINDS[block.kind].relieves
-    return (
-        held_by(ctx, passage, True)
-        if relieving and passage and passage.stage in IN_SECTION
-        else None
+    """Relief that the proposer gave up is ended here too, or none could be asked for afresh."""
+    block, passage, far = held(ctx, entry), ctx.line.passage, ctx.linked_other_line
+    if not (block and block.granted and KINDS[block.kind].relieves):
+        return None
+    over_there = (
+        blocks.their_block(block, far) not in far.blocks if far else details(entry).given_up
     )
+    if over_there and not block.ours and not block.units:
+        return None
+    return held_by(ctx, passage, True) if passage and passage.stage in IN_SECTION else None
 
 
 def line_certified(ctx: RuleContext, entry: StepInput) -> Refusal | None:

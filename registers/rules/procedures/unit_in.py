@@ -311,6 +311,16 @@ def came_in_badly(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
         )
 
 
+def new_arrival_pn(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    """A number that the other book shows is taken as it is, since no step replaces it there."""
+    trip = _expected(ctx, entry)
+    theirs = blocks.came_in_there(trip.unit, ctx.linked_other_line) if trip else None
+    if theirs and theirs.arrival_pn == entry.pn:
+        return None
+    advice = _("Ask {there} to give the next one, and to note that.", there=ctx.layout.there)
+    return checks.repeated_pn(entry.pn, ctx.book.last_pn_received, advice)
+
+
 def arrival_pn_differs(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
     trip = _expected(ctx, entry)
     theirs = blocks.came_in_there(trip.unit, ctx.linked_other_line) if trip else None
