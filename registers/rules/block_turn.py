@@ -2,13 +2,35 @@
 
 from collections.abc import Iterator
 
-from registers.rules import blocks, cautions
+from registers.rules import blocks, cautions, holds
 from registers.rules.block_kinds import KINDS
-from registers.rules.context import RuleContext
-from registers.rules.procedures import unit_in
+from registers.rules.context import Check, RuleContext, StepInput, first_refusal, same_train
+from registers.rules.procedures import block as of_block
+from registers.rules.procedures import unit_in, unit_out
 from registers.rules.state import IN_SECTION, BlockUnit, LineBlock, UnitStage
 from registers.rules.text import gettext_noop as _
 from registers.rules.turn import NextStep, wait
+
+_LETS_IN = ("grant_block", "receive_block", "permit_unit", "send_unit")
+
+
+def _refused(ctx: RuleContext, *by: Check, about: str = "", kind: str = "", unit: str = "") -> bool:
+    """Whether these checks refuse the step, whatever else is typed."""
+    entry = StepInput(id="", at=ctx.now, about=about, kind=kind, unit=unit)
+    return first_refusal(ctx, entry, *by) is not None
+
+
+def _to_answer(ctx: RuleContext, theirs: LineBlock) -> NextStep:
+    room = (of_block.may_be_granted, of_block.room_to_grant, of_block.line_fit)
+    unit = "" if KINDS[theirs.kind].several_units else theirs.units[0].name
+    barred = _refused(ctx, *room, kind=theirs.kind, unit=unit)
+    return NextStep("clear_block" if barred else "grant_block", about=theirs.id)
+
+
+def _to_clear(ctx: RuleContext, block: LineBlock, due: bool = True) -> NextStep:
+    if _refused(ctx, of_block.units_accounted_for_there, about=block.id):
+        return wait(_("Waiting for {there} to account for its units.", there=ctx.layout.there))
+    return NextStep("clear_block", due=due, about=block.id)
 
 
 def _asked(ctx: RuleContext, block: LineBlock) -> NextStep:
@@ -17,13 +39,18 @@ def _asked(ctx: RuleContext, block: LineBlock) -> NextStep:
     if far and theirs is None:
         return wait(_("Waiting for {there} to grant the block.", there=ctx.layout.there))
     withdrawn = theirs and any(unit.stage == UnitStage.WITHDRAWN for unit in theirs.units)
-    if far and (theirs not in far.blocks or (withdrawn and block.units)):
-        return NextStep("clear_block", about=block.id)
+    taken_back = far and (theirs not in far.blocks or (withdrawn and block.units))
+    if taken_back or _refused(ctx, of_block.line_fit, about=block.id):
+        return _to_clear(ctx, block)
     return NextStep("receive_block", about=block.id)
 
 
-def _to_send(ctx: RuleContext, block: LineBlock, name: str) -> NextStep:
-    """`name` is empty for a permit that this end has yet to hear."""
+def _to_send(ctx: RuleContext, block: LineBlock, unit: BlockUnit) -> NextStep:
+    """`unit` is the other end's permit if this end has yet to hear it, and is then not named."""
+    name = unit.name if unit.from_here else ""
+    room = (unit_out.room_to_send, unit_out.no_new_obstruction, unit_out.company_to_send)
+    if _refused(ctx, *room, about=block.id, unit=unit.name):
+        return NextStep("cancel_unit", due=False, about=block.id, unit=name)
     needed, orders = cautions.in_force(ctx), (paper for paper in block.papers)
     order = cautions.order_for(orders, name) if name else next(orders, None)
     step = "issue_caution" if cautions.unlisted(needed, order) else "send_unit"
@@ -40,6 +67,9 @@ def _unit(ctx: RuleContext, block: LineBlock, unit: BlockUnit) -> NextStep:
     if blocks.came_in_there(unit, far):
         return step("record_unit_arrived")
     stage_there = theirs.stage if theirs else None
+    strangers = (trip.unit.name for trip in unit_in.unannounced(ctx))
+    if not unit.from_here and any(same_train(name, unit.name) for name in strangers):
+        return step("unit_arrived", due=False)
     if unit.from_here and unit.stage == UnitStage.PERMITTED:
         leaders = [each.id for each in (ctx.line.passage, *ctx.line.blocks) if each]
         taken_back = far is not None and stage_there != UnitStage.PERMITTED
@@ -49,7 +79,7 @@ def _unit(ctx: RuleContext, block: LineBlock, unit: BlockUnit) -> NextStep:
             return wait(
                 _("{unit} waits until {leader} has left.", unit=unit.name, leader=block.behind)
             )
-        return _to_send(ctx, block, unit.name)
+        return _to_send(ctx, block, unit)
     if far and not unit.from_here and stage_there not in (UnitStage.SENT, *blocks.CAME_IN):
         sender = blocks.their_block(block, far)
         if stage_there == UnitStage.CANCELLED or sender not in far.blocks:
@@ -70,9 +100,10 @@ def _several(ctx: RuleContext, block: LineBlock) -> Iterator[NextStep]:
     far = ctx.linked_other_line
     theirs = blocks.their_block(block, far)
     for held, permit in blocks.open_permits(ctx):
-        if held == theirs and permit.stage == UnitStage.PERMITTED:
-            yield _to_send(ctx, block, "")
-    if any(unit.stage in blocks.OUTSTANDING for unit in block.units):
+        gone = blocks.unaccounted(ctx.line, permit.name)
+        if held == theirs and permit.stage == UnitStage.PERMITTED and not gone:
+            yield _to_send(ctx, block, permit)
+    if _refused(ctx, of_block.units_accounted_for, about=block.id):
         return
     passage = ctx.line.passage
     if KINDS[block.kind].relieves and passage and passage.stage in IN_SECTION:
@@ -81,12 +112,12 @@ def _several(ctx: RuleContext, block: LineBlock) -> Iterator[NextStep]:
         yield NextStep("send_unit" if block.ours else "permit_unit", due=first, about=block.id)
     else:
         over_there = far is not None and theirs not in far.blocks
-        yield NextStep("clear_block", due=over_there, about=block.id)
+        yield _to_clear(ctx, block, due=over_there)
 
 
 def turns(ctx: RuleContext) -> Iterator[NextStep]:
     for theirs in blocks.awaiting_answer(ctx):
-        yield NextStep("grant_block", about=theirs.id)
+        yield _to_answer(ctx, theirs)
     for block in reversed(ctx.line.blocks):
         if not block.granted:
             yield _asked(ctx, block)
@@ -100,12 +131,23 @@ def turns(ctx: RuleContext) -> Iterator[NextStep]:
         yield NextStep("unit_arrived", due=False)
 
 
+def _unless_cut_off(ctx: RuleContext, turn: NextStep) -> NextStep:
+    for hold in holds.holds(ctx, holds.Interruption) if turn.step in _LETS_IN else ():
+        if hold.ours:
+            return NextStep(hold.lifted_by, due=False)
+        return wait(
+            _("Waiting for {there} to enter that communication is restored.", there=hold.station)
+        )
+    return turn
+
+
 def next_step(ctx: RuleContext) -> NextStep | None:
     """What is due comes first, then what may be done, then what is waited for."""
     far = ctx.linked_other_line
     if not (ctx.line.blocks or (far and far.blocks)):
         return None
-    found = sorted(turns(ctx), key=lambda turn: (not turn.due, not turn.step))
+    possible = (_unless_cut_off(ctx, turn) for turn in turns(ctx))
+    found = sorted(possible, key=lambda turn: (not turn.due, not turn.step))
     return (
         found[0]
         if found
