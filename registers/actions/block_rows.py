@@ -56,6 +56,9 @@ def _write_block(writer: StepWriter, was: LineBlock | None, block: LineBlock) ->
 
 def _write_unit(writer: StepWriter, was: BlockUnit | None, trip: blocks.Trip) -> None:
     block, unit = trip
+    if was and was.stage in blocks.CAME_IN:
+        # A row is closed once. The register shows the retraction, and what followed it.
+        return
     columns: dict[str, Any] = {}
     if unit.stage in _TIME_OF:
         columns[_TIME_OF[unit.stage]] = writer.at

@@ -23,9 +23,15 @@ def about(what: str, block: LineBlock, unit: str = "", pn: int | None = None) ->
     several = KINDS[block.kind].several_units
     if not several:
         unit = block.units[0].name
-    # A proposer may give its one unit up before it has heard the private number.
-    pn = None if what == ASKED or (what == DETAINED and not several) else pn
+    # A proposer's one unit may be given up, or may leave, before he has heard the private number.
+    # The block's number names that trip well enough, since a request is granted only once.
+    pn = pn if what == GRANTED or (several and what != ASKED) else None
     return f"block {what}|{block.number}|{block.kind}|{pn}|{train_key(unit)}"
+
+
+def about_stranger(what: str, unit: str) -> str:
+    """The message of an end that has had a unit in with no permit, and so knows only its name."""
+    return f"block {what}||line_block|None|{train_key(unit)}"
 
 
 def _signed(ctx: RuleContext, message: str) -> str:

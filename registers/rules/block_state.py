@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from registers.rules import blocks
 from registers.rules.block_kinds import KINDS
 from registers.rules.context import RuleContext
-from registers.rules.state import BlockUnit, Line, LineBlock
+from registers.rules.state import BlockUnit, Line, LineBlock, UnitStage
 
 # Enough for the codes of a few trolleys that come in together.
 CLOSED_REMEMBERED = 4
@@ -55,6 +55,17 @@ def with_unit(ctx: RuleContext, block: LineBlock, unit: BlockUnit) -> Line:
     else:
         line = ended(ctx, line, block, unit.at)
     return replace(line, last_block_entry=unit.id)
+
+
+def with_leader_cancelled(line: Line, leader: LineBlock) -> Line:
+    """The line once this trolley is not going after all, so that none goes as if behind it."""
+
+    def follows(block: LineBlock) -> bool:
+        behind = block.ours and block.behind == leader.units[0].name
+        return behind and block.units[0].stage != UnitStage.SENT
+
+    held = (replace(b, waits_for=leader.id) if follows(b) else b for b in line.blocks)
+    return replace(line, blocks=tuple(held))
 
 
 def with_leader_gone(line: Line, leader: str) -> Line:

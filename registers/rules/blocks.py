@@ -57,6 +57,11 @@ def is_retracted(line: Line, unit: BlockUnit) -> bool:
     return any(each.retracted_unit == unit.id for each in line.obstructions)
 
 
+def retracted(line: Line) -> list[Trip]:
+    """The units whose arrival stands struck through."""
+    return [trip for trip in trips(remembered(line)) if is_retracted(line, trip.unit)]
+
+
 def last_in(line: Line, name: str = "") -> Trip | None:
     """The unit whose arrival may be retracted: the one named, or the line's last arrival."""
     for trip in reversed(list(trips(remembered(line)))):

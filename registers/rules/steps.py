@@ -310,7 +310,7 @@ BLOCKS = [
     Step("cancel_unit", _("Cancel the unit"), unit_in.cancel_unit,
          checks=(unit_in.may_be_cancelled, unit_in.authority_recovered, checks.confirmed,
                  unit_in.did_not_go, unit_in.detention_code_fits),
-         offered_when=lambda ctx: bool(ctx.line.blocks)),
+         offered_when=lambda ctx: bool(ctx.line.blocks or blocks.retracted(ctx.line))),
     Step("extend_block", _("Extend the block's time"), block.extend_block,
          checks=(block.is_held, checks.confirmed),
          offered_when=lambda ctx: bool(ctx.line.blocks)),

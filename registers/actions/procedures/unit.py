@@ -3,6 +3,7 @@
 import uuid
 from collections.abc import Iterator
 from typing import Any
+from urllib.parse import urlencode
 
 from registers.actions import block_rows, clashes
 from registers.actions.base_form import MAY_FOLLOW, Shortcut, form_for
@@ -327,13 +328,14 @@ def record_unit_arrived(writer: StepWriter) -> None:
 
 @form_for("cancel_unit")
 class CancelUnitForm(UnitForm):
-    passes = {"ticket_recovered", "reason", "pn"}
+    passes = {"ticket_recovered", "reason", "pn", "about"}
     mended_in = {"ticket-not-recovered": "ticket_recovered"}
 
     def add_fields(self) -> None:
         ctx = self.ctx
         still_open = (*blocks.OUTSTANDING, UnitStage.NAMED)
-        self.add_unit([t for t in blocks.trips(ctx.line.blocks) if t.unit.stage in still_open])
+        held = [t for t in blocks.trips(ctx.line.blocks) if t.unit.stage in still_open]
+        self.add_unit([*held, *blocks.retracted(ctx.line)])
         unit = self.trip.unit if self.trip else None
         if unit and not unit.from_here:
             said = _(
@@ -343,20 +345,33 @@ class CancelUnitForm(UnitForm):
             self.add_code(block_codes.checked)
         else:
             self.add("detained", Confirmation(_("It has not left, and is and shall be detained")))
-        if unit is None or unit.stage == UnitStage.SENT:
+        if unit is None or unit.form:
             self.add("ticket_recovered", Tick(_("Any authority written for it is in my hand")))
         if unit is None and block_codes.checked(ctx):
             hint = _("As {there} has it. Their line is freed by a code for it", there=self.there)
             self.add(
                 "pn", Number(_("Private number of its permit"), required=False, help_text=hint)
             )
+            self._add_choice_of_block()
         self.add("reason", Reason())
+
+    def _add_choice_of_block(self) -> None:
+        """The code covers the block's number, and the permit may be of one that has ended here."""
+        known = blocks.with_several_units(blocks.remembered(self.ctx.line))[::-1]
+        if len(known) > 1:
+            choices = {each.id: _("No. {number}", number=each.number) for each in known}
+            meant = self.preset.get("about") or known[0].id
+            self.add("about", Pick(_("The block that it was permitted in"), choices, initial=meant))
 
     @classmethod
     def needs_the_line(cls, ctx: RuleContext) -> list[Shortcut]:
         unused = _("Give up a permit that you have not used")
         missed = block_codes.checked(ctx) and blocks.with_several_units(ctx.line.closed_blocks)
-        return [Shortcut(unused, "")] if missed and not ctx.line.blocks else []
+        stayed = [
+            Shortcut(_("{unit} never left", unit=unit.name), urlencode({"unit": unit.name}))
+            for _block, unit in blocks.retracted(ctx.line)
+        ]
+        return [*stayed, Shortcut(unused, "")] if missed and not ctx.line.blocks else stayed
 
 
 @action("cancel_unit")

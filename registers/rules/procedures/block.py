@@ -299,11 +299,16 @@ def units_accounted_for(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 def units_accounted_for_there(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     block = held(ctx, entry)
-    theirs = blocks.their_block(block, ctx.linked_other_line) if block else None
+    far = ctx.linked_other_line
     # A one-unit request may be given up after its grant, since its unit has not been sent.
-    if theirs is None or not KINDS[theirs.kind].several_units:
+    if block is None or far is None or not KINDS[block.kind].several_units:
         return None
-    if all(unit.stage not in blocks.OUTSTANDING for unit in theirs.units):
+    theirs = blocks.their_block(block, far)
+    # A unit that left without leave may be under another block in their book.
+    if not any(
+        each == theirs or (block.granted and unit.too_late)
+        for each, unit in blocks.outstanding(far)
+    ):
         return None
     return Refusal(
         "other-end",
@@ -397,7 +402,10 @@ def _new(ctx: RuleContext, entry: StepInput, ours: bool) -> LineBlock:
 
 def _in_force(ctx: RuleContext, entry: StepInput, block: LineBlock) -> LineBlock:
     units = tuple(
-        replace(unit, stage=UnitStage.PERMITTED, pn=entry.pn, at=entry.at) for unit in block.units
+        replace(unit, stage=UnitStage.PERMITTED, pn=entry.pn, at=entry.at)
+        if unit.stage == UnitStage.NAMED
+        else unit
+        for unit in block.units
     )
     standing = blocks.obstruction_ids(ctx)
     return replace(

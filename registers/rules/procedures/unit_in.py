@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from registers.rules import block_codes, block_state, blocks, checks, code_checks
 from registers.rules.block_holds import names
+from registers.rules.block_kinds import KINDS
 from registers.rules.blocks import Trip
 from registers.rules.context import NewFinding, Refusal, RuleContext, StepInput, same_train
 from registers.rules.state import BlockUnit, Line, LineBlock, SectionState, UnitStage
@@ -42,6 +43,25 @@ def _stranger(ctx: RuleContext, entry: StepInput) -> Trip | None:
     return next((t for t in unannounced(ctx) if same_train(t.unit.name, entry.unit)), None)
 
 
+def _sending_is_proved(ctx: RuleContext, entry: StepInput, trip: Trip) -> bool:
+    block, unit = trip
+    message = block_codes.about(block_codes.SENT, block, unit.name, unit.pn)
+    return block_codes.fits(ctx, entry, message, unit.at)
+
+
+def _coming_in(ctx: RuleContext, entry: StepInput) -> Trip | None:
+    """The record of the unit that has come in here.
+
+    A permit for it is not that record if it left without leave, under no block or another number.
+    """
+    trip = _expected(ctx, entry)
+    if trip is None or trip.unit.from_here:
+        return trip
+    if block_codes.checked(ctx) and entry.already_done:
+        return trip if _sending_is_proved(ctx, entry, trip) else None
+    return None if _stranger(ctx, entry) else trip
+
+
 def _unknown(ctx: RuleContext, entry: StepInput, known: list[Trip]) -> Refusal:
     advice = _("Not accounted for: {units}.", units=names(trip.unit for trip in known))
     unknown = _(
@@ -69,7 +89,7 @@ def was_sent(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
     If the sender has sent it and then closed it, even wrongly, it must still be entered.
     """
-    trip = _expected(ctx, entry)
+    trip = _coming_in(ctx, entry)
     if ctx.linked_other_end is None or trip is None or trip.unit.from_here:
         return None
     theirs = blocks.their_unit(trip.unit, ctx.linked_other_line)
@@ -88,16 +108,14 @@ def was_sent(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 def sending_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     """Refuses an arrival before the sending, whose code would free the sender too soon."""
-    trip = _expected(ctx, entry)
-    if trip is None or trip.unit.from_here:
+    trip = _coming_in(ctx, entry)
+    if trip is None or trip.unit.from_here or not block_codes.checked(ctx):
         return None
-    block, unit = trip
     advice = _(
         "It is on the unit's authority, and on {there}'s desk once they have sent it.",
         there=ctx.layout.there,
     )
-    message = block_codes.about(block_codes.SENT, block, unit.name, unit.pn)
-    return block_codes.unless_fits(ctx, entry, message, advice, unit.at)
+    return code_checks.unless_fits(_sending_is_proved(ctx, entry, trip), ctx, entry, advice)
 
 
 def complete_or_certified(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -132,8 +150,10 @@ def _arrival_in_code(ctx: RuleContext, entry: StepInput) -> str:
     trip = _expected(ctx, entry)
     for what in (block_codes.ARRIVED, block_codes.LOST) if trip else ():
         assert trip is not None
-        message = block_codes.about(what, trip.block, trip.unit.name, trip.unit.pn)
-        if block_codes.fits(ctx, entry, message, trip.unit.at):
+        block, unit = trip
+        messages = [block_codes.about(what, block, unit.name, unit.pn)]
+        messages += [block_codes.about_stranger(what, unit.name)] if unit.too_late else []
+        if any(block_codes.fits(ctx, entry, message, unit.at) for message in messages):
             return what
     return ""
 
@@ -148,16 +168,26 @@ def arrival_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     return code_checks.unless_fits(bool(_arrival_in_code(ctx, entry)), ctx, entry, advice)
 
 
+def _went_on(block: LineBlock, permit: BlockUnit) -> bool:
+    """Whether the unit was sent on that permit, so that no code may say it was detained."""
+    sent = (unit for unit in block.units if unit.form and unit.stage != UnitStage.CANCELLED)
+    return permit.pn is not None and any(
+        unit.pn == permit.pn and same_train(unit.name, permit.name) for unit in sent
+    )
+
+
 def unused_permit(ctx: RuleContext, entry: StepInput) -> Trip | None:
     """For a sender who gives up a permit that is not in his book: that unit, as he would have it.
 
-    The block may have ended here, since an end that cannot see the other may miss a permit.
+    The block may have ended here, since an end that cannot see the other may miss a permit. It may
+    never have been received, and a paired end still needs its code.
     """
     block = blocks.chosen(blocks.with_several_units(blocks.remembered(ctx.line)), entry.about)
     unit = BlockUnit(entry.id, entry.unit, "", True, True, UnitStage.PERMITTED, entry.at, entry.pn)
     far = ctx.linked_other_line
     if far is None:
-        return Trip(block, unit) if block and block.granted else None
+        known = block and (block.granted or block_codes.checked(ctx))
+        return Trip(block, unit) if block and known and not _went_on(block, unit) else None
     for theirs, permit in reversed(list(blocks.trips(blocks.remembered(far)))):
         unused = not permit.from_here and blocks.their_unit(permit, ctx.line) is None
         ours = blocks.their_block(theirs, ctx.line)
@@ -171,8 +201,14 @@ def unused_permit(ctx: RuleContext, entry: StepInput) -> Trip | None:
     return None
 
 
+def _still_open(ctx: RuleContext, entry: StepInput) -> Trip | None:
+    """This book's record of the unit. One whose arrival is retracted may never have left."""
+    doubted = (t for t in blocks.retracted(ctx.line) if same_train(t.unit.name, entry.unit))
+    return blocks.unaccounted(ctx.line, entry.unit) or next(doubted, None)
+
+
 def to_cancel(ctx: RuleContext, entry: StepInput) -> Trip | None:
-    return blocks.unaccounted(ctx.line, entry.unit) or unused_permit(ctx, entry)
+    return _still_open(ctx, entry) or unused_permit(ctx, entry)
 
 
 def may_be_cancelled(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -180,8 +216,8 @@ def may_be_cancelled(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def authority_recovered(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    own = blocks.unaccounted(ctx.line, entry.unit)
-    if own is None or own.unit.stage != UnitStage.SENT or entry.ticket_recovered:
+    own = _still_open(ctx, entry)
+    if own is None or not own.unit.form or entry.ticket_recovered:
         return None
     return Refusal(
         "ticket-not-recovered",
@@ -195,9 +231,14 @@ def authority_recovered(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def did_not_go(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    own = blocks.unaccounted(ctx.line, entry.unit)
-    theirs = blocks.their_unit(own.unit, ctx.linked_other_line) if own else None
+    own, far = _still_open(ctx, entry), ctx.linked_other_line
+    if own is None or far is None:
+        return None
+    stranger = None if own.unit.from_here else _stranger(ctx, entry)
+    theirs = stranger.unit if stranger else blocks.their_unit(own.unit, far)
     if theirs is None or theirs.stage not in (UnitStage.SENT, *blocks.CAME_IN):
+        return None
+    if own.unit.from_here and blocks.is_retracted(far, theirs):
         return None
     words = {"there": ctx.layout.there, "unit": entry.unit}
     message = _("{there} shows that {unit} has come in. Record its arrival instead.", **words)
@@ -211,7 +252,7 @@ def did_not_go(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def detention_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    own = blocks.unaccounted(ctx.line, entry.unit)
+    own = _still_open(ctx, entry)
     if own is None or own.unit.from_here:
         return None
     block, unit = own
@@ -257,7 +298,7 @@ def _without_leave(ctx: RuleContext, entry: StepInput) -> Line:
 
 
 def unit_arrived(ctx: RuleContext, entry: StepInput) -> SectionState:
-    if trip := _expected(ctx, entry):
+    if trip := _coming_in(ctx, entry):
         unit = replace(trip.unit, incomplete=entry.incomplete, arrival_pn=entry.pn)
         line = _accounted(ctx, entry, Trip(trip.block, unit), UnitStage.ARRIVED)
     else:
@@ -282,11 +323,19 @@ def record_unit_arrived(ctx: RuleContext, entry: StepInput) -> SectionState:
 def cancel_unit(ctx: RuleContext, entry: StepInput) -> SectionState:
     trip = to_cancel(ctx, entry)
     assert trip is not None
-    return ctx.book.with_line(_accounted(ctx, entry, trip, UnitStage.CANCELLED))
+    line = _accounted(ctx, entry, trip, UnitStage.CANCELLED)
+    if KINDS[trip.block.kind].trolley:
+        line = block_state.with_leader_cancelled(line, trip.block)
+    # The obstruction of a retracted arrival stays until it is removed, but awaits no arrival.
+    standing = (
+        replace(each, retracted_unit="") if each.retracted_unit == trip.unit.id else each
+        for each in line.obstructions
+    )
+    return ctx.book.with_line(replace(line, obstructions=tuple(standing)))
 
 
 def came_in_badly(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
-    trip, words = _expected(ctx, entry), {"unit": entry.unit, "there": ctx.layout.there}
+    trip, words = _coming_in(ctx, entry), {"unit": entry.unit, "there": ctx.layout.there}
     if entry.incomplete:
         yield NewFinding(
             "never-arrived",

@@ -405,6 +405,9 @@ def send_unit(ctx: RuleContext, entry: StepInput) -> SectionState:
     unit = replace(
         unit, stage=UnitStage.SENT, at=entry.at, form=form, serial=given.serial, too_late=too_late
     )
+    if own_pn and block_codes.checked(ctx) and pn_new_for_unit(ctx, entry):
+        # That permit was for an earlier trip, whose codes must not account for this one.
+        unit = replace(unit, pn=None)
     # A unit that left with no block at all holds the line as a line block of its own.
     block = block or LineBlock(entry.id, "line_block", True, entry.at, entry.at + USUAL_LENGTH)
     papers = tuple(each for each in block.papers if not same_train(each.train, unit.name))
