@@ -54,7 +54,13 @@ CONFIGURATIONS = (PAPER, NUMBERS, CORRECTIONS, INSTRUMENT, SIGNAL, CHANGES, MESS
 LARGE = (INSTRUMENT, CHANGES)
 
 NOT_EXPLORED = {
-    "advise": INERT,
+    **dict.fromkeys(("advise", "advise_resumption", "print_paper"), INERT),
+    **dict.fromkeys(("test_instrument", "signal_in_error"), INERT),
+    **dict.fromkeys(
+        ("block_running_line", "clear_running_line"),
+        "A running line is the station's, and no check of the section reads it.",
+    ),
+    "pass_signal": "A T/369(3b) is no authority to enter the section, and no check reads it.",
     "recover": "It follows a restore, when the books are known to be wrong.",
     **gathered("not_explored"),
 }

@@ -8,7 +8,7 @@ from functools import cache
 
 from msgspec.structs import fields, replace
 
-from registers.rules.state import Line, OpenPassage, SectionState
+from registers.rules.state import BlockUnit, Line, LineBlock, OpenPassage, SectionState
 from tests.declared import gathered
 
 TIME = "Every time in a search is the same. The random walk has a clock."
@@ -16,31 +16,48 @@ WORDS = "It is only shown, and no check reads it."
 PAIRED = "Only a paired section reads it, and the paired search keeps it."
 
 KEPT = {
-    SectionState: {"lines", "means", "interrupted", "last_pn_given", "last_pn_received"},
+    SectionState: {
+        *("lines", "means", "interrupted", "last_pn_given", "last_pn_received"),
+        *("cautions", "notices"),
+    },
     Line: {
         *("name", "suspended", "sent", "acknowledged", "messages_pending", "passage"),
-        *("answered", "recent", "obstructions", "recovering"),
+        *("answered", "recent", "obstructions", "recovering", "blocks", "closed_blocks"),
     },
     OpenPassage: {
         *("id", "end", "stage", "working", "direction", "at", "answers", "train", "pn", "ticket"),
-        *("grant", "silent_gate"),
+        *("grant", "silent_gate", "returns_by", "papers"),
+    },
+    LineBlock: {
+        *("id", "kind", "ours", "at", "until", "granted", "number", "pn", "answers", "unchecked"),
+        *("units", "obstructions", "behind", "waits_for", "papers"),
+    },
+    BlockUnit: {
+        *("id", "name", "kind", "from_here", "clears_here", "stage", "at", "pn", "answers"),
+        *("unchecked", "obstructions", "form", "too_late", "incomplete"),
     },
 }
 FORGOTTEN = {
     SectionState: {
         "vhf_since": TIME,
+        "running_lines": "They are the station's, and hold no line of the section.",
     },
     Line: {
         **dict.fromkeys(("granted", "used", "statement", "vouched_for"), PAIRED),
         "closed": "The checks read `answered` instead.",
         **dict.fromkeys(("acknowledged_at", "freed_at", "resumed_at"), TIME),
+        "last_block_entry": WORDS,
+        "last_unit_in": "It only chooses the unit to retract, and the search names the unit.",
     },
     OpenPassage: {
         **dict.fromkeys(("message_number", "earlier_pns", "departure_pn"), PAIRED),
         **dict.fromkeys(("asked_at", "left_at", "coded_at"), TIME),
         **dict.fromkeys(("description", "reason"), WORDS),
-        "too_late": "It only keeps an alarm sounding.",
+        **dict.fromkeys(("too_late", "unwarned", "into_block"), "It only keeps an alarm sounding."),
+        "kind": "It sets the ink and the time at which the train is overdue, and no time passes.",
     },
+    LineBlock: dict.fromkeys(("purpose", "place", "in_charge"), WORDS),
+    BlockUnit: {"serial": WORDS, "arrival_pn": "It is only shown, and compared for a finding."},
 }
 for (struct, name), why in gathered("forgotten").items():
     FORGOTTEN[struct][name] = why

@@ -4,7 +4,15 @@ from dataclasses import replace
 
 import pytest
 
-from registers.rules import checks, code_checks, codes, next_step, no_exchange
+from registers.rules import (
+    block_codes,
+    block_turn,
+    checks,
+    code_checks,
+    codes,
+    next_step,
+    no_exchange,
+)
 from registers.rules.procedures import (
     cancellation,
     catching_up,
@@ -18,7 +26,15 @@ from registers.rules.procedures import (
 )
 from registers.rules.steps import STEPS
 from tests.declared import POINTLESS, gathered
-from tests.proof import invariants, paired
+from tests.proof import (
+    block_controls,
+    block_invariants,
+    block_scenarios,
+    block_search,
+    invariants,
+    paired,
+)
+from tests.proof.block_scenarios import SCENARIOS
 from tests.proof.configurations import (
     CHANGES,
     CONFIGURATIONS,
@@ -44,6 +60,7 @@ TWO_AUTHORITIES = invariants.one_authority_for_a_line
 # apart, it is the narrower invariant that this check alone upholds.
 CONTROLS = [
     (checks.line_free, PLAIN, invariants.an_open_passage_is_never_written_over),
+    (checks.no_passage, NUMBERS, invariants.an_open_passage_is_never_written_over),
     (checks.ticket_recovered, PLAIN, TWO_AUTHORITIES),
     (cancellation.train_at_station, PLAIN, TWO_AUTHORITIES),
     (running.arrival_entered, PLAIN, invariants.x_holds_the_line_while_its_ticket_is_out),
@@ -112,7 +129,7 @@ RETRACTED = "The walk tries it, and tests/procedures/test_second_authority.py ha
 NO_CONTROL = {
     late_entry.fits_the_line: "It only applies two checks of bringing forward to a late entry.",
     ticket.line_clear_received: "The check of the grant refuses it too, but in worse words.",
-    ticket.serial_unused: "It is not about the line. tests/procedures/test_serials.py has it.",
+    checks.serial_unused: "It is not about the line. tests/procedures/test_serials.py has it.",
     line_clear.asked_before_granted: (
         "It needs a running clock. tests/procedures/test_times.py has it."
     ),
@@ -177,6 +194,39 @@ def test_without_a_code_check_the_paired_exploration_finds_an_unsafe_sequence(
     assert broken.value.what == name_of(invariant)
 
 
+@pytest.mark.parametrize(("check", "scenario", "invariant"), block_controls.CONTROLS, ids=name_of)
+def test_without_a_check_the_search_of_blocks_finds_an_unsafe_sequence(check, scenario, invariant):
+    lapses = {name: lapse for name, lapse in block_search.LAPSES.items() if name == invariant}
+    with pytest.raises(Broken) as broken:
+        block_search.explore(scenario, without(check), [] if lapses else [invariant], lapses)
+    assert broken.value.what == name_of(invariant)
+    assert scenario in SCENARIOS
+
+
+def test_if_a_units_code_left_out_the_pn_the_paired_search_replays_it(monkeypatch):
+    about, invariant = block_codes.about, block_invariants.whatever_was_sent_is_in_the_senders_book
+
+    def without_pn(what, block, unit="", pn=None):
+        return about(what, block, unit, pn if what == block_codes.PERMITTED else None)
+
+    monkeypatch.setattr(block_codes, "about", without_pn)
+    with pytest.raises(Broken, match=invariant.__name__):
+        block_search.explore(block_scenarios.paired(block_scenarios.TWO_TRIPS), STEPS, [invariant])
+
+
+def test_without_a_way_to_cancel_a_unit_the_search_of_blocks_finds_a_dead_end():
+    actions = tuple(each for each in block_scenarios.ONE if each != "cancel_unit")
+    found = block_search.explore(replace(block_scenarios.TROLLEY_ALONE, actions=actions))
+    with pytest.raises(Broken, match="no true entries free the line"):
+        check_way_out(found, block_search.is_free)
+
+
+def test_if_the_desk_read_no_checks_it_would_name_a_step_that_is_refused(monkeypatch):
+    monkeypatch.setattr(block_turn, "_refused", lambda *checks, **entry: False)
+    with pytest.raises(Broken, match="in vain"):
+        block_search.check_desks(block_search.explore(block_scenarios.TROLLEY_ALONE))
+
+
 @pytest.mark.parametrize("config", [paired.BOTH_WAYS, paired.CHANGES], ids=name_of)
 def test_with_only_the_codes_of_version_1_the_paired_exploration_finds_two_authorities(config):
     """That is the arrival before the departure, and the ticket on the instrument."""
@@ -215,8 +265,10 @@ def test_every_check_has_a_control_or_a_reason_to_have_none():
         for step in STEPS.values()
         for check in (*step.checks, *step.checks_unless_already_done)
     }
-    assert checks - {check for check, *_ in (*CONTROLS, *PAIRED_CONTROLS)} == {
+    controls = (*CONTROLS, *PAIRED_CONTROLS, *block_controls.CONTROLS)
+    assert checks - {check for check, *_ in controls} == {
         *NO_CONTROL,
+        *block_controls.NO_CONTROL,
         *gathered("no_control"),
     }
 

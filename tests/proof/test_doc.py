@@ -3,6 +3,7 @@ import re
 from pathlib import Path
 
 from scripts.diagram import DOC, redrawn
+from tests.proof.block_scenarios import LINKED
 from tests.proof.configurations import CONFIGURATIONS
 from tests.proof.paired import CONFIGURATIONS as PAIRED
 
@@ -51,3 +52,4 @@ def test_the_page_describes_every_exploration():
     assert [
         each.name for each in (*CONFIGURATIONS, *PAIRED) if f"| {each.name} |" not in TEXT
     ] == []
+    assert [each.name for each in LINKED if f"*{each.name}*" not in TEXT] == []

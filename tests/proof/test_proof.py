@@ -9,7 +9,8 @@ from registers.rules.context import Refusal
 from registers.rules.state import Line, SectionState
 from registers.rules.step import Step
 from registers.rules.steps import STEPS
-from tests.proof import fields, moves, paired
+from tests.proof import block_search, fields, moves, paired
+from tests.proof.block_scenarios import SCENARIOS, SLOW
 from tests.proof.configurations import CONFIGURATIONS, LARGE, NOT_EXPLORED, PASSAGE
 from tests.proof.explore import Broken, check_turns, check_way_out, explore
 from tests.proof.world import SETTLED, Configuration, World
@@ -54,8 +55,20 @@ def test_paired_ends_never_send_two_trains_and_true_entries_always_free_the_line
     report(capsys, found)
 
 
+@pytest.mark.parametrize("scenario", each_of(SCENARIOS, SLOW))
+def test_a_block_holds_the_line_for_all_that_is_out_and_can_always_be_ended(scenario, capsys):
+    found = block_search.explore(scenario)
+    check_way_out(found, block_search.is_free)
+    if scenario.link == "linked":
+        block_search.check_desks(found)
+
+    assert never_accepted(found) == set()
+    report(capsys, found)
+
+
 def test_every_step_is_explored_or_has_a_reason_not_to_be():
-    explored = {a for config in (*CONFIGURATIONS, *paired.CONFIGURATIONS) for a in config.actions}
+    every = (*CONFIGURATIONS, *paired.CONFIGURATIONS, *SCENARIOS)
+    explored = {action for config in every for action in config.actions}
     explored |= {"ask_on_instrument", "grant_on_instrument"}
     assert set(STEPS) - explored == set(NOT_EXPLORED)
 
