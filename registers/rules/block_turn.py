@@ -109,6 +109,7 @@ def _several(ctx: RuleContext, block: LineBlock) -> Iterator[NextStep]:
     if KINDS[block.kind].relieves and passage and passage.stage in IN_SECTION:
         # Until help has gone, that comes before the train's own next step.
         first = not block.units and not (block.ours and far)
+        first = first and not _refused(ctx, unit_out.room_to_permit, about=block.id)
         yield NextStep("send_unit" if block.ours else "permit_unit", due=first, about=block.id)
     else:
         over_there = far is not None and theirs not in far.blocks

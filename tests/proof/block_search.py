@@ -14,7 +14,7 @@ from registers.rules.next_step import next_step
 from registers.rules.steps import BLOCKS, STEPS, step_for
 from tests.proof import railway
 from tests.proof.block_invariants import INVARIANTS, Accepted
-from tests.proof.block_moves import CODED, MISHEARD_NAME, Typing, is_once
+from tests.proof.block_moves import CODED, MISHEARD_NAME, MISHEARD_PN, Typing, is_once
 from tests.proof.explore import Broken, Exploration
 from tests.proof.fields import kept
 from tests.proof.moves import said
@@ -193,6 +193,10 @@ def check_desks(found):
 def _makes_sense(config, ctx, turn, possible):
     if turn.step not in OF_BLOCKS or (turn.step in OFFERS and not turn.due):
         return step_for(turn.step, ctx).name == turn.step and not STEPS[turn.step].check_stage(ctx)
+    if turn.step == "permit_unit":
+        # The scenario may have no unit for this end to permit.
+        entry = said(ctx.line_name, about=turn.about, unit="NEW", pn=MISHEARD_PN)
+        return STEPS[turn.step].refusal(ctx, entry) is None
     permits = (permit for _block, permit in blocks.open_permits(ctx))
     wrong = any(p.name == MISHEARD_NAME or p.pn == ctx.book.last_pn_received for p in permits)
     if turn.step == "send_unit" and wrong:
