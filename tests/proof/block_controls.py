@@ -68,6 +68,7 @@ CONTROLS = [
     (unit_in.sending_code_fits, paired(on.TROLLEY_ALONE), OTHER_END_HOLDS),
     (unit_in.arrival_entered, on.TROLLEY_ALONE, SENDER_HOLDS),
     (unit_in.arrival_code_fits, paired(on.TROLLEY_ALONE), SENDER_HOLDS),
+    (unit_in.new_arrival_pn, paired(on.REPEATED), must.no_pn_is_received_twice_running),
     (unit_in.authority_recovered, on.TROLLEY_ALONE, SENDER_HOLDS),
     (unit_in.did_not_go, on.TROLLEY_ALONE, OTHER_END_HOLDS),
     (unit_in.detention_code_fits, paired(on.TROLLEY_ALONE), OTHER_END_HOLDS),

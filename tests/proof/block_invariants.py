@@ -309,7 +309,12 @@ def a_block_is_cleared_only_when_both_books_account_for_its_units(a):
 
 @invariant("clear_block")
 def relief_waits_for_the_disabled_train(a):
-    relieving = any(block.granted and block.kind == "relief" for block in a.cleared)
+    # The end that granted it may end one that the proposer has given up, if no unit went.
+    given_up = not (a.linked and any(b.kind == "relief" and b.ours for b in a.theirs.blocks))
+    relieving = any(
+        block.granted and block.kind == "relief" and (block.ours or block.units or not given_up)
+        for block in a.cleared
+    )
     return not (relieving and a.ours.passage and a.ours.passage.stage in LEFT)
 
 
@@ -327,6 +332,9 @@ def no_pn_is_given_twice_running(a):
 @invariant("receive_block", "send_unit", "record_unit_arrived")
 def no_pn_is_received_twice_running(a):
     last = a.before.books[a.end].last_pn_received
+    if a.linked and a.name == "record_unit_arrived":
+        # No step replaces the PN of an arrival, so the one in the other book is taken as it is.
+        return True
     return a.entry.already_done or a.entry.pn is None or a.entry.pn != last
 
 

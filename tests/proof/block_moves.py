@@ -126,6 +126,8 @@ class Typing:
             if block.granted and KINDS[block.kind].excuses:
                 excused = BlockDetails(excused=True)
                 yield {"about": block.id, "certified_by": "", "details": excused}
+            if block.kind == "relief" and self.config.link == "paired":
+                yield {"about": block.id, "details": BlockDetails(given_up=True)}
             if self.book.last_pn_given:
                 yield {"about": block.id, "pn": self.book.last_pn_given}
         for n, _request in self.requests(1 - self.end) if self.config.link == "linked" else ():
