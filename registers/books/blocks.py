@@ -44,6 +44,8 @@ def read_blocks(blocks: list[Block], reader: Staff) -> list[BlockRow]:
         for unit in units[each.subject]:
             unit.name = each.new if unit.name == each.old else unit.name
     registers = snapshots.with_sections().in_bulk({block.register_id for block in blocks})
+    for unit in (unit for its in units.values() for unit in its):
+        unit.register = registers[unit.register_id]
     in_use = {registers[block.register_id] for block in blocks if block.closed_at is None}
     held = {b.id: b.until for line in snapshots.read_all(in_use) for b in line.ctx.line.blocks}
     return [

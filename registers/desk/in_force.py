@@ -32,11 +32,16 @@ def _stage(ctx: RuleContext, unit: BlockUnit) -> str:
         return _("Its arrival was entered wrongly.")
     if unit.incomplete:
         return _("Did not come in. The line is certified clear of it.")
+    theirs = blocks.their_unit(unit, ctx.linked_other_line)
     match unit.stage:
         case UnitStage.NAMED:
             return _("Not yet granted.")
         case UnitStage.PERMITTED if unit.from_here:
             return _("Granted, and not yet sent.")
+        case UnitStage.PERMITTED if theirs and theirs.stage == UnitStage.SENT:
+            return _(
+                "Sent from {there} at {time}.", there=words["there"], time=clock_time(theirs.at)
+            )
         case UnitStage.PERMITTED:
             return _("Permitted from {there} at {time}.", **words)
         case UnitStage.WITHDRAWN:
@@ -78,8 +83,6 @@ def _block(status: LineStatus, block: LineBlock) -> Item:
         steps = {"extend_block": _("Extend its time")}
     if block.granted and kind.several_units:
         steps = {
-            "send_unit": _("Send a unit"),
-            "permit_unit": _("Permit a unit from {there}", there=ctx.layout.there),
             **steps,
             "cancel_unit": _("Give up a permit"),
             "clear_block": _("Clear the block"),
@@ -95,6 +98,10 @@ def _block(status: LineStatus, block: LineBlock) -> Item:
     text = wording.with_code(
         joined([joined(facts, ", "), "."], ""), block_codes.of_block(ctx, block)
     )
+    theirs = blocks.their_block(block, ctx.linked_other_line)
+    if theirs and theirs.until > block.until:
+        there, time = ctx.layout.there, clock_time(theirs.until)
+        text = joined([text, _("{there} has extended it to {time}.", there=there, time=time)])
     links = [link(status, title, step, about=block.id) for step, title in steps.items()]
     return Item(kind.title, text, links)
 

@@ -9,8 +9,6 @@ _OUTCOMES = {
     "ended": "Ended",
     "not_granted": "Refused or given up",
     "cancelled": "Cancelled",
-    "in_here": "Came in here",
-    "in_there": "Came in at the other end",
     "incomplete": "Did not come in complete",
     "stale": "Closed at a recovery",
 }
@@ -89,4 +87,10 @@ class Unit(Record):
         waiting = (
             "Withdrawn" if self.withdrawn_at else "Permitted" if self.permitted_at else "Asked"
         )
+        if self.outcome in ("in_here", "in_there"):
+            here = self.outcome == "in_here"
+            station = self.register.here if here else self.register.there
+            return (
+                f"Came in at {station.code}{'' if here == self.clears_here else ', not as planned'}"
+            )
         return _OUTCOMES.get(self.outcome) or ("Sent" if self.sent_at else waiting)

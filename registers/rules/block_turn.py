@@ -7,7 +7,7 @@ from registers.rules.block_kinds import KINDS
 from registers.rules.context import Check, RuleContext, StepInput, first_refusal, same_train
 from registers.rules.procedures import block as of_block
 from registers.rules.procedures import unit_in, unit_out
-from registers.rules.state import IN_SECTION, BlockUnit, LineBlock, UnitStage
+from registers.rules.state import BlockUnit, LineBlock, UnitStage
 from registers.rules.text import gettext_noop as _
 from registers.rules.turn import NextStep, wait
 
@@ -51,9 +51,9 @@ def _to_send(ctx: RuleContext, block: LineBlock, unit: BlockUnit) -> NextStep:
     room = (unit_out.room_to_send, unit_out.no_new_obstruction, unit_out.company_to_send)
     if _refused(ctx, *room, about=block.id, unit=unit.name):
         return NextStep("cancel_unit", due=False, about=block.id, unit=name)
-    needed, orders = cautions.in_force(ctx), (paper for paper in block.papers)
-    order = cautions.order_for(orders, name) if name else next(orders, None)
-    step = "issue_caution" if cautions.unlisted(needed, order) else "send_unit"
+    # Any order will do for an unnamed unit: if he misheard it, the sending's refusal says so.
+    order = cautions.order_for(block.papers, name) if name else next(iter(block.papers), None)
+    step = "issue_caution" if cautions.unlisted(cautions.in_force(ctx), order) else "send_unit"
     return NextStep(step, about=block.id, unit=name)
 
 
@@ -105,8 +105,7 @@ def _several(ctx: RuleContext, block: LineBlock) -> Iterator[NextStep]:
             yield _to_send(ctx, block, permit)
     if _refused(ctx, of_block.units_accounted_for, about=block.id):
         return
-    passage = ctx.line.passage
-    if KINDS[block.kind].relieves and passage and passage.stage in IN_SECTION:
+    if _refused(ctx, of_block.disabled_train_out, about=block.id):
         # Until help has gone, that comes before the train's own next step.
         first = not block.units and not (block.ours and far)
         first = first and not _refused(ctx, unit_out.room_to_permit, about=block.id)

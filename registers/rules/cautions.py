@@ -30,8 +30,8 @@ def key(caution: CautionInForce) -> str:
 
 
 def entered(ctx: RuleContext) -> Iterator[CautionInForce]:
-    """The section's cautions in this book. When linked, the other end's bind this end too."""
-    for book in (ctx.book, ctx.linked_other_end):
+    """The section's cautions. The other end's bind too, even while voice only."""
+    for book in (ctx.book, ctx.stored_other_end):
         yield from book.cautions if book else ()
 
 

@@ -158,6 +158,8 @@ class OwnPassage(OccupiedHold):
                 return _("Deliver the ticket, or cancel with every copy in hand.")
             case Stage.DELIVERED:
                 return _("Enter the departure, or recover the ticket and cancel.")
+            case Stage.DEPARTED if self.ctx.passage.returns_by:
+                return _("Enter its return once it is back, complete.")
             case Stage.DEPARTED:
                 return _("Record its arrival when {there} reports it.", there=there)
             case Stage.REPLIED:

@@ -317,12 +317,13 @@ BLOCKS = [
     Step("clear_block", _("Clear the block"), block.clear_block,
          checks=(block.something_to_clear, block.units_accounted_for,
                  block.units_accounted_for_there, block.disabled_train_out, block.line_certified,
-                 checks.new_pns_exchanged),
+                 checks.new_pns_exchanged), findings=(caution.differs_there,),
          offered_when=lambda ctx: bool(ctx.line.blocks or blocks.awaiting_answer(ctx))),
 ]
 
 CAUTIONS = [
-    Step("impose_caution", _("Impose a caution"), caution.impose_caution, "lines", urgent=True),
+    Step("impose_caution", _("Impose a caution"), caution.impose_caution, "lines",
+         findings=(caution.differs_there,), urgent=True),
     Step("issue_caution", _("Issue the caution order"), caution.issue_caution,
          checks=(caution.something_in_hand, caution.something_to_list, checks.serial_unused),
          findings=(checks.serial_reused,),

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, lru_cache
+from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -53,6 +54,12 @@ class LineSnapshot:
         pairing = self.register.pairing if self.register.paired else None
         signer = code_keys.signer(str(self.register.section), pairing) if pairing else None
         return RuleContext(self.register.layout, self.state.book, book, self.line, self.now, signer)
+
+    @property
+    def remembered_there(self) -> dict[str, Any]:
+        """The answers that the other end's desk offers again, if its book is kept here."""
+        opposite = self.register.opposite_id
+        return stored.register_state(self.journals[opposite]).remembered if opposite else {}
 
     def on(self, line: str) -> "LineSnapshot":
         return replace(self, line=line)

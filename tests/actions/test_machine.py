@@ -38,7 +38,7 @@ REMEDIES = ("relink", "remove_obstruction", "restore")
 # What X's book may say of a passage, given what Y's says.
 OUTCOMES_AT_X = {
     "arrived": {"arrived"},
-    "cleared": {"arrived"},
+    "cleared": {"cleared"},
     "refused": {"refused", "cancelled"},
     "cancelled": {"cancelled", "returned"},
     "returned": {"cancelled", "returned"},

@@ -109,6 +109,7 @@ def test_a_row_removed_from_or_added_to_any_table_is_caught(books):
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 def test_garbage_is_reported_and_never_raises(books):
     if connection.vendor == "postgresql":
         set_raw(a_row(UpTicket), "issued_at", "infinity")
@@ -189,9 +190,12 @@ def seal(register, change):
 
 def test_every_serial_up_to_the_counter_is_on_a_form_or_in_a_gap(books):
     register, series = books.x.register, f"main {InquiryForm.form_name}"
-    seal(register, lambda writer, state, subject: state.serials.update({series: 5}))
-    assert problems() == {UPW: ("Serial 4 of main T/A 1425 is not accounted for.",)}
-    gap = partial(SerialGap, register=register, series=series, first=4, last=5, cause="declared")
+    first = books.x.snapshot().state.serials[series] + 1
+    seal(register, lambda writer, state, subject: state.serials.update({series: first + 1}))
+    assert problems() == {UPW: (f"Serial {first} of main T/A 1425 is not accounted for.",)}
+    gap = partial(
+        SerialGap, register=register, series=series, first=first, last=first + 1, cause="declared"
+    )
     seal(register, lambda writer, state, subject: writer.add(gap(subject=subject)))
     assert problems() == {}
     seal(register, lambda writer, state, subject: state.serials.update({series: 2}))

@@ -45,6 +45,7 @@ def a_line_block(x, y, wait):
     x.submit("Enter the unit's arrival", pn="43")
     y.submit("Record the unit's arrival", pn="43")
     for desk in (x, y):
+        desk.page.reload()
         desk.at("Clear the block").fill(certified_by="Sample Foreman", speed="20", from_km="212/4")
         desk.press("Clear the block").sees("20 km/h at km 212/4", "#in-force")
 

@@ -1,5 +1,7 @@
 """A shift at Kamareddi, which has two sections. Its neighbours answer through the actions."""
 
+import pytest
+
 from registers.models import Finding
 from tests.cast import PASSWORD
 
@@ -64,6 +66,7 @@ def two_trains_on_paper(desk, other):
     other.do("record_arrival")
 
 
+@pytest.mark.slow
 def test_a_whole_shift_is_worked_and_printed(make_cast, seat):
     cast = make_cast(training=False, running_minutes=12, signals={"KMC": SIGNALS})
     _, talmadla = cast.beyond()
@@ -79,6 +82,8 @@ def test_a_whole_shift_is_worked_and_printed(make_cast, seat):
     cast.x.do("acknowledge_suspension")
     desk.submit("Record their acknowledgement")
     two_trains_on_paper(desk, cast.x)
+    cast.x.do("advise"), cast.y.do("advise")
+    desk.page.reload()
     desk.follow("Resume block working").submit("Resume", certified_by="Sample Signal Inspector")
     cast.x.do("resume", certified_by="Sample Signal Inspector")
 

@@ -157,7 +157,7 @@ def test_a_section_changed_since_the_upload_is_not_paired(cast):
 def test_nothing_is_confirmed_while_a_passage_is_open(cast):
     cast.up_to("receive")
     upload(cast.x, their_file())
-    assert refused(confirm(cast.x), "A train is being dealt with")
+    assert refused(confirm(cast.x), "A train or block is being dealt with")
     assert register(cast).link == "voice"
     cast.up_to(None, start="receive")
     assert confirm(cast.x).status_code == 302

@@ -2,6 +2,7 @@
 
 import pytest
 
+from registers import actions
 from registers.models import Caution, CautionOrder
 from tests.declared import Declared
 from tests.pages import X_DESK, Y_DESK, alarms, page, pdf_pages
@@ -147,3 +148,27 @@ def take_steps(cast):
 
 
 DECLARED = Declared(take_steps)
+
+
+def test_going_voice_only_does_not_unbind_the_other_ends_caution(cast):
+    cast.y.do("impose_caution", speed=15)
+    cast.x.do("go_voice_only")
+    begin(cast.x, cast.y, "motor_trolley", unit="MT5")
+    cast.x.do("send_unit", expect="caution-needed")
+
+
+def test_a_restriction_is_offered_to_the_other_end_and_a_misheard_one_is_a_finding(cast):
+    begin(cast.x, cast.y)
+    said = cast.x.do("clear_block", certified_by="Sample Engineer", speed=30).made["say"]
+    assert "30 km/h" in said
+    assert actions.blank_form(cast.y.snapshot(), "clear_block").initial_data()["speed"] == 30
+    misheard = cast.y.do("clear_block", certified_by="Sample Engineer", speed=50)
+    assert misheard.made["findings"] == ["books-disagree"]
+
+
+def test_the_kilometres_run_the_other_way_from_the_other_end(cast):
+    cast.x.do("impose_caution", from_km="210", to_km="212")
+    begin(cast.x, cast.y)
+    cast.x.do("issue_caution", unit="TW7", kilometres="rise")
+    form = actions.blank_form(cast.y.snapshot(), "issue_caution")
+    assert form.initial_data()["kilometres"] == "fall"

@@ -127,3 +127,10 @@ def take_steps(cast):
 
 
 DECLARED = Declared(take_steps)
+
+
+def test_a_home_signal_authority_is_not_issued_unawares_for_a_blocked_line(cast):
+    cast.y.do("block_running_line", running_line="2", description="Ballast rake")
+    cast.up_to("arrive")
+    cast.y.do("pass_signal", running_line=2, expect="invalid")
+    cast.y.do("pass_signal", running_line=2, on_blocked_line=True)

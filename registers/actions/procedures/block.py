@@ -23,7 +23,7 @@ from registers.common.fields import (
     TrainNumber,
     end_time,
 )
-from registers.rules import block_codes, blocks, times, wording
+from registers.rules import block_codes, blocks, cautions, times, wording
 from registers.rules.block_holds import named
 from registers.rules.block_kinds import KINDS
 from registers.rules.context import RuleContext, clock_time
@@ -286,6 +286,9 @@ class ExtendBlockForm(BlockForm):
 @action("extend_block")
 def extend_block(writer: StepWriter) -> None:
     block = _changed(writer)
+    writer.result_data["say"] = _(
+        "The {block} is now until {time}.", block=named(block), time=clock_time(block.until)
+    )
     words = f"The {named(block)} is now until {clock_time(block.until)}."
     write_block_row(writer, f"{words} {writer.controller_in_words()}".strip())
 
@@ -312,7 +315,11 @@ class ClearBlockForm(BlockForm, RestrictionForm):
         worked = block and block.units and not KINDS[block.kind].relieves
         for name, label in self.excuses.items():
             (self.add_collapsed if worked else self.add)(name, Tick(label))
-        self.add_restriction()
+        far = ctx.linked_other_line
+        theirs = blocks.their_block(block, far) if block else None
+        # A restriction that the other end entered as it cleared this block.
+        ended = theirs.at if far and theirs and theirs not in far.blocks else None
+        self.add_restriction(next((c for c in cautions.only_there(ctx) if c.at == ended), None))
         self.add_exchange()
         if block and KINDS[block.kind].relieves and not (block.ours or ctx.linked_other_end):
             gave_up = _("{there} gave it up before receiving it", there=self.there)
@@ -361,8 +368,10 @@ def clear_block(writer: StepWriter) -> None:
     if writer.input.certified_by:
         safe = [f"Line certified safe by {writer.input.certified_by}."]
     words = " ".join([f"The {named(block)} is cleared, with every unit accounted for.", *safe])
-    write_block_row(writer, f"{words}{exchanged(writer)}")
-    if typed.get("speed"):
+    imposed = writer.after.book.cautions[-1:] if typed.get("speed") else ()
+    say = joined(_("Caution: {caution}.", caution=cautions.in_words(each)) for each in imposed)
+    write_block_row(writer, f"{words}{exchanged(writer, say)}")
+    if imposed:
         row = block_rows.write_new_caution(writer)
         writer.add_register_row(
             imposed_in_words(writer, row), subject=row.id, kind="impose_caution"

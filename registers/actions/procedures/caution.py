@@ -92,7 +92,8 @@ def imposed_in_words(writer: StepWriter, row: Caution) -> str:
 @action("impose_caution")
 def impose_caution(writer: StepWriter) -> None:
     row = block_rows.write_new_caution(writer)
-    writer.add_register_row(f"{imposed_in_words(writer, row)}{exchanged(writer)}")
+    say = _("Caution: {caution}.", caution=cautions.in_words(row.as_state()))
+    writer.add_register_row(f"{imposed_in_words(writer, row)}{exchanged(writer, say)}")
     under_way = [
         line
         for ctx in map(writer.before.on, row.lines)
@@ -179,9 +180,10 @@ def cancel_caution(writer: StepWriter) -> None:
             cancelled_on_advice_of=advised_by,
         )
     writer.subject = UUID(writer.input.about)
+    say = _("This caution is cancelled: {caution}.", caution=cautions.in_words(gone[0]))
     writer.add_register_row(
         f"Caution cancelled, on the advice of {advised_by}: {cautions.in_words(gone[0])}."
-        f"{exchanged(writer)}"
+        f"{exchanged(writer, say)}"
     )
     if any(cautions.key(each) == cautions.key(gone[0]) for each in cautions.entered(writer.after)):
         writer.result_data["advice"] = _(
@@ -202,7 +204,15 @@ class OrderingForm(EntryForm):
             ways = {"": _("Choose"), "rise": _("Rise"), "fall": _("Fall")}
             field = Pick(_("From here to {there}, the kilometres", there=self.there), ways)
             known = self.snapshot.state.remembered.get(KILOMETRES)
-            (self.add_collapsed if known else self.add)(KILOMETRES, field)
+            theirs = self.snapshot.remembered_there.get(KILOMETRES)
+            if theirs:
+                field.initial = known or {"rise": "fall", "fall": "rise"}[theirs]
+            if theirs and theirs == known:
+                field.help_text = _(
+                    "{there} gave the same answer from its end. One of you is wrong",
+                    there=self.there,
+                )
+            (self.add_collapsed if known and known != theirs else self.add)(KILOMETRES, field)
 
 
 def _instruction(ctx: RuleContext, name: str) -> str:

@@ -26,6 +26,7 @@ from registers.rules.context import clock_time, train_key
 from registers.rules.state import End, Link, PastTrain
 from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 from registers.rules.wording import last_train, past_train
 from registers.state import numbers
 from registers.state.snapshots import LineSnapshot
@@ -75,11 +76,14 @@ class ExchangeForm(GivingForm):
         self.add("pn_received", Number(_("Private number received"), required=False))
 
 
-def exchanged(writer: StepWriter) -> str:
-    """The private numbers of an `ExchangeForm`, for the end of the register's row."""
+def exchanged(writer: StepWriter, say: str = "") -> str:
+    """The private numbers of an `ExchangeForm`, for the end of the register's row.
+
+    The desk gives `say` as the words for the other end, with this end's number.
+    """
     entry = writer.input
-    if writer.snapshot.register.here.draws_private_numbers:
-        writer.result_data["say"] = _("Private number {pn}.", pn=entry.pn)
+    if words := joined([say, wording.private_number(entry.pn)]):
+        writer.result_data["say"] = words
     given = f" Given PN {entry.pn}." if entry.pn else ""
     return given + (f" Received PN {entry.pn_received}." if entry.pn_received else "")
 

@@ -8,13 +8,14 @@ from registers.actions.handover_form import TEST_RESULTS
 from registers.actions.procedures.papers import PaperForm, issue_paper
 from registers.actions.procedures.ticket import SIGNAL_KINDS, signal_id, signal_words
 from registers.actions.step_writer import StepWriter, action
-from registers.common.fields import Confirmation, Number, Pick, PickSeveral, Reason, ShortText
+from registers.common.fields import Confirmation, Number, Pick, PickSeveral, Reason, ShortText, Tick
 from registers.models import SignalAuthority
 from registers.rules.context import RuleContext, clock_time
 from registers.rules.procedures import station
 from registers.rules.state import End
 from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
+from registers.state import snapshots
 
 STARTERS = ("starter", "intermediate_starter")
 # As the specimen's table has.
@@ -131,6 +132,14 @@ class PassSignalForm(PaperForm):
         )
         label = _("Line that it starts from") if self.sending else _("Line that it is admitted on")
         self.add("running_line", Number(label))
+        registers = snapshots.registers_of_station(self.snapshot.register.station_id)
+        books = (each.ctx.book for each in ([] if self.sending else snapshots.read_all(registers)))
+        self.loads = {line.number: line.load for book in books for line in book.running_lines}
+        if self.loads:
+            blocked = _("Blocked: {lines}", lines=", ".join(self.loads))
+            self.fields["running_line"].help_text = blocked
+            knowing = Tick(_("I know that this line is blocked, and admit it under GR 5.09"))
+            self.add("on_blocked_line", knowing)
         self.add(
             "points_clamped", Confirmation(_("Any points named are set, clamped and padlocked"))
         )
@@ -148,6 +157,10 @@ class PassSignalForm(PaperForm):
         if not 0 < len(passed) <= MOST_SIGNALS:
             words = _("Name the signal that has failed. The form has room for four.")
             self.add_error("signals" if self.listed else "signal_number", words)
+        load = self.loads.get(str(data.get("running_line")))
+        if load and not data["on_blocked_line"]:
+            words = _("That line is entered as blocked by {load}. Choose another.", load=load)
+            self.add_error("running_line", words)
         data["signals_passed"] = passed
         return data
 

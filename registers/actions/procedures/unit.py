@@ -51,12 +51,16 @@ class UnitForm(BlockForm):
         """Adds the fields of a unit of a several-unit block. `sender` is a station's code."""
         add = self.add_collapsed if collapsed else self.add
         forms = KINDS[self.block.kind if self.block else "line_block"].forms
-        usual = {} if collapsed or len({*forms.values()}) < 3 else {"": _("Choose")}
-        kinds = {**usual, **{name: UNIT_KINDS[name] for name in forms}}
-        add("unit_kind", Pick(_("Kind of unit"), kinds, initial=next(iter(kinds))))
+        permitted = {"": _("As permitted")} if collapsed else {}
+        usual = {} if len({*forms.values()}) < 3 else {"": _("Choose")}
+        kinds = {**(permitted or usual), **{name: UNIT_KINDS[name] for name in forms}}
+        first = next(iter(kinds))
+        add("unit_kind", Pick(_("Kind of unit"), kinds, initial=first, required=not collapsed))
         register = self.snapshot.register
         ends = {station.code: station.name for station in (register.here, register.there)}
-        add("clears_at", Pick(_("It will clear at"), ends, initial=sender))
+        first = "" if collapsed else sender
+        end = Pick(_("It will clear at"), permitted | ends, initial=first, required=not collapsed)
+        add("clears_at", end)
         self.sender = sender
 
     def add_both_ends(self, from_here: bool) -> None:
@@ -70,7 +74,7 @@ class UnitForm(BlockForm):
 
     def unit_details(self, **more: Any) -> UnitDetails:
         data = self.cleaned_data
-        through = "clears_at" in self.fields and data.get("clears_at") != self.sender
+        through = bool(data.get("clears_at")) and data["clears_at"] != self.sender
         return UnitDetails(data.get("unit_kind", ""), through, **more)
 
     def bounds(self) -> Iterator[times.Bound]:
@@ -101,8 +105,16 @@ def _described(ctx: RuleContext, unit: BlockUnit) -> str:
     return f"{unit.name} ({UNIT_KINDS[unit.kind].lower()}), to clear at {end}"
 
 
+def _takes_units(ctx: RuleContext) -> bool:
+    return any(block.granted for block in blocks.with_several_units(ctx.line.blocks))
+
+
 @form_for("permit_unit")
 class PermitUnitForm(UnitForm, GivingForm):
+    @classmethod
+    def shortcuts(cls, ctx: RuleContext) -> list[Shortcut]:
+        return [Shortcut(_("Permit a unit from {there}", there=ctx.layout.there), "")]
+
     def add_fields(self) -> None:
         self.advice = _("For a unit that {there} is to send.", there=self.there)
         self.add_block(blocks.with_several_units(self.ctx.line.blocks))
@@ -146,6 +158,10 @@ class SendUnitForm(UnitForm, OrderingForm):
         self.add_not_electric()
         self.add_already_done(_("It has already left: record that, whatever else holds"))
         self.add_serial_reason()
+
+    @classmethod
+    def shortcuts(cls, ctx: RuleContext) -> list[Shortcut]:
+        return [Shortcut(_("Send a unit"), "")] if _takes_units(ctx) else []
 
     def _add_permit_fields(self) -> None:
         ctx = self.ctx

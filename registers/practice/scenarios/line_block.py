@@ -39,10 +39,7 @@ class LineBlockWork(UnderBlock):
 
     def work(self) -> str:
         if self._machine_waits:
-            return (
-                f"Permit {self.there}'s unit, which is to work at another place. The link is "
-                "under “In force”, below the form."
-            )
+            return f"Permit {self.there}'s unit, which is to work at another place."
         if trips_of(self.block, self.unit, UnitStage.SENT):
             return f"Tower wagon {self.unit} is back here, complete. Enter its arrival."
         for machine in trips_of(self.block, self.their_unit, *blocks.OUTSTANDING):

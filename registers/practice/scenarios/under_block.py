@@ -92,10 +92,10 @@ class UnderBlock(Scenario):
         turn = next_step(self.ctx)
         if self.ctx.book.interrupted:
             return "The telephone works. Enter that communication is restored."
-        if turn.step == "cancel_unit":
-            return f"{self.there} is not sending {turn.unit}. Cancel it first."
         if self.ctx.line.obstructions:
             return "This practice has no obstruction. Remove it, under “More for this section”."
+        if turn.step == "cancel_unit":
+            return f"{self.there} is not sending {turn.unit}. Cancel it first."
         for _block, unit in blocks.outstanding(self.ctx.line):
             if unit.from_here and not same_train(unit.name, self.unit):
                 return f"{unit.name} went with no permit, and is back. Enter its arrival."

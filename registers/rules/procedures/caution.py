@@ -109,6 +109,23 @@ def cancel_caution(ctx: RuleContext, entry: StepInput) -> SectionState:
     return checks.with_pns_exchanged(book, entry)
 
 
+def differs_there(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
+    """The finding of a caution for a place of which the other book says something else."""
+    typed = getattr(entry.details, "restriction", entry.details)
+    for theirs in cautions.only_there(ctx) if typed and typed.from_km else ():
+        place = {theirs.from_km, theirs.to_km} == {typed.from_km, typed.to_km}
+        if place and theirs.speed and typed.speed and theirs.speed != typed.speed:
+            yield NewFinding(
+                "books-disagree",
+                _(
+                    "{there} has another speed for that place: {caution}. Both bind until the "
+                    "end that is wrong cancels its own.",
+                    there=ctx.layout.there,
+                    caution=cautions.in_words(theirs),
+                ),
+            )
+
+
 def left_unwarned(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
     if owed := cautions.owed_to_train(ctx):
         yield NewFinding(

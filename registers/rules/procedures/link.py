@@ -63,8 +63,8 @@ def went_voice_only(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
     yield NewFinding(
         "voice-only",
         _(
-            "The check against {there} was given up: {reason}",
+            "The check against {there} was given up: {reason}.",
             there=ctx.layout.there,
-            reason=entry.reason,
+            reason=entry.reason.rstrip("."),
         ),
     )
