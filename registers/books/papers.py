@@ -24,7 +24,7 @@ from registers.paper.messages import message_pdf
 from registers.paper.printed_forms import as_printed, kept_by_sender_of, papers
 from registers.state import snapshots
 from tickets import ahead
-from tickets.models import Authority
+from tickets.models import Authority, Ticket
 from tickets.paper import CopyKind
 from tickets.times import ddmmyyyy
 
@@ -55,7 +55,11 @@ def ticket(request: SignedIn, here: str, there: str, ticket_id: UUID) -> HttpRes
     """A ticket, or any other authority."""
     register = access.register_between(request.user, here, there)
     kept = (model for model in kept_by_sender_of(register.sends) if issubclass(model, Authority))
-    for paper in papers(kept, id=ticket_id, register_id=register.id):
+    # A train waits for a ticket, so that is looked for first, and the search stops there.
+    models = sorted(kept, key=lambda model: not issubclass(model, Ticket))
+    for paper in (
+        p for each in models for p in papers([each], id=ticket_id, register_id=register.id)
+    ):
         kind = _copy_kind(request, register, paper)
         # Only the station's own SM gets an authority, and nothing is withheld from him.
         own = kind == CopyKind.AUTHORITY

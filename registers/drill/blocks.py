@@ -116,8 +116,8 @@ def _of_caution(form: EntryForm, given: Mapping[str, Any]) -> dict[str, Any]:
         place = _kilometre(name or "Sample")
         return {"from_km": place, "reason": name or "Sample", "speed": speed, "power_block": power}
     if action == "clear_block":
-        place = _kilometre(name or "Sample") if given.get("speed") else None
-        return {"speed": None, "from_km": place, "to_km": None}
+        km = _kilometre(name or "Sample") if given.get("speed") else None
+        return {"speed": None, "from_km": km, "to_km": None}
     return {"about": same.id if same else "none", "train": "00000", "train_reached": True}
 
 
