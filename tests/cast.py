@@ -164,13 +164,14 @@ class Cast:
             )
         return Master(staff, master.register)
 
-    def beyond(self, code="TMD", name="Talmadla", **section):
-        """Adds a single line on from Kamareddi. Returns Y at that section, and its other end."""
+    def beyond(self, code="TMD", name="Talmadla", lines="single", **section):
+        """Adds a section on from Kamareddi. Returns Y at that section, and its other end."""
         with changes.changing("set_up") as writer:
             station = changes.add_station(writer, code=code, name=name, kept_here=True)
             ends = {"up_from": self.stations["KMC"], "up_to": station}
+            instrument = "daido" if lines == "single" else "double_line"
             near, far = changes.add_section(
-                writer, Section(lines="single", instrument="daido", **ends, **section)
+                writer, Section(lines=lines, instrument=instrument, **ends, **section)
             )
             staff = changes.add_staff(
                 writer,

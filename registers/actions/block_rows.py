@@ -5,6 +5,7 @@ from uuid import UUID
 
 from registers.actions.step_writer import StepWriter
 from registers.models import Block, Caution, Unit
+from registers.models.block import INTERRUPTION
 from registers.models.caution import PARTICULARS
 from registers.rules import blocks
 from registers.rules.context import train_key
@@ -54,29 +55,30 @@ def _write_block(writer: StepWriter, was: LineBlock | None, block: LineBlock) ->
         writer.journal_writer.set_columns(Block, pk, pk, **columns)
 
 
-def _write_unit(writer: StepWriter, was: BlockUnit | None, trip: blocks.Trip) -> None:
-    block, unit = trip
+def _write_unit(
+    writer: StepWriter, was: BlockUnit | None, unit: BlockUnit, subject: str, line: str
+) -> None:
     if was and was.stage in blocks.CAME_IN:
         # A row is closed once. The register shows the retraction, and what followed it.
         return
     columns: dict[str, Any] = {}
-    if unit.stage in _TIME_OF:
+    if unit.stage in _TIME_OF and (unit.from_here or unit.stage != UnitStage.SENT):
         columns[_TIME_OF[unit.stage]] = writer.at
     elif unit.stage in _OUTCOME_OF:
         outcome = "incomplete" if unit.incomplete else _OUTCOME_OF[unit.stage]
         columns |= {"closed_at": writer.at, "outcome": outcome}
     if unit.pn and not (was and was.pn):
         columns["private_number"] = unit.pn
-    if unit.stage == UnitStage.SENT:
+    if unit.stage == UnitStage.SENT and unit.from_here:
         columns |= {"form": unit.form, "printed_serial": unit.serial}
     if was is None:
         copied = {
             name: getattr(unit, name) for name in ("name", "kind", "from_here", "clears_here")
         }
-        about = {"id": UUID(unit.id), "subject": UUID(block.id), "name_key": train_key(unit.name)}
-        writer.add(Unit, **about, **copied, **columns)
-    else:
-        writer.journal_writer.set_columns(Unit, UUID(unit.id), UUID(block.id), **columns)
+        about = {"id": UUID(unit.id), "subject": UUID(subject), "name_key": train_key(unit.name)}
+        writer.add(Unit, line=line, **about, **copied, **columns)
+    elif columns:
+        writer.journal_writer.set_columns(Unit, UUID(unit.id), UUID(subject), **columns)
 
 
 def write_blocks(writer: StepWriter) -> list[blocks.Trip]:
@@ -90,8 +92,42 @@ def write_blocks(writer: StepWriter) -> list[blocks.Trip]:
             was = units.get(unit.id)
             if unit.name and (was is None or was.stage != unit.stage):
                 moved.append(blocks.Trip(block, unit))
-                _write_unit(writer, was, moved[-1])
+                _write_unit(writer, was, unit, block.id, writer.before.line_name)
     return moved
+
+
+def open_working(writer: StepWriter, name: str, kind: str, **columns: Any) -> None:
+    """Opens the record of single line working, or of an interruption."""
+    opened = {"opened_by": writer.staff.name, "opened_at": writer.at, "granted_at": writer.at}
+    pk, link = UUID(name), writer.before.link
+    writer.add(Block, id=pk, subject=pk, kind=kind, ours=True, link=link, **opened, **columns)
+
+
+def close_working(writer: StepWriter, name: str, **columns: Any) -> None:
+    closed = {"closed_at": writer.at, "outcome": "ended", **columns}
+    writer.journal_writer.set_columns(Block, UUID(name), UUID(name), **closed)
+
+
+def write_movements(writer: StepWriter) -> None:
+    """Writes what the entry changed of an interruption, and makes that its subject."""
+    before, after = writer.before.book, writer.after.book
+    known = {each.id: each for line in before.lines for each in line.movements}
+    moved = [
+        (known.get(each.id), each, line.name)
+        for line in after.lines
+        for each in line.movements
+        if each.id not in known or known[each.id].stage != each.stage
+    ]
+    # A straggler's record may begin and end with one entry.
+    new = next((each.interruption for was, each, _line in moved if was is None), "")
+    record = before.interruption or after.interruption or new
+    if record and not before.interruption:
+        open_working(writer, record, INTERRUPTION)
+    for was, each, line in moved:
+        _write_unit(writer, was, each, each.interruption, line)
+    if record and not after.interruption:
+        close_working(writer, record, restored_at=after.restored_at)
+    writer.subject = UUID(record) if record else writer.subject
 
 
 def write_new_caution(writer: StepWriter) -> Caution:

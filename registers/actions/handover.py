@@ -15,8 +15,9 @@ from registers.actions.run_once import Submission, run_once
 from registers.common import clock
 from registers.journal.writer import JournalWriter
 from registers.models import Journal, Role, Staff
-from registers.rules import cautions, duty, holds, times
+from registers.rules import cautions, duty, holds, movements, times
 from registers.rules.block_holds import OwnBlock
+from registers.rules.procedures.single_line import LineClosed
 from registers.rules.state import IN_SECTION
 from registers.state import locking, snapshots, stored
 from registers.state.snapshots import LineSnapshot
@@ -117,8 +118,11 @@ def _rule_off(lines: list[LineSnapshot], form: HandoverForm, state: StationState
                 f"description {ctx.line.passage.description or 'not recorded'}.",
                 kind="still_occupied",
             )
-        for hold in holds.holds(ctx, OwnBlock):
-            writer.add_register_row(f"On the {ctx.line_words}: {hold.why}", kind="still_in_force")
+        standing = [each.why for kind in (OwnBlock, LineClosed) for each in holds.holds(ctx, kind)]
+        if out := movements.out(ctx.line):
+            standing.append(f"Not accounted for in the interruption: {movements.names(out)}.")
+        for words in standing:
+            writer.add_register_row(f"On the {ctx.line_words}: {words}", kind="still_in_force")
     book = snapshot.ctx.book
     standing = [
         f"Caution: {cautions.in_words(each)}."
@@ -133,7 +137,7 @@ def _rule_off(lines: list[LineSnapshot], form: HandoverForm, state: StationState
     if outgoing := form.outgoing:
         words = f"Handed over by {outgoing.name}, {'signed' if signed else 'who did not sign'}."
         by = outgoing.name if signed else writer.by
-        red = snapshot.ctx.on_paper or not signed
+        red = snapshot.ctx.in_red or not signed
         writer.add_register_row(words, kind="handed_over", by=by, reason=reason, red=red)
         problems = [] if signed else [f"{outgoing.name} did not sign"]
         problems += [
@@ -144,7 +148,7 @@ def _rule_off(lines: list[LineSnapshot], form: HandoverForm, state: StationState
             text = f"{form.incoming.name} took over although {', and '.join(problems)}: {reason}"
             writer.finding("forced-handover", text)
     words = f"Taken over by {form.incoming.name}, signed."
-    writer.add_register_row(words, kind="taken_over", red=snapshot.ctx.on_paper)
+    writer.add_register_row(words, kind="taken_over", red=snapshot.ctx.in_red)
     there = snapshot.register.there.code
     if result := typed.get(f"test_{there}"):
         counters = snapshot.state.remembered["counters"] = typed[f"counters_{there}"]

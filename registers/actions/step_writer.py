@@ -137,7 +137,7 @@ class StepWriter(RegisterWriter):
             direction=passage.direction,
             end=passage.end,
             **{
-                "red": self.before.on_paper or trains.kind_of(passage).always_red,
+                "red": self.before.in_red or trains.kind_of(passage).always_red,
                 **columns,
             },
         )

@@ -18,17 +18,17 @@ class BlockRow:
     # With their numbers as corrected.
     units: list[Unit]
     # Its time, after any extension.
-    until: datetime
+    until: datetime | None
     secret: bool
 
     @property
     def line(self) -> str:
-        return terms.LINES[self.block.line]
+        return terms.LINES.get(self.block.line, "whole section")
 
     @property
     def minutes_over(self) -> int:
         """How long it outlasted its time, or has so far. Of a copy, up to when that was made."""
-        if self.block.granted_at is None or self.block.outcome == "stale":
+        if self.until is None or self.block.granted_at is None or self.block.outcome == "stale":
             return 0
         ended = self.block.closed_at or self.register.copied_at or clock.now()
         return max(0, (ended - self.until) // timedelta(minutes=1))

@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 
 from registers.rules import cautions, times
-from registers.rules.context import clock_time, western_digits
+from registers.rules.context import clock_time, train_key, western_digits
 from registers.rules.text import gettext_noop as _
 
 # Joiners shape Devanagari and Telugu, so they are the only invisible marks that are kept.
@@ -49,6 +49,24 @@ class TrainNumber(ShortText):
         if len(number) > 0 and not any(c.isalnum() for c in number):
             raise forms.ValidationError(_("Type the train's number, such as 07022 or BOXN 4412."))
         return number
+
+
+class TrainList(ShortText):
+    """Train numbers with commas between. A train's number may itself have a space."""
+
+    MOST = 10
+
+    def __init__(self, label: str, **options: Any) -> None:
+        hint = _("With commas between. Empty if none")
+        super().__init__(label, 220, required=False, help_text=hint, **options)
+
+    def clean(self, value: Any) -> list[str]:
+        # Two numbers of five figures are never one train.
+        parts = re.split(r"[,;]|(?<=[0-9]{5}) (?=[0-9]{5})", super().clean(value))
+        found = {train_key(each): TrainNumber().clean(each) for each in parts if each.strip()}
+        if len(found) > self.MOST:
+            raise forms.ValidationError(_("Name ten trains at most."))
+        return list(found.values())
 
 
 def whole_number(typed: str) -> int | None:

@@ -7,12 +7,20 @@ from django.urls import reverse
 
 from registers.actions.base_form import STEP_FORMS
 from registers.books import link
-from registers.rules import alarms, blocks, cautions, terms
+from registers.rules import alarms, blocks, cautions, movements, terms
 from registers.rules.block_holds import TheirBlock
 from registers.rules.context import RuleContext
-from registers.rules.holds import LineHold, ObstructedHold, OwnPassage, TheirPassage, holds
+from registers.rules.holds import (
+    Interruption,
+    LineHold,
+    ObstructedHold,
+    OwnPassage,
+    TheirPassage,
+    holds,
+)
 from registers.rules.next_step import NextStep, next_step
 from registers.rules.procedures import unit_in
+from registers.rules.procedures.single_line import WAYS
 from registers.rules.state import IN_SECTION, End
 from registers.rules.step import Step
 from registers.rules.steps import STEPS
@@ -58,7 +66,11 @@ class LineStatus:
 
     @property
     def working(self) -> str:
-        suspended = self.ctx.line.suspended
+        suspended, way = self.ctx.line.suspended, self.ctx.way
+        if self.ctx.book.interrupted:
+            return _("Total interruption")
+        if way:
+            return _("Single line working, {way}", way=WAYS[way])
         if suspended:
             return _("On paper: {cause}", cause=terms.CAUSES[suspended.causes[-1]])
         return _("On paper: no instrument") if self.ctx.on_paper else _("On the instrument")
@@ -72,7 +84,12 @@ class LineStatus:
         """What holds the line. A passage or a block is told once."""
         ctx = self.ctx
         untold = (OwnPassage,) * ctx.line.recovering + (TheirPassage,) * bool(ctx.line.passage)
-        told = [hold for hold in holds(ctx) if not isinstance(hold, untold)]
+        told = [
+            hold
+            for hold in holds(ctx)
+            if not isinstance(hold, untold)
+            and (hold.ours or not (isinstance(hold, Interruption) and ctx.book.interrupted))
+        ]
         return [
             hold
             for hold in told
@@ -88,8 +105,18 @@ class LineStatus:
     def units(self) -> list[int]:
         """Where to draw each unit that is out, or may be. Each starts from its own end."""
         out = [trip.unit for trip in unit_in.may_come_in(self.ctx.line)]
+        out += [each for each in movements.out(self.ctx.line) if each.left_at or not each.from_here]
         ours = sum(unit.from_here for unit in out)
         return [*range(60, 100, 13)][:ours] + [*range(180, 140, -13)][: len(out) - ours]
+
+    @property
+    def arrow(self) -> str:
+        """Which way the line's trains run, with this station on the left, if only one."""
+        sends, receives = (
+            self.ctx.sends_on(self.snapshot.line),
+            self.ctx.receives_on(self.snapshot.line),
+        )
+        return "" if sends == receives else "out" if sends else "in"
 
     @property
     def obstructed(self) -> bool:

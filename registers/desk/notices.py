@@ -8,10 +8,12 @@ from django.urls import reverse
 
 from registers.desk.line_status import LineStatus
 from registers.journal import keys
-from registers.models import Staff
-from registers.rules import code_checks, codes, terms, vhf
+from registers.models import SingleLineAuthority, Staff
+from registers.paper.printed_forms import tickets_of
+from registers.rules import code_checks, codes, no_exchange, terms, vhf
 from registers.rules.context import clock_time
-from registers.rules.state import End, Link, Working
+from registers.rules.procedures import single_line
+from registers.rules.state import Direction, End, Link, Working
 from registers.rules.terms import COUNTER_INQUIRY
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
@@ -77,6 +79,24 @@ def _counter_inquiry(status: LineStatus) -> Iterator[Notice]:
         yield Notice(_("Counter inquiry: now open a fresh T/A for your train."))
 
 
+def _single_line(status: LineStatus) -> Iterator[Notice]:
+    ctx = status.ctx
+    if ctx.book.single_line or ctx.book.interrupted or ctx.line_name not in tuple(Direction):
+        return
+    ordered = no_exchange.cause(ctx) == no_exchange.SINGLE_LINE_WORKING
+    lost = [name for name in Direction if single_line.out_of_use(ctx.on(name))]
+    if len(lost) == 1 and (ordered or ctx.book.line(lost[0]).obstructions):
+        name = single_line.other_line(lost[0])
+        text = _(
+            "Trains can run both ways on the {line}, once that is ordered.", line=terms.LINES[name]
+        )
+        address = reverse("step", args=(*status.route[:2], name, "work_single_line"))
+        yield Notice(text, _("Enter single line working"), address)
+    elif ordered:
+        text = _("For single line working, first enter which line is obstructed.")
+        yield Notice(text, _("Obstruct the line"), status.step_url("obstruct"))
+
+
 def _pairing(status: LineStatus) -> Iterator[Notice]:
     ctx, there = status.ctx, status.ctx.layout.there
     if not ctx.layout.pairing_version:
@@ -125,10 +145,11 @@ def notices(status: LineStatus, staff: Staff) -> Iterator[Notice]:
         yield Notice(
             _("Your competency certificate expired on {expired}.", expired=expired), warning=True
         )
+    passage = ctx.line.passage
     if (
-        ctx.line.passage
-        and ctx.line.passage.ticket
-        and ctx.line.passage.working == Working.INSTRUMENT
+        passage
+        and passage.working == Working.INSTRUMENT
+        and any(model is not SingleLineAuthority for model, _id in tickets_of(passage))
     ):
         yield Notice(_("Advise the maintainer that the last stop signal has failed (BWM 8.4b)."))
     if (last := state.last_entry_at) and ctx.now < last - CLOCK_SLACK:
@@ -161,6 +182,7 @@ def notices(status: LineStatus, staff: Staff) -> Iterator[Notice]:
             ),
             warning=True,
         )
+    yield from _single_line(status)
     yield from _pairing(status)
     yield from _vhf(status)
     yield from _counter_inquiry(status)

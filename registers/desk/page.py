@@ -10,6 +10,7 @@ from registers.desk import (
     comparison,
     connecting_trains,
     in_force,
+    interruption,
     notices,
     offers,
     phone_script,
@@ -21,12 +22,12 @@ from registers.desk.active_form import ActiveForm
 from registers.desk.line_status import LineStatus
 from registers.journal import chain
 from registers.models import Staff
+from registers.paper.printed_forms import as_printed, by_hand, tickets_of
 from registers.rules import terms
 from registers.rules.state import Stage
 from registers.state import snapshots
 from tickets import ahead
-from tickets.models import TICKETS
-from tickets.paper import CopyKind, ticket_part, ticket_wording
+from tickets.paper import CopyKind
 
 
 class Desk:
@@ -89,8 +90,9 @@ class Desk:
             "primary_actions": primary_actions if on_duty else [],
             "more_actions": more_actions if on_duty else [],
             "needs": offers.needs_the_line(status) if on_duty else [],
-            "in_force": in_force.items(status, self.statuses),
-            "to_write": to_write.papers_due(status),
+            "in_force": [*interruption.items(status), *in_force.items(status, self.statuses)],
+            "not_yet": list(interruption.not_yet(status.ctx)),
+            "to_write": [*to_write.papers_due(status), *interruption.papers_due(status.ctx)],
             "emergencies": offers.emergencies(status) if on_duty else [],
             "alarmed": [each for each in self.statuses if each.alarms],
             "due": [each for each in self.statuses if each.next_step.due],
@@ -101,10 +103,11 @@ class Desk:
         passage = status.ctx.line.passage
         if passage is None or passage.stage != Stage.ISSUED or status.next_step.step != "deliver":
             return {}
-        ticket = TICKETS[passage.direction].objects.get(id=passage.ticket)
+        model, pk = tickets_of(passage)[0]
+        ticket = model.objects.get(id=pk)
         if ticket.serial is None:
-            return {"ticket": ticket, "by_hand": ticket_wording(ticket)}
-        ahead.renderer.begin(ticket_part(ticket, CopyKind.AUTHORITY))
+            return {"ticket": ticket, "by_hand": by_hand(ticket)}
+        ahead.renderer.begin(as_printed(ticket, CopyKind.AUTHORITY))
         return {
             "ticket": ticket,
             "first_print": not status.snapshot.state.prints.get(status.snapshot.line),

@@ -11,7 +11,8 @@ from registers.paper.printed_forms import by_form_name
 from registers.rules import block_codes, blocks, papers, wording
 from registers.rules.block_kinds import CAUTION_ORDER, KINDS, UNIT_KINDS
 from registers.rules.context import RuleContext, clock_time
-from registers.rules.state import UnitStage
+from registers.rules.movements import MESSENGER_FORM
+from registers.rules.state import Stage, UnitStage
 from registers.rules.text import gettext_noop as _
 from tickets.times import ddmmyyyy
 from tickets.words import in_words
@@ -61,10 +62,22 @@ def _memo(ctx: RuleContext) -> Iterator[ToWrite]:
 
 
 def _held(status: LineStatus) -> Iterator[ToWrite]:
-    for held in papers.held(status.ctx.line):
+    line = status.ctx.line
+    passage, red = line.passage, line.passage and line.passage.red_ticket
+    # Beside a blue ticket, which has the desk's Print button.
+    beside = (
+        [red]
+        if passage and red and red.id != passage.ticket and passage.stage == Stage.ISSUED
+        else []
+    )
+    for held in (*beside, *papers.held(line)):
         paper = by_form_name(held.form).objects.get(id=held.id)
         names = {"form": held.form, "number": paper.number, "train": held.train}
         spoil = link(status, "", "spoil_paper", about=held.id).url
+        if held.form == MESSENGER_FORM:
+            spoil = link(status, "", "cancel_train", unit=held.train).url
+        elif held in beside:
+            spoil = status.step_url("spoil")
         if paper.serial is None:
             heading = _("Copy into {form} No. {number} of the printed book", **names)
             yield ToWrite(heading, paper.wording(), spoil_url=spoil)

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from registers.drill import blocks as drill_blocks
+from registers.drill import interruption
 from registers.models import Register
 from registers.rules import block_codes, blocks, codes
 from registers.rules.context import RuleContext, clock_time, train_key
@@ -116,6 +117,10 @@ class Call:
         self, listener: Register, line: str, action: str, given: Mapping[str, Any] | None = None
     ) -> dict[str, Any]:
         ctx, speaker = snapshots.read(listener, line).ctx, self._desk(listener.there.code, line)
+        if action in interruption.STEPS:
+            name = str((given or {}).get("unit") or "")
+            told = interruption.heard(ctx.line, speaker, action, name)
+            return {name: value for name, value in told.items() if value}
         if action in (*drill_blocks.STEPS, "issue_caution"):
             return self._about_block(listener, ctx, action, given or {})
         theirs = speaker.line.passage if speaker else None

@@ -6,9 +6,9 @@ from typing import Any
 from registers.actions.base_form import EntryForm
 from registers.actions.procedures.catching_up import RecoverForm
 from registers.actions.procedures.line_clear import TrainForm
-from registers.actions.procedures.ticket import LAST_STOP_SIGNAL
+from registers.actions.procedures.signals import LAST_STOP_SIGNAL
 from registers.common.fields import Confirmation, Gate, ShortText
-from registers.drill import blocks
+from registers.drill import blocks, interruption
 
 _WORDS = {
     "controller": "Sample Controller",
@@ -52,6 +52,7 @@ def values(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) 
         offers |= dict(zip(("column", "value"), wrong, strict=True))
     values = {name: value for name, value in offers.items() if not drawn.get(name)}
     values |= blocks.values(form, drawn, given, fresh)
+    values |= interruption.values(form, given, fresh)
     if form.step.name in _CHOOSING_MEANS:
         values |= {"cause": "instrument_failure", "means": form.ctx.layout.means[0]}
     return values

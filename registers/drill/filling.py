@@ -9,9 +9,10 @@ from registers import actions
 from registers.actions import Result
 from registers.actions.base_form import EntryForm
 from registers.actions.procedures.catching_up import COLUMNS, ROWS, BringForwardForm
-from registers.drill import blocks, defaults
+from registers.drill import blocks, defaults, interruption
 from registers.models import Register, Staff
 from registers.rules.context import same_train
+from registers.rules.procedures import single_line
 from registers.rules.state import End
 from registers.rules.steps import step_for
 from registers.state import snapshots
@@ -27,6 +28,7 @@ def perform(
 
     `given` holds a drill step's keys, or any field of the form by name.
     """
+    action = step_meant(register, action, given)
     snapshot = locate(register, action, line, given)
     data = _filled(snapshot, action, line, given)
     return actions.enter(
@@ -38,7 +40,15 @@ def posted(
     register: Register, action: str, line: str | None = None, **given: Any
 ) -> dict[str, Any]:
     """The data that `perform` would enter now. It is empty for a step that is out of turn."""
+    action = step_meant(register, action, given)
     return _filled(locate(register, action, line, given), action, line, given)
+
+
+def step_meant(register: Register, action: str, given: Mapping[str, Any]) -> str:
+    if action not in blocks.STEPS:
+        return action
+    lines = [each.ctx for each in snapshots.read_all([register])]
+    return interruption.step_meant(lines, action, given)
 
 
 def locate(
@@ -51,6 +61,14 @@ def locate(
     step, layout = step_for(action, lines[0].ctx), register.layout
     if len(lines) == 1 or step.scope != "line":
         return lines[0]
+    held = any(each.ctx.line.in_use and not each.ctx.line.movements for each in lines)
+    cut_off = action == "issue_caution" and lines[0].ctx.book.interrupted and not held
+    if action in interruption.STEPS or cut_off:
+        return lines[0].on(interruption.line_for([each.ctx for each in lines], action, given or {}))
+    if action == "work_single_line":
+        return max(
+            lines, key=lambda each: (each.ctx.way is not None, not single_line.out_of_use(each.ctx))
+        )
     if action in (*blocks.STEPS, *blocks.OF_PAPERS):
         return lines[0].on(blocks.line_for([each.ctx for each in lines], action, given or {}))
     if action == "retract_arrival" and (with_unit := [e for e in lines if e.ctx.line.last_unit_in]):
@@ -100,6 +118,8 @@ def _filled(
 def _as_text(field: forms.Field, value: Any) -> str | list[str]:
     if isinstance(field, forms.MultipleChoiceField):
         return [value] if isinstance(value, str) else [str(each) for each in value]
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
     return "on" if value is True else str(value)
 
 

@@ -83,13 +83,14 @@ def _enter(setup: DrillSetup, step: DrillStep, pns: set[int | None]) -> Result:
         return OTHER_ACTIONS[step.action](setup, step)
     register = setup.registers[step.by, step.other]
     call = setup.calls.get(register.section_id)
-    chosen = step.line or (call.line_asked(register, step.action) if call else None)
-    line = filling.locate(register, step.action, chosen, step.given).line if call else ""
-    heard = call.heard(register, line, step.action, step.given) if call else {}
+    action = filling.step_meant(register, step.action, step.given)
+    chosen = step.line or (call.line_asked(register, action) if call else None)
+    line = filling.locate(register, action, chosen, step.given).line if call else ""
+    heard = call.heard(register, line, action, step.given) if call else {}
     result = filling.perform(
         staff=setup.staff[step.by],
         register=register,
-        action=step.action,
+        action=action,
         line=chosen,
         **{**heard, **step.given, PNS_IN_USE: pns},
     )

@@ -89,6 +89,12 @@ class StepTable(Table):
     not_electric: bool | None = None
     train_reached: bool | None = None
 
+    way: str | None = None
+    waiting: list[Figures] | None = None
+    granted: list[Figures] | None = None
+    cancels: list[Figures] | None = None
+    still_out: list[Figures] | None = None
+
     trains: list[TrainTable] | None = None
     in_section: TrainTable | None = None
     code: str | None = None

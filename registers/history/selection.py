@@ -38,7 +38,8 @@ def select(register: UUID, period: Period, train: str = "") -> set[UUID]:
 def _in_force_during(record: Passage | Block) -> set[UUID]:
     """The blocks of its line, and the section's cautions, that stood while it was open."""
     during, own = Period.of_passage(record), {"register": record.register_id}
-    blocks = Block.objects.filter(during.touches("opened_at", "closed_at"), line=record.line, **own)
+    blocks = Block.objects.filter(during.touches("opened_at", "closed_at"), **own)
+    blocks = blocks.filter(line__in=(record.line, "")) if record.line else blocks
     cautions = Caution.objects.filter(during.touches("imposed_at", "cancelled_at"), **own)
     return {*blocks.values_list("id", flat=True), *cautions.values_list("id", flat=True)}
 

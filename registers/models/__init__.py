@@ -12,6 +12,7 @@ from registers.models.job import Job, JobChunk, JobFile
 from registers.models.journal import Disposed, Entry, Journal, SerialGap
 from registers.models.network import Register, Section, Station, Train
 from registers.models.passage import Correction, Passage, Remark
+from registers.models.red_forms import MessengerAuthority, SingleLineAuthority
 from registers.models.retention import Certificate, Hold
 from registers.models.review import Review, SetAside
 from registers.models.signal_authority import SignalAuthority
@@ -36,6 +37,7 @@ __all__ = [
     "JobFile",
     "Journal",
     "Message",
+    "MessengerAuthority",
     "Passage",
     "Register",
     "Remark",
@@ -46,6 +48,7 @@ __all__ = [
     "SerialGap",
     "SetAside",
     "SignalAuthority",
+    "SingleLineAuthority",
     "Staff",
     "Station",
     "Suspension",

@@ -5,6 +5,8 @@ from django.db import models
 from registers.models.base import Record
 from registers.rules.block_kinds import KINDS, UNIT_KINDS
 
+SINGLE_LINE, INTERRUPTION = "single_line", "interruption"
+WORKINGS = {SINGLE_LINE: "Single line working", INTERRUPTION: "Total interruption"}
 _OUTCOMES = {
     "ended": "Ended",
     "not_granted": "Refused or given up",
@@ -15,7 +17,10 @@ _OUTCOMES = {
 
 
 class Block(Record):
-    """One block, as one end saw it. It is its own subject."""
+    """One block, as one end saw it. It is its own subject.
+
+    Single line working and a total interruption have one too, for the whole section.
+    """
 
     line = models.CharField(max_length=6)
     kind = models.CharField(max_length=20)
@@ -28,7 +33,7 @@ class Block(Record):
     in_charge = models.CharField(max_length=60)
     opened_by = models.CharField(max_length=60)
     opened_at = models.DateTimeField()
-    until = models.DateTimeField()
+    until = models.DateTimeField(null=True)
 
     granted_at = models.DateTimeField(null=True)
     private_number = models.PositiveSmallIntegerField(null=True)
@@ -38,6 +43,8 @@ class Block(Record):
     last_until = models.DateTimeField(null=True)
     outcome = models.CharField(max_length=12)
     certified_by = models.CharField(max_length=60)
+    # Of an interruption, which ends only once all that ran in it is accounted for.
+    restored_at = models.DateTimeField(null=True)
 
     class Meta:
         indexes = [
@@ -47,7 +54,7 @@ class Block(Record):
 
     @property
     def title(self) -> str:
-        return KINDS[self.kind].title
+        return WORKINGS.get(self.kind) or KINDS[self.kind].title
 
     @property
     def work(self) -> str:
@@ -64,6 +71,7 @@ class Unit(Record):
     name = models.CharField(max_length=20)
     name_key = models.CharField(max_length=40, db_index=True)
     kind = models.CharField(max_length=20)
+    line = models.CharField(max_length=6, blank=True)
     from_here = models.BooleanField()
     clears_here = models.BooleanField()  # as planned
 

@@ -84,6 +84,8 @@ def going_on(journals: Iterable[Journal]) -> str:
         return "a train is being dealt with"
     if any(line.blocks for line in lines):
         return "a block is being dealt with"
+    if any(book.single_line or book.interruption for book in books):
+        return "single line working or an interruption is in force"
     if any(book.cautions for book in books):
         return "a caution is in force"
     return "block working is suspended" if any(line.suspended for line in lines) else ""

@@ -3,15 +3,17 @@
 from collections.abc import Iterable
 from functools import singledispatch
 from typing import Any
+from uuid import UUID
 
 from django.apps import apps
 from django.template.loader import render_to_string
 
-from registers.models import Correction
+from registers.models import Correction, SingleLineAuthority
 from registers.models.forms import LineClearForm
 from registers.paper.forms import forms_parts
-from tickets.models import Authority, PrintedForm, Ticket
-from tickets.paper import CopyKind, ticket_part
+from registers.rules.state import OpenPassage
+from tickets.models import TICKETS, Authority, PrintedForm, Ticket
+from tickets.paper import CopyKind, ticket_part, ticket_wording
 from tickets.worker import Part
 
 
@@ -41,6 +43,19 @@ def kept_by_sender_of(direction: str) -> list[Any]:
 def papers(models: Iterable[Any], **filters: Any) -> list[Any]:
     """The rows of these models that match."""
     return [paper for model in models for paper in model.objects.filter(**filters)]
+
+
+def tickets_of(passage: OpenPassage) -> list[tuple[Any, UUID]]:
+    """The model and id of each ticket that is out for it: the blue one, the T/D 602, or both."""
+    red = passage.red_ticket
+    blue = [passage.ticket] if passage.ticket not in ("", red and red.id) else []
+    found = [(TICKETS[passage.direction], UUID(each)) for each in blue]
+    return [*found, *([(SingleLineAuthority, UUID(red.id))] if red else [])]
+
+
+def by_hand(paper: Authority) -> list[tuple[str, str]]:
+    """What to copy into the printed book."""
+    return ticket_wording(paper) if isinstance(paper, Ticket) else paper.wording()
 
 
 @singledispatch

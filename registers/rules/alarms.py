@@ -5,14 +5,14 @@ These read the other end's book wherever it is kept here, even while the section
 
 from collections.abc import Iterator
 
-from registers.rules import block_alarms, no_exchange, overdue, two_books
+from registers.rules import block_alarms, movements, no_exchange, overdue, two_books
 from registers.rules.block_kinds import KINDS
 from registers.rules.context import (
     NewFinding,
     RuleContext,
     StepInput,
 )
-from registers.rules.state import End, OpenPassage, Stage, Working
+from registers.rules.state import End, OpenPassage, Stage, UnitStage, Working
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
 
@@ -103,6 +103,22 @@ def _overdue(ctx: RuleContext) -> Iterator[str]:
     yield joined(words)
 
 
+def _movement_in_danger(ctx: RuleContext) -> bool:
+    obstructed = any(line.obstructions for line, _far in ctx.views)
+    for line, far in ctx.views:
+        for each in movements.out(line):
+            if each.stage != UnitStage.SENT or movements.came_in_there(each, far):
+                continue
+            opposed = (
+                train is not None and (train.end == End.X) != (each.from_here == (book is line))
+                for book, other in ctx.views
+                for train in [two_books.on_the_line(book, other)]
+            )
+            if each.too_late or obstructed or any(opposed):
+                return True
+    return False
+
+
 def dangers(ctx: RuleContext) -> Iterator[str]:
     """The alarms of a line that may not be clear for a train that has it, or is about to."""
     there = ctx.layout.there
@@ -116,6 +132,11 @@ def dangers(ctx: RuleContext) -> Iterator[str]:
                 )
             )
     yield from block_alarms.dangers(ctx)
+    if _movement_in_danger(ctx):
+        yield _(
+            "A train or messenger may be in the section without its checks, or against an "
+            "obstruction or another train. Warn its crew by any means, and send nothing."
+        )
     passages, ours = _passages(ctx), ctx.line.passage
     if not passages:
         return

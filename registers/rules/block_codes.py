@@ -34,7 +34,7 @@ def about_stranger(what: str, unit: str) -> str:
     return f"block {what}||line_block|None|{train_key(unit)}"
 
 
-def _signed(ctx: RuleContext, message: str) -> str:
+def signed(ctx: RuleContext, message: str) -> str:
     if ctx.signer is None or not codes.covers_trains(ctx):
         return ""
     return ctx.signer(True, f"{message}|{ctx.line_name}|{codes.day(ctx.now)}")
@@ -59,7 +59,7 @@ def of_block(ctx: RuleContext, block: LineBlock) -> str:
         return ""
     if not KINDS[block.kind].several_units and block.units[0].stage == UnitStage.WITHDRAWN:
         return ""
-    return _signed(ctx, about(GRANTED if block.granted else ASKED, block, pn=block.pn))
+    return signed(ctx, about(GRANTED if block.granted else ASKED, block, pn=block.pn))
 
 
 def of_unit(ctx: RuleContext, block: LineBlock, unit: BlockUnit) -> str:
@@ -75,4 +75,4 @@ def of_unit(ctx: RuleContext, block: LineBlock, unit: BlockUnit) -> str:
             what = DETAINED
         case _:
             return ""
-    return _signed(ctx, about(what, block, unit.name, unit.pn))
+    return signed(ctx, about(what, block, unit.name, unit.pn))

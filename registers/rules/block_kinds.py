@@ -18,6 +18,8 @@ UNIT_KINDS = {
     "shunt": _("Shunting movement"),
     "motor_trolley": _("Motor trolley or lorry"),
     "train": _("Train"),
+    "messenger": _("Messenger"),
+    "returning_messenger": _("Messenger, on its way back"),
 }
 
 

@@ -52,6 +52,18 @@ def _for_overdue_trains(ctx: RuleContext) -> Iterator[CautionInForce]:
             )
 
 
+def _for_mended_line(ctx: RuleContext) -> Iterator[CautionInForce]:
+    if mended_at := ctx.line.mended_at:
+        yield CautionInForce(
+            "mended",
+            (ctx.line_name,),
+            mended_at,
+            _("First train after single line working (SR 6.02.1)"),
+            speed=25,
+            precaution=_("Tell all gatemen and gangmen that normal working is resumed"),
+        )
+
+
 def distinct(cautions: Iterable[CautionInForce]) -> list[CautionInForce]:
     found: dict[str, CautionInForce] = {}
     for caution in cautions:
@@ -61,7 +73,7 @@ def distinct(cautions: Iterable[CautionInForce]) -> list[CautionInForce]:
 
 def in_force(ctx: RuleContext) -> list[CautionInForce]:
     on_line = (each for each in entered(ctx) if ctx.line_name in each.lines)
-    return distinct((*on_line, *_for_overdue_trains(ctx)))
+    return distinct((*on_line, *_for_overdue_trains(ctx), *_for_mended_line(ctx)))
 
 
 def only_there(ctx: RuleContext) -> list[CautionInForce]:
@@ -101,7 +113,10 @@ def unlisted(cautions: Iterable[CautionInForce], order: PaperInHand | None) -> l
 
 def owed_to_train(ctx: RuleContext) -> list[CautionInForce]:
     """What the open passage's train must be told, and has no caution order for."""
-    return unlisted(stopping_trains(ctx), order_for(ctx.passage.papers, ctx.passage.train))
+    passage, stopping = ctx.passage, stopping_trains(ctx)
+    if not unlisted(stopping, passage.red_ticket):
+        return []
+    return unlisted(stopping, order_for(passage.papers, passage.train))
 
 
 def in_running_order(cautions: Iterable[CautionInForce], rising: bool) -> list[CautionInForce]:

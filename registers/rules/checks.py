@@ -23,9 +23,22 @@ def out_of_order(message: str) -> Refusal:
     return Refusal("out-of-order", message)
 
 
+def _against_the_spell(ctx: RuleContext) -> Refusal:
+    return out_of_order(
+        _(
+            "In this spell of single line working the {line} takes trains only from {station}. "
+            "To send one the other way, both ends change the way first.",
+            line=ctx.line_words,
+            station=ctx.layout.here if ctx.sends_on(ctx.line_name) else ctx.layout.there,
+        )
+    )
+
+
 def may_send(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if ctx.sends_on(ctx.line_name):
         return None
+    if ctx.way:
+        return _against_the_spell(ctx)
     return Refusal(
         "out-of-order",
         _(
@@ -40,6 +53,8 @@ def may_send(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 def may_receive(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     if ctx.receives_on(ctx.line_name):
         return None
+    if ctx.way:
+        return _against_the_spell(ctx)
     return Refusal(
         "out-of-order",
         _(
@@ -221,9 +236,8 @@ def other_end_on_paper(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     theirs = ctx.linked_other_line
     if theirs and theirs.recovering:
         return awaits_their_recovery(ctx)
-    if theirs and (
-        theirs.messages_pending or not (theirs.suspended or ctx.layout.instrument == "none")
-    ):
+    always = ctx.layout.instrument == "none" or ctx.wrong_way
+    if theirs and (theirs.messages_pending or not (theirs.suspended or always)):
         return Refusal(
             "other-end",
             _(

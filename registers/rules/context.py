@@ -16,6 +16,7 @@ from registers.rules.state import (
     PastTrain,
     SectionSetup,
     SectionState,
+    Way,
     Working,
 )
 from tickets.times import hhmm
@@ -180,7 +181,22 @@ class RuleContext(Struct, frozen=True):
 
     @property
     def on_paper(self) -> bool:
-        return self.layout.instrument == "none" or self.line.suspended is not None
+        return self.layout.instrument == "none" or self.line.suspended is not None or self.wrong_way
+
+    @property
+    def in_red(self) -> bool:
+        """Whether even an ordinary entry is made in red (SR 6.02.1, para 6)."""
+        return self.on_paper or self.book.single_line is not None
+
+    @property
+    def way(self) -> Way | None:
+        """How this line is worked, if it is the one in use in single line working."""
+        working = self.book.single_line
+        return working.way if working and working.line == self.line_name else None
+
+    @property
+    def wrong_way(self) -> bool:
+        return self.way == Way.WRONG
 
     @property
     def means(self) -> str:
@@ -191,10 +207,10 @@ class RuleContext(Struct, frozen=True):
         return terms.LINES[self.line_name]
 
     def sends_on(self, name: str) -> bool:
-        return name != self.layout.receives
+        return name != (self.layout.sends if self.on(name).wrong_way else self.layout.receives)
 
     def receives_on(self, name: str) -> bool:
-        return name != self.layout.sends
+        return name != (self.layout.receives if self.on(name).wrong_way else self.layout.sends)
 
     def on(self, name: str) -> "RuleContext":
         return RuleContext(

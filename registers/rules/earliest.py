@@ -23,6 +23,8 @@ def line_freed(ctx: RuleContext) -> Iterator[Bound]:
             yield line.closed.at, _("the end of the last passage")
         for block in line.closed_blocks[-1:]:
             yield block.at, _("the end of the last block")
+        for each in line.movements:
+            yield each.at, _("the entry about {unit}", unit=each.name)
         yield line.freed_at, _("the removal of the obstruction")
         yield line.resumed_at, _("the last resumption")
 
@@ -93,3 +95,14 @@ def obstruction(ctx: RuleContext) -> Iterator[Bound]:
 
 def interruption(ctx: RuleContext) -> Iterator[Bound]:
     yield ctx.book.interrupted_at, _("the interruption")
+
+
+def last_movement(ctx: RuleContext) -> Iterator[Bound]:
+    for each in ctx.line.movements:
+        if each.id == ctx.line.last_block_entry:
+            yield each.at, _("the entry about {unit}", unit=each.name)
+
+
+def spell(ctx: RuleContext) -> Iterator[Bound]:
+    if working := ctx.book.single_line:
+        yield working.spell_since, _("the last message of single line working")

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from registers.rules import blocks, no_exchange, terms
+from registers.rules import blocks, movements, no_exchange, terms
 from registers.rules.context import Refusal, RuleContext, clock_time
 from registers.rules.state import Obstruction, Stage
 from registers.rules.text import gettext_noop as _
@@ -237,10 +237,18 @@ class SuspensionCause(NoExchangeHold):
 
     @property
     def way_out(self) -> str:
+        if self.cause == no_exchange.SINGLE_LINE_WORKING:
+            return _(
+                "Enter single line working on the line in use. Once that has ended, resume block "
+                "working."
+            )
         return _("Use {form}, then resume block working.", form=terms.NO_EXCHANGE[self.cause])
 
     @property
     def message(self) -> str:
+        if self.cause == no_exchange.SINGLE_LINE_WORKING:
+            then = _("Wrong-line trains then take line clear on T/A and T/B 1425 (SR 6.02.1).")
+            return joined([super().message, then])
         return _(
             "{cause}: no line clear is exchanged by any means. Use {form}. Afterwards resume "
             "block working, or change the cause and name who certified the line safe.",
@@ -260,7 +268,10 @@ class Interruption(NoExchangeHold):
 
     @property
     def why(self) -> str:
-        return _("All communication has failed.")
+        failed, out = _("All communication has failed."), movements.out(self.ctx.line)
+        if not (self.ours and out):
+            return failed
+        return joined([failed, _("Not accounted for: {units}.", units=movements.names(out))])
 
     @property
     def way_out(self) -> str:
@@ -270,9 +281,10 @@ class Interruption(NoExchangeHold):
     def message(self) -> str:
         return _(
             "{station} has entered a total interruption of communication, so no line clear is "
-            "exchanged. Work trains under {rule} until {station} enters the restoration.",
+            "exchanged. Until {station} enters the restoration, trains run under {rule}, which "
+            "the desk leads you through once you have entered the interruption too.",
             station=self.station,
-            rule="SR 6.02.4" if self.ctx.layout.lines == ("single",) else "SR 6.02.3",
+            rule="SR 6.02.4" if movements.two_way(self.ctx) else "SR 6.02.3",
         )
 
 

@@ -1,6 +1,15 @@
 """The one thing to do next on a line, and whose turn it is."""
 
-from registers.rules import block_turn, cautions, codes, holds, no_exchange, other_end, two_books
+from registers.rules import (
+    block_turn,
+    cautions,
+    codes,
+    holds,
+    lost_line_turn,
+    no_exchange,
+    other_end,
+    two_books,
+)
 from registers.rules.context import RuleContext
 from registers.rules.state import IN_SECTION, End, Link, Outcome, Stage, Working
 from registers.rules.text import gettext_noop as _
@@ -33,6 +42,7 @@ def _at_x(ctx: RuleContext) -> NextStep:
     if (
         ended
         or ours.silent_gate
+        or ctx.book.interrupted
         or (theirs and theirs.stage == Stage.WITHDRAWN)
         or (ours.working == Working.INSTRUMENT and ctx.on_paper)
         or (ours.stage != Stage.OPENED and _obstructed(ctx))
@@ -45,11 +55,12 @@ def _at_x(ctx: RuleContext) -> NextStep:
     if checked and ours.stage == Stage.ASKED and theirs and theirs.stage == Stage.REPLIED:
         return wait(_("Waiting for {there} to grant line clear (step 4).", there=ctx.layout.there))
     has_ticket = ours.stage in (Stage.ISSUED, Stage.DELIVERED)
-    signalled = ours.stage == Stage.RECEIVED and ours.working != Working.PAPER
+    needs_ticket = ours.working == Working.PAPER or ctx.way is not None
+    signalled = ours.stage == Stage.RECEIVED and not needs_ticket
     if (has_ticket or signalled) and cautions.owed_to_train(ctx):
         return NextStep("issue_caution")
     if ours.stage == Stage.RECEIVED:
-        return NextStep("issue" if ours.working == Working.PAPER else "depart")
+        return NextStep("issue" if needs_ticket else "depart")
     steps = {Stage.OPENED: "ask", Stage.ASKED: "receive", Stage.ISSUED: "deliver"}
     return NextStep(steps.get(ours.stage, "depart"))
 
@@ -113,6 +124,8 @@ def _idle(ctx: RuleContext) -> NextStep:
     theirs = ctx.their_passage
     if ctx.linked_other_line and ctx.linked_other_line.recovering and ctx.on_paper:
         return wait(_("Waiting for {there} to recover its register.", there=ctx.layout.there))
+    if not (ctx.book.interrupted or theirs) and (turn := lost_line_turn.of_single_line(ctx)):
+        return turn
     for hold in holds.holds(ctx):
         if hold.ours and hold.lifted_by:
             return NextStep(hold.lifted_by, due=False)
@@ -153,7 +166,7 @@ def _idle(ctx: RuleContext) -> NextStep:
             return wait(
                 _("Waiting for {there} to record your acknowledgement.", there=ctx.layout.there)
             )
-    if no_exchange.standing(ctx.line):
+    if no_exchange.standing(ctx.line) and no_exchange.cause(ctx):
         return NextStep("resume", due=False)
     if _arrival_unproved(ctx):
         return NextStep("confirm_arrival")
@@ -195,6 +208,11 @@ def next_step(ctx: RuleContext) -> NextStep:
                 )
             return NextStep("record_acknowledgement")
     of_blocks = block_turn.next_step(ctx)
+    cut_off = None if of_blocks and of_blocks.step else lost_line_turn.of_interruption(ctx)
+    if cut_off and (passage is None or passage.stage == Stage.DEPARTED):
+        # This end's own train is recorded first, once that can be heard of.
+        own = _at_x(ctx) if passage and not ctx.book.interrupted else None
+        return own if own and own.step and not cut_off.due else cut_off
     if passage is None:
         turn = _idle(ctx)
         # Under a block, no train can be offered, and block working cannot be resumed.

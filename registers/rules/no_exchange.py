@@ -5,7 +5,7 @@ from registers.rules.context import RuleContext
 from registers.rules.state import Line, SectionState
 from registers.rules.text import gettext_noop as _
 
-# It stops every line of the section, whichever line it was entered for.
+# It stops every line of the section, whichever line it was entered for, but the one in use.
 SINGLE_LINE_WORKING = "single_line_working"
 
 
@@ -23,9 +23,10 @@ def standing(line: Line) -> tuple[str, ...]:
 
 def in_book(book: SectionState | None, name: str) -> str:
     """A cause by which this book stops line clear on the line, or ""."""
+    in_use = book is not None and book.single_line is not None and book.single_line.line == name
     for line in book.lines if book else ():
         for cause in standing(line):
-            if line.name == name or cause == SINGLE_LINE_WORKING:
+            if not in_use if cause == SINGLE_LINE_WORKING else line.name == name:
                 return cause
     return ""
 

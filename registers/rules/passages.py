@@ -4,7 +4,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from registers.rules import codes, two_books
+from registers.rules import codes, movements, two_books
 from registers.rules.context import RuleContext, StepInput, same_train
 from registers.rules.state import (
     IN_SECTION,
@@ -89,8 +89,12 @@ def close(ctx: RuleContext, entry: StepInput, outcome: str) -> SectionState:
             passage.train, passage.pn, passage.direction, passage.left_at, entry.at, passage.id
         )
         past = replace(past, earlier_pns=passage.earlier_pns, incomplete=outcome == Outcome.CLEARED)
-        line = replace(line, recent=(*line.recent, past)[-3:], last_unit_in="")
-    return ctx.book.with_line(line)
+        line = replace(line, recent=(*line.recent, past)[-3:], last_unit_in="", mended_at=None)
+        line = replace(line, movements=movements.still_wanted(ctx, line))
+    book, working = ctx.book.with_line(line), ctx.book.single_line
+    if working and ctx.way and outcome in RAN:
+        return replace(book, single_line=replace(working, spell_has_run=True, trains_ran=True))
+    return book
 
 
 def arrival_message_due(ctx: RuleContext) -> bool:

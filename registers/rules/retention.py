@@ -21,7 +21,7 @@ def kept_from(today: date, half_year_month: int, later: int = 0) -> date:
 # These only remember what is over. A disposal takes its records out of them.
 _HISTORY = {
     *("closed", "answered", "recent", "statement", "acknowledged"),
-    *("closed_blocks", "last_block_entry", "last_unit_in"),
+    *("closed_blocks", "last_block_entry", "last_unit_in", "ended_single_line"),
 }
 _ID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 

@@ -78,6 +78,13 @@ class UnitStage(StrEnum):
     CANCELLED = "cancelled"
 
 
+class Way(StrEnum):
+    """How the line in use is worked in a spell of single line working."""
+
+    WRONG = "wrong"
+    RIGHT = "right"
+
+
 IN_SECTION = (Stage.DEPARTED, Stage.ENTERED)
 # The outcomes of a passage whose train ran.
 RAN = (Outcome.ARRIVED, Outcome.CLEARED)
@@ -151,6 +158,8 @@ class OpenPassage(Value, frozen=True):
     unwarned: bool = False
     # It was brought forward on a line that a block held.
     into_block: bool = False
+    # In single line working, its T/D 602. That is `ticket` too, unless it has a blue one as well.
+    red_ticket: PaperInHand | None = None
 
 
 class ClosedPassage(Value, frozen=True):
@@ -234,6 +243,42 @@ class BlockUnit(Value, frozen=True):
     incomplete: bool = False
     # The private number that this end gave with its arrival.
     arrival_pn: int | None = None
+    # When this end sent it.
+    left_at: datetime | None = None
+
+
+class Movement(BlockUnit, frozen=True):
+    """A train or a messenger that runs, or may, in a total interruption."""
+
+    # The record of that interruption.
+    interruption: str = ""
+    # What a messenger carries: the trains waiting or granted, and the grants that it cancels.
+    trains: tuple[str, ...] = ()
+    cancels: tuple[str, ...] = ()
+    # The private number of the grants that it takes back.
+    reply_pn: int | None = None
+    # A messenger's papers are answered or void, or the other end has a train's cancellation.
+    done: bool = False
+    # This end knows of it only from what the other said at the restoration.
+    hearsay: bool = False
+    # Its stage follows from another entry. The SM may still enter it himself.
+    inferred: bool = False
+
+
+class SingleLine(Value, frozen=True):
+    """Temporary single line working, and its present spell."""
+
+    id: str
+    line: str
+    way: Way
+    since: datetime
+    spell_since: datetime
+    # Of the obstruction on the other line.
+    place: str = ""
+    # Of two linked ends that differ, the one with more has sent the later message.
+    spells: int = 0
+    spell_has_run: bool = False
+    trains_ran: bool = False
 
 
 class LineBlock(Value, frozen=True):
@@ -351,11 +396,17 @@ class Line(Value, frozen=True):
     last_block_entry: str = ""
     # The unit whose arrival is the line's last, if no train has arrived since.
     last_unit_in: str = ""
+    # Those of the last interruption, oldest first, and the papers that are in hand for them.
+    movements: tuple[Movement, ...] = ()
+    papers: tuple[PaperInHand, ...] = ()
+    # When single line working ended, until the first train has run over this line again.
+    mended_at: datetime | None = None
 
     @property
     def in_use(self) -> bool:
-        """Whether a train or a block is being dealt with."""
-        return bool(self.passage or self.blocks)
+        """Whether a train, a block or a movement is being dealt with."""
+        out = (each.stage in (UnitStage.PERMITTED, UnitStage.SENT) for each in self.movements)
+        return bool(self.passage or self.blocks) or any(out)
 
 
 class SectionState(Value, frozen=True):
@@ -372,6 +423,12 @@ class SectionState(Value, frozen=True):
     cautions: tuple[CautionInForce, ...] = ()
     notices: tuple[NoticeAdvice, ...] = ()
     running_lines: tuple[BlockedRunningLine, ...] = ()
+    # The record of the interruption, until all that ran in it is accounted for.
+    interruption: str = ""
+    restored_at: datetime | None = None
+    single_line: SingleLine | None = None
+    # The linked other end's single line working, if this end was the first to end it.
+    ended_single_line: str = ""
 
     def line(self, name: str) -> Line:
         for line in self.lines:

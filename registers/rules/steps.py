@@ -13,6 +13,7 @@ from registers.rules import (
     code_checks,
     codes,
     earliest,
+    movements,
     papers,
     passages,
 )
@@ -29,13 +30,16 @@ from registers.rules.procedures import (
     late_entry,
     line_clear,
     link,
+    messenger,
     obstruction,
     running,
+    single_line,
     station,
     suspension,
     ticket,
     unit_in,
     unit_out,
+    without_line_clear,
 )
 from registers.rules.state import End, Link, Stage, Working
 from registers.rules.step import Step
@@ -46,13 +50,16 @@ _PAPER_READY = (
     checks.vhf_permitted,
     line_clear.on_paper,
     line_clear.messages_exchanged,
+    single_line.line_in_use,
     checks.exchange_allowed,
 )
 _STILL_CLEAR = (
+    single_line.line_in_use,
     checks.instrument_in_use,
     checks.exchange_allowed,
     checks.not_obstructed,
     block_holds.no_block_ahead,
+    interruption.settled,
 )
 _INSTRUMENT_READY = (checks.line_free, *_STILL_CLEAR, block_holds.no_block, checks.confirmed)
 _TICKET = (*_STILL_CLEAR, checks.confirmed, ticket.grant_stands, ticket.last_train_arrived)
@@ -60,7 +67,7 @@ _ISSUE = (*_TICKET, ticket.ticket_code_fits, checks.gates_closed)
 _NEW_PN = (checks.new_pn_given, code_checks.pn_new_for_train)
 _ANSWERS = (earliest.their_step,)
 _MESSAGE = (earliest.last_resumption, earliest.suspension)
-_BEGINS = (earliest.line_freed, earliest.suspension)
+_BEGINS = (earliest.line_freed, earliest.suspension, earliest.spell)
 
 
 def _idle(ctx: RuleContext) -> bool:
@@ -88,7 +95,8 @@ EXCHANGE = [
          offered_when=lambda ctx: _free(ctx) and ctx.on_paper and ctx.sends_on(ctx.line_name)),
     Step("open_reply", _("Open the reply"), line_clear.open_reply, end=End.Y,
          checks=(checks.may_receive, *_PAPER_READY, checks.line_free, block_holds.no_block,
-                 checks.confirmed, line_clear.inquiry_awaits_reply), follows=(*_BEGINS, *_ANSWERS),
+                 interruption.settled, checks.confirmed, line_clear.inquiry_awaits_reply),
+         follows=(*_BEGINS, *_ANSWERS),
          offered_when=lambda ctx: (
              _free(ctx) and ctx.on_paper and ctx.receives_on(ctx.line_name)
              and not ctx.linked_other_end)),
@@ -116,7 +124,7 @@ EXCHANGE = [
          findings=(alarms.left_too_late, ticket.delivered_unchecked)),
     Step("depart", _("Enter the departure"), running.depart, end=End.X,
          stages=(Stage.RECEIVED, Stage.DELIVERED), checks=(running.ticket_delivered,),
-         findings=(alarms.left_too_late, caution.left_unwarned),
+         findings=(alarms.left_too_late, caution.left_unwarned, running.left_without_red_ticket),
          offered_when=lambda ctx: (
              ctx.passage.stage == Stage.DELIVERED or ctx.passage.working != Working.PAPER)),
     Step("record_departure", _("Record the departure"), running.record_departure, end=End.Y,
@@ -262,7 +270,7 @@ THE_SECTION = [
          checks=(interruption.not_interrupted,),
          offered_when=lambda ctx: not ctx.book.interrupted),
     Step("restore", _("Communication is restored"), interruption.restore, "section",
-         checks=(interruption.is_interrupted,), follows=(earliest.interruption,),
+         checks=(interruption.something_to_restore,), follows=(earliest.interruption,),
          offered_when=lambda ctx: ctx.book.interrupted),
     Step("go_voice_only", _("Go voice only"), link.change_link, "section", checks=(link.has_link,),
          findings=(link.went_voice_only,),
@@ -275,11 +283,13 @@ THE_SECTION = [
 BLOCKS = [
     Step("ask_block", _("Ask for a block"), block.ask_block,
          checks=(checks.communication_stands, block.may_be_asked, block.room_to_ask,
-                 block.something_to_relieve, block.line_fit, checks.confirmed, block.room_there),
+                 interruption.settled_or_relieved, block.something_to_relieve, block.line_fit,
+                 checks.confirmed, block.room_there),
          follows=(earliest.line_freed,), opens=True),
     Step("grant_block", _("Grant the block"), block.grant_block,
          checks=(checks.communication_stands, block.may_be_granted, block.room_to_grant,
-                 block.line_fit, checks.confirmed, block.asked_there, block.unit_matches,
+                 interruption.settled_or_relieved, block.line_fit, checks.confirmed,
+                 block.asked_there, block.unit_matches,
                  block.request_code_fits, block.not_granted_before, checks.new_pn_given),
          follows=(earliest.line_freed,), opens=True,
          offered_when=lambda ctx: not ctx.linked_other_end or bool(blocks.awaiting_answer(ctx))),
@@ -328,11 +338,12 @@ CAUTIONS = [
          checks=(caution.something_in_hand, caution.something_to_list, checks.serial_unused),
          findings=(checks.serial_reused,),
          offered_when=lambda ctx: bool(
-             (papers.train_to_leave(ctx.line) and cautions.in_force(ctx)) or ctx.line.blocks)),
+             ((papers.train_to_leave(ctx.line) or ctx.book.interrupted) and cautions.in_force(ctx))
+             or ctx.line.blocks)),
     Step("print_paper", _("Print the paper"), passages.nothing, checks=(papers.is_held,),
          offered_when=lambda ctx: False),
     Step("spoil_paper", _("Spoil the paper"), papers.spoil,
-         checks=(papers.is_held, papers.recovered),
+         checks=(papers.is_held, papers.is_not_an_authority, papers.recovered),
          offered_when=lambda ctx: bool(papers.held(ctx.line))),
     Step("advise_notice_station", _("The notice stations will issue it"),
          caution.advise_notice_station, "section", checks=(caution.is_in_force,),
@@ -341,11 +352,87 @@ CAUTIONS = [
          checks=(caution.is_ours, checks.new_pns_exchanged),
          offered_when=lambda ctx: bool(ctx.book.cautions)),
 ]
+
+SINGLE_LINE_WORKING = [
+    Step("work_single_line", _("Enter single line working"), single_line.work_single_line,
+         checks=(single_line.may_be_worked, checks.communication_stands,
+                 single_line.other_line_is_lost, checks.line_free, checks.not_obstructed,
+                 checks.other_end_free, single_line.same_line_there, checks.vhf_permitted,
+                 checks.confirmed, checks.gates_closed, checks.new_pns_exchanged),
+         follows=(earliest.line_freed, earliest.spell), opens=True,
+         offered_when=lambda ctx: ctx.way is not None and _free(ctx)),
+    Step("end_single_line", _("End single line working"), single_line.end_single_line, "section",
+         checks=(single_line.is_worked, checks.communication_stands, single_line.lines_free,
+                 single_line.line_certified, checks.confirmed, checks.gates_closed,
+                 checks.new_pns_exchanged), follows=(earliest.line_freed, earliest.spell),
+         offered_when=lambda ctx: ctx.book.single_line is not None),
+]
+
+_CUT_OFF = (earliest.interruption, earliest.last_movement)
+INTERRUPTION = [
+    Step("send_messenger", _("Send a messenger"), messenger.send_messenger,
+         checks=(interruption.in_interruption, messenger.worked_by_messenger,
+                 messenger.own_is_back),
+         checks_unless_already_done=(*messenger.BEFORE_SENDING, checks.serial_unused),
+         findings=(messenger.sent_unchecked, checks.serial_reused), follows=_CUT_OFF, opens=True,
+         offered_when=lambda ctx: (
+             ctx.book.interrupted and movements.two_way(ctx)
+             and not movements.own_messenger(ctx.line))),
+    Step("messenger_arrived", _("Enter their messenger's arrival"), messenger.messenger_arrived,
+         checks=(messenger.worked_by_messenger, messenger.none_is_here, checks.confirmed),
+         checks_unless_already_done=(messenger.enquiry_matches, messenger.enquiry_code_fits),
+         findings=(messenger.arrived_unchecked,), opens=True,
+         offered_when=lambda ctx: (
+             ctx.book.interrupted and movements.two_way(ctx) and not movements.visitor(ctx.line))),
+    Step("return_messenger", _("Send their messenger back"), messenger.return_messenger,
+         checks=(messenger.has_visitor, messenger.own_is_back, interruption.may_enter_line,
+                 messenger.nothing_on_its_way, messenger.grants_were_asked, checks.confirmed,
+                 checks.new_pn_given, checks.serial_unused),
+         findings=(checks.serial_reused,), follows=_CUT_OFF,
+         offered_when=lambda ctx: movements.visitor(ctx.line) is not None),
+    Step("messenger_returned", _("Enter your messenger's return"), messenger.messenger_returned,
+         checks=(messenger.is_out, checks.confirmed, messenger.reply_matches,
+                 messenger.grants_were_waiting, messenger.reply_code_fits), follows=_CUT_OFF,
+         offered_when=lambda ctx: movements.own_messenger(ctx.line) is not None),
+    Step("send_train", _("Send a train"), without_line_clear.send_train,
+         checks=(interruption.in_interruption, without_line_clear.not_already_out),
+         checks_unless_already_done=(*without_line_clear.BEFORE_SENDING, checks.serial_unused),
+         findings=(without_line_clear.sent_unchecked, checks.serial_reused), follows=_CUT_OFF,
+         opens=True,
+         offered_when=lambda ctx: ctx.book.interrupted and ctx.sends_on(ctx.line_name)),
+    Step("deliver_papers", _("Hand over the papers"), papers.deliver,
+         checks=(papers.for_a_movement, checks.confirmed), offered_when=lambda ctx: False),
+    Step("train_arrived", _("Enter a train's arrival"), without_line_clear.train_arrived,
+         checks=(without_line_clear.is_a_train, unit_in.complete_or_certified),
+         checks_unless_already_done=(without_line_clear.was_sent,),
+         findings=(without_line_clear.came_in_badly,), opens=True,
+         offered_when=lambda ctx: bool(movements.out(ctx.line)) or (
+             ctx.book.interrupted and ctx.receives_on(ctx.line_name))),
+    Step("record_train_arrived", _("Record a train's arrival"),
+         without_line_clear.record_train_arrived,
+         checks=(without_line_clear.can_speak, without_line_clear.is_out,
+                 without_line_clear.arrival_entered, without_line_clear.arrival_code_fits),
+         offered_when=lambda ctx: bool(movements.out(ctx.line)) and not ctx.book.interrupted),
+    Step("cancel_train", _("Cancel a train or messenger"), without_line_clear.cancel_train,
+         checks=(without_line_clear.may_be_cancelled, without_line_clear.authority_recovered,
+                 checks.confirmed, without_line_clear.did_not_go,
+                 without_line_clear.detention_code_fits),
+         offered_when=lambda ctx: bool(movements.out(ctx.line))),
+]
 # fmt: on
 
 STEPS = {
     step.name: step
-    for step in (*EXCHANGE, *ON_THE_INSTRUMENT, *TROUBLE, *THE_SECTION, *BLOCKS, *CAUTIONS)
+    for step in (
+        *EXCHANGE,
+        *ON_THE_INSTRUMENT,
+        *TROUBLE,
+        *THE_SECTION,
+        *BLOCKS,
+        *CAUTIONS,
+        *SINGLE_LINE_WORKING,
+        *INTERRUPTION,
+    )
 }
 
 

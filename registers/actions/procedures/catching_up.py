@@ -4,8 +4,11 @@ import uuid
 from datetime import datetime, timedelta
 from typing import Any
 
+from msgspec.structs import replace
+
 from registers.actions.base_form import EntryForm, form_for
 from registers.actions.procedures.declared import DeclaringForm, write_declarations
+from registers.actions.procedures.declared_working import DeclaringWorkingForm, write_working
 from registers.actions.procedures.line_clear import listed
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import (
@@ -203,7 +206,7 @@ def serial_fields(sends: str) -> dict[str, Any]:
 
 
 @form_for("recover")
-class RecoverForm(DeclaringForm, BringForwardForm):
+class RecoverForm(DeclaringForm, DeclaringWorkingForm, BringForwardForm):
     advice = _(
         "This register was restored from a backup, or found damaged. From the printed papers and "
         "the other end, enter the last trains and the last number used in each book. Afterwards "
@@ -236,6 +239,7 @@ class RecoverForm(DeclaringForm, BringForwardForm):
         self._add_count("last_message", _("Last numbered message this month"), month)
         self.add("obstructed", Tick(_("The line is obstructed")))
         self.add_declarations()
+        self.add_working()
         nothing_out = _(
             "{there} agrees: no ticket, line clear, block, unit or caution stands but those here",
             there=self.there,
@@ -278,7 +282,8 @@ class RecoverForm(DeclaringForm, BringForwardForm):
         return super().clean()
 
     def step_input(self) -> dict[str, Any]:
-        return {**super().step_input(), "details": self.declared()}
+        declared = replace(self.declared(), working=self.declared_working())
+        return {**super().step_input(), "details": declared}
 
     @classmethod
     def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
@@ -327,7 +332,9 @@ def recover(writer: StepWriter) -> None:
         words.append("A stale passage was closed.")
     if stale_block := write_declarations(writer):
         words.append("A stale block was closed.")
-    if skipped or closed or stale_block:
+    if stale_working := write_working(writer):
+        words.append("Stale entries of single line working or an interruption were closed.")
+    if skipped or closed or stale_block or stale_working:
         writer.finding("declared-gap", " ".join(words))
     if writer.input.obstructed:
         words.append("The line is obstructed.")

@@ -14,7 +14,7 @@ from registers.models.caution import PARTICULARS
 from registers.rules import blocks, cautions, papers, wording
 from registers.rules.context import RuleContext
 from registers.rules.procedures import caution, unit_out
-from registers.rules.state import CautionInForce, OpenPassage, UnitStage
+from registers.rules.state import CautionInForce, Line, OpenPassage, UnitStage
 from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
 
@@ -230,10 +230,22 @@ def _instruction(ctx: RuleContext, name: str) -> str:
     )
 
 
-def issue_order(writer: StepWriter, order_id: str, train: str) -> CautionOrder:
-    ctx = writer.before
+def listed_for_printing(writer: StepWriter) -> list[dict[str, str]]:
     rising = writer.cleaned_data.get(KILOMETRES) != "fall"
-    found = papers.holder(ctx.line, train)
+    return [
+        {
+            "from_km": each.from_km,
+            "to_km": each.to_km,
+            "restriction": cautions.restriction(each),
+            "reason": each.reason,
+        }
+        for each in cautions.in_running_order(cautions.in_force(writer.before), rising)
+    ]
+
+
+def issue_order(writer: StepWriter, order_id: str, train: str, told: str = "") -> CautionOrder:
+    ctx = writer.before
+    found = papers.holder(ctx, train)
     return issue_paper(
         writer,
         CautionOrder,
@@ -243,16 +255,8 @@ def issue_order(writer: StepWriter, order_id: str, train: str) -> CautionOrder:
         from_station=ctx.layout.here,
         to_station=ctx.layout.there,
         line=ctx.line_words,
-        instruction=_instruction(ctx, train),
-        cautions=[
-            {
-                "from_km": each.from_km,
-                "to_km": each.to_km,
-                "restriction": cautions.restriction(each),
-                "reason": each.reason,
-            }
-            for each in cautions.in_running_order(cautions.in_force(ctx), rising)
-        ],
+        instruction=told or _instruction(ctx, train),
+        cautions=listed_for_printing(writer),
     )
 
 
@@ -284,9 +288,10 @@ class IssueCautionForm(OrderingForm, PaperForm):
 
 @action("issue_caution")
 def issue_caution(writer: StepWriter) -> None:
-    found = papers.holder(writer.before.line, writer.input.unit)
+    found = papers.holder(writer.before, writer.input.unit)
     assert found is not None
-    writer.subject = UUID(found.id)
+    owner = writer.before.book.interruption if isinstance(found, Line) else found.id
+    writer.subject = UUID(owner) if owner else writer.subject
     order = issue_order(writer, writer.input.id, writer.input.unit)
     listed = len(order.cautions)
     words = f"Caution order {order.form_name} No. {order.number}. Cautions listed: {listed}."

@@ -18,10 +18,11 @@ from registers.common.fields import (
     TimeOfDay,
     TrainNumber,
 )
-from registers.models import Correction, Passage, ReplyForm, TrainSignalRow
+from registers.models import Correction, Passage, ReplyForm, SingleLineAuthority, TrainSignalRow
 from registers.models.forms import FORM_MODEL_BY_END
 from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import occurrence_time, overlay
+from registers.paper.printed_forms import papers
 from registers.rules import (
     blocks,
     terms,
@@ -109,7 +110,8 @@ class CorrectionForm(EntryForm):
         del standing["at"]
         if form := FORM_MODEL_BY_END[row.end].objects.filter(id=row.id).first():
             standing["other_master"] = form.other_master
-        ticket = TICKETS[row.direction].objects.filter(subject=row.id, cancelled_at=None).first()
+        models = (TICKETS[row.direction], SingleLineAuthority)
+        ticket = next(iter(papers(models, subject=row.id, cancelled_at=None)), None)
         if ticket:
             standing["loco_pilot"] = ticket.loco_pilot
         if ticket or Passage.objects.filter(id=row.id, working=Working.PAPER).exists():

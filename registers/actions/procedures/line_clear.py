@@ -224,7 +224,7 @@ class OpeningForm(EntryForm):
             checked = _("We cross-checked the last three trains' times through the controller")
         self.add("last_three_checked", Confirmation(checked))
         means = Pick(_("Means of communication"), terms.MEANS, initial=ctx.means)
-        if ctx.layout.instrument == "none":
+        if ctx.on_paper and not ctx.line.suspended:
             means.choices = [(each, terms.MEANS[each]) for each in ctx.layout.means]
         else:
             # It is fixed by the numbered message, and changed by another.
@@ -327,6 +327,9 @@ class GrantForm(TrainForm, GatesForm):
             self.add_code(code_checks.in_exchange)
         self.add_paper_checks()
         self.add("line_is_clear", Confirmation(_("The line is clear")))
+        if self.ctx.wrong_way:
+            clamped = _("The points for its reception are set, clamped and padlocked")
+            self.add("points_clamped", Confirmation(clamped))
         self.add_gates()
         self.add_private_number()
         if self.ctx.linked_other_end is None:

@@ -14,6 +14,8 @@ from registers.rules.state import Line, PaperInHand
 from registers.rules.text import gettext_noop as _
 from tickets.models import Authority, Paper
 
+BY_HAND = ("issue_caution", "pass_signal", "send_unit")
+
 
 class PaperForm(EntryForm):
     model: type[Authority]
@@ -32,8 +34,11 @@ class PaperForm(EntryForm):
 
 
 def _owner(line: Line, paper: PaperInHand) -> UUID:
-    holders = (each for each in (line.passage, *line.blocks) if each and paper in each.papers)
-    return UUID(next(holders).id)
+    for holder in (line.passage, *line.blocks):
+        if holder and paper in holder.papers:
+            return UUID(holder.id)
+    subject: UUID = by_form_name(paper.form).objects.get(id=paper.id).subject
+    return subject
 
 
 def _cancel(writer: StepWriter, paper: PaperInHand, reason: str) -> None:
@@ -48,7 +53,8 @@ def issue_paper(writer: StepWriter, model: type[Paper], **columns: Any) -> Paper
     if replaced := papers.replaced_by(writer.before.line, model.form_name, columns["train"]):
         _cancel(writer, replaced[0], "Replaced by a later one")
         writer.result_data["advice"] = _("The earlier one is cancelled. Take it back.")
-    if serial := writer.cleaned_data.get("printed_serial"):
+    # A movement's serial is that of its own authority.
+    if writer.step.name in BY_HAND and (serial := writer.cleaned_data["printed_serial"]):
         columns |= {"serial": None, "printed_serial": serial}
     paper = writer.issue(model, **columns)
     writer.result_data |= {"form": paper.form_name, "serial": paper.serial}

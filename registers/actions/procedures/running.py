@@ -78,6 +78,8 @@ def _note_controller(writer: StepWriter, what: str, more: Iterable[str] = ()) ->
 
 def _reception(writer: StepWriter) -> Iterator[str]:
     typed = writer.cleaned_data
+    if typed.get("pilot_serial"):
+        yield f"Piloted in on T/510 No. {typed['pilot_serial']}."
     if typed["proved_by"]:
         yield f"Complete: {terms.PROOFS[typed['proved_by']].lower()}."
     if typed["witness"] or typed["witness_pn"]:
@@ -156,6 +158,9 @@ class ArriveForm(TimedForm):
 
     def add_fields(self) -> None:
         self.add("complete", Confirmation(_("The train has arrived complete")))
+        if self.ctx.wrong_way:
+            piloted = _("Serial of the T/510 on which it was piloted in")
+            self.add("pilot_serial", ShortText(piloted, 20))
         self.add_departure_code()
         self.add_controller_told()
         register = self.snapshot.register

@@ -6,7 +6,7 @@ from uuid import UUID
 from registers.actions.base_form import EntryForm, Shortcut, form_for
 from registers.actions.handover_form import TEST_RESULTS
 from registers.actions.procedures.papers import PaperForm, issue_paper
-from registers.actions.procedures.ticket import SIGNAL_KINDS, signal_id, signal_words
+from registers.actions.procedures.signals import described, signal_id, signal_words
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import Confirmation, Number, Pick, PickSeveral, Reason, ShortText, Tick
 from registers.models import SignalAuthority
@@ -147,10 +147,7 @@ class PassSignalForm(PaperForm):
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        passed = [
-            {**self.listed[key], "description": SIGNAL_KINDS[self.listed[key]["kind"]]}
-            for key in data.get("signals", [])
-        ]
+        passed = described([self.listed[key] for key in data.get("signals", [])])
         if data.get("signal_number"):
             typed = {part: data.get(f"signal_{part}", "") for part in ("number", "points", "gates")}
             passed.append({**typed, "description": "Starter" if self.sending else "Home"})

@@ -1,69 +1,54 @@
 """Step 6: issuing, printing, delivering and spoiling a ticket."""
 
 from typing import Any
-from uuid import UUID
 
 from registers.actions import clashes, findings
 from registers.actions.base_form import EntryForm, form_for
+from registers.actions.procedures.caution import KILOMETRES, OrderingForm, listed_for_printing
 from registers.actions.procedures.line_clear import GatesForm, receive_line_clear
+from registers.actions.procedures.signals import (
+    LAST_STOP_SIGNAL,
+    SIGNAL_KINDS,
+    SignalsForm,
+    described,
+)
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import (
     CheckCode,
     Confirmation,
+    Kilometre,
     Number,
-    PickSeveral,
     Reason,
     ShortText,
     Tick,
 )
-from registers.models import InquiryForm
+from registers.models import InquiryForm, SingleLineAuthority
+from registers.paper.printed_forms import tickets_of
 from registers.rules import alarms, cautions, code_checks, terms
 from registers.rules.context import RuleContext, clock_time
+from registers.rules.procedures import single_line
+from registers.rules.procedures.ticket import needs_blue_ticket
 from registers.rules.state import Stage, Working
 from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
-from registers.rules.text import joined
-from tickets.models import TICKETS
+from tickets.models import TICKETS, Authority
 
-# As `tickets.models.SIGNAL_KINDS`, which prints in English.
-SIGNAL_KINDS = {
-    "starter": _("Starter"),
-    "intermediate_starter": _("Intermediate starter"),
-    "advanced_starter": _("Advanced starter"),
-    "ibs": _("IBS"),
-}
 COPIES_IN_HAND = _("Every copy of the ticket is in my hand")
 PILOT_HAS_IT = _("The pilot already has it: record that, whatever else holds")
-LAST_STOP_SIGNAL = "advanced_starter"
 
 
-def signal_id(signal: dict[str, str]) -> str:
-    return f"{signal['kind']}:{signal['number']}"
-
-
-def signal_words(signal: dict[str, str]) -> str:
-    words = [joined([SIGNAL_KINDS[signal["kind"]], signal["number"]])]
-    if signal["points"]:
-        words.append(_("points {numbers}", numbers=signal["points"]))
-    if signal["gates"]:
-        words.append(_("gates {numbers}", numbers=signal["gates"]))
-    return joined(words, ", ")
-
-
-def _fill_ticket(writer: StepWriter, **columns: Any) -> None:
-    passage = writer.before.passage
-    writer.journal_writer.set_columns(
-        TICKETS[passage.direction], UUID(passage.ticket), writer.subject, **columns
-    )
+def _fill_tickets(writer: StepWriter, **columns: Any) -> None:
+    for model, pk in tickets_of(writer.before.passage):
+        writer.journal_writer.set_columns(model, pk, writer.subject, **columns)
 
 
 def cancel_ticket(writer: StepWriter, reason: str) -> None:
-    passage = writer.before.passage
-    if passage.ticket:
-        _fill_ticket(writer, cancelled_at=writer.at, cancel_reason=reason)
-        number = TICKETS[passage.direction].objects.get(id=passage.ticket).number
+    _fill_tickets(writer, cancelled_at=writer.at, cancel_reason=reason)
+    for model, pk in tickets_of(writer.before.passage):
+        name = model.form_name if model is SingleLineAuthority else "Ticket"
         copies = "copies in hand" if writer.input.ticket_recovered else "copies not recovered"
-        writer.remark(f"Ticket {number} cancelled at {clock_time(writer.at)}, {copies}: {reason}.")
+        cancelled = f"cancelled at {clock_time(writer.at)}, {copies}"
+        writer.remark(f"{name} {model.objects.get(id=pk).number} {cancelled}: {reason}.")
 
 
 def _gate_words(gate: dict[str, Any]) -> str:
@@ -76,10 +61,9 @@ def ticket_ends(writer: StepWriter) -> dict[str, Any]:
 
 
 @form_for("issue")
-class IssueForm(GatesForm):
-    remember = ("signals",)
+class IssueForm(GatesForm, SignalsForm, OrderingForm):
+    remember = (*SignalsForm.remember, KILOMETRES, "stop_km", "neutral_section")
     passes = {"reason"}
-    usually_filled = {"signals", "starter_number"}
 
     def add_fields(self) -> None:
         if code_checks.for_ticket(self.ctx):
@@ -88,37 +72,46 @@ class IssueForm(GatesForm):
                 there=self.there,
             )
             self.add("code", CheckCode(help_text=hint))
-        self.listed = {signal_id(signal): signal for signal in self.snapshot.register.signals}
-        if self.listed:
-            choices = {key: signal_words(signal) for key, signal in self.listed.items()}
-            self.add("signals", PickSeveral(_("Signals to pass at ON"), choices, required=False))
-            remembered = self.fields["signals"].initial or []
-            self.fields["signals"].initial = [each for each in remembered if each in self.listed]
-        for kind, label in SIGNAL_KINDS.items():
-            add = (
-                self.add_collapsed
-                if self.listed or kind in ("intermediate_starter", "ibs")
-                else self.add
-            )
-            words = _("{signal} to pass at ON", signal=label)
-            if self.listed:
-                words = _("{signal} to pass at ON, if not listed", signal=label)
-            add(f"{kind}_number", ShortText(words, 12, required=False))
-            add(
-                f"{kind}_points",
-                ShortText(_("{signal}: point numbers", signal=label), 40, required=False),
-            )
-            self.add_collapsed(
-                f"{kind}_gates",
-                ShortText(_("{signal}: interlocked gates", signal=label), 40, required=False),
-            )
+        ctx = self.ctx
+        self.on_signal = not (ctx.wrong_way or needs_blue_ticket(ctx))
+        if ctx.way:
+            self._add_red_ticket()
+        self.add_signals(collapsed=self.on_signal)
         self.add_gates()
-        self.add(
-            "points_clamped", Confirmation(_("Any points named are set, clamped and padlocked"))
-        )
-        self.add("reason", Reason(_("Reason for issuing"), initial=self.usual_reason()))
+        if not self.on_signal:
+            self.add_points_clamped()
+        add = self.add if needs_blue_ticket(ctx) else self.add_collapsed
+        add("reason", Reason(_("Reason for issuing"), initial=self.usual_reason()))
+
+    def _add_red_ticket(self) -> None:
+        self.facts += [
+            (_("Cautions"), cautions.in_words(each)) for each in cautions.in_force(self.ctx)
+        ]
+        self.add_running_line()
+        self.add_kilometres()
+        if self.on_signal:
+            failed = _("The last stop signal has failed, so it needs a blue ticket too")
+            self.add_collapsed("signal_failed", Tick(failed))
+        if self.ctx.wrong_way:
+            known = "stop_km" in self.snapshot.state.remembered
+            add = self.add_collapsed if known else self.add
+            add(
+                "stop_km",
+                Kilometre(_("Km of {there}'s last stop signal on this line", there=self.there)),
+            )
+            add("neutral_section", ShortText(_("Km of any neutral section"), 40, required=False))
+            self.add_crossings()
+
+    @property
+    def blue(self) -> bool:
+        return needs_blue_ticket(self.ctx, self.cleaned_data.get("signal_failed", False))
+
+    def step_input(self) -> dict[str, Any]:
+        return {**super().step_input(), "details": self.cleaned_data.get("signal_failed")}
 
     def usual_reason(self) -> str:
+        if self.ctx.wrong_way:
+            return terms.CAUSES["single_line_working"]
         if self.ctx.passage.working == Working.INSTRUMENT:
             return _("Failure of the last stop signal")
         suspended = self.ctx.line.suspended
@@ -128,13 +121,7 @@ class IssueForm(GatesForm):
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        passed = [self.listed[key] for key in data.get("signals", [])]
-        for kind in SIGNAL_KINDS:
-            typed = {part: data.get(f"{kind}_{part}", "") for part in ("number", "points", "gates")}
-            if typed["number"]:
-                passed.append({"kind": kind, **typed})
-            elif any(typed.values()):
-                self.add_error(f"{kind}_number", _("Type the number of the signal too."))
+        passed = self.signals_named() if self.blue or self.ctx.wrong_way else []
         kinds = [signal["kind"] for signal in passed]
         for kind in {kind for kind in kinds if kinds.count(kind) > 1}:
             self.add_error(
@@ -144,9 +131,7 @@ class IssueForm(GatesForm):
                     signal=SIGNAL_KINDS[kind],
                 ),
             )
-        if self.listed and not passed:
-            self.add_error("signals", _("Tick each signal that the loco pilot is to pass at ON."))
-        elif not self.errors and not {LAST_STOP_SIGNAL, "ibs"} & set(kinds):
+        if self.blue and not self.errors and not {LAST_STOP_SIGNAL, "ibs"} & set(kinds):
             passed += self._last_stop_signal()
         data["signals_passed"] = passed
         return data
@@ -171,8 +156,16 @@ class IssueForm(GatesForm):
         return found[:1]
 
     @classmethod
+    def title(cls, step: Step, ctx: RuleContext) -> str:
+        return (
+            _("Issue the T/D 602")
+            if step.name == "issue" and not needs_blue_ticket(ctx)
+            else step.title
+        )
+
+    @classmethod
     def offered_as(cls, step: Step, ctx: RuleContext) -> str:
-        on_instrument = ctx.passage.working == Working.INSTRUMENT
+        on_instrument = ctx.passage.working == Working.INSTRUMENT and ctx.way is None
         return _("Last stop signal failed: issue a ticket") if on_instrument else step.title
 
 
@@ -187,6 +180,9 @@ class IssueByHandForm(IssueForm):
         if self.ctx.passage.ticket:
             recovered = _("Nothing was printed, or every printed copy is in my hand")
             self.add("ticket_recovered", Tick(recovered))
+        if self.ctx.way and not self.ctx.wrong_way:
+            label = _("With a blue ticket: serial of the T/D 602 in its printed book")
+            self.add("red_serial", ShortText(label, 20, required=needs_blue_ticket(self.ctx)))
         if self.ctx.passage.stage == Stage.ASKED:
             self.add("pn", Number(_("Private number written on it")))
         super().add_fields()
@@ -195,7 +191,9 @@ class IssueByHandForm(IssueForm):
 
     def step_input(self) -> dict[str, Any]:
         register, serial = self.snapshot.register, self.cleaned_data["printed_serial"]
-        used = clashes.serial_used(register, TICKETS[register.sends], serial)
+        used = clashes.serial_used(
+            register, TICKETS[register.sends] if self.blue else SingleLineAuthority, serial
+        )
         return {**super().step_input(), "clashes": tuple(used)}
 
     @classmethod
@@ -203,32 +201,62 @@ class IssueByHandForm(IssueForm):
         return _("A ticket was already written by hand") if alarms.stopped(ctx) else step.title
 
 
+def _blue_ticket(writer: StepWriter, inquiry: InquiryForm | None, **columns: Any) -> Authority:
+    passage = writer.passage
+    return writer.issue(
+        TICKETS[passage.direction],
+        **columns,
+        reason=writer.input.reason,
+        description=passage.description,
+        through_instrument=passage.working == Working.INSTRUMENT,
+        inquiry_serial=inquiry.number if inquiry else "",
+        signals=writer.cleaned_data["signals_passed"],
+    )
+
+
+def _red_ticket(writer: StepWriter, **columns: Any) -> Authority:
+    ctx, typed, working = writer.before, writer.cleaned_data, writer.before.book.single_line
+    assert working is not None
+    return writer.issue(
+        SingleLineAuthority,
+        **columns,
+        **{name: typed.get(name, "") for name in ("stop_km", "neutral_section", "crossings")},
+        direction=writer.passage.direction,
+        wrong_way=ctx.wrong_way,
+        first_train=not working.spell_has_run,
+        place=working.place,
+        lost_line=single_line.other_line(working.line),
+        running_line=typed["running_line"],
+        signals=described(typed["signals_passed"]) if ctx.wrong_way else [],
+        cautions=listed_for_printing(writer),
+    )
+
+
 @action("issue", "issue_by_hand")
 def issue_ticket(writer: StepWriter) -> None:
     if writer.before.passage.stage == Stage.ASKED:
         receive_line_clear(writer)
     cancel_ticket(writer, "Replaced by a ticket written by hand")
-    passage, model = writer.passage, TICKETS[writer.passage.direction]
+    passage, typed = writer.passage, writer.cleaned_data
     inquiry = InquiryForm.objects.filter(id=writer.subject).first()
-    printed_serial = writer.cleaned_data.get("printed_serial", "")
-    by_hand = {"serial": None} if printed_serial else {}
-    ticket = writer.issue(
-        model,
-        **ticket_ends(writer),
-        **by_hand,
-        id=UUID(passage.ticket),
-        printed_serial=printed_serial,
-        reason=writer.input.reason,
-        train=passage.train,
-        description=passage.description,
-        through_instrument=passage.working == Working.INSTRUMENT,
-        inquiry_serial=inquiry.number if inquiry else "",
-        private_number=passage.pn or 0,
-        signals=writer.cleaned_data["signals_passed"],
-    )
+    issued = []
+    for (model, pk), field in zip(
+        tickets_of(passage), ("printed_serial", "red_serial"), strict=False
+    ):
+        serial = typed.get(field, "")
+        columns = {"serial": None, "printed_serial": serial} if serial else {}
+        columns |= {"id": pk, "train": passage.train, "private_number": passage.pn or 0}
+        columns |= ticket_ends(writer)
+        red = model is SingleLineAuthority
+        issued.append(
+            _red_ticket(writer, **columns) if red else _blue_ticket(writer, inquiry, **columns)
+        )
     writer.snapshot.state.prints.pop(writer.before.line_name, None)
-    gates = list(filter(None, writer.cleaned_data["gates"]))
-    words = f"{model.form_name} No. {ticket.number}{', by hand' if printed_serial else ''}."
+    gates = list(filter(None, typed["gates"]))
+    words = " ".join(
+        f"{each.form_name} No. {each.number}{', by hand' if each.serial is None else ''}."
+        for each in issued
+    )
     if writer.input.already_done:
         words += " Written before it was entered."
     if writer.input.clashes and writer.input.serial_reason:
@@ -240,8 +268,8 @@ def issue_ticket(writer: StepWriter) -> None:
         words += "".join(map(_gate_words, gates))
     writer.remark(words)
     writer.result_data |= {
-        "form": model.form_name,
-        "serial": ticket.serial,
+        "form": issued[0].form_name,
+        "serial": issued[0].serial,
         "ticket": passage.ticket,
     }
 
@@ -252,7 +280,8 @@ class PrintForm(EntryForm):
     has_page = False
 
     def printed_paper(self) -> str:
-        return self.ctx.passage.ticket
+        held = [str(pk) for _model, pk in tickets_of(self.ctx.passage)]
+        return self.preset["about"] if self.preset.get("about") in held else self.ctx.passage.ticket
 
 
 @action("print_ticket")
@@ -294,7 +323,7 @@ def deliver_ticket(writer: StepWriter) -> None:
         writer.cleaned_data["loco_pilot"],
         writer.cleaned_data["delivered_by"] or writer.staff.name,
     )
-    _fill_ticket(writer, delivered_at=writer.at, loco_pilot=pilot, delivered_by=by)
+    _fill_tickets(writer, delivered_at=writer.at, loco_pilot=pilot, delivered_by=by)
     already = ", before it was entered" if writer.input.already_done else ""
     writer.remark(f"Delivered to loco pilot {pilot} at {clock_time(writer.at)}{already}.")
 

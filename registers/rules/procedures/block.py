@@ -5,7 +5,16 @@ from datetime import datetime, timedelta
 from msgspec import Struct
 from msgspec.structs import replace
 
-from registers.rules import block_codes, block_state, blocks, checks, code_checks, codes, holds
+from registers.rules import (
+    block_codes,
+    block_state,
+    blocks,
+    checks,
+    code_checks,
+    codes,
+    holds,
+    movements,
+)
 from registers.rules.block_holds import OwnBlock, TheirBlock, names
 from registers.rules.block_kinds import KINDS
 from registers.rules.context import Refusal, RuleContext, StepInput
@@ -140,6 +149,7 @@ def room_there(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 def _needs_relief(line: Line | None) -> bool:
     return line is not None and bool(
         line.obstructions
+        or movements.out(line)
         or (line.passage and line.passage.stage in IN_SECTION)
         or any(block.granted for block in line.blocks)
     )

@@ -30,7 +30,7 @@ def train_has_order(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def something_in_hand(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    if papers.holder(ctx.line, entry.unit):
+    if papers.holder(ctx, entry.unit):
         return None
     return checks.out_of_order(
         _(

@@ -5,6 +5,8 @@ from msgspec.structs import replace
 
 from registers.rules import block_state, blocks
 from registers.rules.context import RuleContext, StepInput
+from registers.rules.procedures import declared_working
+from registers.rules.procedures.declared_working import DeclaredWorking
 from registers.rules.state import CautionInForce, LineBlock, SectionState
 
 
@@ -15,6 +17,7 @@ class Declared(Struct, frozen=True):
     blocks: tuple[LineBlock, ...] = ()
     # Cautions that the register's rows show as in force, and that its state has lost.
     cautions: tuple[CautionInForce, ...] = ()
+    working: DeclaredWorking | None = None
 
 
 def restore(ctx: RuleContext, entry: StepInput) -> SectionState:
@@ -32,4 +35,7 @@ def restore(ctx: RuleContext, entry: StepInput) -> SectionState:
             block = replace(known, granted=True, units=(*known.units, *new))
         line = block_state.with_block(line, block)
     book = ctx.book.with_line(replace(line, last_block_entry=""))
-    return replace(book, cautions=(*book.cautions, *declared.cautions))
+    book = replace(book, cautions=(*book.cautions, *declared.cautions))
+    if declared.working is None:
+        return book
+    return declared_working.restore(ctx.after(book), entry, declared.working)

@@ -58,7 +58,7 @@ def messages_exchanged(ctx: RuleContext, entry: StepInput) -> Refusal | None:
                 number=ctx.line.sent.number,
             ),
         )
-    if entry.means and entry.means != ctx.means and ctx.layout.instrument != "none":
+    if entry.means and entry.means != ctx.means and ctx.line.suspended:
         return Refusal(
             "messages-not-exchanged",
             _(

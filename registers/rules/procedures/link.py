@@ -37,7 +37,8 @@ def link_was_given_up(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 def ready_to_relink(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     for name in ctx.layout.lines:
         here = ctx.on(name)
-        if refusal := checks.line_free(here, entry):
+        cut_off = checks.communication_stands(here, entry) if here.line.in_use else None
+        if refusal := checks.line_free(here, entry) or cut_off:
             return refusal
         theirs = ctx.stored_other_end.line(name) if ctx.stored_other_end else None
         if theirs and theirs.in_use:

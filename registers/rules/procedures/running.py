@@ -174,8 +174,24 @@ def departure_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     )
 
 
+def _lacks_red_ticket(ctx: RuleContext) -> bool:
+    return ctx.way is not None and ctx.passage.red_ticket is None
+
+
+def left_without_red_ticket(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
+    if _lacks_red_ticket(ctx):
+        yield NewFinding(
+            "no-caution-order",
+            _(
+                "Train {train} left with no T/D 602 in single line working.",
+                train=ctx.passage.train,
+            ),
+        )
+
+
 def depart(ctx: RuleContext, entry: StepInput) -> SectionState:
-    known = {"too_late": alarms.stopped(ctx), "unwarned": bool(cautions.owed_to_train(ctx))}
+    unwarned = bool(cautions.owed_to_train(ctx)) or _lacks_red_ticket(ctx)
+    known = {"too_late": alarms.stopped(ctx), "unwarned": unwarned}
     book = passages.advance(ctx, entry, Stage.DEPARTED, left_at=entry.at, **known)
     return book.with_line(block_state.with_leader_gone(book.line(ctx.line_name), ctx.passage.id))
 

@@ -252,7 +252,8 @@ def resume(ctx: RuleContext, entry: StepInput) -> SectionState:
     for name in suspended_lines(ctx, entry):
         line = replace(book.line(name), suspended=None, sent=None, messages_pending=False)
         book = book.with_line(replace(line, resumed_at=entry.at, statement=None))
-    return book if any(line.suspended for line in book.lines) else with_means(book, "", entry)
+    in_use = book.single_line or any(line.suspended for line in book.lines)
+    return book if in_use else with_means(book, "", entry)
 
 
 def blocked_too_late(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:

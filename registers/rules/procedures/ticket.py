@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from registers.rules import (
     alarms,
     block_holds,
+    cautions,
     checks,
     code_checks,
     passages,
@@ -18,8 +19,9 @@ from registers.rules.context import (
     first_refusal,
     same_train,
 )
-from registers.rules.procedures import caution, line_clear
+from registers.rules.procedures import caution, interruption, line_clear, single_line
 from registers.rules.state import (
+    PaperInHand,
     SectionState,
     Stage,
     Working,
@@ -104,18 +106,34 @@ def ticket_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     )
 
 
+def needs_blue_ticket(ctx: RuleContext, signal_failed: bool = False) -> bool:
+    """In single line working, only a right-way train that cannot leave on its signal does."""
+    on_signal = ctx.passage.working == Working.INSTRUMENT and not signal_failed
+    return ctx.way is None or not (ctx.wrong_way or on_signal)
+
+
+def _red_ticket(ctx: RuleContext, entry: StepInput) -> PaperInHand | None:
+    if ctx.way is None:
+        return None
+    beside = needs_blue_ticket(ctx, signal_failed=bool(entry.details))
+    own_id = interruption.child_id(entry.id, single_line.AUTHORITY) if beside else entry.id
+    listed = tuple(map(cautions.key, cautions.in_force(ctx)))
+    return PaperInHand(own_id, single_line.AUTHORITY, ctx.passage.train, listed)
+
+
 def issue(ctx: RuleContext, entry: StepInput) -> SectionState:
     if ctx.passage.stage == Stage.ASKED:
         # A ticket that was written before the line clear could be entered.
         ctx = ctx.after(line_clear.receive(ctx, entry))
     grant = ctx.matching_passage.id if ctx.matching_passage else ""
-    return passages.advance(
-        ctx, entry, Stage.ISSUED, ticket=entry.id, grant=grant, too_late=alarms.stopped(ctx)
-    )
+    known = {"grant": grant, "too_late": alarms.stopped(ctx), "red_ticket": _red_ticket(ctx, entry)}
+    return passages.advance(ctx, entry, Stage.ISSUED, ticket=entry.id, **known)
 
 
 def spoil(ctx: RuleContext, entry: StepInput) -> SectionState:
-    return passages.advance(ctx, entry, Stage.RECEIVED, ticket="", grant="", too_late=False)
+    return passages.advance(
+        ctx, entry, Stage.RECEIVED, ticket="", red_ticket=None, grant="", too_late=False
+    )
 
 
 def deliver(ctx: RuleContext, entry: StepInput) -> SectionState:
@@ -123,6 +141,8 @@ def deliver(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 
 _BEFORE_A_TICKET = (
+    single_line.line_in_use,
+    interruption.settled,
     checks.exchange_allowed,
     checks.instrument_in_use,
     block_holds.no_block_ahead,

@@ -403,7 +403,13 @@ def send_unit(ctx: RuleContext, entry: StepInput) -> SectionState:
     own_pn, given, form = _has_own_pn(block), details(entry), authority(ctx, entry)
     too_late = entry.already_done and first_refusal(ctx, entry, *BEFORE_SENDING) is not None
     unit = replace(
-        unit, stage=UnitStage.SENT, at=entry.at, form=form, serial=given.serial, too_late=too_late
+        unit,
+        stage=UnitStage.SENT,
+        at=entry.at,
+        left_at=entry.at,
+        form=form,
+        serial=given.serial,
+        too_late=too_late,
     )
     if own_pn and block_codes.checked(ctx) and pn_new_for_unit(ctx, entry):
         # That permit was for an earlier trip, whose codes must not account for this one.
