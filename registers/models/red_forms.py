@@ -58,7 +58,7 @@ class RedForm(Authority):
             ("To station", self.to_station),
             ("Private No.", f"{in_words(self.private_number)} ({self.private_number})"),
             *signals,
-            ("Level crossings", self.crossings or "Nil"),
+            ("Level crossings", self.crossings or "Not given"),
         ]
 
 
@@ -113,7 +113,7 @@ class SingleLineAuthority(RedForm):
         wrong_line = [
             *self._to_proceed(),
             ("Last Stop Signal at km", self.stop_km or "Not given"),
-            ("Neutral section at km", self.neutral_section or "Nil"),
+            ("Neutral section at km", self.neutral_section or "Not given"),
         ]
         cautions = [
             (

@@ -7,7 +7,7 @@ from registers.actions import clashes
 from registers.actions.base_form import Shortcut, form_for
 from registers.actions.procedures.caution import KILOMETRES, OrderingForm
 from registers.actions.procedures.line_clear import GivingForm
-from registers.actions.procedures.signals import SignalsForm, described
+from registers.actions.procedures.signals import LAST_STOP_SIGNAL, SignalsForm, described
 from registers.actions.procedures.without_line_clear import (
     MovementForm,
     write_movement,
@@ -71,7 +71,13 @@ class SendMessengerForm(MovementForm, SignalsForm, GivingForm, OrderingForm):
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        data["signals_passed"] = self.signals_named()
+        passed = self.signals_named()
+        if all(each["kind"] != LAST_STOP_SIGNAL for each in passed):
+            # It is never taken off for a messenger (SR 6.02.4, para 4.5).
+            passed += [each for each in self.listed.values() if each["kind"] == LAST_STOP_SIGNAL][
+                :1
+            ]
+        data["signals_passed"] = passed
         if len(data.get("waiting", ())) > 1 and not data.get("enquiry_serial"):
             self.add_error("enquiry_serial", _("Several trains need a T/E 602. Type its serial."))
         if data.get("already_done") and not data.get("printed_serial"):
