@@ -95,7 +95,7 @@ class EntryForm(TranslatedForm):
     @classmethod
     def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
         """Whether it is offered beside the form, and not under "More for this section"."""
-        return bool(step.stages or step.end)
+        return bool(step.stages or (step.end and not alarms.interrupted(ctx)))
 
     @classmethod
     def title(cls, step: Step, ctx: RuleContext) -> str:

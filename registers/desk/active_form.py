@@ -97,6 +97,6 @@ class ActiveForm:
             ("", True): _("Train {train} with {there}", train=train, there=there),
             (End.X, False): _("to {there}", there=there),
             (End.Y, False): _("from {there}", there=there),
-            ("", False): _("with {there}", there=there),
+            ("", False): there,
         }[step.end, bool(train)]
         return joined([words, ctx.line_words if step.scope == "line" else ""], ", ")

@@ -275,7 +275,9 @@ class Interruption(NoExchangeHold):
 
     @property
     def way_out(self) -> str:
-        return _("{station} enters the restoration.", station=self.station)
+        if self.ours:
+            return _("Enter the restoration once you can speak to them.")
+        return _("{station} has entered that, and enters the restoration.", station=self.station)
 
     @property
     def message(self) -> str:

@@ -64,6 +64,16 @@ def _in_interruption(ctx: RuleContext) -> NextStep | None:
     return _after_the_interval(ctx, NextStep("send_messenger", due=False), messengers=True)
 
 
+def of_their_interruption(ctx: RuleContext) -> NextStep:
+    """Only the linked end shows one: this end has either yet to enter it, or has restored."""
+    since = ctx.linked_other_end.interrupted_at if ctx.linked_other_end else None
+    if since and (ctx.book.restored_at is None or ctx.book.restored_at < since):
+        return NextStep("interrupt", due=False)
+    return wait(
+        _("Waiting for {there} to enter that communication is restored.", there=ctx.layout.there)
+    )
+
+
 def _to_settle(ctx: RuleContext, each: Movement) -> NextStep:
     far, words = ctx.linked_other_line, {"there": ctx.layout.there, "unit": each.name}
     theirs = movements.counterpart(each, far)
@@ -82,12 +92,7 @@ def _to_settle(ctx: RuleContext, each: Movement) -> NextStep:
     if theirs.left_at if theirs else far is None and each.stage == UnitStage.SENT:
         return step("train_arrived", due=False)
     if ctx.linked_other_end and ctx.linked_other_end.interrupted:
-        return wait(
-            _(
-                "Waiting for {there} to enter that communication is restored.",
-                there=ctx.layout.there,
-            )
-        )
+        return of_their_interruption(ctx)
     return step("cancel_train", due=far is not None)
 
 

@@ -130,12 +130,7 @@ def _idle(ctx: RuleContext) -> NextStep:
         if hold.ours and hold.lifted_by:
             return NextStep(hold.lifted_by, due=False)
     if holds.holds(ctx, holds.Interruption):
-        return wait(
-            _(
-                "Waiting for {there} to enter that communication is restored.",
-                there=ctx.layout.there,
-            )
-        )
+        return lost_line_turn.of_their_interruption(ctx)
     if theirs:
         answered = ctx.line.answered is not None and ctx.line.answered.answers == theirs.id
         if theirs.stage == Stage.OPENED and not answered:

@@ -1,11 +1,14 @@
 import shutil
+from datetime import timedelta
 
 import pytest
 from django.conf import settings
 from playwright.sync_api import sync_playwright
 
+from registers.common import clock
 from tests.browser.desk_browser import DeskBrowser
 from tests.browser.installation import installations  # noqa: F401 (a fixture)
+from tests.cast import moment
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -41,6 +44,18 @@ def browsers(chromium):
     for each in seats:
         each.page.context.close()
     assert [error for each in seats for error in each.errors] == []
+
+
+@pytest.fixture
+def wait(monkeypatch):
+    """Stops the clock, and gives the way to move it on by some minutes."""
+    now = [moment("09:00")]
+    monkeypatch.setattr(clock, "now", lambda: now[0])
+
+    def minutes(count):
+        now[0] += timedelta(minutes=count)
+
+    return minutes
 
 
 @pytest.fixture

@@ -94,7 +94,8 @@ class DeskBrowser:
     def submit(self, title, **boxes):
         """With the mouse: fill these fields, tick all that are in sight, and enter the step."""
         self.at(title)._post(**boxes)
-        assert self.page.locator(".refusal").all_inner_texts() == []
+        refusals = self.page.locator(".refusal").all_inner_texts()
+        assert not refusals, refusals
 
     def refused(self, why, **boxes):
         self._post(**boxes)
@@ -104,6 +105,12 @@ class DeskBrowser:
         response = self.page.request.get(address)
         assert response.headers["content-type"] == "application/pdf"
         return pdfplumber.open(io.BytesIO(response.body()))
+
+    def printed(self, form):
+        """The words on the first page of the paper that the desk offers to print."""
+        offer = self.page.locator("#now .ticket", has_text=form)
+        with self.pdf(offer.locator("a.button").get_attribute("href")) as pdf:
+            return " ".join(pdf.pages[0].extract_text().split())
 
     def shot(self, name, **options):
         """PLCR_SCREENSHOTS=1 renews the pictures in the docs."""

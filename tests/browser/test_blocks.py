@@ -1,26 +1,10 @@
 """A day at Uppalavai with a line block, a trolley, a caution and a disabled train."""
 
-from datetime import timedelta
-
 import pytest
 
-from registers.common import clock
 from registers.models import Finding
-from tests.cast import moment
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.fixture
-def wait(monkeypatch):
-    """Stops the clock, and gives the way to move it on by some minutes."""
-    now = [moment("09:00")]
-    monkeypatch.setattr(clock, "now", lambda: now[0])
-
-    def minutes(count):
-        now[0] += timedelta(minutes=count)
-
-    return minutes
 
 
 def a_line_block(x, y, wait):
@@ -71,9 +55,7 @@ def a_disabled_train(x, y, wait):
     x.submit("Receive line clear", pn="46")
     x.submit("Issue the caution order")
     x.shot("caution")
-    address = x.page.get_by_role("link", name="Print", exact=True).get_attribute("href")
-    with x.pdf(address) as order:
-        assert "20 km/h" in order.pages[0].extract_text()
+    assert "20 km/h" in x.printed("T/409")
     x.submit("Enter the departure")
     y.submit("Record the departure")
     wait(30)

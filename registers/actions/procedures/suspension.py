@@ -8,7 +8,7 @@ from registers.actions.base_form import EntryForm, form_for
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import Confirmation, Number, Pick, PickSeveral, ShortText
 from registers.models import Suspension
-from registers.rules import no_exchange, other_end, terms, wording
+from registers.rules import alarms, no_exchange, other_end, terms, wording
 from registers.rules.context import RuleContext
 from registers.rules.procedures import suspension
 from registers.rules.state import Line
@@ -111,7 +111,7 @@ class SuspendForm(MeansForm):
 
     @classmethod
     def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
-        return not ctx.on_paper
+        return not (ctx.on_paper or alarms.interrupted(ctx))
 
     @classmethod
     def title(cls, step: Step, ctx: RuleContext) -> str:
@@ -162,7 +162,7 @@ class AcknowledgeForm(MeansForm):
 
     @classmethod
     def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
-        return not ctx.on_paper
+        return not (ctx.on_paper or alarms.interrupted(ctx))
 
     @classmethod
     def drawn_for(cls, step: Step, ctx: RuleContext) -> list[object]:

@@ -165,6 +165,10 @@ class TrainArrivedForm(MovementForm):
         return {**super().step_input(), "incomplete": not self.cleaned_data["complete"]}
 
     @classmethod
+    def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
+        return ctx.line_name == ctx.layout.receives or bool(movements.awaited(ctx.line))
+
+    @classmethod
     def needs_the_line(cls, ctx: RuleContext) -> list[Shortcut]:
         unaware = not ctx.book.interrupted and ctx.line_name == ctx.layout.receives
         return [Shortcut(_("A train came in on T/C 602"), "")] if unaware else []
