@@ -18,15 +18,16 @@ PAIRED = "Only a paired section reads it, and the paired search keeps it."
 KEPT = {
     SectionState: {
         *("lines", "means", "interrupted", "last_pn_given", "last_pn_received"),
-        *("cautions", "notices"),
+        *("cautions", "notices", "single_line", "ended_single_line"),
     },
     Line: {
         *("name", "suspended", "sent", "acknowledged", "messages_pending", "passage"),
         *("answered", "recent", "obstructions", "recovering", "blocks", "closed_blocks"),
+        *("movements", "papers", "mended_at"),
     },
     OpenPassage: {
         *("id", "end", "stage", "working", "direction", "at", "answers", "train", "pn", "ticket"),
-        *("grant", "silent_gate", "returns_by", "papers"),
+        *("grant", "silent_gate", "returns_by", "papers", "red_ticket"),
     },
     LineBlock: {
         *("id", "kind", "ours", "at", "until", "granted", "number", "pn", "answers", "unchecked"),
@@ -39,7 +40,8 @@ KEPT = {
 }
 FORGOTTEN = {
     SectionState: {
-        "vhf_since": TIME,
+        **dict.fromkeys(("vhf_since", "restored_at"), TIME),
+        "interruption": "It only names the record that an interruption's rows belong to.",
         "running_lines": "They are the station's, and hold no line of the section.",
     },
     Line: {
@@ -57,7 +59,11 @@ FORGOTTEN = {
         "kind": "It sets the ink and the time at which the train is overdue, and no time passes.",
     },
     LineBlock: dict.fromkeys(("purpose", "place", "in_charge"), WORDS),
-    BlockUnit: {"serial": WORDS, "arrival_pn": "It is only shown, and compared for a finding."},
+    BlockUnit: {
+        "serial": WORDS,
+        "arrival_pn": "It is only shown, and compared for a finding.",
+        "left_at": TIME,
+    },
 }
 for (struct, name), why in gathered("forgotten").items():
     FORGOTTEN[struct][name] = why

@@ -12,17 +12,22 @@ from registers.rules import (
     codes,
     next_step,
     no_exchange,
+    papers,
 )
 from registers.rules.procedures import (
     cancellation,
     catching_up,
     corrections,
+    interruption,
     late_entry,
     line_clear,
+    messenger,
     obstruction,
     running,
+    single_line,
     suspension,
     ticket,
+    without_line_clear,
 )
 from registers.rules.steps import STEPS
 from tests.declared import POINTLESS, gathered
@@ -151,6 +156,14 @@ NO_CONTROL = {
     suspension.is_suspended: POINTLESS,
     suspension.means_changes: POINTLESS,
     obstruction.is_obstructed: POINTLESS,
+}
+_UNSEARCHED = {each.__name__ for each in (interruption, messenger, single_line, without_line_clear)}
+NO_CONTROL |= {
+    check: "Only tests/procedures has it."
+    for step in STEPS.values()
+    for check in (*step.checks, *step.checks_unless_already_done)
+    if check.__module__ in _UNSEARCHED
+    or check in (papers.for_a_movement, papers.is_not_an_authority)
 }
 
 
