@@ -295,4 +295,4 @@ def test_without_a_way_to_record_a_detention_the_exploration_finds_a_dead_end():
 def test_if_a_waiting_end_is_not_told_what_it_owes_both_ends_wait(monkeypatch):
     monkeypatch.setattr(next_step, "_owed", lambda ctx: None)
     with pytest.raises(Broken, match="both ends wait"):
-        check_turns(explore(replace(PLAIN, actions=(*PASSAGE, *INTERRUPTION))))
+        check_turns(explore(replace(MESSAGES, causes=("instrument_failure",))))
