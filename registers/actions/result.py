@@ -34,6 +34,8 @@ class Result:
     # On acceptance: the booked `time` and `subject`, and any `serial`, `form`, `ticket`,
     # `message_no` or `warnings`.
     made: dict[str, Any] = field(default_factory=dict)
+    # What the form that was accepted called itself.
+    title: str = ""
     repeated: bool = False
     follow_up: FollowUp | None = None
 

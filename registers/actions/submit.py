@@ -53,7 +53,7 @@ def _follow_up(staff: Staff, then: FollowUp, made: dict[str, Any]) -> None:
         staff=staff, register=then.register, line=then.line, action=then.action, data=data
     )
     if second.accepted:
-        made["followed_by"] = then.action
+        made["followed_by"] = second.title
         made["warnings"] = [*made.get("warnings", ()), *second.made.get("warnings", ())]
     else:
         not_entered = _("“{step}” was not entered with it.", step=STEPS[then.action].title)
@@ -109,12 +109,13 @@ def _take_step(sent: Submission, snapshot: LineSnapshot, data: Mapping[str, Any]
     if isinstance(decision, Refusal):
         return refuse(decision, form)
 
+    title = form.title(step, snapshot.ctx)
     writer = StepWriter(snapshot, step, sent.staff, entry, form.cleaned_data, decision)
     STEP_WRITERS[step.name](writer)
     snapshot.state.remembered |= {
         name: form.cleaned_data[name] for name in form.remember if name in form.fields
     }
-    return Result(OK, made=writer.finish(_typed(form)), follow_up=form.follow_up(at))
+    return Result(OK, made=writer.finish(_typed(form)), title=title, follow_up=form.follow_up(at))
 
 
 def _obstacle(

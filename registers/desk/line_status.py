@@ -57,7 +57,7 @@ class LineStatus:
         step, due = self.next_step.step, self.next_step.due
         if not step:
             return self.next_step.waiting
-        title = STEPS[step].title
+        title = STEP_FORMS[step].title(STEPS[step], self.ctx)
         return _("Your turn: {step}", step=title) if due else _("Next: {step}", step=title)
 
     @cached_property

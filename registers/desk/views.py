@@ -126,8 +126,8 @@ def _announce(request: SignedIn, action: str, result: actions.Result) -> None:
             messages.INFO,
             _("That form was already entered at {time}. Nothing was entered again.", time=time),
         )
-    for step in filter(None, ("" if result.repeated else action, made.get("followed_by"))):
-        say(messages.SUCCESS, _("{step}: entered at {time}.", step=STEPS[step].title, time=time))
+    for title in filter(None, (result.title, made.get("followed_by"))):
+        say(messages.SUCCESS, _("{step}: entered at {time}.", step=title, time=time))
     for warning in made.get("warnings", ()):
         say(messages.WARNING, joined([warning, _("A supervisor will see this.")]))
     if advice := made.get("advice"):

@@ -14,7 +14,7 @@ from tests.browser import accessibility
 from tests.browser.accessibility import PHONE
 from tests.cast import PASSAGE
 from tests.pages import X_DESK, Y_DESK, do_jobs
-from tests.procedures import blocks
+from tests.procedures import blocks, test_messenger
 
 pytestmark = pytest.mark.slow
 
@@ -195,3 +195,24 @@ def test_the_desk_with_a_block_its_units_and_a_caution(cast, seat, look):
     for step in ("ask_block", "permit_unit", "send_unit", "clear_block", "impose_caution"):
         x.page.goto(f"{X_DESK}{step}/")
         look(x, "In force")
+
+
+def test_the_desk_in_single_line_working(make_cast, seat, look):
+    cast = make_cast(lines="double")
+    cast.x.do("obstruct", line="up")
+    x = seat(cast.x, "/desk/UPW/KMC/dn/work_single_line/")
+    look(x, "Enter single line working")
+    for end in (cast.x, cast.y):
+        end.do("work_single_line", line="dn", way="wrong")
+    x.page.goto("/desk/UPW/KMC/dn/")
+    look(x, "Single line working")
+
+
+def test_the_desk_in_a_total_interruption(cast, seat, look):
+    cast.x.do("interrupt"), cast.y.do("interrupt")
+    x = seat(cast.x, X_DESK)
+    look(x, "Send a messenger")
+    test_messenger.out(cast.x, cast.y)
+    look(seat(cast.y, Y_DESK), "Send their messenger back")
+    x.page.goto(f"{X_DESK}restore/")
+    look(x, "Communication is restored")

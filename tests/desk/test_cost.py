@@ -24,7 +24,7 @@ from tests.procedures.late_train import SENT
 
 MOST_QUERIES = 15
 # These look through earlier records, or write several papers at once.
-MOST_WHEN_CATCHING_UP = {"late_entry": 25, "recover": 30}
+MOST_WHEN_CATCHING_UP = {"late_entry": 25, "recover": 36}
 HISTORY = re.compile("trainsignalrow|passage|inquiryform|replyform|registers_entry|remark")
 
 

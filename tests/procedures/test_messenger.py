@@ -44,6 +44,21 @@ def ends(cast):
     return cast.x, cast.y
 
 
+def test_the_end_that_has_not_entered_the_interruption_is_led_to_it(cast):
+    cast.x.do("interrupt")
+    assert "Next: All communication has failed" in page(cast.y, Y_DESK)
+    cast.y.do("interrupt"), cast.y.do("restore")
+    assert "Waiting for Uppalavai to enter that communication" in page(cast.y, Y_DESK)
+
+
+def test_a_second_messenger_is_not_offered_in_sight(ends):
+    x, y = ends
+    out(x, y)
+    for end, address in ((x, X_DESK), (y, Y_DESK)):
+        offers = end.client.get(address).context["primary_actions"]
+        assert not [each for each in offers if "send_messenger" in each.url]
+
+
 def test_no_train_leaves_until_a_messenger_is_back(ends):
     x, y = ends
     x.do("send_train", unit="17058", expect="train-mismatch")

@@ -32,6 +32,7 @@ from registers.rules.movements import MESSENGER_FORM
 from registers.rules.procedures.interruption import child_id
 from registers.rules.procedures.messenger import MessengerDetails, details
 from registers.rules.state import End, Outcome
+from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
 
 
@@ -89,6 +90,10 @@ class SendMessengerForm(MovementForm, SignalsForm, GivingForm, OrderingForm):
         used = clashes.serial_used(register, MessengerAuthority, data["printed_serial"])
         given = {"details": MessengerDetails(tuple(data["waiting"])), "clashes": tuple(used)}
         return {**super().step_input(), **given}
+
+    @classmethod
+    def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
+        return not (movements.visitor(ctx.line) or movements.out(ctx.line))
 
 
 def _cancelled_line_clear(ctx: RuleContext) -> str:
