@@ -120,4 +120,5 @@ def closed_forms(request: SignedIn, here: str, there: str) -> HttpResponseBase:
 def message(request: SignedIn, here: str, there: str, message_id: UUID) -> HttpResponseBase:
     register = access.register_between(request.user, here, there)
     found = get_object_or_404(Message, id=message_id, register=register)
-    return pdf_response(request, f"message {found.number}", lambda: message_pdf(found))
+    (shown,) = redact([found], subjects_hidden_from(request.user, [found.subject]))
+    return pdf_response(request, f"message {found.number}", lambda: message_pdf(shown))

@@ -6,12 +6,24 @@ from collections.abc import Iterable
 from typing import Any, TypeVar
 from uuid import UUID
 
-from registers.models import Block, Correction, Passage, Remark, Role, Staff, TrainSignalRow
+from registers.models import (
+    Block,
+    Correction,
+    Message,
+    Passage,
+    Remark,
+    Role,
+    Staff,
+    TrainSignalRow,
+)
 from registers.retention.holds import holds_passage
 from tickets.models import Authority, PrintedForm
 
 WITHHELD = "withheld"
-_NUMBER = re.compile(r"\b(PN|Check code) [0-9]+(?:\N{NO-BREAK SPACE}[0-9]+)?")
+# A message spells its number out as well.
+_NUMBER = re.compile(
+    r"\b(PN|Check code) [0-9]+(?:\N{NO-BREAK SPACE}[0-9]+|, [a-z]+(?:[ -][a-z]+)*(?=\.))?"
+)
 Row = TypeVar("Row")
 
 
@@ -42,12 +54,12 @@ def _without_numbers(original: Any) -> Any:
     if isinstance(row, Correction):
         if row.field == "private_number":
             row.old = row.new = WITHHELD
-    elif not isinstance(row, Remark):
+    elif not isinstance(row, Remark | Message):
         for column in row.secret_columns if isinstance(row, PrintedForm) else ("private_number",):
             if getattr(row, column) is not None:
                 # An authority's template spells the number, and says itself that it is withheld.
                 setattr(row, column, None if isinstance(row, Authority) else WITHHELD)
-    if isinstance(row, Remark | TrainSignalRow):
+    if isinstance(row, Message | Remark | TrainSignalRow):
         row.text = _NUMBER.sub(rf"\1 {WITHHELD}", row.text)
     if getattr(row, "gates", None):
         row.gates = [{**gate, "pn": gate["pn"] and WITHHELD} for gate in row.gates]

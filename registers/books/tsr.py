@@ -1,7 +1,7 @@
 """The Train Signal Register as it reads: each row with its corrections and remarks."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -17,6 +17,7 @@ from registers.books.secrecy import redact, subjects_hidden_from
 from registers.common import clock
 from registers.history.period import Period
 from registers.models import (
+    Block,
     Correction,
     Entry,
     Message,
@@ -26,6 +27,7 @@ from registers.models import (
     Staff,
     TrainSignalRow,
 )
+from registers.models.block import WORKINGS
 from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import Cell, occurrence_time, overlay
 from registers.paper.printed_forms import authorities, papers
@@ -90,6 +92,20 @@ def _signers(trains: list[UUID]) -> defaultdict[UUID, list[str]]:
     return names
 
 
+def workings_among(subjects: Collection[UUID]) -> set[UUID]:
+    """Those that are single line working or an interruption.
+
+    Each has many trains and messages, so its remarks and papers stand against their own rows.
+    """
+    found = Block.objects.filter(id__in=subjects, kind__in=WORKINGS)
+    return set(found.values_list("id", flat=True))
+
+
+def _issued_by(row: TrainSignalRow, paper: Authority) -> bool:
+    named = f"No. {paper.number}" in row.text and row.train in ("", paper.train)
+    return named and row.at == paper.issued_at
+
+
 def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
     secret = subjects_hidden_from(reader, (row.subject for row in rows))
     rows = redact(rows, secret)
@@ -100,6 +116,7 @@ def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
     passages = {passage.id: passage for passage in Passage.objects.filter(**among)}
     messages = set(Message.objects.filter(**among).values_list("id", flat=True))
     incomplete = outcomes.never_complete(passages.values())
+    workings = workings_among(among["subject__in"])
     signers = _signers([row.id for row in rows if row.kind == "train"])
 
     # A subject's remarks stand against its train, or failing that against its first row.
@@ -114,7 +131,15 @@ def read_rows(rows: list[TrainSignalRow], reader: Staff) -> list[Written]:
         own = corrections[row.subject]
         cells = overlay(row, own) if row.kind == "train" else {}
         entry = Written(row, cells, occurrence_time(row, own), is_message=row.id in messages)
-        if carrier[row.subject] == row.id:
+        if row.subject in workings:
+            entry.remarks = [each for each in remarks[row.subject] if each.position == row.position]
+            entry.corrections = [
+                each for each in own if each.field == "unit" and each.old == row.train
+            ]
+            entry.tickets = in_order_of_issue(
+                each for each in tickets[row.subject] if _issued_by(row, each)
+            )
+        elif carrier[row.subject] == row.id:
             entry.remarks, entry.passage = remarks[row.subject], passages.get(row.subject)
             entry.corrections = [each for each in own if not each.of_occurrence]
             entry.tickets = in_order_of_issue(tickets[row.subject])

@@ -115,7 +115,7 @@ def _in_order(register: Register, first: date, last: date) -> Iterator[list[Trai
 
 
 def _carriers(batch: list[TrainSignalRow]) -> set[UUID]:
-    """The one row of each subject that bears its remarks, even if a batch ends among its rows."""
+    """The rows that bear their subjects' remarks, even if a batch ends among its rows."""
     rows = TrainSignalRow.objects.filter(subject__in={row.subject for row in batch})
     carrier: dict[UUID, UUID] = {}
     for row, subject, kind in rows.order_by("position", "place").values_list(
@@ -123,7 +123,8 @@ def _carriers(batch: list[TrainSignalRow]) -> set[UUID]:
     ):
         if kind == "train" or subject not in carrier:
             carrier[subject] = row
-    return set(carrier.values())
+    workings = tsr.workings_among(carrier.keys())
+    return {*carrier.values(), *(row.id for row in batch if row.subject in workings)}
 
 
 def _corrected(correction: Correction, text: str) -> str:
