@@ -59,7 +59,7 @@ def remove(
 
 
 def _forgetting(line: Line, gone: set[str]) -> Line:
-    """The line's state with no mention of the passages and blocks that have gone.
+    """The line's state with no mention of the passages, blocks and movements that have gone.
 
     The last three trains stay for the cross-check, as if brought forward. With no passage to name,
     no later entry can be written under a subject that has gone.
@@ -69,5 +69,6 @@ def _forgetting(line: Line, gone: set[str]) -> Line:
         closed=None if line.closed and line.closed.id in gone else line.closed,
         answered=None if line.answered and line.answered.id in gone else line.answered,
         closed_blocks=tuple(block for block in line.closed_blocks if block.id not in gone),
+        movements=tuple(each for each in line.movements if each.interruption not in gone),
         recent=tuple(replace(t, passage="") if t.passage in gone else t for t in line.recent),
     )

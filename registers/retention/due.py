@@ -8,6 +8,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db.models import Max
+from msgspec.structs import replace
 
 from registers.common import clock
 from registers.common.batches import in_batches
@@ -36,7 +37,7 @@ from registers.models import (
 from registers.paper.printed_forms import other_authorities, papers
 from registers.retention import holds
 from registers.retention.serials import Serials, serials_of
-from registers.rules import blocks, retention
+from registers.rules import blocks, movements, retention
 from registers.rules.holds import holds as line_holds
 from registers.rules.terms import IST
 from registers.state import locking, snapshots
@@ -183,7 +184,12 @@ def _completed(subjects: Collection[UUID]) -> dict[UUID, date]:
 def _needed(register: Register, journals: dict[UUID, Journal]) -> set[UUID]:
     """Subjects that a later entry, at this end or the other, will write to or depend on."""
     snapshot = LineSnapshot(register, journals, register.layout.lines[0], clock.now())
-    names = list(retention.ids_in_force(snapshot.state.book))
+    book = snapshot.state.book
+    for line in book.lines:
+        # A line remembers a settled interruption until its next train, which may never come.
+        wanted = movements.still_wanted(snapshot.ctx.on(line.name), line)
+        book = book.with_line(replace(line, movements=wanted))
+    names = list(retention.ids_in_force(book))
     # An authority may be named by its own id, and belong to another subject.
     names += [str(paper.subject) for paper in papers(other_authorities(), id__in=names)]
     for line in snapshot.state.book.lines:
