@@ -16,6 +16,7 @@ from registers.books.blocks import read_blocks
 from registers.books.days import DaysForm
 from registers.history.period import Period
 from registers.models import Block, Finding, Staff
+from registers.models.block import WORKINGS
 from registers.paper.printed_forms import other_authorities, papers
 from registers.state import snapshots
 from tickets.models import in_order_of_issue
@@ -26,7 +27,9 @@ SAME_REQUEST, SAME_CALL = timedelta(days=2), timedelta(minutes=15)
 
 
 def blocks_of(staff: Staff) -> QuerySet[Block]:
-    return Block.objects.filter(register__in=registers_of(staff).values("id"))
+    """Single line working and interruptions share the table, but have reports instead."""
+    found = Block.objects.filter(register__in=registers_of(staff).values("id"))
+    return found.exclude(kind__in=WORKINGS)
 
 
 def _tally(found: QuerySet[Block]) -> dict[str, int]:

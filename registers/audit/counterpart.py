@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
-from registers.accounts import access
 from registers.books import absence
 from registers.history.period import Period
 from registers.models import Correction, Passage, Staff, TrainSignalRow
@@ -82,9 +81,8 @@ def counterpart(passage: Passage, among: QuerySet[Passage]) -> Passage | None:
 def why_missing(passage: Passage, reader: Staff) -> list[absence.Note]:
     there = passage.register.there
     other = passage.register.section.registers.filter(station=there).first()
-    if other is None:
-        return [absence.Note(f"{there.name}'s books are not on this installation.")]
-    if not access.supervises(reader, there.id):
-        return [absence.Note(f"{there.name}'s books are not in your charge.")]
+    if unseen := absence.of_other_end(there, other, reader):
+        return [unseen]
+    assert other is not None
     none = absence.Note(f"{there.name}'s register has no record that fits this one.")
     return [none, *absence.of_period([other], Period.of_passage(passage))]

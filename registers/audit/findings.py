@@ -14,6 +14,7 @@ from registers.actions.findings import OF_BOTH_ENDS, close_finding, sweep
 from registers.common.fields import ShortText
 from registers.journal.form_keys import KeyedForm, was_spent
 from registers.models import Block, Finding, Passage, Review, Staff
+from registers.models.block import WORKINGS
 from registers.state import snapshots
 
 A_PAGE = 50
@@ -28,6 +29,7 @@ def findings_of(staff: Staff, **having: Any) -> QuerySet[Any]:
 
     own = registers_of(staff).values("id")
     shared = Q(kind__in=OF_BOTH_ENDS, register__section__in=registers_of(staff).values("section"))
+    block = Block.objects.filter(id=OuterRef("subject"), register__in=own)
 
     def among(rows: QuerySet[Any]) -> QuerySet[Any]:
         return (
@@ -35,9 +37,8 @@ def findings_of(staff: Staff, **having: Any) -> QuerySet[Any]:
             .annotate(
                 of_passage=Exists(Passage.objects.filter(id=OuterRef("subject"), register__in=own))
             )
-            .annotate(
-                of_block=Exists(Block.objects.filter(id=OuterRef("subject"), register__in=own))
-            )
+            .annotate(of_block=Exists(block.exclude(kind__in=WORKINGS)))
+            .annotate(of_working=Exists(block.filter(kind__in=WORKINGS)))
             .annotate(in_charge=Exists(own.filter(id=OuterRef("register"))))
             .prefetch_related("register__section__up_from", "register__section__up_to")
         )

@@ -12,7 +12,9 @@ from django.shortcuts import render
 
 from registers.accounts.access import SignedIn, for_supervisors, registers_of
 from registers.actions.findings import sweep
+from registers.audit.blocks import blocks_of
 from registers.audit.findings import findings_of
+from registers.audit.reports import without_line_clear, workings
 from registers.books.blocks import read_blocks
 from registers.common import clock
 from registers.common.dates import span
@@ -93,7 +95,8 @@ def overview(request: SignedIn) -> HttpResponse:
     sweep(lines)
     statuses = [LineStatus(snapshot) for snapshot in lines]
     running = [c for c in statuses if c.ctx.line.passage and c.ctx.line.passage.stage in IN_SECTION]
-    in_force = Block.objects.filter(register__in=registers, closed_at=None).order_by("opened_at")
+    in_force = blocks_of(request.user).filter(closed_at=None).order_by("opened_at")
+    reminders = workings.to_remind_of(request.user)
     open_findings = findings_of(request.user, closed_at=None)
     context = {
         "now": clock.now(),
@@ -102,6 +105,14 @@ def overview(request: SignedIn) -> HttpResponse:
             (status, is_overdue(status.ctx.layout, status.ctx.passage, status.ctx.now))
             for status in _one_per_line(running)
         ],
+        "without_line_clear": [
+            (working, trip)
+            for working in reminders
+            if working.is_interruption and working.is_open
+            for trip in without_line_clear.trips(working, request.user)
+            if trip.is_out
+        ],
+        "reminders": reminders,
         "blocks": read_blocks(_each_once(in_force), request.user),
         "cautions": [(each, each.cautions) for each in _one_per_line(statuses) if each.cautions],
         "alarmed": _one_per_line([status for status in statuses if status.alarms]),

@@ -9,6 +9,7 @@ urlpatterns = [
     path("passages/<uuid:passage_id>/", passage.passage_page, name="passage"),
     path("blocks/", blocks.block_list, name="blocks"),
     path("blocks/<uuid:block_id>/", blocks.block_page, name="block"),
+    path("", include("registers.audit.reports.urls")),
     path("", include("registers.audit.search.urls")),
     path("", include("registers.audit.verification.urls")),
     path("", include("registers.audit.retention.urls")),

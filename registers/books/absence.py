@@ -11,10 +11,20 @@ from uuid import UUID
 
 from django.db.models.functions import TruncDate
 
+from registers.accounts import access
 from registers.actions.recovery import RESTORED
 from registers.common.batches import in_batches
 from registers.history.period import Period
-from registers.models import Certificate, Disposed, Entry, Passage, Register, TrainSignalRow
+from registers.models import (
+    Certificate,
+    Disposed,
+    Entry,
+    Passage,
+    Register,
+    Staff,
+    Station,
+    TrainSignalRow,
+)
 from tickets.times import ddmmyyyy, hhmm
 
 _SUSPENDING = ("suspend", "acknowledge_suspension")
@@ -118,6 +128,15 @@ def _losses(register: Register, period: Period) -> Iterator[Note]:
 
 def incomplete(register: Register) -> Note:
     return Note(f"The {register} is incomplete: the import of its bundle is not finished.")
+
+
+def of_other_end(station: Station, register: Register | None, reader: Staff) -> Note | None:
+    """Why the reader cannot see this station's register of a section, if he cannot."""
+    if register is None:
+        return Note(f"{station.name}'s books are not on this installation.")
+    if not access.supervises(reader, station.id):
+        return Note(f"{station.name}'s books are not in your charge.")
+    return None
 
 
 def of_period(registers: Iterable[Register], period: Period) -> list[Note]:

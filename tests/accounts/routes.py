@@ -5,6 +5,7 @@ import re
 from django.urls import URLResolver, get_resolver, reverse
 
 from registers.models import Block, Certificate, Finding, Message, Passage, Role
+from registers.models.block import WORKINGS
 from registers.network import changes
 from tests.audit import full_books
 from tickets.models import TICKETS
@@ -34,7 +35,8 @@ def address_of_each(cast):
         "action": "suspend",
         "passage": passage.id,
         "passage_id": passage.id,
-        "block_id": rows(Block).first().id,
+        "block_id": rows(Block).exclude(kind__in=WORKINGS).first().id,
+        "working_id": rows(Block).filter(kind__in=WORKINGS).first().id,
         "ticket_id": ticket.id,
         "message_id": rows(Message).first().id,
         "finding_id": rows(Finding).first().id,

@@ -171,7 +171,7 @@ def work_single_line(writer: StepWriter) -> None:
             writer,
             working.id,
             SINGLE_LINE,
-            purpose=f"On the {ctx.line_words}: {typed['reason']}"[:200],
+            purpose=f"On the {ctx.line_words}. Cause: {typed['reason']}"[:200],
             place=working.place,
             in_charge=typed["ordered_by"],
         )

@@ -13,13 +13,17 @@ from registers.accounts import access
 from registers.audit import timeline
 from registers.audit.findings import findings_of
 from registers.audit.passage import Attempt, passages_of
+from registers.audit.reports import workings
+from registers.audit.reports.report import Report
 from registers.books import absence, tsr
 from registers.books.blocks import read_blocks
+from registers.books.secrecy import redact, subjects_hidden_from
 from registers.common import clock
 from registers.common.batches import in_batches
 from registers.history.period import Period
 from registers.history.selection import select
 from registers.models import Block, Installation, Passage, Register, Staff, TrainSignalRow
+from registers.models.block import WORKINGS
 from registers.paper.printed_forms import as_printed, other_authorities, papers
 from tickets.models import in_order_of_issue
 from tickets.paper import CopyKind
@@ -147,8 +151,11 @@ class Volume:
         blocks = [
             each for batch in in_batches(every) for each in Block.objects.filter(id__in=batch)
         ]
-        for some in in_batches(sorted(blocks, key=lambda each: each.opened_at), ROWS_A_PART):
+        ordinary = (each for each in blocks if each.kind not in WORKINGS)
+        for some in in_batches(sorted(ordinary, key=lambda each: each.opened_at), ROWS_A_PART):
             yield page("blocks", blocks=read_blocks(some, self.reader))
+        for working in workings.with_records(self.reader, [each.id for each in blocks])[::-1]:
+            yield Report(working, self.reader).part()
         others = timeline.of_others(
             {each: its - passages for each, its in self.subjects.items()}, self.reader
         )
@@ -156,7 +163,10 @@ class Volume:
             yield page("others", events=events)
         for subjects in self.subjects.values():
             for batch in in_batches(subjects - passages):
-                for paper in in_order_of_issue(papers(other_authorities(), subject__in=batch)):
+                found = papers(other_authorities(), subject__in=batch)
+                for paper in in_order_of_issue(
+                    redact(found, subjects_hidden_from(self.reader, batch))
+                ):
                     yield as_printed(paper, CopyKind.RECORD)
         yield from self._passage_parts(page)
         for register, days in self._register_days().items():

@@ -10,6 +10,7 @@ from django.utils.http import urlencode
 
 from registers.accounts import access
 from registers.accounts.access import SignedIn, for_supervisors
+from registers.audit.reports import workings
 from registers.audit.search import blocks, other_papers, paging
 from registers.audit.search.form import SearchForm, mark, place
 from registers.audit.search.query import registers_searched
@@ -19,6 +20,7 @@ from registers.books.blocks import read_blocks
 from registers.history.period import Period
 from registers.jobs import answers
 from registers.models import Certificate, Staff
+from registers.models.block import WORKINGS
 from registers.state import snapshots
 from tickets.times import ddmmyyyy
 
@@ -61,14 +63,14 @@ def _page(request: SignedIn, form: SearchForm, status: int = 200) -> HttpRespons
         paging.newest(request.user, form.cleaned_data, PAGE + 1, after) if form.is_valid() else []
     )
     typed, first = _typed(request, form), form.is_valid() and not after
+    held = blocks.newest(request.user, form.cleaned_data, PAGE) if first else []
     context = {
         "form": form,
         "stations": access.stations_of(request.user).values_list("code", "name"),
         "results": passages.read_passages(found[:PAGE], request.user),
         "papers": other_papers.newest(request.user, form.cleaned_data, PAGE) if first else [],
-        "blocks": read_blocks(blocks.newest(request.user, form.cleaned_data, PAGE), request.user)
-        if first
-        else [],
+        "blocks": read_blocks([each for each in held if each.kind not in WORKINGS], request.user),
+        "workings": workings.with_records(request.user, [each.id for each in held]),
         "typed": urlencode(typed),
         "after": after,
         "notes": _notes(request.user, form.cleaned_data)
