@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from plcr.demo.two_ends import TwoEnds
+from plcr.demo.two_ends import LOCO_PILOT, TwoEnds
 from registers.rules import cautions
 from registers.state import snapshots
 
@@ -20,12 +20,15 @@ class Failure(TwoEnds):
         self.enter(self.opposite[x], "open_reply")
         self.enter(x, "ask", train=train)
 
-    def issue_ticket(self, x: str, train: str, misheard: int = 0) -> None:
-        y, pn = self.opposite[x], next(self.sheet)
-        self.ask(x, train)
+    def grant(self, y: str, train: str) -> int:
+        pn = next(self.sheet)
         self.enter(y, "grant", train=train, pn=pn, **self._closed_gates(y))
         # A station that lets PLCR draw its numbers gave another.
-        pn = snapshots.read(self.registers[y], self.line).ctx.passage.pn or pn
+        return snapshots.read(self.registers[y], self.line).ctx.passage.pn or pn
+
+    def issue_ticket(self, x: str, train: str, misheard: int = 0) -> None:
+        self.ask(x, train)
+        pn = self.grant(self.opposite[x], train)
         for digits in range(1, misheard + 1):
             self.enter(x, "receive", pn=pn + digits, expect="pn-mismatch")
         self.enter(x, "receive", pn=pn)
@@ -38,14 +41,17 @@ class Failure(TwoEnds):
         if cautions.in_force(snapshots.read(self.registers[x], self.line).ctx):
             self.enter(x, "issue_caution")
             self.enter(x, "print_paper")
-        self.enter(x, "deliver", loco_pilot="Sample Loco Pilot")
+        self.enter(x, "deliver", loco_pilot=LOCO_PILOT)
         self.enter(x, "depart", controller_told=True)
         self.enter(self.opposite[x], "record_departure")
 
     def pass_train(self, x: str, train: str) -> None:
         self.send(x, train)
+        self.take_in(x)
+
+    def take_in(self, x: str, **given: Any) -> None:
         self.wait(self.registers[x].section.running_minutes or 0)
-        self.enter(self.opposite[x], "arrive", controller_told=True)
+        self.enter(self.opposite[x], "arrive", controller_told=True, **given)
         self.enter(x, "record_arrival")
         self.wait(6)
 

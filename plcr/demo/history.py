@@ -9,6 +9,7 @@ from django.db import transaction
 from plcr.demo import network
 from plcr.demo.failure import Failure
 from plcr.demo.line_block import ENGINEER, LineBlock
+from plcr.demo.lost_line import Interruption, SingleLineWorking
 from plcr.demo.two_ends import TwoEnds
 from registers.common import clock
 from registers.rules import times
@@ -83,6 +84,33 @@ def a_refusal(now: datetime) -> None:
     failure.wait(12)
     failure.pass_train("UPW", "17064")
     failure.resume()
+
+
+def single_line_working(now: datetime) -> None:
+    """The DN line is lost, so that the failure on it takes the first train's caution order."""
+    working = SingleLineWorking("GNP", "IPG", days_ago(now, 6, 13, 10), line="up")
+    working.on_lost_line("GNP", "obstruct", reason="Rail fracture")
+    working.wait(15)
+    people = {"clear_by": ENGINEER, "ordered_by": "Sample Operations Manager"}
+    working.work("wrong", reason="Rail fracture", place="km 281/4", **people)
+    working.pass_wrong_way("IPG", "12727")
+    working.work("right")
+    working.pass_right_way("GNP", "17201")
+    working.wait(20)
+    working.on_lost_line("GNP", "remove_obstruction")
+    working.end()
+
+
+def an_interruption_with_a_train_too_soon(now: datetime) -> None:
+    interruption, trains = Interruption("DHP", "IDL", days_ago(now, 4, 21, 5)), ["17058", "77644"]
+    interruption.interrupt()
+    interruption.wait(10)
+    interruption.fetch_line_clear("DHP", "LE30412", trains)
+    interruption.pass_train("DHP", "17058", serial="0862")
+    interruption.wait(5)
+    interruption.pass_train("DHP", "77644", serial="0863", already_done=True)
+    interruption.wait(25)
+    interruption.restore("DHP", trains)
 
 
 def a_power_failure_on_the_double_line(now: datetime) -> None:
@@ -160,7 +188,9 @@ SCENARIOS: list[Callable[[datetime], None]] = [
     a_night_failure,
     maintenance_with_gates,
     a_refusal,
+    single_line_working,
     a_power_failure_on_the_double_line,
+    an_interruption_with_a_train_too_soon,
     a_cancelled_ticket,
     a_line_block_that_overran,
     a_caution_in_force,

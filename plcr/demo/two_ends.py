@@ -9,6 +9,8 @@ from registers.drill.filling import perform
 from registers.models import Staff
 from registers.state import snapshots
 
+LOCO_PILOT = "Sample Loco Pilot"
+
 
 class HistoryRefused(Exception):
     """The rules refused an entry of the sample history."""

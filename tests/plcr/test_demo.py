@@ -16,6 +16,8 @@ from plcr import server
 from plcr.demo import history
 from plcr.demo.failure import Failure
 from plcr.demo.two_ends import HistoryRefused
+from registers.audit.reports import workings
+from registers.audit.reports.report import Report
 from registers.common import clock
 from registers.journal import triggers
 from registers.models import CautionOrder, Finding, Installation, Staff, TrainSignalRow
@@ -61,10 +63,14 @@ def test_the_demo_is_ready_for_step_1_whatever_the_time(moment):
     assert [alarm for ctx in desks for alarm in alarms.alarms(ctx)] == []
     busy = {ctx.layout.here for ctx in desks if ctx.line.blocks or ctx.book.cautions}
     assert busy == {"Tippapur", "Bhiknur", "Indalvai", "Sirnapalli"}
-    assert CautionOrder.objects.get().train == "17058"
+    assert {each.train for each in CautionOrder.objects.all()} == {"17058", "12723", "77644"}
     on_the_bad_night = Finding.objects.filter(register__section__up_from__code="KMC")
     others = Finding.objects.exclude(id__in=on_the_bad_night)
-    assert {each.kind for each in others} == {"block-overrun"}
+    assert {each.kind for each in others} == {"block-overrun", "too-late"}
+    inspector = Staff.objects.get(username="ti")
+    with clock.set_to(now):
+        reports = [Report(each, inspector) for each in workings.to_remind_of(inspector)]
+        assert [(each.ran, each.breached) for each in reports] == [(4, 1), (2, 0)]
     assert not on_the_bad_night.filter(kind="not-advised").exists()
 
     Failure("UPW", "KMC", now).pass_train("KMC", "17058")
