@@ -65,8 +65,10 @@ def _unit(status: LineStatus, block: LineBlock, unit: BlockUnit) -> Item:
         if unit.from_here and unit.stage == UnitStage.PERMITTED:
             steps["send_unit"] = _("Send it")
         else:
-            steps["unit_arrived"] = _("Came in here")
-            steps["record_unit_arrived"] = _("Came in at {there}", there=ctx.layout.there)
+            steps["unit_arrived"] = _("Enter its arrival here")
+            steps["record_unit_arrived"] = _(
+                "Record arrival at {there}", there=ctx.layout.there
+            )
         if not unit.from_here and unit.stage == UnitStage.PERMITTED:
             steps["withdraw_unit"] = _("Withdraw its permit")
         steps["cancel_unit"] = _("It will not go")

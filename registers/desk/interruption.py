@@ -53,10 +53,10 @@ def not_yet(ctx: RuleContext) -> Iterator[str]:
 def _item(status: LineStatus, each: Movement) -> Item:
     ctx = status.ctx
     words = {"there": ctx.layout.there, "time": clock_time(each.left_at or each.at)}
-    steps = {"train_arrived": _("Came in here")}
+    steps = {"train_arrived": _("Enter its arrival here")}
     if each.left_at:
         text = _("Sent at {time}, on {form}.", form=each.form, **words)
-        steps = {"messenger_returned": _("It is back")} if each.kind == MESSENGER else {}
+        steps = {"messenger_returned": _("Enter its return")} if each.kind == MESSENGER else {}
     elif each.from_here:
         text, steps = (
             _("Granted by {there}, and not yet sent.", **words),
@@ -67,7 +67,7 @@ def _item(status: LineStatus, each: Movement) -> Item:
     else:
         text = _("Granted to {there} at {time}.", **words)
     if each.left_at and not ctx.book.interrupted:
-        steps["record_train_arrived"] = _("Came in at {there}", there=ctx.layout.there)
+        steps["record_train_arrived"] = _("Record arrival at {there}", there=ctx.layout.there)
     if each.from_here or not ctx.book.interrupted:
         steps["cancel_train"] = _("Cancel it")
     links = [link(status, title, step, unit=each.name) for step, title in steps.items()]

@@ -188,8 +188,9 @@ def _still_to_be_heard(status: LineStatus, closed: ClosedPassage) -> bool:
     unheard = ctx.linked_other_end is None or (
         ctx.their_passage is not None and status.next_step.waiting != ""
     )
-    since = ctx.line.suspended.since if ctx.line.suspended else None
-    before = since is not None and times.binds(since, ctx.now) and closed.at < since
+    suspended, working = ctx.line.suspended, ctx.book.single_line
+    messages = suspended and suspended.since, working and working.spell_since, ctx.book.restored_at
+    before = any(since and times.binds(since, ctx.now) and closed.at < since for since in messages)
     return unheard and ctx.on_paper and not before
 
 
@@ -258,7 +259,8 @@ def _sentences(status: LineStatus, name: str) -> Iterator[str]:
 
 
 def to_say(status: LineStatus, name: str) -> list[str]:
-    return [] if status.ctx.line.recovering else list(filter(None, _sentences(status, name)))
+    silent = status.ctx.line.recovering or status.ctx.book.interrupted
+    return [] if silent else list(filter(None, _sentences(status, name)))
 
 
 def code_on_request(ctx: RuleContext) -> tuple[str, str] | None:

@@ -78,7 +78,8 @@ def alarms(ctx: RuleContext) -> Iterator[str]:
 def _overdue(ctx: RuleContext) -> Iterator[str]:
     # Relief is asked for a train that has been found.
     found = any(block.granted and KINDS[block.kind].relieves for block in ctx.line.blocks)
-    if found or not any(overdue.trains(ctx, ctx.stored_other_line)):
+    late = any(overdue.trains(ctx, ctx.stored_other_line)) or overdue.after_interruption(ctx)
+    if found or not late:
         return
     ours = ctx.line.passage
     words = [

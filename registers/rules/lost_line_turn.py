@@ -61,6 +61,8 @@ def _in_interruption(ctx: RuleContext) -> NextStep | None:
         return _to_send(ctx, "")
     if granted := movements.granted_to_us(line):
         return _to_send(ctx, granted[0].name)
+    if any(each.kind == MESSENGER for each in movements.coming(ctx)):
+        return NextStep("messenger_arrived", due=False)
     return _after_the_interval(ctx, NextStep("send_messenger", due=False), messengers=True)
 
 

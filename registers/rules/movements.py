@@ -101,6 +101,13 @@ def coming(ctx: RuleContext) -> list[Movement]:
     ]
 
 
+def overtaken(ctx: RuleContext, name: str) -> bool:
+    """Whether a linked other end sent a train before this one that has not come in."""
+    trains = [each for each in coming(ctx) if each.kind == TRAIN]
+    this = named(trains, name)
+    return this is not None and any(each.at < this.at for each in trains)
+
+
 def _departures(ctx: RuleContext, messengers: bool) -> Iterator[tuple[datetime | None, str]]:
     line, passage = ctx.line, ctx.line.passage
     if passage and passage.end == End.X:

@@ -75,7 +75,7 @@ def a_disabled_train(x, y, wait):
     y.submit("Send the unit", unit="WDG4 12345", pn="48", printed_serial="0007")
     y.sees("Write on form T/A 602 No. 0007")
     wait(40)
-    y.follow("Came in here").submit("Enter the unit's arrival", pn="49")
+    y.follow("Enter its arrival here").submit("Enter the unit's arrival", pn="49")
     x.submit("Record the unit's arrival", pn="49")
     y.submit("Enter the arrival")
     x.submit("Record the arrival")

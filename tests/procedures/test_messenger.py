@@ -248,3 +248,23 @@ def take_steps(cast):
 
 
 DECLARED = Declared(take_steps)
+
+
+def test_a_grant_for_a_misread_train_can_be_entered_and_cancelled(ends):
+    x, y = ends
+    x.do("send_messenger", unit="LE1", pn=61, waiting=TRAINS)
+    misread = ["17058", "17066"]
+    y.do("messenger_arrived", unit="LE1", pn=61, waiting=misread, already_done=True)
+    y.do("return_messenger", pn=71, granted=misread)
+    returned = x.do("messenger_returned", pn=71, granted=misread)
+    assert "You did not ask for: 17066." in returned.made["advice"]
+    x.do("send_train", unit="17060", expect="train-mismatch")
+    x.do("cancel_train", unit="17066"), x.do("send_train", unit="17058")
+
+
+def test_a_linked_desk_expects_the_messenger_that_is_coming_and_says_nothing(cast):
+    cast.pass_train(at="09:00")
+    cast.x.do("interrupt"), cast.y.do("interrupt")
+    cast.x.do("send_messenger", unit="LE1", pn=61, waiting=TRAINS)
+    shown = cast.y.client.get(Y_DESK).context
+    assert (shown["status"].next_step.step, shown["to_say"]) == ("messenger_arrived", [])

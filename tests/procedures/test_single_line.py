@@ -195,3 +195,11 @@ def take_steps(cast):
 
 
 DECLARED = Declared(take_steps)
+
+
+def test_a_misheard_private_number_of_the_message_is_pointed_out(cast):
+    cast.x.do("obstruct", line="up")
+    work(cast.x, pn=41)
+    answer = cast.y.do("work_single_line", line="dn", way="wrong", pn=42, pn_received=47)
+    assert "not the last that Uppalavai gave" in answer.made["advice"]
+    assert "advice" not in cast.x.do("end_single_line", line="dn", pn=43, pn_received=9).made

@@ -91,3 +91,15 @@ def test_a_handover_lists_what_is_out(cast):
     assert "Not accounted for: 17058" in page(relief, "/desk/UPW/hand-over/")
     take_over(relief, signature=PASSWORD)
     assert TrainSignalRow.objects.filter(kind="still_in_force", text__contains="17058").exists()
+
+
+def test_a_train_that_is_overtaken_is_noticed_and_becomes_overdue(cast):
+    x, y = cast.x, cast.y
+    x.do("interrupt", at="08:00"), x.do("send_train", unit="17058", at="08:00")
+    x.do("send_train", unit="17060", at="08:40")
+    assert "another train before" in y.do("train_arrived", unit="17060").made["advice"]
+    assert alarms(x, "up") == ""
+    x.do("restore"), y.do("restore", still_out=["17058"])
+    assert "overdue" in alarms(x, "up") and "overdue" in alarms(y, "up")
+    y.do("train_arrived", unit="17058")
+    assert alarms(x, "up") == alarms(y, "up") == ""

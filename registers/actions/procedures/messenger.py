@@ -27,7 +27,7 @@ from registers.common.fields import (
 )
 from registers.models import MessengerAuthority
 from registers.rules import block_codes, codes, movement_codes, movements, wording
-from registers.rules.context import RuleContext
+from registers.rules.context import RuleContext, same_train
 from registers.rules.movements import MESSENGER_FORM
 from registers.rules.procedures.interruption import child_id
 from registers.rules.procedures.messenger import MessengerDetails, details
@@ -156,6 +156,8 @@ class HandedInForm(MovementForm):
 class MessengerArrivedForm(HandedInForm):
     advice = _("Type what its T/B 602 says. From now on, send nothing but this messenger.")
     passes = {"already_done"}
+    # Any of three boxes may hold the wrong train.
+    mended_in = {"train-mismatch": ""}
     usually_filled = {"waiting"}
 
     def add_fields(self) -> None:
@@ -276,6 +278,12 @@ class MessengerReturnedForm(HandedInForm):
 @action("messenger_returned")
 def messenger_returned(writer: StepWriter) -> None:
     own, granted = write_movement(writer), details(writer.input).trains
+    if unasked := [t for t in granted if not any(same_train(t, each) for each in own.trains)]:
+        writer.result_data["advice"] = _(
+            "You did not ask for: {units}. Cancel each, and send only a train that is named on "
+            "the T/F 602.",
+            units=", ".join(unasked),
+        )
     attached = f", with train {writer.cleaned_data['attached']}" * bool(
         writer.cleaned_data["attached"]
     )

@@ -138,6 +138,13 @@ def _send(writer: StepWriter, ctx: RuleContext, order: str, done: str, answering
     received = f"Received PN {writer.input.pn_received}." if writer.input.pn_received else ""
     if remark := joined([received, *gates]):
         writer.remark(remark)
+    other, heard = ctx.linked_other_end, writer.input.pn_received
+    if answering and other and heard and heard != other.last_pn_given:
+        writer.result_data["advice"] = _(
+            "The private number that you received is not the last that {there} gave. Have it "
+            "repeated, and write the right one in a note.",
+            there=ctx.layout.there,
+        )
 
 
 def _introduction(writer: StepWriter) -> str:

@@ -183,6 +183,12 @@ def train_arrived(writer: StepWriter) -> None:
             f"{came.name} will not come in. Line certified clear by {writer.input.certified_by}."
         )
     write_row(writer, came, words, f"Its authority, No. {serial}, is handed in." * bool(serial))
+    if movements.overtaken(writer.before, came.name):
+        writer.result_data["advice"] = _(
+            "{there} sent another train before this one, and its arrival is not entered. If it "
+            "has come, enter it. If not, find out where it is.",
+            there=writer.before.layout.there,
+        )
 
 
 @form_for("record_train_arrived")
@@ -215,6 +221,12 @@ class CancelTrainForm(MovementForm):
     def add_fields(self) -> None:
         self.add_unit(_("Train or messenger"), movements.out(self.ctx.line))
         own = self.movement
+        if own and own.hearsay and own.unchecked and self.ctx.linked_other_end:
+            self.advice = _(
+                "{there}'s register shows no such train. Check its number with them, and enter "
+                "the true train's arrival when it comes.",
+                there=self.there,
+            )
         detained = _("It is at this station, and shall be detained")
         if own and not own.from_here:
             detained = _(

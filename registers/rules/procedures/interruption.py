@@ -49,7 +49,7 @@ class UnsettledThere(holds.OtherEndHold):
 
     @property
     def way_out(self) -> str:
-        return _("Go through each train with them.")
+        return _("Go through each train with them. You may still have an arrival to enter.")
 
 
 def settled(ctx: RuleContext, entry: StepInput) -> Refusal | None:

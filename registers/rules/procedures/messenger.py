@@ -249,8 +249,11 @@ def reply_matches(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def grants_were_waiting(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    """Where the other end vouches for the list, a train that it misread is granted all the same."""
     own = movements.own_messenger(ctx.line)
     assert own is not None
+    if ctx.linked_other_end or (block_codes.checked(ctx) and not reply_code_fits(ctx, entry)):
+        return None
     for name in details(entry).trains:
         if not any(same_train(name, each) for each in own.trains):
             return _differs(_("You did not ask for train {train}.", train=name))
