@@ -66,9 +66,7 @@ def _unit(status: LineStatus, block: LineBlock, unit: BlockUnit) -> Item:
             steps["send_unit"] = _("Send it")
         else:
             steps["unit_arrived"] = _("Enter its arrival here")
-            steps["record_unit_arrived"] = _(
-                "Record arrival at {there}", there=ctx.layout.there
-            )
+            steps["record_unit_arrived"] = _("Record arrival at {there}", there=ctx.layout.there)
         if not unit.from_here and unit.stage == UnitStage.PERMITTED:
             steps["withdraw_unit"] = _("Withdraw its permit")
         steps["cancel_unit"] = _("It will not go")

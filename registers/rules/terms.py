@@ -136,7 +136,7 @@ FINDINGS = {
     "records-clash": "Overlapping trains, or a serial used twice",
     "passenger-on-vhf": "Passenger train on VHF",
     "voice-only": "Went voice only",
-    "too-late": "Late withdrawal or obstruction",
+    "too-late": "Late withdrawal or obstruction, or sent without leave",
     "delivered-unchecked": "Ticket delivered before its checks",
     "never-arrived": "Train did not arrive complete",
     "arrival-retracted": "Arrival entered wrongly",

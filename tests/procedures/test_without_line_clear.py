@@ -103,3 +103,14 @@ def test_a_train_that_is_overtaken_is_noticed_and_becomes_overdue(cast):
     assert "overdue" in alarms(x, "up") and "overdue" in alarms(y, "up")
     y.do("train_arrived", unit="17058")
     assert alarms(x, "up") == alarms(y, "up") == ""
+
+
+def test_the_30_minutes_and_the_restoration_follow_a_correction(cast):
+    x = cast.x
+    x.do("interrupt", at="09:00"), x.do("send_train", unit="17085", at="09:00")
+    row = str(TrainSignalRow.objects.get(kind="send_train").id)
+    x.do("correct", about=row, column="at", value="09:10", at="09:15")
+    x.do("correct", about=row, column="unit", value="17058", at="09:15")
+    x.do("send_train", unit="17060", at="09:31", expect="too-soon")
+    cast.y.do("train_arrived", unit="17058")
+    x.do("restore"), x.do("record_train_arrived", unit="17058")

@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from registers.rules import blocks, checks, code_checks, codes
+from registers.rules import blocks, checks, code_checks, codes, movements
 from registers.rules.context import NewFinding, Refusal, RuleContext, StepInput, same_train
 from registers.rules.passages import with_closed
 from registers.rules.state import (
@@ -20,6 +20,7 @@ from registers.rules.state import (
     PastTrain,
     SectionState,
     Stage,
+    UnitStage,
 )
 from registers.rules.text import gettext_noop as _
 
@@ -33,6 +34,7 @@ _LAST_TIME = {
 }
 _MESSAGES = ("suspend", "acknowledge_suspension", "record_acknowledgement", "change_means")
 _LINE_TIMES = {"resume": ("resumed_at",), "remove_obstruction": ("freed_at",)}
+_SECTION_TIMES = {"interrupt": ("interrupted_at",), "restore": ("restored_at",)}
 
 
 class WrongUnit(Struct, frozen=True):
@@ -51,6 +53,15 @@ class WrongOccurrence(Struct, frozen=True):
 def unit_has_left(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     """Refuses a new number for a unit that may still be permitted, or is known not to have left."""
     for here in map(ctx.on, ctx.layout.lines if isinstance(entry.details, WrongUnit) else ()):
+        granted = movements.named(movements.out(here.line), entry.details.name)
+        if granted and granted.interruption == entry.about and granted.stage != UnitStage.SENT:
+            return checks.out_of_order(
+                _(
+                    "{unit} has not left. A line clear for the wrong train is not corrected: "
+                    "cancel it.",
+                    unit=granted.name,
+                )
+            )
         trip = blocks.unaccounted(here.line, entry.details.name)
         if trip is None or trip.block.id != entry.about:
             continue
@@ -120,7 +131,7 @@ def _past(past: PastTrain, entry: StepInput) -> PastTrain:
 
 
 def _with_block(line: Line, entry: StepInput, mended: Callable[[Any], Any]) -> Line:
-    """The line with `mended` applied to the block that is corrected, and to each of its units."""
+    """The line with `mended` applied to the corrected block and its units, or to movements."""
 
     def mend(block: LineBlock) -> LineBlock:
         if block.id != entry.about:
@@ -128,7 +139,8 @@ def _with_block(line: Line, entry: StepInput, mended: Callable[[Any], Any]) -> L
         return replace(mended(block), units=tuple(map(mended, block.units)))
 
     held, closed = (tuple(map(mend, each)) for each in (line.blocks, line.closed_blocks))
-    return replace(line, blocks=held, closed_blocks=closed)
+    moved = (mended(each) if each.interruption == entry.about else each for each in line.movements)
+    return replace(line, blocks=held, closed_blocks=closed, movements=tuple(moved))
 
 
 def _unit(book: SectionState, entry: StepInput, wrong: WrongUnit) -> SectionState:
@@ -148,7 +160,7 @@ def _occurrence(book: SectionState, entry: StepInput, wrong: WrongOccurrence) ->
     """
 
     def mended(value: Any, *names: str) -> Any:
-        found = [name for name in names if value and getattr(value, name) == wrong.time]
+        found = [name for name in names if getattr(value, name, None) == wrong.time]
         return replace(value, **dict.fromkeys(found, entry.corrected_time)) if found else value
 
     for line in book.lines:
@@ -161,11 +173,10 @@ def _occurrence(book: SectionState, entry: StepInput, wrong: WrongOccurrence) ->
         held = (
             mended(each, "at") if each.id == entry.about else each for each in line.obstructions
         )
-        line = _with_block(
-            replace(line, obstructions=tuple(held)), entry, lambda each: mended(each, "at")
-        )
+        line = replace(line, obstructions=tuple(held))
+        line = _with_block(line, entry, lambda each: mended(each, "at", "left_at"))
         book = book.with_line(mended(line, *_LINE_TIMES.get(wrong.step, ())))
-    return mended(book, "interrupted_at") if wrong.step == "interrupt" else book
+    return mended(book, *_SECTION_TIMES.get(wrong.step, ()))
 
 
 def _with_last_pn(ctx: RuleContext, book: SectionState, entry: StepInput) -> SectionState:

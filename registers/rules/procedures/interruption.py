@@ -7,7 +7,15 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from registers.rules import checks, holds, movements, two_books
-from registers.rules.context import Refusal, RuleContext, StepInput, clock_time, first_refusal
+from registers.rules.context import (
+    Check,
+    NewFinding,
+    Refusal,
+    RuleContext,
+    StepInput,
+    clock_time,
+    first_refusal,
+)
 from registers.rules.state import End, Line, Movement, SectionState, UnitStage
 from registers.rules.text import gettext_noop as _
 
@@ -158,6 +166,18 @@ def interval_kept(ctx: RuleContext, entry: StepInput, messengers: bool) -> Refus
             other_time=clock_time(last[0] + movements.INTERVAL),
         ),
     )
+
+
+def left_unchecked(
+    ctx: RuleContext, entry: StepInput, skipped: tuple[Check, ...]
+) -> Iterator[NewFinding]:
+    if entry.already_done and (refusal := first_refusal(ctx, entry, *skipped)):
+        text = _(
+            "{unit} had already left. PLCR would have refused it: “{refusal}”",
+            unit=entry.unit,
+            refusal=refusal.message,
+        )
+        yield NewFinding("too-late", text)
 
 
 def interrupt(ctx: RuleContext, entry: StepInput) -> SectionState:

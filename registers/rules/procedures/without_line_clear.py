@@ -87,9 +87,7 @@ BEFORE_SENDING = (
 
 
 def sent_unchecked(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
-    if entry.already_done and (refusal := first_refusal(ctx, entry, *BEFORE_SENDING)):
-        left = _("{unit} had already left.", unit=entry.unit)
-        yield NewFinding("too-late", joined([left, refusal.message]))
+    return interruption.left_unchecked(ctx, entry, BEFORE_SENDING)
 
 
 def _expected(ctx: RuleContext, entry: StepInput) -> Movement | None:
