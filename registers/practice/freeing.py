@@ -1,7 +1,7 @@
 """Freeing a line of whatever a rehearsal has left on it."""
 
 from registers.practice.simulated_master import Move, afresh, enter, other_end
-from registers.rules import blocks
+from registers.rules import blocks, movements
 from registers.rules.block_kinds import KINDS
 from registers.rules.context import RuleContext
 from registers.rules.state import IN_SECTION, End, Line, Stage, UnitStage
@@ -12,19 +12,36 @@ STOPPED = "Practice stopped"
 MOST_TURNS = 40
 
 
-def free(snapshot: LineSnapshot) -> None:
+def free(snapshot: LineSnapshot, whole_section: bool) -> None:
     """A train or unit that has left comes in, any other is cancelled, and each block is cleared.
 
-    An obstruction stays, and so does a caution.
+    Communication is restored, and a caution stays. So does an obstruction, unless the rehearsal
+    had the whole section: then each is removed, and single line working ends.
     """
     ends = (snapshot, other_end(snapshot))
+    for end in map(afresh, ends):
+        if end.ctx.book.interrupted:
+            enter(end, "restore")
+    for name in snapshot.ctx.layout.lines if whole_section else (snapshot.line,):
+        on_line = [afresh(end.on(name)) for end in ends]
+        _free_line(on_line)
+        for end in map(afresh, on_line if whole_section else ()):
+            if end.ctx.line.obstructions:
+                enter(end, "remove_obstruction", reason=STOPPED)
+    for end in map(afresh, ends if whole_section else ()):
+        if end.ctx.book.single_line:
+            enter(end, "end_single_line")
+
+
+def _free_line(ends: list[LineSnapshot]) -> None:
     left = any(_has_left(end.ctx) for end in ends)
     idle = 0
     for turn in range(MOST_TURNS):
         end = afresh(ends[turn % 2])
         ctx = end.ctx
         far = ctx.stored_other_line or Line(end.line)
-        move = _of_units(ctx, far) or _of_train(ctx, left) or _of_blocks(ctx, far)
+        move = _of_movements(ctx.line, far) or _of_units(ctx, far)
+        move = move or _of_train(ctx, left) or _of_blocks(ctx, far)
         idle = 0 if move else idle + 1
         if move:
             enter(end, move.step, reason=STOPPED, **move.given)
@@ -54,6 +71,22 @@ def _of_train(ctx: RuleContext, left: bool) -> Move | None:
     if passage.stage == Stage.WITHDRAWN:
         return None if ctx.matching_passage else Move("record_detained")
     return Move("cancel_reply")
+
+
+def _of_movements(line: Line, far: Line) -> Move | None:
+    for each in movements.out(line):
+        theirs, named = movements.counterpart(each, far), {"unit": each.name}
+        if movements.came_in_there(each, far):
+            return Move("record_train_arrived", named)
+        if theirs and theirs.kind == movements.RETURN and theirs.left_at:
+            return Move("messenger_returned", {"granted": list(theirs.trains)})
+        if not each.from_here:
+            return Move("train_arrived" if theirs and theirs.left_at else "cancel_train", named)
+    for theirs in movements.out(far):
+        if theirs.left_at and movements.counterpart(theirs, line) is None:
+            step = "messenger_arrived" if theirs.kind == movements.MESSENGER else "train_arrived"
+            return Move(step, {"unit": theirs.name, "waiting": list(theirs.trains)})
+    return None
 
 
 def _of_units(ctx: RuleContext, far: Line) -> Move | None:

@@ -7,7 +7,7 @@ from registers.desk.line_status import LineStatus
 from registers.models import Staff
 from registers.practice.scenarios.base import Scenario
 from registers.practice.simulated_master import CannotPlay, afresh, enter, other_end
-from registers.rules import terms
+from registers.rules import movements, terms
 from registers.rules.next_step import next_step
 from registers.state.snapshots import LineSnapshot
 
@@ -18,6 +18,10 @@ ROUNDS = 4
 
 def runs_that_way(snapshot: LineSnapshot, scenario: type[Scenario]) -> bool:
     ctx = snapshot.ctx
+    if scenario.section == "single":
+        return movements.two_way(ctx)
+    if scenario.section == "double":
+        return snapshot.line == ctx.layout.sends
     return (ctx.sends_on(snapshot.line) or not scenario.sends) and (
         ctx.receives_on(snapshot.line) or not scenario.receives
     )
@@ -41,13 +45,28 @@ def obstacle(snapshot: LineSnapshot, staff: Staff | None = None) -> str:
     return ""
 
 
+def hindrance(snapshot: LineSnapshot, staff: Staff, scenario: type[Scenario]) -> str:
+    """Why this scenario cannot be rehearsed on this line now, if that is so."""
+    ctx = snapshot.ctx
+    if why := obstacle(snapshot, staff):
+        return why
+    if not runs_that_way(snapshot, scenario):
+        if scenario.section:
+            return f"It needs a {scenario.section} line on which you send trains."
+        return f"Trains do not run that way on the {ctx.line_words}."
+    for other in map(snapshot.on, ctx.layout.lines if scenario.section else ()):
+        if why := obstacle(other, staff):
+            return f"It needs the {other.ctx.line_words} too. {why}"
+    if scenario.too_soon(snapshot):
+        return "This section was in use lately, so the 30 minutes would keep you waiting."
+    return ""
+
+
 @transaction.atomic
 def make_ready(snapshot: LineSnapshot, staff: Staff, scenario: type[Scenario]) -> None:
     """Leaves the line on paper if the scenario needs that, with its messages exchanged."""
-    if why := obstacle(snapshot, staff):
+    if why := hindrance(snapshot, staff, scenario):
         raise CannotPlay(why)
-    if not runs_that_way(snapshot, scenario):
-        raise CannotPlay(f"Trains do not run that way on the {snapshot.ctx.line_words}.")
     theirs = other_end(snapshot)
     if scenario.on_paper and not (snapshot.ctx.on_paper and theirs.ctx.on_paper):
         _exchange_messages(snapshot, theirs)

@@ -10,7 +10,12 @@ from registers.practice.simulated_master import CannotPlay
 from registers.state import snapshots
 from registers.state.snapshots import LineSnapshot
 
-STATIONS = {"UPW": "Uppalavai", "KMC": "Kamareddi"}
+# By the kind of section.
+STATIONS = {
+    "single": {"UPW": "Uppalavai", "KMC": "Kamareddi"},
+    "double": {"GNP": "Ghanpur", "IPG": "Ippuguda"},
+}
+INSTRUMENTS = {"single": "daido", "double": "double_line"}
 # Anyone who can reach a training installation can ask for one.
 MOST_DESKS = 500
 
@@ -22,20 +27,25 @@ def line_of(staff: object) -> LineSnapshot | None:
 
 
 @transaction.atomic
-def make() -> Staff:
+def make(lines: str) -> Staff:
     """Adds a learner's two stations, and returns his SM, who is on duty at the sending end."""
+    names = STATIONS[lines]
     with changes.changing("add_practice_desk") as writer:
         number = Staff.objects.filter(username__startswith=LEARNER).count() // 2 + 1
-        while Station.objects.filter(code__in=[f"{code}{number}" for code in STATIONS]).exists():
+        while Station.objects.filter(code__in=[f"{code}{number}" for code in names]).exists():
             number += 1
         if number > MOST_DESKS:
             raise CannotPlay("Every practice desk is taken. Start the training server afresh.")
         here, there = (
             changes.add_station(writer, code=f"{code}{number}", name=name, kept_here=True)
-            for code, name in STATIONS.items()
+            for code, name in names.items()
         )
         section = Section(
-            up_from=here, up_to=there, lines="single", instrument="daido", running_minutes=10
+            up_from=here,
+            up_to=there,
+            lines=lines,
+            instrument=INSTRUMENTS[lines],
+            running_minutes=10,
         )
         starter = {"kind": "starter", "number": "S3", "points": "11", "gates": ""}
         advanced = {"kind": "advanced_starter", "number": "S6", "points": "", "gates": ""}

@@ -31,6 +31,12 @@ def begin(snapshot: LineSnapshot, staff: Staff, name: str) -> Rehearsal:
         first_sequence=snapshot.journal.sequence,
         closed_before=before.closed.id if before.closed else "",
         blocks_before=[block.id for block in before.closed_blocks],
+        movements_before=[
+            each.id
+            for end in (snapshot, simulated_master.other_end(snapshot))
+            for held in end.ctx.lines
+            for each in held.movements
+        ],
     )
     scenarios.as_it_stands(rehearsal).set_scene()
     go_on(rehearsal)
@@ -65,8 +71,9 @@ def go_on(rehearsal: Rehearsal, rung: bool = False) -> None:
         move = scenario.next_entry()
         if move is None:
             return None
+        theirs = scenario.theirs.on(move.line or rehearsal.line)
         try:
-            simulated_master.enter(scenario.theirs, move.step, **move.given)
+            simulated_master.enter(theirs, move.step, **move.given)
         except CannotPlay as why:
             rehearsal.hitch = str(why)
             return None
@@ -79,4 +86,4 @@ def end(rehearsal: Rehearsal, verdict: str) -> None:
     rehearsal.last_sequence = ours.journal.sequence
     # He can always stop. Whatever still holds the line is named on the page that follows.
     with suppress(CannotPlay):
-        freeing.free(ours)
+        freeing.free(ours, whole_section=bool(scenarios.SCENARIOS[rehearsal.name].section))

@@ -25,11 +25,19 @@ class Panel:
 
     @cached_property
     def ours(self) -> LineStatus:
-        return LineStatus(self.scenario.ours)
+        """The line that the task is on."""
+        return LineStatus(self.scenario.ours.on(self.scenario.task_line() or self.rehearsal.line))
 
     @cached_property
     def theirs(self) -> LineStatus:
-        return LineStatus(self.scenario.theirs)
+        return LineStatus(self.scenario.theirs.on(self.ours.snapshot.line))
+
+    @property
+    def desks(self) -> list[str]:
+        """The addresses of the desks at which the task can be done."""
+        ours = self.scenario.ours
+        lines = filter(None, [self.scenario.task_line()])
+        return [LineStatus(ours.on(name)).url for name in [*lines] or ours.ctx.layout.lines]
 
     @property
     def task(self) -> str:
@@ -45,6 +53,8 @@ class Panel:
 
     @property
     def heard(self) -> list[str]:
+        if not self.scenario.can_speak():
+            return []
         line = self.theirs.ctx.line
         return [*(speech.aloud(each, line) for each in self._said()), *self.scenario.news()]
 

@@ -13,6 +13,13 @@ from registers.state.snapshots import LineSnapshot
 KEY = "rehearsal"
 
 
+class Paper(msgspec.Struct):
+    """A form that the other end wrote, with each blank and its words."""
+
+    form: str
+    blanks: list[tuple[str, str]]
+
+
 class Rehearsal(msgspec.Struct):
     """A new field needs a default, so that an older session still loads."""
 
@@ -23,10 +30,17 @@ class Rehearsal(msgspec.Struct):
     # His register's journal, and its last closed passage, as they stood at the start.
     first_sequence: int
     closed_before: str
-    # The blocks that had already ended.
+    # The blocks that had already ended, and what had run in an earlier interruption.
     blocks_before: list[str] = []
+    movements_before: list[str] = []
     # Whether the scenario's surprise has come, such as the engine's failure.
     turned: bool = False
+    # The points of a longer story that he has passed.
+    passed: set[str] = set()
+    # For each of the scenario's lessons that he has met, whether he did right.
+    marks: dict[str, bool] = {}
+    # What each crew from the other end carries, by the number of its train or engine.
+    papers: dict[str, list[Paper]] = {}
     # Why the other end's last entry was refused.
     hitch: str = ""
     ended: datetime | None = None

@@ -21,6 +21,8 @@ class Move(NamedTuple):
 
     step: str
     given: Mapping[str, Any] = {}
+    # Empty for the rehearsal's own line.
+    line: str = ""
 
 
 class CannotPlay(Exception):
@@ -78,6 +80,11 @@ def _usual(snapshot: LineSnapshot, action: str) -> dict[str, Any]:
         return {"cause": sent.cause, "means": sent.means, "lines": lines}
     if action in ("grant_block", "permit_unit", "unit_arrived"):
         return {"pn": _next_on_sheet(snapshot)}
+    if action in ("work_single_line", "end_single_line", "restore"):
+        return {"pn": _next_on_sheet(snapshot), "pn_received": None, "certified_by": ENGINEER}
+    if action in ("send_train", "return_messenger"):
+        serial = f"{snapshot.journal.sequence + 1:04d}"
+        return {"pn": _next_on_sheet(snapshot), "printed_serial": serial, "reply_serial": serial}
     if action == "clear_block":
         return {"certified_by": ENGINEER, "pn_received": None}
     if action == "cancel_inquiry":

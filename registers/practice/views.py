@@ -16,6 +16,7 @@ from registers.accounts.once import once
 from registers.desk.line_status import LineStatus
 from registers.models import Entry, Role, Staff
 from registers.practice import line, own_desk, play, simulated_master
+from registers.practice.prompts import Panel
 from registers.practice.rehearsal import latest, running
 from registers.practice.scenarios import SCENARIOS
 from registers.rules.steps import STEPS
@@ -24,6 +25,8 @@ from registers.state.snapshots import LineSnapshot
 
 for_station_masters = allow(Role.STATION_MASTER)
 STOPPED = "You stopped before the end."
+# Those that a new desk is made for. The rest are then a choice at that desk.
+ANYWHERE = ("send", *(name for name, each in SCENARIOS.items() if each.section))
 
 
 def in_training(view: View) -> View:
@@ -41,29 +44,41 @@ def _own_lines(staff: Staff) -> list[LineSnapshot]:
     return snapshots.read_all(registers) if registers else []
 
 
-def _choices(request: SignedIn) -> list[dict[str, Any]]:
+def _choice(request: SignedIn, snapshot: LineSnapshot) -> dict[str, Any]:
     rehearsal = running(request)
-    in_use = rehearsal and (rehearsal.register, rehearsal.line)
-    choices = [
-        {
-            "status": LineStatus(snapshot),
-            # Starting another frees the line of the one in hand.
-            "obstacle": ""
-            if (str(snapshot.register.id), snapshot.line) == in_use
-            else line.obstacle(snapshot, request.user),
-            "scenarios": {
-                name: each for name, each in SCENARIOS.items() if line.runs_that_way(snapshot, each)
-            },
-        }
-        for snapshot in _own_lines(request.user)
-    ]
-    return sorted(choices, key=lambda each: bool(each["obstacle"]))
+    # Starting another frees the lines of the one in hand.
+    in_hand = (
+        rehearsal is not None
+        and rehearsal.register == str(snapshot.register.id)
+        and (rehearsal.line == snapshot.line or bool(SCENARIOS[rehearsal.name].section))
+    )
+    return {
+        "status": LineStatus(snapshot),
+        "obstacle": "" if in_hand else line.obstacle(snapshot, request.user),
+        "scenarios": {
+            name: each
+            for name, each in SCENARIOS.items()
+            if line.runs_that_way(snapshot, each)
+            and not (each.section and line.hindrance(snapshot, request.user, each))
+        },
+    }
+
+
+def _choices(request: SignedIn) -> dict[str, Any]:
+    choices = [_choice(request, snapshot) for snapshot in _own_lines(request.user)]
+    here = {name for choice in choices for name in choice["scenarios"]}
+    return {
+        "choices": sorted(choices, key=lambda each: bool(each["obstacle"])),
+        "elsewhere": {
+            name: each for name, each in SCENARIOS.items() if each.section and name not in here
+        },
+    }
 
 
 @for_station_masters
 @in_training
 def choose(request: SignedIn) -> HttpResponse:
-    return render(request, "practice/choose.html", {"choices": _choices(request)})
+    return render(request, "practice/choose.html", _choices(request))
 
 
 def _stop(request: HttpRequest) -> None:
@@ -103,27 +118,35 @@ def start(request: SignedIn) -> HttpResponse:
 @in_training
 @require_POST
 def start_anywhere(request: HttpRequest) -> HttpResponse:
-    """Starts a rehearsal at a desk that nobody else has: the one he had, while its line is free."""
+    """Starts a rehearsal at a desk that nobody else has: the one he had, while that will do."""
+    name = request.POST.get("scenario", "send")
+    if name not in ANYWHERE:
+        messages.warning(request, "There is no such practice.")
+        return redirect("training")
     _stop(request)
+    scenario = SCENARIOS[name]
     staff, snapshot = request.user, own_desk.line_of(request.user)
-    if not isinstance(staff, Staff) or snapshot is None or line.obstacle(snapshot, staff):
+    if (
+        not isinstance(staff, Staff)
+        or snapshot is None
+        or line.hindrance(snapshot, staff, scenario)
+    ):
         try:
-            staff = own_desk.make()
+            staff = own_desk.make(scenario.section or "single")
         except simulated_master.CannotPlay as why:
             messages.warning(request, str(why))
             return redirect("training")
         login(request, staff, backend=settings.AUTHENTICATION_BACKENDS[-1])
-    return _start(request, staff, _own_lines(staff)[0], "send")
+    return _start(request, staff, _own_lines(staff)[0], name)
 
 
 @for_station_masters
 @in_training
 @require_POST
 def ring_again(request: SignedIn) -> HttpResponse:
+    result = play.answer(request, rung=True)
     rehearsal = running(request)
-    if rehearsal is None:
-        return redirect("practice")
-    return redirect(play.answer(request, rung=True) or LineStatus(rehearsal.ours()).url)
+    return redirect(Panel(rehearsal).ours.url if rehearsal else result or "practice")
 
 
 @for_station_masters
@@ -150,12 +173,18 @@ def result(request: SignedIn) -> HttpResponse:
     minutes, seconds = divmod(
         max(0, round((rehearsal.ended - rehearsal.began).total_seconds())), 60
     )
+    scenario = SCENARIOS[rehearsal.name]
     context = {
         "rehearsal": rehearsal,
-        "scenario": SCENARIOS[rehearsal.name],
+        "scenario": scenario,
+        "marks": [
+            (right, lesson.right if right else lesson.wrong)
+            for name, lesson in scenario.lessons.items()
+            if (right := rehearsal.marks.get(name)) is not None
+        ],
         "status": LineStatus(rehearsal.ours()),
         "time": f"{minutes} min {seconds} s" if minutes else f"{seconds} s",
         "refusals": [_refusal(entry) for entry in rehearsal.refusals()],
-        "choices": _choices(request),
+        **_choices(request),
     }
     return render(request, "practice/result.html", context)

@@ -4,7 +4,10 @@ from registers.practice.rehearsal import Rehearsal
 from registers.practice.scenarios import trains
 from registers.practice.scenarios.base import Scenario
 from registers.practice.scenarios.line_block import LineBlockWork
+from registers.practice.scenarios.messenger import Messenger
 from registers.practice.scenarios.relief import Relief
+from registers.practice.scenarios.single_line import SingleLineWorking
+from registers.practice.scenarios.without_line_clear import DoubleLineInterruption
 
 SCENARIOS: dict[str, type[Scenario]] = {
     "send": trains.Send,
@@ -15,6 +18,9 @@ SCENARIOS: dict[str, type[Scenario]] = {
     "counter-inquiry": trains.CounterInquiry,
     "line-block": LineBlockWork,
     "relief": Relief,
+    "single-line-working": SingleLineWorking,
+    "interruption-double": DoubleLineInterruption,
+    "interruption-single": Messenger,
 }
 
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
-from registers.practice.rehearsal import Rehearsal
+from registers.practice.rehearsal import Paper, Rehearsal
 from registers.practice.simulated_master import Move, other_end
 from registers.rules import blocks
 from registers.rules.block_holds import named
@@ -14,6 +14,13 @@ from registers.state.snapshots import LineSnapshot
 
 TRAIN = "17058"
 NOT_PERMITTED = "The controller has not permitted it"
+
+
+class Lesson(NamedTuple):
+    """What the result says of one point, if he did right and if he did wrong."""
+
+    right: str
+    wrong: str
 
 
 @dataclass
@@ -26,6 +33,9 @@ class Scenario:
     sends: ClassVar[bool] = False
     receives: ClassVar[bool] = False
     on_paper: ClassVar[bool] = True
+    # The kind of section that it needs, "single" or "double". It then takes up every line.
+    section: ClassVar[str] = ""
+    lessons: ClassVar[dict[str, Lesson]] = {}
     # The other end's number comes through wrongly, until an entry has met this refusal.
     misheard_until: ClassVar[str] = ""
     # The only kind of block that the other end grants, and the only unit that it sends.
@@ -36,8 +46,13 @@ class Scenario:
 
     rehearsal: Rehearsal
     ours: LineSnapshot
-    # Whether he has just pressed the button that rings the other end.
+    # Whether he has just pressed the panel's button, to ring the other end or to wait.
     rung: bool = False
+
+    @classmethod
+    def too_soon(cls, ours: LineSnapshot) -> bool:
+        """Whether the section was in use so lately that the rules would keep him waiting."""
+        return False
 
     @property
     def ctx(self) -> RuleContext:
@@ -64,6 +79,21 @@ class Scenario:
     def task(self) -> str:
         raise NotImplementedError
 
+    def task_line(self) -> str:
+        """The line on whose desk the task is done, or "" if any of the section's will do."""
+        return self.ours.line
+
+    def waiting(self) -> str:
+        """The words of a button, while the right thing may be to enter nothing."""
+        return ""
+
+    def handed_in(self) -> list[Paper]:
+        """The papers of the crew that has just come in."""
+        return []
+
+    def can_speak(self) -> bool:
+        return True
+
     def verdict(self) -> str:
         """How it ended, or "" while it goes on."""
         raise NotImplementedError
@@ -87,9 +117,13 @@ class Scenario:
             return move
         if not (turn.step and turn.due):
             return None
+        his = self.ctx.line.passage
+        if turn.step == "receive" and not (his and his.pn):
+            # On the instrument, that step is due before he has given line clear.
+            return None
         if turn.about:
             return Move(turn.step, {"about": turn.about, "unit": turn.unit or self._unit_to_go()})
-        return Move(turn.step)
+        return Move(turn.step, {"unit": turn.unit} if turn.unit else {})
 
     def _unit_to_go(self) -> str:
         """The desk names no unit before its permit has been heard."""
