@@ -51,7 +51,7 @@ def test_he_rehearses_a_misheard_number_alone(make_cast, seat):
 @pytest.mark.slow
 def test_he_rehearses_a_line_block_alone(make_cast, seat):
     sm = seat(make_cast(training=True).x, "/practice/").press("A line block")
-    sm.page.get_by_text("What needs the line?", exact=True).click()
+    sm.page.locator("summary", has_text="What needs the line?").click()
     work = {"purpose": "Repairs", "place": "km 212/4", "in_charge": "Sample Engineer"}
     until = sm.page.locator("#task").inner_text().split("until ")[1][:5]
     sm.follow("Line block").submit("Ask for a block", until=until, **work)

@@ -83,6 +83,9 @@ def test_the_other_end_follows_what_it_did_not_expect(sm, scenario, step, surpri
     assert sm.response.status_code == 200
     if scenario == "send" and surprise == "obstruct":
         sm.do("remove_obstruction")
+    if surprise == "interrupt":
+        assert "Enter that communication is restored" in sm.task
+        sm.do("restore")
     assert "Done. Train 17058 has arrived" in sm.follow_the_desk().sees
 
 

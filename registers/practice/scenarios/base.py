@@ -13,6 +13,7 @@ from registers.rules.next_step import NextStep, next_step
 from registers.state.snapshots import LineSnapshot
 
 TRAIN = "17058"
+RESTORE = "The telephone works. Enter that communication is restored."
 NOT_PERMITTED = "The controller has not permitted it"
 
 
@@ -100,6 +101,9 @@ class Scenario:
 
     def detour(self) -> str:
         """What he must undo before he can go on with the task."""
+        return RESTORE if self.ctx.book.interrupted else self.stray_block()
+
+    def stray_block(self) -> str:
         for block in self.ctx.line.blocks:
             if block.kind != self.block_kind:
                 way_out = "End it" if block.granted else "Give it up"

@@ -38,7 +38,7 @@ class LostLine(Scenario):
     def cue(self) -> Cue:
         for each in self._each_line():
             ctx = each.ctx
-            if detour := each.detour():
+            if detour := each.stray_block():
                 return Cue(detour, ctx.line_name)
             if ctx.line.obstructions and not self.may_be_obstructed(ctx.line_name):
                 task = f"The {ctx.line_words} is found clear. Remove its obstruction, and no other."

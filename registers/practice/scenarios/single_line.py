@@ -1,6 +1,6 @@
 """Single line working on a double line, with a train each way."""
 
-from registers.practice.scenarios.base import TRAIN, Lesson
+from registers.practice.scenarios.base import RESTORE, TRAIN, Lesson
 from registers.practice.scenarios.lost_line import Cue, LostLine
 from registers.practice.scenarios.under_block import WHERE_TO_ASK
 from registers.practice.simulated_master import ENGINEER, Move
@@ -72,7 +72,7 @@ class SingleLineWorking(LostLine):
     def story(self) -> Cue:
         passed = self.rehearsal.passed
         if self.ctx.book.interrupted:
-            return Cue("The telephone works. Enter that communication is restored.")
+            return Cue(RESTORE)
         if self.in_use.way is None:
             return self._beginning()
         if SENT not in passed:

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from registers.practice.scenarios.base import Scenario
+from registers.practice.scenarios.base import RESTORE, Scenario
 from registers.practice.simulated_master import Move
 from registers.rules import blocks, cautions
 from registers.rules.block_kinds import KINDS
@@ -91,7 +91,7 @@ class UnderBlock(Scenario):
     def detour(self) -> str:
         turn = next_step(self.ctx)
         if self.ctx.book.interrupted:
-            return "The telephone works. Enter that communication is restored."
+            return RESTORE
         if self.ctx.line.obstructions:
             return "This practice has no obstruction. Remove it, under “More for this section”."
         if turn.step == "cancel_unit":
