@@ -6,7 +6,7 @@ from datetime import timedelta
 from registers.desk.in_force import Item, link
 from registers.desk.line_status import LineStatus
 from registers.desk.to_write import ToWrite
-from registers.rules import interruption_words, movement_codes, movements, wording
+from registers.rules import interruption_words, movement_codes, movements, times, wording
 from registers.rules.block_kinds import UNIT_KINDS
 from registers.rules.context import RuleContext, clock_time
 from registers.rules.movements import MESSENGER, RETURN, TRAIN
@@ -41,7 +41,7 @@ def not_yet(ctx: RuleContext) -> Iterator[str]:
         if movements.two_way(ctx) and not granted:
             yield _("Send no train until a messenger has been to {there} and back.", there=there)
         if until := movements.wait_until(ctx, messengers=not granted):
-            minutes = -((ctx.now - until) // timedelta(minutes=1))
+            minutes = max(1, (until - times.booked(ctx.now)) // timedelta(minutes=1))
             yield _(
                 "Send nothing until {time}: {minutes} min to go.",
                 time=clock_time(until),

@@ -94,11 +94,12 @@ def coming(ctx: RuleContext) -> list[Movement]:
     """What a linked other end has sent, and this book does not show as having come in."""
     far = ctx.linked_other_line
     sent = (each for each in (out(far) if far else ()) if each.from_here and each.left_at)
-    return [
-        theirs
-        for theirs in sent
-        if (ours := counterpart(theirs, ctx.line)) is None or ours.stage != UnitStage.ARRIVED
-    ]
+    return [theirs for theirs in sent if not _had_in(theirs, counterpart(theirs, ctx.line))]
+
+
+def _had_in(theirs: Movement, ours: Movement | None) -> bool:
+    sent_back = ours is not None and ours.kind == RETURN and ours.answers == theirs.id
+    return sent_back or (ours is not None and ours.stage == UnitStage.ARRIVED)
 
 
 def overtaken(ctx: RuleContext, name: str) -> bool:

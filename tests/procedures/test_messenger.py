@@ -268,3 +268,10 @@ def test_a_linked_desk_expects_the_messenger_that_is_coming_and_says_nothing(cas
     cast.x.do("send_messenger", unit="LE1", pn=61, waiting=TRAINS)
     shown = cast.y.client.get(Y_DESK).context
     assert (shown["status"].next_step.step, shown["to_say"]) == ("messenger_arrived", [])
+
+
+def test_a_messenger_that_was_sent_back_is_not_entered_as_arriving_again(ends):
+    x, y = ends
+    out(x, y), y.do("return_messenger", pn=71, granted=TRAINS)
+    y.do("messenger_arrived", unit="LE1", pn=61, waiting=TRAINS, expect="other-end")
+    x.do("messenger_returned", pn=71, granted=TRAINS)
