@@ -54,7 +54,8 @@ def refused(data, why, **more):
 
 
 def trains():
-    return sorted(TrainSignalRow.objects.filter(kind="train").values_list("train", flat=True))
+    rows = TrainSignalRow.objects.filter(kind="train", register__station__code__in=["UPW", "KMC"])
+    return sorted(rows.values_list("train", flat=True))
 
 
 def write(master, model, **columns):

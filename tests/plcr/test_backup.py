@@ -191,11 +191,11 @@ def test_a_backup_taken_during_writes_crosses_databases_whole(backup, other_data
 
 @pytest.mark.slow
 @pytest.mark.postgres
-def test_a_backup_from_before_an_upgrade_is_migrated(original, other_database, tmp_path):
-    old, file = shutil.copytree(original, tmp_path / "old"), tmp_path / "file"
-    plcr(old, "migrate", "registers", "0002")
+def test_a_backup_from_before_an_upgrade_is_migrated(other_database, tmp_path):
+    old, file = tmp_path / "old", tmp_path / "file"
+    shutil.unpack_archive(ROOT / "tests/releases/1.0/home.zip", old)
     plcr(old, "backup", file)
-    assert "tables/registers.hold.jsonl" not in members(file)
+    assert "tables/registers.block.jsonl" not in members(file)
     assert "books verify" in plcr(tmp_path / "new", "restore", file, url=other_database).stdout
 
 

@@ -12,6 +12,7 @@ def test_the_recovery_form_offers_no_serial_so_enter_alone_recovers_nothing(cast
     result = cast.x.send("recover", {**form.initial_data(), "nothing_out": "on"})
     # Release 1.0 had no other books, and what it posted is still accepted.
     optional = {"last_caution_order", "last_signal_authority"}
+    optional |= {"last_messenger_authority", "last_single_line_authority"}
     assert set(result.form.errors) == set(form.known) - optional >= {"last_inquiry", "last_ticket"}
 
 
