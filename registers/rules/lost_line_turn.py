@@ -19,7 +19,10 @@ def of_single_line(ctx: RuleContext) -> NextStep | None:
     if ctx.line_name not in tuple(Direction):
         return None
     if ours and (ours.id == other.ended_single_line or (theirs and theirs.line != ours.line)):
-        return NextStep("end_single_line")
+        held = single_line.lines_free(ctx, StepInput(id="", at=ctx.now))
+        return None if held else NextStep("end_single_line")
+    if holds.holds(ctx.on(working.line), holds.ObstructedHold):
+        return None
     ahead_there = theirs and (
         theirs.spells >= ours.spells if ours else theirs.id != ctx.book.ended_single_line
     )
@@ -47,7 +50,7 @@ def _in_interruption(ctx: RuleContext) -> NextStep | None:
     for paper in line.papers:
         if (sent := movements.named(movements.out(line), paper.train)) and sent.left_at:
             return NextStep("deliver_papers", unit=paper.train)
-    if own and movements.visitor(line):
+    if own and movements.visitor(line) and not movements.counterpart(own, ctx.linked_other_line):
         return NextStep("cancel_train", unit=own.name)
     if own:
         return NextStep("messenger_returned", due=False)
@@ -102,7 +105,7 @@ def _afterwards(ctx: RuleContext) -> NextStep | None:
     turns = [_to_settle(ctx, each) for each in movements.out(ctx.line)]
     for theirs in movements.coming(ctx):
         step = "messenger_arrived" if theirs.kind == MESSENGER else "train_arrived"
-        if movements.counterpart(theirs, ctx.line) is None:
+        if movements.counterpart(theirs, ctx.line) not in movements.out(ctx.line):
             turns.append(NextStep(step, due=False))
     if not turns and holds.holds(ctx, interruption.UnsettledThere):
         return wait(_("Waiting for {there} to account for its trains.", there=ctx.layout.there))

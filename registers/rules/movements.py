@@ -73,14 +73,20 @@ def cancellations_to_tell(line: Line) -> list[Movement]:
 
 
 def counterpart(ours: Movement, far: Line | None) -> Movement | None:
-    """The other end's latest record of this movement."""
-    found = list(reversed(far.movements)) if far else []
+    """The other end's latest record of this movement.
+
+    A messenger whose way back is cancelled still stands where it came in.
+    """
+    known = reversed(far.movements) if far else ()
+    found = [each for each in known if (each.kind, each.stage) != (RETURN, UnitStage.CANCELLED)]
     for theirs in found:
         if ours.id == theirs.answers or ours.answers == theirs.id:
             return theirs
     for theirs in found:
         opposite = ours.from_here != theirs.from_here or RETURN in (ours.kind, theirs.kind)
-        if (ours.unchecked or theirs.unchecked) and opposite and same_train(ours.name, theirs.name):
+        # One that is tied to another trip is not this one, whatever its name.
+        loose = any(each.unchecked and not each.answers for each in (ours, theirs))
+        if loose and opposite and same_train(ours.name, theirs.name):
             return theirs
     return None
 
@@ -187,11 +193,7 @@ def learning_of_it(ctx: RuleContext) -> RuleContext:
 
 def still_wanted(ctx: RuleContext, line: Line) -> tuple[Movement, ...]:
     """Those that must be remembered once ordinary trains run again."""
-    if ctx.book.interrupted:
+    if ctx.book.interrupted or out(line):
         return line.movements
     far = ctx.stored_other_line
-    return tuple(
-        each
-        for each in line.movements
-        if each in out(line) or (far and counterpart(each, far) in out(far))
-    )
+    return tuple(each for each in line.movements if far and counterpart(each, far) in out(far))

@@ -124,12 +124,13 @@ def _idle(ctx: RuleContext) -> NextStep:
     theirs = ctx.their_passage
     if ctx.linked_other_line and ctx.linked_other_line.recovering and ctx.on_paper:
         return wait(_("Waiting for {there} to recover its register.", there=ctx.layout.there))
-    if not (ctx.book.interrupted or theirs) and (turn := lost_line_turn.of_single_line(ctx)):
+    cut_off = holds.holds(ctx, holds.Interruption)
+    if not (cut_off or theirs) and (turn := lost_line_turn.of_single_line(ctx)):
         return turn
     for hold in holds.holds(ctx):
         if hold.ours and hold.lifted_by:
             return NextStep(hold.lifted_by, due=False)
-    if holds.holds(ctx, holds.Interruption):
+    if cut_off:
         return lost_line_turn.of_their_interruption(ctx)
     if theirs:
         answered = ctx.line.answered is not None and ctx.line.answered.answers == theirs.id
@@ -218,4 +219,6 @@ def next_step(ctx: RuleContext) -> NextStep:
     turn = _at_x(ctx) if passage.end == End.X else _at_y(ctx)
     if of_blocks and of_blocks.step and (not turn.step or of_blocks.due):
         return turn if turn.step in ("cancel_inquiry", "cancel_reply") else of_blocks
-    return turn if turn.step else _owed(ctx) or turn
+    if turn.step:
+        return turn
+    return _owed(ctx) or (cut_off if cut_off and cut_off.step else turn)

@@ -1,5 +1,7 @@
 """Short ways to put a block in force, and to take a unit through it."""
 
+from registers.rules.next_step import next_step
+
 CERTIFIER = "Sample Engineer"
 
 
@@ -28,3 +30,7 @@ def clear(*ends, **given):
 
 def findings(result):
     return result.made.get("findings", [])
+
+
+def step_due(master, line=None):
+    return next_step(master.snapshot(line).ctx).step

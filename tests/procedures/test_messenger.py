@@ -12,7 +12,7 @@ from tests.audit.full_books import problems, set_raw
 from tests.cast import moment, pair
 from tests.declared import Declared
 from tests.pages import X_DESK, Y_DESK, page, pdf_pages
-from tests.procedures.blocks import findings
+from tests.procedures.blocks import findings, step_due
 
 pytestmark = pytest.mark.usefixtures("at_ten")
 TRAINS = ["17058", "17060"]
@@ -218,6 +218,69 @@ def test_a_messenger_with_a_paper_that_cannot_be_checked_is_still_entered(cast):
     cast.y.do("messenger_arrived", unit="LE1", pn=61, expect="other-end")
     entered = cast.y.do("messenger_arrived", unit="LE1", pn=61, already_done=True)
     assert findings(entered) == ["books-disagree"]
+
+
+def test_a_messenger_is_not_entered_as_a_train(ends):
+    x, y = ends
+    x.do("send_messenger", unit="LE1", pn=61)
+    y.do("train_arrived", unit="LE1", expect="out-of-order")
+    y.do("messenger_arrived", unit="LE1", pn=61)
+
+
+def test_a_messengers_authority_is_not_spoiled_without_cancelling_it(ends):
+    x, _ = ends
+    x.do("send_messenger", unit="LE1", pn=61)
+    paper = str(MessengerAuthority.objects.get().id)
+    x.do("spoil_paper", about=paper, ticket_recovered=True, expect="out-of-order")
+
+
+def test_on_voice_only_a_train_that_was_asked_for_is_entered_as_granted(make_cast):
+    x = make_cast(voice_only=True).x
+    x.do("interrupt"), x.do("send_messenger", unit="LE1", pn=61, waiting=TRAINS[:1])
+    x.do("messenger_returned", pn=71, granted=TRAINS[1:], expect="train-mismatch")
+
+
+def test_a_messenger_that_has_not_started_back_is_cancelled_and_sent_afresh(ends):
+    x, y = ends
+    out(x, y), y.do("return_messenger", pn=71, granted=TRAINS)
+    y.do("cancel_train", unit="LE1", ticket_recovered=True)
+    x.do("cancel_train", unit="LE1", ticket_recovered=True, expect="other-end")
+    back(x, y, pn=72)
+    x.do("send_train", unit="17058")
+
+
+def test_a_messenger_that_is_kept_there_at_the_restoration_is_accounted_for(ends):
+    x, y = ends
+    out(x, y), y.do("return_messenger"), x.do("restore"), y.do("restore")
+    y.do("cancel_train", unit="LE1", ticket_recovered=True)
+    x.do("record_train_arrived", unit="LE1")
+    x.do("ask", train="17058")
+
+
+def test_a_paired_end_still_has_the_code_of_that_messenger_after_recording_its_own_train(cast):
+    x, y = pair(cast).x, cast.y
+    y.do("ask", train="17057"), x.do("grant", train="17057", pn=25), y.do("receive", pn=25)
+    y.do("depart"), x.do("record_departure"), x.do("arrive")
+    x.do("interrupt"), x.do("send_messenger", unit="LE1", pn=61)
+    y.do("messenger_arrived", unit="LE1", pn=61, code=code_in(printed(x)[0]))
+    y.do("return_messenger"), y.do("restore"), y.do("record_arrival"), x.do("restore")
+    y.do("cancel_train", unit="LE1", ticket_recovered=True)
+    x.do("record_train_arrived", unit="LE1", code=code_in(page(y, Y_DESK).partition("LE1 at")[2]))
+
+
+def test_the_desk_does_not_ask_to_cancel_a_messenger_that_is_on_its_way_back(ends):
+    x, y = ends
+    out(x, y), x.do("deliver_papers"), y.do("return_messenger")
+    y.do("send_messenger", unit="LE2", pn=72, at="10:30")
+    x.do("messenger_arrived", unit="LE2", pn=72, at="10:45")
+    assert step_due(x) == "messenger_returned"
+
+
+def test_a_desk_with_an_inquiry_open_is_still_asked_for_the_messenger(cast):
+    x, y = cast.on_paper().x, cast.y
+    y.do("open_inquiry")
+    x.do("interrupt"), x.do("send_messenger", unit="LE1", pn=61), x.do("restore")
+    assert step_due(y) == "messenger_arrived"
 
 
 def test_a_recovery_keeps_the_messenger_or_declares_it(ends):

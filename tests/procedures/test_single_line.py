@@ -8,7 +8,7 @@ from tests.audit.full_books import problems, set_raw
 from tests.cast import PASSAGE, pair
 from tests.declared import Declared
 from tests.pages import alarms, desk, page, pdf_pages
-from tests.procedures.blocks import begin, findings
+from tests.procedures.blocks import begin, findings, step_due
 from tickets.models import DownTicket, UpTicket
 
 pytestmark = pytest.mark.usefixtures("at_ten")
@@ -167,6 +167,16 @@ def test_paired_ends_that_show_different_ways_exchange_nothing(cast):
     work(cast.x)
     cast.x.do("grant_on_instrument", train="17057", pn=25, line="dn", expect="out-of-order")
     cast.y.do("open_reply", line="dn", expect="out-of-order")
+
+
+def test_the_desk_asks_for_no_message_in_an_interruption_or_about_an_obstructed_line(cast):
+    x, y = cast.x, cast.y
+    x.do("obstruct", line="up"), work(x)
+    assert step_due(y, "dn") == "work_single_line"
+    x.do("interrupt")
+    assert step_due(y, "dn") == "interrupt"
+    x.do("restore"), x.do("obstruct", line="dn")
+    assert (step_due(x, "dn"), step_due(y, "dn")) == ("remove_obstruction", "")
 
 
 def test_a_recovery_declares_it(cast):

@@ -5,7 +5,7 @@ import pytest
 from registers.models import Block, TrainSignalRow
 from tests.cast import PASSWORD
 from tests.pages import alarms, desk, page, take_over
-from tests.procedures.blocks import begin, findings
+from tests.procedures.blocks import begin, findings, step_due
 
 pytestmark = pytest.mark.usefixtures("at_ten")
 
@@ -114,3 +114,19 @@ def test_the_30_minutes_and_the_restoration_follow_a_correction(cast):
     x.do("send_train", unit="17060", at="09:31", expect="too-soon")
     cast.y.do("train_arrived", unit="17058")
     x.do("restore"), x.do("record_train_arrived", unit="17058")
+
+
+def test_a_trains_earlier_arrival_does_not_account_for_its_next_trip(cast):
+    x, y = cast.x, cast.y
+    x.do("interrupt"), y.do("restore", still_out=["17058"])
+    x.do("send_train", unit="17058"), x.do("restore")
+    y.do("train_arrived", unit="17058"), x.do("record_train_arrived", unit="17058")
+    x.do("interrupt"), x.do("send_train", unit="17058", at="10:30"), x.do("restore", at="10:30")
+    x.do("record_train_arrived", unit="17058", at="10:31", expect="other-end")
+
+
+def test_the_desk_asks_for_a_train_that_was_sent_after_it_was_cancelled_here(cast):
+    x, y = cast.x, cast.y
+    x.do("interrupt"), y.do("restore", still_out=["17058"]), y.do("cancel_train", unit="17058")
+    x.do("send_train", unit="17058"), x.do("restore")
+    assert step_due(y, "up") == "train_arrived"

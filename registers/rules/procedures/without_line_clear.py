@@ -97,9 +97,17 @@ def _expected(ctx: RuleContext, entry: StepInput) -> Movement | None:
 
 def is_a_train(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     """A messenger's papers must be entered, unless they are void or it will never come in."""
-    own = _expected(ctx, entry)
+    own = _expected(ctx, entry) or movements.named(movements.coming(ctx), entry.unit)
     if own is None or own.kind == TRAIN or own.done or entry.incomplete:
         return None
+    if own not in ctx.line.movements:
+        return checks.out_of_order(
+            _(
+                "{there} sent {unit} as a messenger. Enter its arrival from its T/B 602.",
+                there=ctx.layout.there,
+                unit=entry.unit,
+            )
+        )
     return checks.out_of_order(
         _(
             "{unit} went as a messenger. Enter its return, from its T/F 602. If it never reached "
@@ -272,7 +280,7 @@ def did_not_go(ctx: RuleContext, entry: StepInput) -> Refusal | None:
     theirs, words = movements.counterpart(own, far), {"there": ctx.layout.there, "unit": entry.unit}
     if theirs and theirs.stage == UnitStage.ARRIVED:
         message = _("{there} shows that {unit} has come in. Record its arrival instead.", **words)
-    elif theirs and theirs.from_here and theirs in movements.out(far):
+    elif theirs and theirs.from_here and theirs in movements.out(far) and own.kind != RETURN:
         message = _(
             "{there} shows that {unit} has been sent, or may be. It is not detained.", **words
         )
