@@ -1,5 +1,4 @@
 from registers.rules.procedures import interruption
-from registers.rules.state import SectionState
 from tests.declared import POINTLESS, Declared
 
 
@@ -24,5 +23,4 @@ DECLARED = Declared(
         interruption.not_interrupted: POINTLESS,
         interruption.something_to_restore: POINTLESS,
     },
-    forgotten={(SectionState, "interrupted_at"): "Every time in a search is the same."},
 )

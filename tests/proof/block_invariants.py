@@ -21,9 +21,9 @@ LETS_IN = (*BEGINS, "receive_block", "permit_unit", "send_unit")
 INVARIANTS = {}
 
 
-def invariant(*steps):
+def invariant(*steps, among=INVARIANTS):
     def register(function):
-        INVARIANTS[function] = steps
+        among[function] = steps
         return function
 
     return register
@@ -42,12 +42,16 @@ class Accepted(NamedTuple):
         return self.config.link == "linked"
 
     @property
+    def line(self):
+        return self.entry.lines[0]
+
+    @property
     def ours(self):
-        return self.before.line(self.end)
+        return self.before.line(self.end, self.line)
 
     @property
     def theirs(self):
-        return self.before.line(1 - self.end)
+        return self.before.line(1 - self.end, self.line)
 
     @property
     def seen(self):
@@ -133,6 +137,13 @@ def _unstoppable(a, trip):
     return a.name == "depart" and (trip.without_leave or trip.retracted)
 
 
+def has_line_clear(world, end, line):
+    passage = world.line(end, line).passage
+    if passage is None or passage.stage not in HAS_LINE_CLEAR:
+        return False
+    return bool(passage.working == "paper" or passage.ticket or signal_is_off(world, end, line))
+
+
 @invariant()
 def no_line_clear_is_live_on_a_line_that_holds_anything_else(a):
     world = a.after
@@ -142,8 +153,7 @@ def no_line_clear_is_live_on_a_line_that_holds_anything_else(a):
         others = [trip.under for trip in out if passage and trip.name != passage.train]
         if passage and passage.stage == "granted" and {*others} - {"following_trolley", "relief"}:
             return False
-        live = passage and passage.stage in HAS_LINE_CLEAR
-        if live and (passage.working == "paper" or passage.ticket or signal_is_off(world, end)):
+        if has_line_clear(world, end, a.line):
             held = [block for e in (0, 1) for block in world.line(e).blocks]
             if not a.linked:
                 # Y may go on holding a relief for this train after X has cleared it. No unit goes.

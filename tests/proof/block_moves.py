@@ -33,14 +33,14 @@ class Typing:
     An entry with an id of its own is made only once, which keeps the search finite.
     """
 
-    def __init__(self, config, end, book, spent):
+    def __init__(self, config, end, book, line, spent):
         self.config, self.end, self.book, self.spent = config, end, book, spent
-        self.line, self.here = book.lines[0], STATIONS[end]
+        self.line, self.here = book.line(line), STATIONS[end]
 
     def entries(self, name):
-        if name in BLANK:
-            return [said(self.line.name)]
         ways = getattr(self, name, None)
+        if name in BLANK and not ways:
+            return [said(self.line.name)]
         assert ways, f"Give `Typing` a method for {name}, or list it in BLANK."
         entries = (said(self.line.name, **way) for way in ways())
         return [entry for entry in entries if entry.id not in self.spent]
@@ -54,18 +54,24 @@ class Typing:
     def pns(self, pn, last):
         return dict.fromkeys((pn, last or pn))
 
+    def has_train(self, end):
+        return end in self.config.trains
+
+    def train_from(self, end):
+        return train_from(end)
+
     def open_inquiry(self):
-        return [self.once("sends")] if self.end in self.config.trains else []
+        return [self.once(f"sends on {self.line.name}")] if self.has_train(self.end) else []
 
     def open_reply(self):
-        return [self.once("receives")] if 1 - self.end in self.config.trains else []
+        return [self.once(f"receives on {self.line.name}")] if self.has_train(1 - self.end) else []
 
     def ask(self):
         back = NOW + timedelta(hours=1) if self.config.comes_back else None
-        return [{"train": train_from(self.end), "message_number": 1, "returns_by": back}]
+        return [{"train": self.train_from(self.end), "message_number": 1, "returns_by": back}]
 
     def grant(self):
-        return [{**self.ask()[0], "train": train_from(1 - self.end), "pn": 41 - self.end}]
+        return [{**self.ask()[0], "train": self.train_from(1 - self.end), "pn": 41 - self.end}]
 
     def ask_on_instrument(self):
         return [way | self.ask()[0] for way in self.open_inquiry()]
@@ -77,7 +83,7 @@ class Typing:
         return [{"pn": 40 + self.end}]
 
     def state_detained(self):
-        return [{"train": train_from(self.end), "pn": 40 + self.end}]
+        return [{"train": self.train_from(self.end), "pn": 40 + self.end}]
 
     def cancel_inquiry(self):
         return [] if self.line.passage.stage == Stage.DEPARTED else self.arrive_back()

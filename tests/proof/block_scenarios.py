@@ -51,14 +51,14 @@ class Scenario(Configuration):
 
         return (signer(A), signer(B))
 
-    def desk(self, books, end):
+    def desk(self, books, end, line=""):
         linked = self.link == "linked"
         far, signer = (books[1 - end], None) if linked else (None, self.signers[end])
-        return RuleContext(self.layouts[end], books[end], far, self.lines[0], NOW, signer)
+        return RuleContext(self.layouts[end], books[end], far, line or self.lines[0], NOW, signer)
 
 
 def paired(scenario):
-    trains = ("confirm_arrival", "state_detained") if scenario.trains else ()
+    trains = ("confirm_arrival", "state_detained") if "ask" in scenario.actions else ()
     return replace(
         scenario,
         name=f"paired {scenario.name}",

@@ -3,6 +3,7 @@
 A code is its speaker and its message written out, so it cannot be forged or fit by chance.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
@@ -48,26 +49,44 @@ class BlockExploration(Exploration):
     made: dict = field(default_factory=dict)
 
 
-def _kept(config, book):
-    line, paired = book.lines[0], config.link == "paired"
+class Model(NamedTuple):
+    """What a search tries, and what it knows of the railway."""
+
+    typing: type
+    # The steps that take a code.
+    coded: set
+    outcomes: type
+    happenings: Callable
+    kept: Callable
+    shown: Callable
+    invariants: dict
+    lapses: dict
+
+
+def kept_book(config, book):
+    paired = config.link == "paired"
 
     def block(each):
         return kept(each, units=tuple(map(kept, each.units)))
 
-    line = kept(
-        line,
-        paired,
-        passage=line.passage and kept(line.passage, paired),
-        blocks=tuple(map(block, line.blocks)),
-        closed_blocks=tuple(map(block, line.closed_blocks)),
-    )
-    # The desk has shown its code by now, and the search never forgets a code.
-    line = replace(line, closed=book.lines[0].closed, statement=None, used=tuple(sorted(line.used)))
+    def line(each):
+        # The desk has shown its code by now, and the search never forgets a code.
+        return kept(
+            each,
+            paired,
+            passage=each.passage and kept(each.passage, paired),
+            blocks=tuple(map(block, each.blocks)),
+            closed_blocks=tuple(map(block, each.closed_blocks)),
+            closed=each.closed,
+            statement=None,
+            used=tuple(sorted(each.used)) if paired else (),
+        )
+
     pns = {} if config.keeps_last_pn else {"last_pn_given": None, "last_pn_received": None}
-    return kept(book, lines=(line,), means="", **pns)
+    return kept(book, lines=tuple(map(line, book.lines)), means="", **pns)
 
 
-def _shown(ctx):
+def codes_shown(ctx):
     held = blocks.remembered(ctx.line)
     shown = {codes.open_code(ctx), codes.closing_code(ctx)}
     shown |= {block_codes.of_block(ctx, block) for block in held}
@@ -75,16 +94,21 @@ def _shown(ctx):
     return frozenset(shown - {""})
 
 
-def _entries(config, table, lapses):
+OF_UNITS = Model(
+    Typing, CODED, railway.Outcomes, railway.movements, kept_book, codes_shown, INVARIANTS, LAPSES
+)
+
+
+def _entries(config, table, lapses, model):
     """A function that gives the entries that an end can make. They depend only on the books."""
     paired = config.link == "paired"
 
     def tried(ctx, step, entry):
         if step.refusal(ctx, entry):
             return None
-        late = step.name == "send_unit" and entry.already_done
+        late = step.checks_unless_already_done and entry.already_done
         if late and step.refusal(ctx, replace(entry, already_done=False)) is None:
-            # The unit had leave, so the plain entry stands for this one.
+            # It had leave, so the plain entry stands for this one.
             return None
         after = ctx.after(step.effect(ctx, entry))
         undone = tuple(
@@ -94,37 +118,47 @@ def _entries(config, table, lapses):
             and not entry.already_done
             and step.refusal(ctx, replace(entry, **changes)) is None
         )
-        shown = _shown(after) if paired else frozenset()
-        return Made(step.name, entry, _kept(config, after.book), shown, undone)
+        shown = model.shown(after) if paired else frozenset()
+        return Made(step.name, entry, model.kept(config, after.book), shown, undone)
 
     # A paired end sees nothing but its book and what is typed, so its answers can be kept.
     @cache
     def with_code(end, book, name, entry, code):
-        return tried(config.desk((book, book), end), table[name], replace(entry, code=code))
+        ctx = config.desk((book, book), end, entry.lines[0])
+        return tried(ctx, table[name], replace(entry, code=code))
 
     @cache
     def entries(end, books, spent, shown):
-        ctx, typing, found = config.desk(books, end), Typing(config, end, books[end], spent), {}
-        for action in config.actions:
-            step = table[step_for(action, ctx).name]
-            for entry in () if step.check_stage(ctx) else typing.entries(step.name):
-                if paired:
-                    typed = ("", "wrong", *sorted(shown)) if action in CODED else ("",)
-                    every = [with_code(end, books[end], step.name, entry, code) for code in typed]
-                else:
-                    every = [tried(ctx, step, entry)]
-                for made in filter(None, every):
-                    found.setdefault((step.name, entry, made.book), made)
+        found, typed = {}, ("", "wrong", *sorted(shown))
+        for line in config.lines:
+            ctx = config.desk(books, end, line)
+            typing = model.typing(config, end, books[end], line, spent)
+            for action in config.actions:
+                step = table[step_for(action, ctx).name]
+                for entry in () if step.check_stage(ctx) else typing.entries(step.name):
+                    if paired:
+                        each_code = typed if action in model.coded else ("",)
+                        every = [with_code(end, books[end], step.name, entry, c) for c in each_code]
+                    else:
+                        every = [tried(ctx, step, entry)]
+                    for made in filter(None, every):
+                        found.setdefault((step.name, entry, made.book), made)
         return list(found.values())
 
-    return entries
+    def of(end, world):
+        books = (world.books[end],) * 2 if paired else world.books
+        return entries(end, books, world.spent, world.shown)
+
+    return of
 
 
-def explore(config, table=STEPS, invariants=INVARIANTS, lapses=LAPSES):
+def explore(config, table=STEPS, invariants=None, lapses=None, model=OF_UNITS):
     """Raises `Broken` with a shortest sequence that breaks an invariant."""
-    found, entries = BlockExploration(config, table), _entries(config, table, lapses)
-    held = {n: [f for f in invariants if n in INVARIANTS[f] or not INVARIANTS[f]] for n in table}
-    queue = [railway.World(config.start().books)]
+    about = model.invariants
+    invariants = about if invariants is None else invariants
+    entries = _entries(config, table, model.lapses if lapses is None else lapses, model)
+    held = {n: [f for f in invariants if n in about[f] or not about[f]] for n in table}
+    found, queue = BlockExploration(config, table), [railway.World(config.start().books)]
     found.reached[queue[0]] = None
 
     def reach(source, taken, after, true):
@@ -135,15 +169,15 @@ def explore(config, table=STEPS, invariants=INVARIANTS, lapses=LAPSES):
             found.sources[after].append(source)
 
     for world in queue:
-        for words, trips, usable in railway.movements(config, world):
-            reach(world, (0, words, None), world._replace(trips=trips), usable)
-        both = [entries(end, world.books, world.spent, world.shown) for end in (0, 1)]
+        for words, after, usable in model.happenings(config, world):
+            reach(world, (0, words, None), after, usable)
+        both = [entries(end, world) for end in (0, 1)]
         found.made.setdefault(world.books, (world, both))
         for end, possible in enumerate(both):
-            outcomes = railway.Outcomes(config, world, end)
+            outcomes = {line: model.outcomes(config, world, end, line) for line in config.lines}
             for made in possible:
                 name, entry = made.name, made.entry
-                for trips, true in outcomes.of(made):
+                for trips, true in outcomes[entry.lines[0]].of(made):
                     after = railway.World(
                         (world.books[0], made.book) if end else (made.book, world.books[1]),
                         trips,

@@ -1,6 +1,5 @@
 """The explorations. One search of everything at once would not fit in a test run."""
 
-from registers.rules import steps
 from tests.declared import INERT, gathered
 from tests.proof.world import Configuration
 
@@ -63,9 +62,5 @@ NOT_EXPLORED = {
     ),
     "pass_signal": "A T/369(3b) is no authority to enter the section, and no check reads it.",
     "recover": "It follows a restore, when the books are known to be wrong.",
-    **dict.fromkeys(
-        (step.name for step in (*steps.SINGLE_LINE_WORKING, *steps.INTERRUPTION)),
-        "Only tests/procedures has it.",
-    ),
     **gathered("not_explored"),
 }

@@ -121,12 +121,12 @@ def is_free(config, world, table):
     if world.runs or any(each.passage for book in world.books for each in book.lines):
         return False
     return all(
-        any(_can_begin(config.ctx(world, end, line), table) for end in (0, 1))
+        any(can_begin(config.ctx(world, end, line), table) for end in (0, 1))
         for line in config.lines
     )
 
 
-def _can_begin(ctx, table):
+def can_begin(ctx, table):
     step = table["open_inquiry" if ctx.on_paper else "ask_on_instrument"]
     return step.refusal(ctx, said(ctx.line_name)) is None
 

@@ -8,12 +8,14 @@ from functools import cache
 
 from msgspec.structs import fields, replace
 
-from registers.rules.state import BlockUnit, Line, LineBlock, OpenPassage, SectionState
+from registers.rules.state import BlockUnit, Line, LineBlock, Movement, OpenPassage, SectionState
 from tests.declared import gathered
 
 TIME = "Every time in a search is the same. The random walk has a clock."
 WORDS = "It is only shown, and no check reads it."
 PAIRED = "Only a paired section reads it, and the paired search keeps it."
+CUT_OFF = "Only what runs in an interruption reads it, and the search of a lost line keeps it."
+RECORD = "It only names the record that an interruption's rows belong to."
 
 KEPT = {
     SectionState: {
@@ -38,10 +40,14 @@ KEPT = {
         *("unchecked", "obstructions", "form", "too_late", "incomplete"),
     },
 }
+KEPT[Movement] = KEPT[BlockUnit] | {
+    *("left_at", "trains", "cancels", "reply_pn", "done", "hearsay", "inferred"),
+}
 FORGOTTEN = {
     SectionState: {
-        **dict.fromkeys(("vhf_since", "restored_at"), TIME),
-        "interruption": "It only names the record that an interruption's rows belong to.",
+        "vhf_since": TIME,
+        **dict.fromkeys(("interrupted_at", "restored_at"), CUT_OFF),
+        "interruption": RECORD,
         "running_lines": "They are the station's, and hold no line of the section.",
     },
     Line: {
@@ -53,7 +59,8 @@ FORGOTTEN = {
     },
     OpenPassage: {
         **dict.fromkeys(("message_number", "earlier_pns", "departure_pn"), PAIRED),
-        **dict.fromkeys(("asked_at", "left_at", "coded_at"), TIME),
+        **dict.fromkeys(("asked_at", "coded_at"), TIME),
+        "left_at": CUT_OFF,
         **dict.fromkeys(("description", "reason"), WORDS),
         **dict.fromkeys(("too_late", "unwarned", "into_block"), "It only keeps an alarm sounding."),
         "kind": "It sets the ink and the time at which the train is overdue, and no time passes.",
@@ -64,6 +71,7 @@ FORGOTTEN = {
         "arrival_pn": "It is only shown, and compared for a finding.",
         "left_at": TIME,
     },
+    Movement: {"serial": WORDS, "arrival_pn": "A movement has none.", "interruption": RECORD},
 }
 for (struct, name), why in gathered("forgotten").items():
     FORGOTTEN[struct][name] = why
@@ -71,7 +79,7 @@ for (struct, name), why in gathered("forgotten").items():
 
 @cache
 def _blanks(kind, paired):
-    listed = next(each for each in KEPT if issubclass(kind, each))
+    listed = next(each for each in kind.__mro__ if each in FORGOTTEN)
     kept, forgotten = KEPT.get(kind, KEPT[listed]), FORGOTTEN[listed]
     unlisted = set(kind.__struct_fields__) - kept - set(forgotten)
     assert not unlisted, f"List {sorted(unlisted)} of {listed.__name__} as kept or forgotten."
@@ -83,4 +91,4 @@ def _blanks(kind, paired):
 
 def kept(value, paired=False, **renamed):
     """`value` without its forgotten fields. One that is kept stays as it is, unless `renamed`."""
-    return replace(value, **_blanks(type(value), paired), **renamed)
+    return replace(value, **_blanks(type(value), paired) | renamed)

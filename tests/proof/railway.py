@@ -35,6 +35,12 @@ class Trip(NamedTuple):
     # The station that entered its arrival by mistake, and those that have retracted the arrival.
     mistaken: str = ""
     retracted: frozenset = frozenset()
+    # Of a train on line clear, or of anything in an interruption.
+    line: str = ""
+    # It left less than 30 minutes ago, in a search that has a clock.
+    lately: bool = False
+    # What a messenger's form says: its private number, the trains, and those that it cancels.
+    paper: tuple = ()
 
     @property
     def out(self):
@@ -56,11 +62,14 @@ class World(NamedTuple):
     # What each crew's caution order lists, as (name, speed).
     orders: frozenset = frozenset()
 
-    def line(self, end):
-        return self.books[end].lines[0]
+    def line(self, end, name=""):
+        return self.books[end].line(name) if name else self.books[end].lines[0]
 
     def named(self, name):
         return [trip for trip in self.trips if trip.name == name]
+
+    def trains(self, line):
+        return [trip for trip in self.trips if trip.under == TRAIN and trip.line == line]
 
     def changed(self, trip, **changes):
         return tuple(each._replace(**changes) if each is trip else each for each in self.trips)
@@ -76,18 +85,18 @@ def movements(config, world):
             places = STATIONS
         elif trip.place == SECTION:
             places = [STATIONS[1 - trip.origin]]
-            if "arrive_back" in config.actions and world.line(trip.origin).passage:
+            if "arrive_back" in config.actions and world.line(trip.origin, trip.line).passage:
                 places.append(STATIONS[trip.origin])
         for place in places:
             words = f"{trip.name} " + ("leaves" if place == SECTION else f"comes in at {place}")
-            yield words, world.changed(trip, place=place), place != SECTION
+            yield words, world._replace(trips=world.changed(trip, place=place)), place != SECTION
 
 
-def signal_is_off(world, end):
+def signal_is_off(world, end, line):
     """The instrument needs Y's consent, which he enters. It knows nothing of units."""
-    theirs = world.line(1 - end).passage
+    theirs = world.line(1 - end, line).passage
     given = theirs is not None and theirs.end == "Y" and theirs.working == "instrument"
-    return given and not any(trip.out and trip.under == TRAIN for trip in world.trips)
+    return given and not any(trip.out for trip in world.trains(line))
 
 
 def cautions_known(config, world, end):
@@ -112,10 +121,10 @@ class Outcomes:
     if the SM would be misreporting what he saw himself.
     """
 
-    def __init__(self, config, world, end):
+    def __init__(self, config, world, end, line):
         self.config, self.world, self.end = config, world, end
         self.here, self.there = STATIONS[end], STATIONS[1 - end]
-        self.line, self.trips = world.line(end), world.trips
+        self.line, self.trips = world.line(end, line), world.trips
 
     def of(self, made):
         method = getattr(self, made.name, None)
@@ -128,12 +137,12 @@ class Outcomes:
 
     def new_train(self, place, **more):
         passage = self.line.passage
-        through = passage.returns_by is None
-        return (*self.trips, Trip(passage.train, self.end, TRAIN, place, through=through, **more))
+        more |= {"through": passage.returns_by is None, "line": self.line.name}
+        return (*self.trips, Trip(passage.train, self.end, TRAIN, place, **more))
 
     def grant_on_instrument(self, made):
         # The instrument gives no line clear while it shows a train on the line.
-        if not any(trip.place == SECTION and trip.under == TRAIN for trip in self.trips):
+        if not any(trip.place == SECTION for trip in self.world.trains(self.line.name)):
             yield self.trips, True
 
     def issue(self, made):
@@ -142,7 +151,7 @@ class Outcomes:
     def depart(self, made):
         if self.line.passage.ticket:
             yield self.world.changed(self.train(), place=SECTION), True
-        elif signal_is_off(self.world, self.end):
+        elif signal_is_off(self.world, self.end, self.line.name):
             yield self.new_train(SECTION, signalled=True), True
 
     def cancel_inquiry(self, made):
@@ -153,7 +162,7 @@ class Outcomes:
             yield self.world.changed(train, place=CANCELLED), True
 
     def state_detained(self, made):
-        theirs = self.world.line(1 - self.end).passage
+        theirs = self.world.line(1 - self.end, self.line.name).passage
         withdrawn = theirs and theirs.stage == Stage.WITHDRAWN and theirs.train == made.entry.train
         if withdrawn and all(each.place == CANCELLED for each in self.world.named(theirs.train)):
             yield self.trips, True

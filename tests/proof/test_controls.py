@@ -12,22 +12,17 @@ from registers.rules import (
     codes,
     next_step,
     no_exchange,
-    papers,
 )
 from registers.rules.procedures import (
     cancellation,
     catching_up,
     corrections,
-    interruption,
     late_entry,
     line_clear,
-    messenger,
     obstruction,
     running,
-    single_line,
     suspension,
     ticket,
-    without_line_clear,
 )
 from registers.rules.steps import STEPS
 from tests.declared import POINTLESS, gathered
@@ -37,6 +32,9 @@ from tests.proof import (
     block_scenarios,
     block_search,
     invariants,
+    lost_line_controls,
+    lost_line_scenarios,
+    lost_line_search,
     paired,
 )
 from tests.proof.block_scenarios import SCENARIOS
@@ -157,14 +155,6 @@ NO_CONTROL = {
     suspension.means_changes: POINTLESS,
     obstruction.is_obstructed: POINTLESS,
 }
-_UNSEARCHED = {each.__name__ for each in (interruption, messenger, single_line, without_line_clear)}
-NO_CONTROL |= {
-    check: "Only tests/procedures has it."
-    for step in STEPS.values()
-    for check in (*step.checks, *step.checks_unless_already_done)
-    if check.__module__ in _UNSEARCHED
-    or check in (papers.for_a_movement, papers.is_not_an_authority)
-}
 
 
 def without(check):
@@ -214,6 +204,32 @@ def test_without_a_check_the_search_of_blocks_finds_an_unsafe_sequence(check, sc
         block_search.explore(scenario, without(check), [] if lapses else [invariant], lapses)
     assert broken.value.what == name_of(invariant)
     assert scenario in SCENARIOS
+
+
+@pytest.mark.parametrize(
+    ("check", "scenario", "invariant"), lost_line_controls.CONTROLS, ids=name_of
+)
+def test_without_a_check_the_search_of_a_lost_line_finds_an_unsafe_sequence(
+    check, scenario, invariant
+):
+    with pytest.raises(Broken) as broken:
+        lost_line_search.explore(scenario, without(check), [invariant], {})
+    assert broken.value.what == name_of(invariant)
+    assert scenario in lost_line_scenarios.SCENARIOS
+
+
+def test_without_a_way_to_cancel_a_movement_the_search_of_a_lost_line_finds_a_dead_end():
+    scenario = lost_line_scenarios.HANDING_OVER
+    actions = tuple(each for each in scenario.actions if each != "cancel_train")
+    found = lost_line_search.explore(replace(scenario, actions=actions))
+    with pytest.raises(Broken, match="no true entries free the line"):
+        check_way_out(found, lost_line_search.is_free)
+
+
+def test_two_paired_trips_of_one_train_in_a_day_share_the_code_of_their_arrival():
+    """A known limit: a T/C 602 has no private number to tell them apart."""
+    with pytest.raises(Broken, match="whatever_was_sent_is_in_the_senders_book"):
+        lost_line_search.explore(lost_line_scenarios.paired(lost_line_scenarios.ROUND_AGAIN))
 
 
 def test_if_a_units_code_left_out_the_pn_the_paired_search_replays_it(monkeypatch):
@@ -278,10 +294,11 @@ def test_every_check_has_a_control_or_a_reason_to_have_none():
         for step in STEPS.values()
         for check in (*step.checks, *step.checks_unless_already_done)
     }
-    controls = (*CONTROLS, *PAIRED_CONTROLS, *block_controls.CONTROLS)
+    controls = (*CONTROLS, *PAIRED_CONTROLS, *block_controls.CONTROLS, *lost_line_controls.CONTROLS)
     assert checks - {check for check, *_ in controls} == {
         *NO_CONTROL,
         *block_controls.NO_CONTROL,
+        *lost_line_controls.NO_CONTROL,
         *gathered("no_control"),
     }
 

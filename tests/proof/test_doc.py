@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 from scripts.diagram import DOC, redrawn
-from tests.proof.block_scenarios import LINKED
+from tests.proof import block_scenarios, lost_line_scenarios
 from tests.proof.configurations import CONFIGURATIONS
 from tests.proof.paired import CONFIGURATIONS as PAIRED
 
@@ -52,4 +52,5 @@ def test_the_page_describes_every_exploration():
     assert [
         each.name for each in (*CONFIGURATIONS, *PAIRED) if f"| {each.name} |" not in TEXT
     ] == []
-    assert [each.name for each in LINKED if f"*{each.name}*" not in TEXT] == []
+    scenarios = (*block_scenarios.LINKED, *lost_line_scenarios.LINKED)
+    assert [each.name for each in scenarios if f"*{each.name}*" not in TEXT] == []

@@ -9,7 +9,7 @@ from registers.rules.context import Refusal
 from registers.rules.state import Line, SectionState
 from registers.rules.step import Step
 from registers.rules.steps import STEPS
-from tests.proof import block_search, fields, moves, paired
+from tests.proof import block_search, fields, lost_line_scenarios, lost_line_search, moves, paired
 from tests.proof.block_scenarios import SCENARIOS, SLOW
 from tests.proof.configurations import CONFIGURATIONS, LARGE, NOT_EXPLORED, PASSAGE
 from tests.proof.explore import Broken, check_turns, check_way_out, explore
@@ -66,8 +66,21 @@ def test_a_block_holds_the_line_for_all_that_is_out_and_can_always_be_ended(scen
     report(capsys, found)
 
 
+@pytest.mark.parametrize(
+    "scenario", each_of(lost_line_scenarios.SCENARIOS, lost_line_scenarios.SLOW)
+)
+def test_on_a_lost_line_nothing_meets_and_all_that_ran_can_be_accounted_for(scenario, capsys):
+    found = lost_line_search.explore(scenario)
+    check_way_out(found, lost_line_search.is_free)
+    if scenario.link == "linked":
+        lost_line_search.check_desks(found)
+
+    assert never_accepted(found) == set()
+    report(capsys, found)
+
+
 def test_every_step_is_explored_or_has_a_reason_not_to_be():
-    every = (*CONFIGURATIONS, *paired.CONFIGURATIONS, *SCENARIOS)
+    every = (*CONFIGURATIONS, *paired.CONFIGURATIONS, *SCENARIOS, *lost_line_scenarios.SCENARIOS)
     explored = {action for config in every for action in config.actions}
     explored |= {"ask_on_instrument", "grant_on_instrument"}
     assert set(STEPS) - explored == set(NOT_EXPLORED)

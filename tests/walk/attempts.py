@@ -9,14 +9,14 @@ from datetime import timedelta
 from registers.rules import terms
 from registers.rules.context import clock_time
 from registers.rules.state import Stage
+from tests.walk.lost_line_attempts import LostLineAttempts
 from tests.walk.railway import Run, nothing
-from tests.walk.unit_attempts import UnitAttempts
 
 CAUSES = ("instrument_failure", "tol_buzzer", *terms.NO_EXCHANGE)
 CERTIFIER = "Sample Inspector"
 
 
-class Attempt(UnitAttempts):
+class Attempt(LostLineAttempts):
     def __init__(self, walk, end, line):
         self.walk, self.end, self.line, self.chance = walk, end, line, walk.chance
         self.track, self.random = walk.tracks[line], walk.random
@@ -182,7 +182,7 @@ class Attempt(UnitAttempts):
             if certifier:
                 self.track.blocked.clear()
             if cause in terms.NO_EXCHANGE:
-                self.track.blocked.add(self.end)
+                self.track.blocked.add((self.end, cause))
 
         return {"cause": cause, "means": means, "certified_by": certifier}, entered
 

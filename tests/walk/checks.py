@@ -21,13 +21,22 @@ def _readable(walk, end):
     return (0, 1) if walk.on_one_server else (end,)
 
 
+def _blocked(walk, end, line):
+    """The cause of single line working stops nothing on the line in use."""
+    return any(
+        at in _readable(walk, end)
+        and not (cause == "single_line_working" and walk.ctx(at, line).way)
+        for at, cause in walk.tracks[line].blocked
+    )
+
+
 def no_second_authority(walk, end, line, name):
     track = walk.tracks[line]
     if name not in TICKETS or track.unguarded:
         return
     if len(track.holding) > 1:
         raise Broken("a second authority")
-    if track.blocked & set(_readable(walk, end)):
+    if _blocked(walk, end, line):
         raise Broken("a ticket into a blocked line")
 
 
@@ -45,7 +54,7 @@ def _conflict(walk, statuses, end, line):
     out = [passage for passage in sent if track.of(passage)]
     if out and any(each.obstructions for each in lines):
         return "a train against an obstruction"
-    if out and track.blocked & set(ends):
+    if out and _blocked(walk, end, line):
         return "a train against a block"
     if out and any(p.stage == Stage.WITHDRAWN and p.train == out[0].train for p in passages):
         return "a train against a withdrawal"
@@ -62,7 +71,7 @@ def _why_not_clear(walk, statuses, end, line):
     views = [statuses[each].ctx for each in ends]
     if any(ctx.line.obstructions for ctx in views):
         return "obstructed"
-    if track.blocked & set(ends):
+    if _blocked(walk, end, line):
         return "blocked"
     alone = [trip for trip in track.out if trip.kind not in ("relief", "following_trolley")]
     if alone and not track.unguarded:

@@ -1,6 +1,7 @@
 """What has really happened on one line, kept without the rules' help."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 
 
 class Broken(AssertionError):
@@ -40,16 +41,26 @@ class Trip:
 
 
 @dataclass
+class Movement(Trip):
+    """A train or messenger of an interruption. `kind` is as in the rules."""
+
+    sent_at: datetime | None = None
+    # What a messenger's form says, as the other end is to type it.
+    paper: dict = field(default_factory=dict)
+
+
+@dataclass
 class Track:
     runs: list[Run] = field(default_factory=list)
     trips: list[Trip] = field(default_factory=list)
+    movements: list[Movement] = field(default_factory=list)
     # The cautions that each end has entered, and those that an end has left to a notice station.
     cautions: tuple[set[str], set[str]] = field(default_factory=lambda: (set(), set()))
     advised: set[tuple[int, str]] = field(default_factory=set)
     # The cautions on each train's or unit's latest caution order.
     warned: dict[str, set[str]] = field(default_factory=dict)
-    # The ends that have entered a cause which stops line clear, with no certificate since.
-    blocked: set[int] = field(default_factory=set)
+    # Each end that has entered a cause which stops line clear, with it, until a certificate.
+    blocked: set[tuple[int, str]] = field(default_factory=set)
     # Trains whose arrival the receiving end has entered, truly or not.
     entered_as_arrived: set[str] = field(default_factory=set)
     # Y's passages whose train X has cancelled, and X's that Y has refused or cancelled.
@@ -64,6 +75,10 @@ class Track:
     @property
     def out(self):
         return [trip for trip in self.trips if trip.came_in is None]
+
+    @property
+    def moving(self):
+        return [each for each in self.movements if each.came_in is None]
 
     @property
     def last_three(self):

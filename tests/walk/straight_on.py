@@ -1,6 +1,8 @@
 """What two careful SMs would enter next, read from both books."""
 
-from registers.rules import blocks, cautions
+from registers.rules import blocks, cautions, movements
+from registers.rules.next_step import next_step
+from registers.rules.procedures import single_line
 from registers.rules.state import Stage, UnitStage
 
 
@@ -34,12 +36,37 @@ def _about_blocks(ends, random):
                 yield end, "cancel_unit"
 
 
+def _about_interruption(ends, random):
+    """What each desk names, and the arrival of a messenger, which no desk can foresee."""
+    for end, ctx in enumerate(ends):
+        if ctx.book.interrupted or movements.out(ctx.line):
+            yield end, next_step(ctx).step or "interrupt"
+        if movements.own_messenger(ctx.line):
+            yield 1 - end, "messenger_arrived"
+        if ctx.book.interrupted and random.random() < 0.15:
+            yield end, "restore"
+
+
+def _about_single_line(ends, random):
+    """An end answers the other's message. Between trains, one of them may send another."""
+    workings = [ctx.book.single_line for ctx in ends]
+    if any(ctx.line.in_use for ctx in ends) or not any(workings):
+        return
+    if not single_line.alike(*workings) or random.random() < 0.2:
+        end = random.choice([end for end in (0, 1) if not workings[end]] or (0, 1))
+        ending = workings[end] and random.random() < 0.15
+        yield end, "end_single_line" if ending else "work_single_line"
+
+
 def straight_on(ends, random, block_odds):
     """The end and the step that two careful SMs would take next, if that is plain."""
+    lost = [*_about_interruption(ends, random), *_about_single_line(ends, random)]
     for end, ctx in enumerate(ends):
         far = ends[1 - end]
-        if ctx.line.recovering or ctx.book.interrupted:
-            return end, "recover" if ctx.line.recovering else "restore"
+        if ctx.line.recovering:
+            return end, "recover"
+        if lost:
+            return random.choice(lost)
         if ctx.line.messages_pending:
             heard = far.on_paper and not (
                 ctx.linked_other_end and far.line.acknowledged != ctx.line.sent.id

@@ -17,11 +17,11 @@ WALKS = int(os.environ.get("PLCR_WALKS", "6"))
 FIRST_SEED = int(os.environ.get("PLCR_FIRST_SEED", "0"))
 
 
-def take_walks(cast, seeds):
+def take_walks(cast, seeds, loses=""):
     accepted = Counter()
     for seed in seeds:
         with transaction.atomic():
-            walk = Walk(cast, seed)
+            walk = Walk(cast, seed, loses)
             try:
                 walk.take()
             except Broken as broken:
@@ -41,3 +41,23 @@ def test_no_walk_finds_a_second_authority_a_silent_conflict_or_untrue_words(make
     )
     print(accepted.total(), "entries:", dict(accepted))
     assert accepted.total() > 10 * walks
+
+
+@pytest.mark.parametrize(
+    ("lines", "loses", "reaches"),
+    [
+        ("single", "interrupt", "return_messenger"),
+        ("double", "interrupt", "train_arrived"),
+        ("double", "work_single_line", "issue"),
+    ],
+)
+@pytest.mark.parametrize("link", ["linked", pytest.param("paired", marks=pytest.mark.slow)])
+def test_no_walk_over_a_lost_line_finds_a_meeting_or_a_dead_end(
+    make_cast, link, lines, loses, reaches
+):
+    cast, seeds = make_cast(lines=lines), range(FIRST_SEED, FIRST_SEED + max(WALKS // 6, 1))
+    accepted = take_walks(pair(cast) if link == "paired" else cast, seeds, loses)
+    print(accepted.total(), "entries:", dict(accepted))
+    assert accepted[loses]
+    # One walk alone may not get so far.
+    assert accepted[reaches] or len(seeds) < 5
