@@ -62,15 +62,21 @@ class Attempt(LostLineAttempts):
         ours = self.ours
         self.track.runs.append(Run(ours.train, pn or ours.pn, self.end, ours.id, authority, place))
 
+    def _ticketed(self, pn=None):
+        self._run(self.ours.working, "station", pn)
+        if self.ctx.way:
+            # Its T/D 602 lists the cautions.
+            self._warn(self.ours.train)
+
     def issue(self):
-        return {}, lambda: self._run(self.ours.working, "station")
+        return {}, self._ticketed
 
     def issue_by_hand(self):
         done, pn = self.chance("too late"), self.ours.pn or self.heard("pn")
 
         def written():
             self.track.remove(self.track.of(self.ours))
-            self._run(self.ours.working, "station", pn)
+            self._ticketed(pn)
             self.track.unguarded |= done
 
         return {"ticket_recovered": True, "already_done": done, "pn": pn}, written

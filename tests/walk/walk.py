@@ -123,7 +123,7 @@ class Walk:
         """There is always a true way to free the line."""
         self.slips = {}
         self.story.append("both ends set about ending every block and interruption")
-        for _ in range(FREEING_ROUNDS):
+        for _ in range(FREEING_ROUNDS + 3 * len(self.tracks[self.line].movements)):
             ends = [self.ctx(end, self.line) for end in (0, 1)]
             if not any(ctx.line.blocks or ctx.book.interruption for ctx in ends):
                 return
