@@ -35,7 +35,9 @@ class LostLineAttempts(UnitAttempts):
         def sent():
             known = {"left": late, "sent_at": clock.now(), "paper": paper()}
             self.track.movements.append(Movement(name, self.end, kind, late, **known))
-            self.track.unguarded |= late
+            # With no wire, nothing can tell a paired end that it has entered an arrival too early.
+            early = any(run.train in self.track.entered_as_arrived for run in self.track.holding)
+            self.track.unguarded |= late or (early and not self.walk.on_one_server)
 
         return given | {"already_done": late}, sent
 
