@@ -25,6 +25,7 @@ from registers.models import (
     Station,
     TrainSignalRow,
 )
+from registers.state import copies
 from tickets.times import ddmmyyyy, hhmm
 
 _SUSPENDING = ("suspend", "acknowledge_suspension")
@@ -145,8 +146,10 @@ def of_period(registers: Iterable[Register], period: Period) -> list[Note]:
         notes += [*_disposals(register, period), *_losses(register, period)]
         if register.arriving:
             notes.append(incomplete(register))
-        elif register.copied_at and register.copied_at < period.end:
-            copied = f"{ddmmyyyy(register.copied_at)} {hhmm(register.copied_at)}"
+        elif register.imported and not (until := copies.known_until(register)):
+            notes.append(Note(f"The {register} is incomplete: its station is still sending it."))
+        elif register.imported and until and until < period.end:
+            copied = f"{ddmmyyyy(until)} {hhmm(until)}"
             notes.append(
                 Note(
                     f"The {register} is a copy as it stood on {copied}. "

@@ -8,7 +8,7 @@ from registers.books.secrecy import redact, subjects_hidden_from
 from registers.common import clock
 from registers.models import Block, Correction, Register, Staff, Unit
 from registers.rules import terms
-from registers.state import snapshots
+from registers.state import copies, snapshots
 
 
 @dataclass
@@ -30,7 +30,7 @@ class BlockRow:
         """How long it outlasted its time, or has so far. Of a copy, up to when that was made."""
         if self.until is None or self.block.granted_at is None or self.block.outcome == "stale":
             return 0
-        ended = self.block.closed_at or self.register.copied_at or clock.now()
+        ended = self.block.closed_at or copies.known_until(self.register) or clock.now()
         return max(0, (ended - self.until) // timedelta(minutes=1))
 
 

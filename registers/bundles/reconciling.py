@@ -27,6 +27,7 @@ from registers.paper.corrections import overlay
 from registers.rules.context import train_key
 from registers.rules.terms import CORRECTABLE, IST
 from registers.rules.times import CLOCKS_MAY_DIFFER
+from registers.state import copies
 from tickets.times import day_and_time
 
 KIND = "import_bundle"
@@ -158,7 +159,7 @@ class Reach:
 
     def __init__(self, register: Register, now: datetime) -> None:
         first = Entry.objects.filter(journal_id=register.id, sequence=1).first()
-        self.code, self.until = register.here.code, register.copied_at or now
+        self.code, self.until = register.here.code, copies.known_until(register) or now
         self.since = first.at.astimezone(IST).date() if first else date.max
         disposed = Certificate.objects.filter(register=register).aggregate(day=Max("last_day"))
         if disposed["day"]:

@@ -5,6 +5,7 @@ from pkgutil import iter_modules
 
 from registers.models.block import Block, Unit
 from registers.models.caution import Caution, CautionOrder
+from registers.models.contact import Conflict, Contact
 from registers.models.finding import Finding
 from registers.models.forms import InquiryForm, ReplyForm
 from registers.models.installation import Installation
@@ -13,7 +14,7 @@ from registers.models.journal import Disposed, Entry, Journal, SerialGap
 from registers.models.network import Register, Section, Station, Train
 from registers.models.passage import Correction, Passage, Remark
 from registers.models.red_forms import MessengerAuthority, SingleLineAuthority
-from registers.models.retention import Certificate, Hold
+from registers.models.retention import Certificate, DivisionHold, Hold, Spared
 from registers.models.review import Review, SetAside
 from registers.models.signal_authority import SignalAuthority
 from registers.models.staff import Role, Staff
@@ -25,8 +26,11 @@ __all__ = [
     "Caution",
     "CautionOrder",
     "Certificate",
+    "Conflict",
+    "Contact",
     "Correction",
     "Disposed",
+    "DivisionHold",
     "Entry",
     "Finding",
     "Hold",
@@ -49,6 +53,7 @@ __all__ = [
     "SetAside",
     "SignalAuthority",
     "SingleLineAuthority",
+    "Spared",
     "Staff",
     "Station",
     "Suspension",

@@ -20,6 +20,13 @@ class Station(SetUp):
     draws_private_numbers = models.BooleanField(default=False)
     # For a station with its own installation: the Ed25519 key that signs its bundles, in hex.
     public_key = models.CharField(max_length=64, blank=True)
+    # The fingerprint of a key that has been confirmed for it, until that key is first used.
+    awaited_key = models.CharField(max_length=16, blank=True, default="")
+    key_revoked_at = models.DateTimeField(null=True, blank=True)
+    # Each key that it had before, with the heads that it was then good for: {key: [hash]}.
+    former_keys = models.JSONField(null=True, blank=True)
+    # The id of the copy of its duty journal.
+    duty_journal = models.UUIDField(null=True, blank=True)
 
     class Meta:
         ordering = ["code"]
@@ -63,7 +70,7 @@ class Register(SetUp):
     link = models.CharField(max_length=6, choices=terms.LINKS)
     opposite = models.OneToOneField("self", models.PROTECT, null=True, related_name="+")
     imported = models.BooleanField(default=False)
-    # When the latest bundle of an imported register was made.
+    # When the latest bundle of an imported register was made. See also `copies.known_until`.
     copied_at = models.DateTimeField(null=True, blank=True)
     # Names the import that is writing this copy in parts. Until that ends, the copy is incomplete.
     arriving = models.CharField(max_length=32, blank=True)

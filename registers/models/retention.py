@@ -1,12 +1,16 @@
 """Holds, and certificates of disposal."""
 
+from uuid import UUID
+
 from django.db import models
 
-from registers.models.base import Record
+from registers.models.base import Record, SetUp
 
 
-class Hold(Record):
-    """Keeps records of one register for an enquiry. It is its own subject."""
+class BaseHold(models.Model):
+    """Keeps records of one register for an enquiry."""
+
+    register_id: UUID
 
     # Shared by the rows that one hold wrote in each register of the station.
     placing = models.UUIDField()
@@ -26,6 +30,27 @@ class Hold(Record):
 
     released_at = models.DateTimeField(null=True)
     released_by = models.CharField(max_length=60)
+
+    class Meta:
+        abstract = True
+
+
+class Hold(Record, BaseHold):
+    """A hold in a register that is kept here. It is its own subject."""
+
+
+class DivisionHold(SetUp, BaseHold):
+    """A hold on the copy of a register, which cannot be written in."""
+
+    register = models.ForeignKey("registers.Register", models.PROTECT, related_name="+")
+
+
+class Spared(SetUp):
+    """A subject that its station has disposed of, and that a hold here has kept."""
+
+    register = models.ForeignKey("registers.Register", models.PROTECT, related_name="+")
+    kept = models.UUIDField(unique=True)
+    disposed_at = models.DateTimeField(null=True, blank=True)
 
 
 class Certificate(Record):

@@ -23,10 +23,16 @@ class Review(SetUp):
 
 
 class SetAside(SetUp):
-    """An entry that a bundle once held, and that the station then lost in a recovery."""
+    """An entry that was held here, and that the station then lost in a recovery."""
+
+    # Its hash is in `entry`, so it can be checked, and yet be disposed of.
+    unjournalled = ("content",)
 
     register = models.ForeignKey("registers.Register", models.PROTECT, related_name="+")
     sequence = models.PositiveBigIntegerField()
-    # Both as the bundle had them. The last entry of a stretch has the station's signed head.
+    # The entry's envelope. Release 1.0 left its content in it too.
     entry = models.TextField()
+    # On the last entry of a stretch, the station's signed head, with its state as a hash.
     head = models.TextField()
+    content = models.TextField(null=True)
+    disposed_at = models.DateTimeField(null=True, blank=True)

@@ -40,6 +40,10 @@ class RegisterState(msgspec.Struct, omit_defaults=True):
     last_entry_at: datetime | None = None
     # Refusals up to this sequence have been looked over for findings.
     reviewed_to: int = 0
+    # The codes of the alarms that the division has raised for each line.
+    division_alarms: dict[str, tuple[str, ...]] = {}
+    # True in a copy that is still catching up. Its state is then not known.
+    partial: bool = False
 
 
 class StationState(msgspec.Struct, omit_defaults=True):

@@ -8,7 +8,7 @@ from django.db import connection, transaction
 
 from registers.audit.verification import verify_all
 from registers.common import clock
-from registers.models import Review, SetAside, Train
+from registers.models import DivisionHold, Review, SetAside, Spared, Train
 from registers.network import changes
 from registers.retention import actions, due
 from tests.cast import moment
@@ -28,6 +28,9 @@ def fill(cast):
         writer.add(Train(number="17058", name="Devagiri Express"))
         about = {"register": cast.x.register}
         writer.add(SetAside(sequence=1, entry="{}", head="{}", **about))
+        writer.add(Spared(kept=uuid.uuid4(), disposed_at=writer.at, **about))
+        placed = {"placing": uuid.uuid4(), "official": uuid.uuid4(), "placed_at": writer.at}
+        writer.add(DivisionHold(through=0, serials={}, released_at=writer.at, **placed, **about))
         found = {"subject": uuid.uuid4(), "kind": "books-disagree", "text": "A sample."}
         writer.add(Review(at=writer.at, closed_at=writer.at, **found, **about))
     cast.pass_train("07022", at="2024-01-10 10:00")

@@ -17,6 +17,7 @@ from registers.models.block import INTERRUPTION, WORKINGS
 from registers.paper.corrections import occurrence_time
 from registers.rules.terms import IST
 from registers.rules.times import CLOCKS_MAY_DIFFER
+from registers.state import copies
 
 # SR 6.02.1, para 18; 6.02.3, para 13; 6.02.4, para 24.
 DUE_AFTER = timedelta(days=7)
@@ -43,7 +44,7 @@ class EndRecord:
 
     @property
     def last_known(self) -> datetime:
-        return self.block.closed_at or self.block.register.copied_at or clock.now()
+        return self.block.closed_at or copies.known_until(self.block.register) or clock.now()
 
 
 @dataclass
