@@ -10,6 +10,7 @@ urlpatterns = [
     path("desk/", include(desk.patterns(after_entry=play.answer))),
     path("practice/", include("registers.practice.urls")),
     path("audit/", include("registers.audit.urls")),
+    path("control/", include("registers.control.urls")),
     path("books/", include("registers.books.urls")),
     path("pairing/", include("registers.pairing.urls")),
     path("bundles/", include("registers.bundles.urls")),

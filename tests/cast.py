@@ -164,6 +164,20 @@ class Cast:
             )
         return Master(staff, master.register)
 
+    def controller(self, username="controller", charge=()):
+        """A controller with charge of these stations, or of all."""
+        with changes.changing("add_staff") as writer:
+            staff = changes.add_staff(
+                writer,
+                username=username,
+                name=f"Sample {username.title()}",
+                role=Role.CONTROLLER,
+                password=PASSWORD,
+                charge=list(charge),
+                charge_of_all=not charge,
+            )
+        return Person(staff)
+
     def beyond(self, code="TMD", name="Talmadla", lines="single", **section):
         """Adds a section on from Kamareddi. Returns Y at that section, and its other end."""
         with changes.changing("set_up") as writer:

@@ -93,6 +93,13 @@ def build() -> None:
                 writer, username=username, name=name, role=Role.SUPERVISOR, charge_of_all=True
             )
         changes.add_staff(
+            writer,
+            username="control",
+            name="Sample Controller",
+            role=Role.CONTROLLER,
+            charge_of_all=True,
+        )
+        changes.add_staff(
             writer, username="admin", name="Sample Administrator", role=Role.ADMINISTRATOR
         )
         on_duty = [_add_masters(writer, station) for station in stations.values()]

@@ -7,13 +7,14 @@ from uuid import UUID
 
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 
 from registers.accounts import saved_post
-from registers.models import Register, Role, Staff, Station
+from registers.models import Register, Role, Section, Staff, Station
+from registers.models.staff import WITH_A_CHARGE
 from registers.state import snapshots
 
 View = Callable[..., HttpResponseBase]
@@ -46,6 +47,8 @@ def allow(*roles: Role, with_one_time_password: bool = False) -> Callable[[View]
 
 
 for_supervisors = allow(Role.SUPERVISOR)
+for_control = allow(Role.CONTROLLER, Role.SUPERVISOR)
+for_all_but_controllers = allow(Role.STATION_MASTER, Role.SUPERVISOR, Role.ADMINISTRATOR)
 
 
 def _by_way_of(page: str, request: HttpRequest) -> HttpResponse:
@@ -65,9 +68,10 @@ def public(view: View) -> View:
 
 
 def stations_of(staff: Staff) -> QuerySet[Station]:
+    """His own station, or those in his charge. His role decides what he may see of them."""
     if staff.role == Role.STATION_MASTER and staff.station_id:
         return Station.objects.filter(id=staff.station_id)
-    if staff.role == Role.SUPERVISOR:
+    if staff.role in WITH_A_CHARGE:
         stations = Station.objects.all()
         return stations if staff.charge_of_all else stations.filter(code__in=staff.charge)
     return Station.objects.none()
@@ -75,6 +79,13 @@ def stations_of(staff: Staff) -> QuerySet[Station]:
 
 def supervises(staff: Staff, station_id: UUID) -> bool:
     return staff.role == Role.SUPERVISOR and stations_of(staff).filter(id=station_id).exists()
+
+
+def sections_of(staff: Staff) -> QuerySet[Section]:
+    """The sections with either end among his stations."""
+    stations = stations_of(staff)
+    sections = Section.objects.select_related("up_from", "up_to")
+    return sections.filter(Q(up_from__in=stations) | Q(up_to__in=stations))
 
 
 def registers_of(staff: Staff) -> QuerySet[Register]:

@@ -20,7 +20,8 @@ def begin_shift(request: HttpRequest | None, user: Staff, **_: Any) -> None:
     """Fixes the session's end at sign-in, so that no later request has to write the session."""
     if request is None:
         return
-    request.session.set_expiry(SHIFT if user.role == Role.STATION_MASTER else OFFICE_DAY)
+    in_shifts = user.role in (Role.STATION_MASTER, Role.CONTROLLER)
+    request.session.set_expiry(SHIFT if in_shifts else OFFICE_DAY)
     request.session.clear_expired()
     request.META[_SIGNED_IN] = user
 

@@ -57,6 +57,8 @@ def home(request: HttpRequest) -> HttpResponse:
         return redirect("/setup/")
     if isinstance(staff, Staff) and staff.role == Role.SUPERVISOR:
         return redirect("overview")
+    if isinstance(staff, Staff) and staff.role == Role.CONTROLLER:
+        return redirect("board")
     if isinstance(staff, Staff) and staff.station:
         return redirect("desk", staff.station.code)
     training = Installation.objects.filter(training=True).exists()

@@ -17,7 +17,7 @@ from registers.journal import keys
 from registers.models import Register, Role
 
 
-@access.allow(*Role)
+@access.for_all_but_controllers
 @require_http_methods(["GET", "HEAD", "POST"])
 def bundles(request: access.SignedIn) -> HttpResponseBase:
     staff, stations = request.user, access.stations_of(request.user)

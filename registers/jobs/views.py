@@ -11,26 +11,25 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_http_methods, require_safe
 
-from registers.accounts.access import SignedIn, allow
+from registers.accounts.access import SignedIn, for_all_but_controllers
 from registers.jobs import launcher, queue, store
 from registers.jobs.task import PDF, task_of
-from registers.models import Job, Role
+from registers.models import Job
 
 REFRESH_EVERY = 2
 TOO_LATE: dict[str, str] = {
     Job.State.DONE: "It had already finished.",
     Job.State.WAITING: "It had gone too far to be cancelled.",
 }
-anyone = allow(*Role)
 
 
-@anyone
+@for_all_but_controllers
 @require_safe
 def listing(request: SignedIn) -> HttpResponse:
     return render(request, "jobs/list.html", {"jobs": queue.jobs_of(request.user).defer("result")})
 
 
-@anyone
+@for_all_but_controllers
 @require_http_methods(["GET", "HEAD", "POST"])
 def page(request: SignedIn, job_id: UUID) -> HttpResponse:
     job = queue.jobs_of(request.user).filter(id=job_id).first()
@@ -53,7 +52,7 @@ def page(request: SignedIn, job_id: UUID) -> HttpResponse:
     return response
 
 
-@anyone
+@for_all_but_controllers
 @require_safe
 def download(request: SignedIn, job_id: UUID, part: int) -> HttpResponseBase:
     job = get_object_or_404(queue.jobs_of(request.user), id=job_id)

@@ -17,7 +17,12 @@ LEARNER = "learner-"
 class Role(models.TextChoices):
     STATION_MASTER = "station_master", "Station master"
     SUPERVISOR = "supervisor", "Supervisor"
+    CONTROLLER = "controller", "Controller"
     ADMINISTRATOR = "administrator", "Administrator"
+
+
+# The roles that have charge of stations.
+WITH_A_CHARGE = (Role.SUPERVISOR, Role.CONTROLLER)
 
 
 class Staff(SetUp, AbstractBaseUser):
@@ -35,7 +40,7 @@ class Staff(SetUp, AbstractBaseUser):
     superintendent = models.BooleanField(default=False)
     certificate_expires = models.DateField(null=True, blank=True)
 
-    # A supervisor's stations, by code.
+    # A supervisor's or a controller's stations, by code.
     charge = models.JSONField(default=list)
     charge_of_all = models.BooleanField(default=False)
     # After a transfer, the official who may release this one's holds.

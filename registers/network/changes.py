@@ -103,7 +103,7 @@ def update_station(writer: JournalWriter, station: Station, **values: Any) -> No
     validation.check_station(_as_changed(station, values))
     change(writer, station, **values)
     if station.code != old_code:
-        # A supervisor's charge is a list of codes.
+        # A charge is a list of codes.
         for staff in Staff.objects.exclude(charge=[]):
             charge = [station.code if code == old_code else code for code in staff.charge]
             change(writer, staff, charge=charge)

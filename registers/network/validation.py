@@ -10,6 +10,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Q
 
 from registers.models import Journal, Register, Role, Section, Staff, Station
+from registers.models.staff import WITH_A_CHARGE
 from registers.rules import terms
 from registers.state import stored
 
@@ -163,7 +164,7 @@ def _staff_problems(staff: Staff, roster: Roster) -> Problems:
     if not 0 < len(staff.name.strip()) <= 60:
         yield "name", "A name is needed, of up to 60 characters."
     if staff.role not in Role.values:
-        yield "role", "The role is station master, supervisor or administrator."
+        yield "role", "The role is station master, supervisor, controller or administrator."
     if staff.role != Role.STATION_MASTER:
         if staff.station:
             yield "station", "Only a station master has a station. Leave it empty."
@@ -173,8 +174,8 @@ def _staff_problems(staff: Staff, roster: Roster) -> Problems:
         yield "station", "A station master needs a station."
     elif staff.is_active and not staff.station.kept_here:
         yield "station", f"The books of {staff.station} are not kept here, so it has no desk here."
-    if staff.role != Role.SUPERVISOR and (staff.charge or staff.charge_of_all):
-        yield "charge", "Only a supervisor has charge of stations."
+    if staff.role not in WITH_A_CHARGE and (staff.charge or staff.charge_of_all):
+        yield "charge", "Only a supervisor or a controller has charge of stations."
     elif unknown := sorted(set(staff.charge) - roster.codes):
         yield "charge", f"No station is listed with the code {', '.join(unknown)}."
     if roster.administrators == {staff.id} and not (

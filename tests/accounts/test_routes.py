@@ -11,6 +11,7 @@ from tests.accounts.routes import PUBLIC_ROUTES, routes
 
 INSPECTION_BY_SM = (Role.STATION_MASTER, "/books/UPW/KMC/", "POST")
 SM, SUPERVISOR, ADMINISTRATOR = Role.STATION_MASTER, Role.SUPERVISOR, Role.ADMINISTRATOR
+CONTROLLER = Role.CONTROLLER
 # Stated here a second time, so that a wrong decorator fails too.
 AREAS = {
     "desk": {SM},
@@ -19,8 +20,9 @@ AREAS = {
     "audit": {SUPERVISOR},
     "setup": {ADMINISTRATOR},
     "pairing": {SM, ADMINISTRATOR},
-    "bundles": set(Role),
-    "jobs": set(Role),
+    "control": {CONTROLLER, SUPERVISOR},
+    "bundles": {SM, SUPERVISOR, ADMINISTRATOR},
+    "jobs": {SM, SUPERVISOR, ADMINISTRATOR},
     "kept": set(Role),
     "password": set(Role),
 }
@@ -78,8 +80,9 @@ def test_each_route_opens_only_for_those_it_is_meant_for(cast, addresses):
             elif staff == other_charge and response["Content-Type"].startswith("text/"):
                 assert b"Uppalavai" not in response.getvalue(), address
 
-    for address, roles, _, response in walk(addresses, cast.administrator.staff):
-        assert (response.status_code == 403) == (ADMINISTRATOR not in roles), address
+    for staff in (cast.administrator.staff, cast.controller().staff):
+        for address, roles, _, response in walk(addresses, staff):
+            assert (response.status_code == 403) == (staff.role not in roles), (staff, address)
     assert books.count() == entries
 
     for staff in (cast.x.staff, cast.supervisor.staff, cast.administrator.staff):

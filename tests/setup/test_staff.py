@@ -33,6 +33,7 @@ def test_a_new_station_master_gets_a_one_time_password(cast):
         ({"role": "administrator"}, "Only a station master has a station"),
         ({"charge": "UPW"}, "Only a supervisor"),
         (SUPERVISOR, "Name the supervisor's stations"),
+        ({"role": "controller", "station": ""}, "Name the controller's stations"),
         (SUPERVISOR | {"charge": "UPW, XYZ"}, "with the code XYZ"),
     ],
 )

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 
 from registers.accounts.passwords import one_time_password
 from registers.models import Role, Staff
+from registers.models.staff import WITH_A_CHARGE
 from registers.network import changes, validation
 from registers.setup.importing import cells, lists
 from registers.setup.importing.applying import FLAG, Applying
@@ -19,6 +20,7 @@ _ROLES = {
     "station_master": "sm,asm,assistant station master,ss,dy ss,station superintendent,"
     "स्टेशन मास्टर,स्टेशन अधीक्षक",
     "supervisor": "ti,traffic inspector,यातायात निरीक्षक",
+    "controller": "scor,section controller,खंड नियंत्रक",
     "administrator": "admin",
 }
 # Any grade of either, such as Sr. SM or Dy. Station Superintendent.
@@ -27,6 +29,7 @@ _IN_CHARGE = "(master|manager|superintendent|supdt)"
 _SIGNS = {
     "station_master": f"{_GRADE}([ar]?sm|smr|ss|(station|stn){_IN_CHARGE})$",
     "supervisor": f"{_GRADE}(ti|(traffic|transportation)inspector)$",
+    "controller": f"{_GRADE}(scor|(section|train)?controller)$",
 }
 
 
@@ -60,7 +63,7 @@ COLUMNS = [
     ),
     Column(
         "role",
-        "Station master, supervisor or administrator",
+        "Station master, supervisor, controller or administrator",
         "designation,post",
         cells.one_of(_ROLES, _SIGNS),
         required=True,
@@ -82,7 +85,7 @@ COLUMNS = [
     ),
     Column(
         "charge",
-        "A supervisor's stations, by code, or all",
+        "A supervisor's or a controller's stations, by code, or all",
         "in charge of,charge of,jurisdiction,stations",
         charge,
     ),
@@ -168,7 +171,7 @@ def _fields(work: Applying, record: Record, is_active: bool = True) -> Values:
     # A change of role drops what belonged to the old one.
     if values["role"] != Role.STATION_MASTER:
         values = {"station": None, "superintendent": False} | values
-    if values["role"] != Role.SUPERVISOR:
+    if values["role"] not in WITH_A_CHARGE:
         values = {"charge": [], "charge_of_all": False} | values
     return values
 
@@ -191,7 +194,7 @@ def _add(work: Applying, record: Record, roster: validation.Roster) -> Staff:
     )
     validation.check_staff(staff, roster)
     roster.note(staff)
-    if staff.role == Role.SUPERVISOR and not (staff.charge or staff.charge_of_all):
+    if staff.role in WITH_A_CHARGE and not (staff.charge or staff.charge_of_all):
         work.report.warn("charge", f"{record.where}: {staff.name} has charge of no station.")
     facts = [staff.name, staff.get_role_display(), record.values.get("station")]
     if staff.certificate_expires:

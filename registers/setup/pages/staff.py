@@ -21,6 +21,7 @@ from registers.common.fields import ShortText, Tick
 from registers.journal.draft import Draft
 from registers.journal.writer import JournalWriter
 from registers.models import Installation, Journal, Role, Staff
+from registers.models.staff import WITH_A_CHARGE
 from registers.network import changes, succession, validation
 from registers.setup.pages import slips
 from registers.setup.pages.base import SetUpForm, administrator
@@ -31,6 +32,7 @@ from registers.state import stored
 ROLES: dict[str, str] = {
     Role.STATION_MASTER: "Station master: writes one station's registers",
     Role.SUPERVISOR: "Supervisor: inspects the registers of the stations in their charge",
+    Role.CONTROLLER: "Controller: watches the sections in their charge, and opens no register",
     Role.ADMINISTRATOR: "Administrator: uses these pages, and cannot write a register",
 }
 USERNAME_ADVICE = "What they type to sign in, with no spaces"
@@ -75,8 +77,8 @@ class StaffForm(SetUpForm):
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         in_charge = data.get("charge") or data["charge_of_all"]
-        if data.get("role") == Role.SUPERVISOR and data["is_active"] and not in_charge:
-            self.add_error("charge", "Name the supervisor's stations, or tick every station.")
+        if data.get("role") in WITH_A_CHARGE and data["is_active"] and not in_charge:
+            self.add_error("charge", f"Name the {data['role']}'s stations, or tick every station.")
         if not self.row and not self.errors:
             self.newcomer = slips.newcomer()
         return data

@@ -1,0 +1,5 @@
+from django.urls import path
+
+from registers.control import views
+
+urlpatterns = [path("", views.board, name="board")]
