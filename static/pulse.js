@@ -1,4 +1,4 @@
-// Asks whether anything has changed, and says so when the desk has stopped following the line.
+// Asks whether anything has changed, and says so when a desk or the board has stopped following the line.
 "use strict";
 
 {
@@ -38,6 +38,8 @@
   });
 
   async function ask() {
+    // The board follows too many journals to name them, so its own refresh is the question.
+    if (!seen().pulse) return htmx.trigger("#poll", "refresh");
     const answer = await fetch(seen().pulse, { credentials: "omit", signal: AbortSignal.timeout(4000) });
     if (answer.status === 200 || signedOut || performance.now() - refreshedAt > REFRESH_ANYWAY) {
       htmx.trigger("#poll", "refresh");

@@ -6,6 +6,7 @@ from pkgutil import iter_modules
 from registers.models.block import Block, Unit
 from registers.models.caution import Caution, CautionOrder
 from registers.models.contact import Conflict, Contact
+from registers.models.control import Acknowledgement, TakeOver
 from registers.models.finding import Finding
 from registers.models.forms import InquiryForm, ReplyForm
 from registers.models.installation import Installation
@@ -22,6 +23,7 @@ from registers.models.suspension import Message, Suspension
 from registers.models.tsr import TrainSignalRow
 
 __all__ = [
+    "Acknowledgement",
     "Block",
     "Caution",
     "CautionOrder",
@@ -57,6 +59,7 @@ __all__ = [
     "Staff",
     "Station",
     "Suspension",
+    "TakeOver",
     "Train",
     "TrainSignalRow",
     "Unit",

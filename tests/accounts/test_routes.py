@@ -26,6 +26,7 @@ AREAS = {
     "kept": set(Role),
     "password": set(Role),
 }
+NARROWER = {"control/take-over/": {CONTROLLER}, "control/acknowledge/": {CONTROLLER}}
 
 
 def unstated(patterns=None):
@@ -46,7 +47,8 @@ def test_only_the_listed_routes_are_public():
 def test_each_area_is_for_its_roles():
     for route, each in routes():
         if each.name not in PUBLIC_ROUTES:
-            assert set(each.callback.permission) == AREAS[route.split("/")[0]], route
+            roles = NARROWER.get(route) or AREAS[route.split("/")[0]]
+            assert set(each.callback.permission) == roles, route
 
 
 def walk(addresses, staff=None):

@@ -8,6 +8,7 @@ from django.db import connection, transaction
 
 from registers.audit.verification import verify_all
 from registers.common import clock
+from registers.control import acknowledging, board
 from registers.models import DivisionHold, Review, SetAside, Spared, Train
 from registers.network import changes
 from registers.retention import actions, due
@@ -34,6 +35,9 @@ def fill(cast):
         found = {"subject": uuid.uuid4(), "kind": "books-disagree", "text": "A sample."}
         writer.add(Review(at=writer.at, closed_at=writer.at, **found, **about))
     cast.pass_train("07022", at="2024-01-10 10:00")
+    controller = cast.controller("scor").staff
+    acknowledging.take_over(staff=controller)
+    acknowledging.acknowledge(staff=controller, record=board.rows(controller)[0].failures[0].id)
     for hour, (train, down) in enumerate([("17057", True), ("11402", False), ("17058", False)]):
         cast.pass_train(train, down=down, at=f"1{hour}:00")
     for master in (cast.x, cast.y):

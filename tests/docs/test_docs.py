@@ -81,6 +81,7 @@ def test_no_page_names_a_setting_that_nothing_reads():
 def test_every_promised_route_opens_for_its_roles(make_cast):
     cast = make_cast(voice_only=True)
     people = {"sm": cast.x, "supervisor": cast.supervisor, "administrator": cast.administrator}
+    people["controller"] = cast.controller()
     for route, _, whom in rows(section("Routes")):
         address = route.replace("THERE", "KMC").replace("HERE", "UPW")
         resolve(address)

@@ -21,7 +21,7 @@ from tickets.times import day_and_time, ddmmyyyy
 # An import lists thousands of rows in one entry.
 ROWS_SHOWN = 12
 # An administrator does not read the books, and a set-aside entry may hold a private number.
-OF_THE_BOOKS = ("review", "setaside", "divisionhold", "spared")
+OF_THE_BOOKS = ("review", "setaside", "divisionhold", "spared", "acknowledgement", "takeover")
 GONE = "a register since removed"
 KINDS = {
     "found": "Installation made",

@@ -1,0 +1,113 @@
+"""The board: a row for each section in a person's charge, read with a fixed number of queries."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from typing import NamedTuple
+from uuid import UUID
+
+from django.template.loader import render_to_string
+
+from registers.accounts import access
+from registers.common import clock
+from registers.control import ends, facts, failures
+from registers.control.ends import End
+from registers.control.facts import Level
+from registers.control.failures import Failure
+from registers.journal import chain, queries
+from registers.models import Conflict, Register, Section, Staff
+from registers.rules import terms
+from registers.rules.times import booked
+from registers.state import copies
+
+
+class Listed(NamedTuple):
+    """A section, with the register of each end that has one here. The UP trains' start is first."""
+
+    section: Section
+    registers: tuple[Register | None, Register | None]
+
+
+@dataclass(frozen=True)
+class Row:
+    section: Section
+    ends: tuple[End, End]
+    level: Level
+    in_doubt: bool
+    failures: list[Failure]
+    html: str
+    version: str
+
+    @property
+    def order(self) -> tuple[Level, bool, Level]:
+        """Alarms, troubles, old news, cautions. A train does not move its row."""
+        grave = min(self.level, Level.CAUTION)
+        return grave, not self.in_doubt, min(self.level, Level.TRAIN)
+
+
+@lru_cache(maxsize=64)
+def _listed(staff: Staff, set_up_version: str) -> list[Listed]:
+    """Cached until the set-up next changes. Threads share them, so never change one."""
+    # His charge may have changed since this request read it, and the cache would keep that.
+    among = access.sections_of(Staff.objects.get(id=staff.id))
+    sections = {each.id: each for each in among.order_by("up_from__code", "up_to__code")}
+    found = {}
+    for register in Register.objects.filter(section__in=among):
+        if section := sections.get(register.section_id):
+            register.section = section
+            found[section.id, register.station_id] = register
+    return [
+        Listed(each, (found.get((each.id, each.up_from_id)), found.get((each.id, each.up_to_id))))
+        for each in sections.values()
+    ]
+
+
+# Most of a zone's rows are as they were a second ago, and drawing one costs more than reading it.
+@lru_cache(maxsize=4096)
+def _row(
+    section: Section,
+    set_up_version: str,
+    both: tuple[End, End],
+    conflicts: tuple[tuple[str, datetime], ...],
+    minute: datetime,
+) -> Row:
+    lines = {
+        terms.LINES[name]: facts.of_line(both, name, dict(conflicts).get(name), minute)
+        for name in terms.LAYOUTS[section.lines]
+    }
+    level = min(fact.level for each in lines.values() for fact in each)
+    if any(end.second_sender for end in both):
+        level = Level.ALARM
+    context = {
+        "section": section,
+        "lines": lines,
+        "ends": both,
+        "style": level.name.lower(),
+        "today": minute.date(),
+    }
+    html = render_to_string("control/row.html", context)
+    in_doubt = any(end.in_doubt for end in both)
+    return Row(section, both, level, in_doubt, failures.standing(both), html, chain.digest(html))
+
+
+def rows(staff: Staff) -> list[Row]:
+    """His sections, troubles first."""
+    version = queries.set_up_version()
+    listed = _listed(staff, version)
+    registers = [register for each in listed for register in each.registers if register]
+    # Before the books, so that a book is never taken to reach further than it does.
+    contacts = copies.contacts(registers)
+    journals = queries.journals([register.id for register in registers], lock=False)
+    conflicts = defaultdict[UUID, list[tuple[str, datetime]]](list)
+    for section_id, line, since in Conflict.objects.values_list("section", "line", "since"):
+        conflicts[section_id].append((line, since))
+    now = clock.now()
+    minute, found = booked(now), []
+    for section, (first, second) in listed:
+        both = (
+            ends.read(section.up_from, first, journals, contacts, now),
+            ends.read(section.up_to, second, journals, contacts, now),
+        )
+        found.append(_row(section, version, both, tuple(conflicts[section.id]), minute))
+    return sorted(found, key=lambda row: row.order)
