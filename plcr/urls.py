@@ -14,6 +14,7 @@ urlpatterns = [
     path("books/", include("registers.books.urls")),
     path("pairing/", include("registers.pairing.urls")),
     path("bundles/", include("registers.bundles.urls")),
+    path("api/v1/", include("registers.feed.urls")),
     path("jobs/", include("registers.jobs.urls")),
     path("setup/", include("registers.setup.urls")),
 ]

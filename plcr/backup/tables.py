@@ -12,6 +12,8 @@ from plcr.backup.archive import MAX_ROW, MB, BackupError
 
 # Nobody is signed in to a restored installation, and a job can be asked for again.
 LEFT_OUT = {"sessions.session", "registers.job", "registers.jobfile", "registers.jobchunk"}
+# The feed numbers its entries afresh, and so refuses every cursor from before the restore.
+LEFT_OUT |= {"registers.feeditem", "registers.feedposition"}
 
 
 def unknown_migrations(loader: MigrationLoader, applied: Iterable[tuple[str, str]]) -> list[str]:

@@ -7,6 +7,7 @@ from registers.models.block import Block, Unit
 from registers.models.caution import Caution, CautionOrder
 from registers.models.contact import Conflict, Contact
 from registers.models.control import Acknowledgement, TakeOver
+from registers.models.feed import FeedItem, FeedPosition, FeedToken
 from registers.models.finding import Finding
 from registers.models.forms import InquiryForm, ReplyForm
 from registers.models.installation import Installation
@@ -34,6 +35,9 @@ __all__ = [
     "Disposed",
     "DivisionHold",
     "Entry",
+    "FeedItem",
+    "FeedPosition",
+    "FeedToken",
     "Finding",
     "Hold",
     "InquiryForm",

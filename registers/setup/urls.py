@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from registers.setup.pages import ends, keeping, log, railway, sections, staff, stations
+from registers.setup.pages import ends, keeping, log, railway, sections, staff, stations, tokens
 
 urlpatterns = [
     path("", railway.front, name="setup"),
@@ -22,6 +22,8 @@ urlpatterns = [
     path("staff/<uuid:pk>/", staff.edit, name="setup-person"),
     path("staff/<uuid:pk>/password/", staff.reset_password, name="setup-password"),
     path("staff/<uuid:pk>/successor/", staff.name_successor, name="setup-successor"),
+    path("tokens/", tokens.listing, name="setup-tokens"),
+    path("tokens/<uuid:pk>/revoke/", tokens.revoke, name="setup-revoke-token"),
     path("log/", log.log, name="setup-log"),
     path("import/", include("registers.setup.importing.urls")),
 ]

@@ -4,13 +4,14 @@ import re
 
 from django.urls import URLResolver, get_resolver, reverse
 
-from registers.models import Block, Certificate, Finding, Message, Passage, Role
+from registers.models import Block, Certificate, FeedToken, Finding, Message, Passage, Role
 from registers.models.block import WORKINGS
 from registers.network import changes
 from tests.audit import full_books
 from tickets.models import TICKETS
 
 PUBLIC_ROUTES = {"home", "sign-in", "sign-out", "training", "play", "practice-anywhere", "health"}
+PUBLIC_ROUTES |= {"openapi"}
 
 
 def routes(patterns=None, prefix=""):
@@ -52,6 +53,7 @@ def address_of_each(cast):
         "sections": cast.section.id,
         "ends": cast.x.register.id,
         "staff": leaver.id,
+        "tokens": FeedToken.objects.first().id,
     }
     found = {}
     # A job opens for its owner alone, whatever the role. tests/jobs tries that.
@@ -60,7 +62,8 @@ def address_of_each(cast):
         before = route.split("/<")[0].split("/")[-1]
         known = {**values, "pk": after[before]} if before in after else values
         assert set(names) <= set(known), f"Give this fixture a value for each part of {route}"
-        if each.name not in PUBLIC_ROUTES:
+        # The feed opens for a token, and for no role. tests/feed tries that.
+        if each.name not in (*PUBLIC_ROUTES, "movements"):
             address = reverse(each.name, kwargs={name: known[name] for name in names})
             found[address] = (each.callback.permission, bool(names))
     return found

@@ -23,6 +23,7 @@ AREAS = {
     "control": {CONTROLLER, SUPERVISOR},
     "bundles": {SM, SUPERVISOR, ADMINISTRATOR},
     "jobs": {SM, SUPERVISOR, ADMINISTRATOR},
+    "api": set(),
     "kept": set(Role),
     "password": set(Role),
 }

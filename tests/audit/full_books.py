@@ -9,7 +9,7 @@ from django.db import connection, transaction
 from registers.audit.verification import verify_all
 from registers.common import clock
 from registers.control import acknowledging, board
-from registers.models import DivisionHold, Review, SetAside, Spared, Train
+from registers.models import DivisionHold, FeedToken, Review, SetAside, Spared, Train
 from registers.network import changes
 from registers.retention import actions, due
 from tests.cast import moment
@@ -27,6 +27,7 @@ def fill(cast):
     """Gives every table a row. A procedure's own come from its `Declared.take_steps`."""
     with changes.changing("set_up") as writer:
         writer.add(Train(number="17058", name="Devagiri Express"))
+        writer.add(FeedToken(name="Sample reader", digest="0" * 64, created_at=writer.at))
         about = {"register": cast.x.register}
         writer.add(SetAside(sequence=1, entry="{}", head="{}", **about))
         writer.add(Spared(kept=uuid.uuid4(), disposed_at=writer.at, **about))

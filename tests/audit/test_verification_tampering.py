@@ -11,8 +11,12 @@ from registers.audit.verification import verify_all, verify_register
 from registers.journal import chain, tables, triggers
 from registers.journal.writer import JournalWriter
 from registers.models import (
+    Conflict,
+    Contact,
     Disposed,
     Entry,
+    FeedItem,
+    FeedPosition,
     InquiryForm,
     Job,
     JobChunk,
@@ -60,7 +64,8 @@ def columns(model):
 
 def test_every_table_of_the_two_apps_is_verified():
     ours = {m for app in ("registers", "tickets") for m in apps.get_app_config(app).get_models()}
-    assert ours - {Job, JobFile, JobChunk} == set(TABLES)
+    unjournalled = {Job, JobFile, JobChunk, Contact, Conflict, FeedItem, FeedPosition}
+    assert ours - unjournalled == set(TABLES)
     left_out = {name for model in TABLES for name in getattr(model, "unjournalled", ())}
     assert left_out == {"password", "last_login", "must_change_password"}
 

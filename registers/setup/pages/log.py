@@ -22,6 +22,7 @@ from tickets.times import day_and_time, ddmmyyyy
 ROWS_SHOWN = 12
 # An administrator does not read the books, and a set-aside entry may hold a private number.
 OF_THE_BOOKS = ("review", "setaside", "divisionhold", "spared", "acknowledgement", "takeover")
+NOT_SHOWN = {("feedtoken", "digest")}
 GONE = "a register since removed"
 KINDS = {
     "found": "Installation made",
@@ -94,7 +95,7 @@ class Reader:
         values = {name: value for write in writes for name, value in write.items()}
         said = []
         for name, field in fields.items():
-            if name not in values or (added and not values[name]):
+            if name not in values or (added and not values[name]) or (table, name) in NOT_SHOWN:
                 continue
             value = values[name]
             if value and field.is_relation:
@@ -104,7 +105,7 @@ class Reader:
             elif value and field.get_internal_type() == "DateTimeField":
                 value = day_and_time(datetime.fromisoformat(value))
             said.append(f"{LABELS.get(name, field.verbose_name)}: {_words(name, value)}")
-        noun = "" if table in ("register", "staff") else table
+        noun = "" if table in ("register", "staff") else model._meta.verbose_name
         heading = f"{'Added' if added else 'Changed'} {noun} {self.name(model, pk)}"
         return " ".join(heading.split()), "; ".join(said)
 

@@ -1,0 +1,1 @@
+"""The feed of movements, for other programs to read."""
