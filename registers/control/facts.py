@@ -46,6 +46,7 @@ class Fact(NamedTuple):
     weak: bool = False
     # Where its book is stale, whose that is and how far it reaches.
     as_at: str = ""
+    since: datetime | None = None
 
     @property
     def style(self) -> str:
@@ -105,18 +106,21 @@ class Reading:
         book, line = self.ctx.book, self.line
         if book.interrupted:
             since = f" since {self.time(book.interrupted_at)}" if book.interrupted_at else ""
-            yield Fact(("interruption",), Level.TROUBLE, f"Total interruption{since}.")
+            text = f"Total interruption{since}."
+            yield Fact(("interruption",), Level.TROUBLE, text, since=book.interrupted_at)
         if book.single_line and (way := self.ctx.way):
             text = f"Single line working since {self.time(book.single_line.since)}, {WAYS[way]}."
             yield Fact(("single line",), Level.TROUBLE, text)
         if line.suspended:
-            cause, since = terms.CAUSES[line.suspended.causes[-1]], self.time(line.suspended.since)
-            yield Fact(("paper",), Level.TROUBLE, f"On paper since {since}: {cause}.")
+            cause, began = terms.CAUSES[line.suspended.causes[-1]], line.suspended.since
+            text = f"On paper since {self.time(began)}: {cause}."
+            yield Fact(("paper",), Level.TROUBLE, text, since=began)
         elif self.ctx.layout.instrument == "none":
             yield Fact(("paper",), Level.QUIET, "Always on paper: no block instrument.")
         if line.obstructions:
-            since = self.time(min(each.at for each in line.obstructions))
-            yield Fact(("obstructed",), Level.TROUBLE, f"Obstructed since {since}.")
+            began = min(each.at for each in line.obstructions)
+            text = f"Obstructed since {self.time(began)}."
+            yield Fact(("obstructed",), Level.TROUBLE, text, since=began)
 
     def _blocks(self) -> Iterator[Fact]:
         for block in (each for each in self.line.blocks if each.granted):
@@ -177,10 +181,14 @@ def _dated(fact: Fact, end: End) -> Fact:
     return fact if end.is_current else fact._replace(as_at=f"{end.code}, as at {end.as_at}")
 
 
-def _each_once(facts: Iterable[Fact]) -> list[Fact]:
-    """Of two ends' words for one thing: the surer, then the current, then the graver."""
+def _each_once(facts: Iterable[Fact], now: datetime) -> list[Fact]:
+    """Of two ends' words for one thing: the surer, the current, the graver, the earlier."""
+
+    def order(fact: Fact) -> tuple[bool, bool, Level, datetime]:
+        return fact.weak, bool(fact.as_at), fact.level, fact.since or now
+
     found: dict[tuple[object, ...], Fact] = {}
-    for fact in sorted(facts, key=lambda each: (each.weak, bool(each.as_at), each.level)):
+    for fact in sorted(facts, key=order):
         found.setdefault(fact.key, fact)
     return sorted(found.values(), key=lambda each: each.level)
 
@@ -209,4 +217,4 @@ def of_line(
     for end, other in (ends, ends[::-1]):
         if end.is_known:
             found += [_dated(fact, end) for fact in Reading(end, other, line, now).facts()]
-    return _each_once(found) or [_nothing(ends, now)]
+    return _each_once(found, now) or [_nothing(ends, now)]

@@ -26,7 +26,7 @@ def test_he_sees_the_sections_with_an_end_in_his_charge_troubles_first(cast):
     cast.beyond()
     controller = cast.controller(charge=["KMC"])
     assert sections(board(controller)) == ["KMC-TMD", "UPW-KMC"]
-    cast.on_paper()
+    cast.y.do("suspend"), cast.x.do("acknowledge_suspension", at="10:02")
     response = board(controller)
     assert sections(response) == ["UPW-KMC", "KMC-TMD"]
     sequence = Journal.objects.get(id=cast.x.register.id).sequence
