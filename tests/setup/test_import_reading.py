@@ -239,6 +239,8 @@ def test_an_offices_own_words_are_known():
         "certificate_expires": date(2030, 2, 1),
     }
     assert other == {"username": "b", "name": "Sample", "role": "supervisor"}
+    controllers = "username,name,role\nc,Sample,SCOR\nd,Sample,Dy. Chief Controller"
+    assert [each["role"] for each in read("staff", controllers)[0]] == ["controller"] * 2
     sections = "from,to,lines,instrument,running time\nA,B,single,Neale’s ball token,NA"
     assert read("sections", sections)[0] == [
         {"up_from": "A", "up_to": "B", "lines": "single", "instrument": "token"}
