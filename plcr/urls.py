@@ -11,6 +11,7 @@ urlpatterns = [
     path("practice/", include("registers.practice.urls")),
     path("audit/", include("registers.audit.urls")),
     path("control/", include("registers.control.urls")),
+    path("chart/", include("registers.chart.urls")),
     path("books/", include("registers.books.urls")),
     path("pairing/", include("registers.pairing.urls")),
     path("bundles/", include("registers.bundles.urls")),

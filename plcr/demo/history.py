@@ -8,6 +8,7 @@ from django.db import transaction
 
 from plcr.demo import network
 from plcr.demo.failure import Failure
+from plcr.demo.full_day import FullDay
 from plcr.demo.line_block import ENGINEER, LineBlock
 from plcr.demo.lost_line import Interruption, SingleLineWorking
 from plcr.demo.two_ends import TwoEnds
@@ -141,6 +142,15 @@ def a_line_block_that_overran(now: datetime) -> None:
     block.clear()
 
 
+def a_full_day(now: datetime) -> None:
+    """Yesterday's trains on one run, around its line block and a failure."""
+    day = FullDay(days_ago(now, 1, 0, 0))
+    day.run_until("10:30")
+    a_line_block_that_overran(now)
+    day.fail_and_mend()
+    day.run_until("23:59")
+
+
 def a_caution_in_force(now: datetime) -> None:
     """It was imposed during a failure, so a train has had its caution order with its ticket."""
     failure = Failure("IDL", "SCP", days_ago(now, 1, 16, 5))
@@ -192,7 +202,7 @@ SCENARIOS: list[Callable[[datetime], None]] = [
     a_power_failure_on_the_double_line,
     an_interruption_with_a_train_too_soon,
     a_cancelled_ticket,
-    a_line_block_that_overran,
+    a_full_day,
     a_caution_in_force,
     a_line_block_with_a_unit_out,
     suspended_with_the_line_free,

@@ -14,7 +14,8 @@ from registers.accounts.access import SignedIn, for_supervisors, registers_of
 from registers.actions.findings import sweep
 from registers.audit.blocks import blocks_of
 from registers.audit.findings import findings_of
-from registers.audit.reports import without_line_clear, workings
+from registers.audit.reports import workings
+from registers.books import without_line_clear
 from registers.books.blocks import read_blocks
 from registers.common import clock
 from registers.common.dates import span
@@ -109,7 +110,7 @@ def overview(request: SignedIn) -> HttpResponse:
             (working, trip)
             for working in reminders
             if working.is_interruption and working.is_open
-            for trip in without_line_clear.trips(working, request.user)
+            for trip in without_line_clear.trips(working.blocks, request.user)
             if trip.is_out
         ],
         "reminders": reminders,

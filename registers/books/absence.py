@@ -5,7 +5,7 @@ A disposal leaves each entry's envelope, with its time and kind, so what went ca
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 from uuid import UUID
 
@@ -110,8 +110,8 @@ def _disposals(register: Register, period: Period) -> Iterator[Note]:
         told.add(disposal)
 
 
-def _losses(register: Register, period: Period) -> Iterator[Note]:
-    """A note for each restore that may have lost entries of the period.
+def restores(register: Register, period: Period) -> Iterator[tuple[datetime | None, datetime]]:
+    """For each restore that may have lost entries of the period, the last time kept and its own.
 
     A restore loses whatever was entered between its backup and itself.
     """
@@ -120,10 +120,15 @@ def _losses(register: Register, period: Period) -> Iterator[Note]:
     within = entries.filter(at__range=(period.start, period.end), kind=RESTORED)
     for restore in (*within, *([after] if after and after.kind == RESTORED else [])):
         before = entries.filter(sequence=restore.sequence - 1).first()
-        since = f"{ddmmyyyy(before.at)} {hhmm(before.at)}" if before else "its beginning"
+        yield before.at if before else None, restore.at
+
+
+def _losses(register: Register, period: Period) -> Iterator[Note]:
+    for kept, restored in restores(register, period):
+        since = f"{ddmmyyyy(kept)} {hhmm(kept)}" if kept else "its beginning"
         yield Note(
-            f"The {register} was restored or found damaged on {ddmmyyyy(restore.at)} at "
-            f"{hhmm(restore.at)}. What was entered between {since} and then may be lost."
+            f"The {register} was restored or found damaged on {ddmmyyyy(restored)} at "
+            f"{hhmm(restored)}. What was entered between {since} and then may be lost."
         )
 
 

@@ -159,7 +159,7 @@ def _overtaken(passage: Passage, suspension: Suspension) -> bool:
     return min(own, default=began) < began and (passage.closed_at is None or max(own) > began)
 
 
-def _correct_times(suspension: Suspension, messages: list[Message]) -> None:
+def correct_times(suspension: Suspension, messages: list[Message]) -> None:
     """Applies corrections to the times of a suspension and its messages, in memory.
 
     Each of these times was copied from a row of the register, which is where it is corrected.
@@ -185,7 +185,7 @@ def _correct_times(suspension: Suspension, messages: list[Message]) -> None:
 def read(suspension: Suspension, registers: list[Register], reader: Staff) -> Failure:
     register = next(each for each in registers if each.id == suspension.register_id)
     messages, passages = _messages(suspension), _passages(suspension)
-    _correct_times(suspension, messages)
+    correct_times(suspension, messages)
     return Failure(
         suspension,
         register,

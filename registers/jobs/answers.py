@@ -15,6 +15,7 @@ from registers.accounts.access import SignedIn
 from registers.jobs import queue
 from registers.jobs.task import PDF, Failed, Task, Working
 from registers.journal.form_keys import key_of
+from registers.models import Role
 from tickets.pdf import RenderError
 
 # Whoever waits holds one of the server's threads, and most must stay free for the desks.
@@ -67,6 +68,9 @@ def _waited_for(request: SignedIn, task: Task, upload: IO[bytes] | None = None) 
     work = Working(request.user, watch, upload=upload, forbid_cancelling=must_finish.set)
     # Offices count as one place, so that a thread is always left for a station.
     with _thread_to_wait_in(request.user.station_id) as free:
+        if not free and request.user.role == Role.CONTROLLER:
+            # He has no page of jobs.
+            raise Failed("PLCR is making other papers just now. Try again in a moment.")
         if not free:
             return as_job(request, task, upload)
         try:

@@ -20,6 +20,7 @@ AREAS = {
     "audit": {SUPERVISOR},
     "setup": {ADMINISTRATOR},
     "pairing": {SM, ADMINISTRATOR},
+    "chart": {CONTROLLER, SUPERVISOR},
     "control": {CONTROLLER, SUPERVISOR},
     "bundles": {SM, SUPERVISOR, ADMINISTRATOR},
     "jobs": {SM, SUPERVISOR, ADMINISTRATOR},

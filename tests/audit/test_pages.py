@@ -138,6 +138,7 @@ def test_a_dossier_is_one_pdf_a_with_every_part_and_offers_a_hold(cast):
     response.streaming_content = [body := response.getvalue()]
     expected = [
         "T/C 1425 No. UPW-KMC UP 000001",
+        "Train chart: Kamareddi to Uppalavai",
         "Timeline: entries that are not passages",
         "Timeline: Train 07022",
         "Line Clear Inquiry 1.",

@@ -16,9 +16,13 @@ from plcr import server
 from plcr.demo import history
 from plcr.demo.failure import Failure
 from plcr.demo.two_ends import HistoryRefused
+from registers.accounts import access
 from registers.audit.reports import workings
 from registers.audit.reports.report import Report
+from registers.chart.chart import Chart
+from registers.chart.runs import Network
 from registers.common import clock
+from registers.history.period import Period
 from registers.journal import triggers
 from registers.models import CautionOrder, Finding, Installation, Staff, TrainSignalRow
 from registers.rules import alarms
@@ -37,7 +41,14 @@ def line_at(here, there, line="single"):
 
 
 @pytest.mark.django_db
-@pytest.mark.parametrize("moment", ["2026-03-10 14:10", "2026-03-01 00:07", "2025-12-31 23:59:20"])
+@pytest.mark.parametrize(
+    "moment",
+    [
+        "2026-03-01 00:07",
+        pytest.param("2026-03-10 14:10", marks=pytest.mark.slow),
+        pytest.param("2025-12-31 23:59:20", marks=pytest.mark.slow),
+    ],
+)
 def test_the_demo_is_ready_for_step_1_whatever_the_time(moment):
     now = datetime.fromisoformat(moment).replace(tzinfo=IST)
     with clock.set_to(now):
@@ -72,6 +83,13 @@ def test_the_demo_is_ready_for_step_1_whatever_the_time(moment):
         reports = [Report(each, inspector) for each in workings.to_remind_of(inspector)]
         assert [(each.ran, each.breached) for each in reports] == [(4, 1), (2, 0)]
     assert not on_the_bad_night.filter(kind="not-advised").exists()
+
+    yesterday = today - timedelta(days=1)
+    with clock.set_to(now):
+        run = Network(access.sections_of(inspector)).runs[0]
+        chart = Chart(run, Period.of_days(yesterday, yesterday), inspector)
+        assert sum(len(each.legs) == 5 for each in chart.journeys) == 12
+        assert [each.kind for each in chart.spells] == ["block", "paper", "paper"]
 
     Failure("UPW", "KMC", now).pass_train("KMC", "17058")
     assert line_at("UPW", "KMC").recent[-1].train == "17058"

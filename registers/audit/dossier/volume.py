@@ -18,6 +18,9 @@ from registers.audit.reports.report import Report
 from registers.books import absence, tsr
 from registers.books.blocks import read_blocks
 from registers.books.secrecy import redact, subjects_hidden_from
+from registers.chart import printing
+from registers.chart.chart import Chart
+from registers.chart.runs import Network
 from registers.common import clock
 from registers.common.batches import in_batches
 from registers.history.period import Period
@@ -124,6 +127,15 @@ class Volume:
                 yield from printed
                 waiting = []
 
+    def _charts(self) -> Iterator[Part]:
+        """A chart of its whole hours for each run of the station's sections."""
+        hours = Period(
+            self.period.start.replace(minute=0),
+            self.period.end.replace(minute=59),
+        )
+        for run in Network(each.section for each in self.own).runs:
+            yield printing.part(Chart(run, hours, self.reader, self.train))
+
     def parts(self, **heading: Any) -> Iterator[Part]:
         """The volume's parts, in order. `heading` is what the cover says of the whole dossier."""
         common = {
@@ -146,6 +158,7 @@ class Volume:
         yield page("cover", findings=self._findings(), unseen=unseen, attempts=listed[0])
         for attempts in listed[1:]:
             yield page("passages", attempts=attempts)
+        yield from self._charts()
         passages = {each.id for each in self.passages}
         every = {subject for its in self.subjects.values() for subject in its} - passages
         blocks = [

@@ -6,8 +6,8 @@ from itertools import combinations
 from typing import NamedTuple
 from uuid import UUID
 
-from registers.audit.reports.trips import ON_LINE_CLEAR, Fate, Trip
 from registers.audit.reports.workings import Working
+from registers.books.trips import ON_LINE_CLEAR, Fate, Trip
 from registers.models import Unit
 from registers.rules.context import same_train
 from registers.rules.movements import INTERVAL, MESSENGER, TRAIN

@@ -5,22 +5,15 @@ from datetime import timedelta
 
 from registers.audit.counterpart import counterpart
 from registers.audit.passage import passages_of
-from registers.audit.reports.trips import ON_LINE_CLEAR, Booked, Fate, Trip
-from registers.audit.reports.workings import EndRecord, Working
+from registers.audit.reports.workings import Working
+from registers.books.end_records import EndRecord
 from registers.books.passages import PassageRow, read_passages
+from registers.books.trips import Booked, Trip, on_line_clear
 from registers.history.period import Period
 from registers.models import Passage, SingleLineAuthority, Staff, TrainSignalRow
 from registers.rules.movements import INTERVAL
-from registers.rules.state import Direction, End, Outcome
+from registers.rules.state import Direction, End
 from registers.rules.state import Working as Begun
-
-_FATES: dict[str, Fate] = {
-    "": Fate.OPEN,
-    Outcome.ARRIVED: Fate.ARRIVED,
-    Outcome.RETURNED: Fate.CAME_BACK,
-    Outcome.CLEARED: Fate.INCOMPLETE,
-    Outcome.STALE: Fate.STALE,
-}
 
 
 def _passages(working: Working, record: EndRecord, reader: Staff) -> Iterator[Passage]:
@@ -50,23 +43,7 @@ def _passages(working: Working, record: EndRecord, reader: Staff) -> Iterator[Pa
 
 
 def _booked(row: PassageRow) -> Booked:
-    passage, cleared_at = row.passage, row.value("cleared_at")
-    fate = _FATES.get(passage.outcome, Fate.NOT_RUN)
-    booked = Booked(
-        row.register,
-        row.value("train") or "",
-        ON_LINE_CLEAR,
-        passage.line,
-        sends=passage.end == End.X,
-        at=passage.opened_at,
-        # An arrival that was retracted has no time.
-        fate=Fate.OPEN if fate == Fate.ARRIVED and cleared_at is None else fate,
-        closed_at=cleared_at or passage.closed_at,
-        granted_at=row.value("line_clear_at"),
-        left_at=row.value("entered_at"),
-        arrived_at=cleared_at if fate == Fate.ARRIVED else None,
-        passage=passage.id,
-    )
+    booked = on_line_clear(row.passage, row.register, row.cells)
     for paper in row.tickets:
         named = f"{paper.form_name} No. {paper.number}"
         if isinstance(paper, SingleLineAuthority) and paper.delivered_at and not paper.cancelled_at:

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 from registers.accounts import access
 from registers.audit.findings import findings_of
-from registers.audit.reports import breaches, on_line_clear, without_line_clear
-from registers.audit.reports.trips import Booked, Trip
-from registers.audit.reports.workings import EndRecord, Working
-from registers.books import absence
+from registers.audit.reports import breaches, on_line_clear
+from registers.audit.reports.workings import Working
+from registers.books import absence, without_line_clear
 from registers.books.blocks import BlockRow, read_blocks
+from registers.books.end_records import EndRecord
 from registers.books.printing import book_part
+from registers.books.trips import Booked, Trip
 from registers.common import clock
 from registers.history.period import Period
 from registers.models import Block, Register, Staff, Station
@@ -74,7 +75,7 @@ class Report:
     def _unmarked(self) -> list[Trip]:
         found = list(on_line_clear.trips(self.working, self.reader))
         if self.working.is_interruption:
-            found += without_line_clear.trips(self.working, self.reader)
+            found += without_line_clear.trips(self.working.blocks, self.reader)
         return sorted(found, key=lambda each: (each.at, _TURN.get(each.kind, len(_TURN))))
 
     @cached_property

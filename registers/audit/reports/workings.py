@@ -1,50 +1,25 @@
 """Single line working and total interruptions, each as one event with both ends' records."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from typing import NamedTuple
 from uuid import UUID
 
 from django.db.models import Q, QuerySet
 from django.http import Http404
 
 from registers.accounts.access import registers_of
+from registers.books.end_records import EndRecord, end_records
 from registers.common import clock
 from registers.history.period import Period
-from registers.models import Block, Correction, Section, Staff, TrainSignalRow
+from registers.models import Block, Section, Staff
 from registers.models.block import INTERRUPTION, WORKINGS
-from registers.paper.corrections import occurrence_time
 from registers.rules.terms import IST
 from registers.rules.times import CLOCKS_MAY_DIFFER
-from registers.state import copies
 
 # SR 6.02.1, para 18; 6.02.3, para 13; 6.02.4, para 24.
 DUE_AFTER = timedelta(days=7)
 # PLCR is not told when a report is sent, so the reminder has to end by itself.
 REMINDED_AFTER_DUE = timedelta(days=7)
-_BEGINS, _ENDS = ("interrupt", "work_single_line"), ("restore", "end_single_line")
-
-
-class Moment(NamedTuple):
-    """An entry's time as corrected, and its place in the journal if it has a row."""
-
-    at: datetime
-    position: int | None = None
-
-
-@dataclass
-class EndRecord:
-    """One end's record of a working."""
-
-    block: Block
-    began: Moment
-    # When single line working was ended, or communication restored.
-    ended: Moment | None
-
-    @property
-    def last_known(self) -> datetime:
-        return self.block.closed_at or copies.known_until(self.block.register) or clock.now()
 
 
 @dataclass
@@ -59,6 +34,10 @@ class Working:
     @property
     def ids(self) -> list[UUID]:
         return [each.block.id for each in self.records]
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [each.block for each in self.records]
 
     @property
     def section(self) -> Section:
@@ -96,35 +75,11 @@ class Working:
         return Period(self.began_at, max(self.began_at, *ends))
 
 
-def _records(blocks: QuerySet[Block]) -> list[EndRecord]:
-    among = {"subject__in": blocks.values("id")}
-    rows, corrections = defaultdict(list), defaultdict(list)
-    for row in TrainSignalRow.objects.filter(**among).order_by("position"):
-        rows[row.subject].append(row)
-    for correction in Correction.objects.filter(**among):
-        corrections[correction.subject].append(correction)
-
-    def record(block: Block) -> EndRecord:
-        own = rows[block.id]
-        timed = [
-            (row.kind, Moment(occurrence_time(row, corrections[block.id]).value, row.position))
-            for row in own
-        ]
-        turns = [(kind, moment) for kind, moment in timed if kind in (*_BEGINS, *_ENDS)]
-        ended = Moment(block.closed_at) if block.closed_at else None
-        if turns and turns[-1][0] in _ENDS:
-            ended = turns[-1][1]
-        return EndRecord(block, timed[0][1] if timed else Moment(block.opened_at), ended)
-
-    found = blocks.select_related("register__section__up_from", "register__section__up_to")
-    return [record(block) for block in found.order_by("opened_at", "id")]
-
-
 def _joined(blocks: QuerySet[Block]) -> list[Working]:
     """Records of one kind on one section are one working while their times overlap."""
     workings: list[Working] = []
     latest: dict[tuple[UUID, str], Working] = {}
-    for record in _records(blocks):
+    for record in end_records(blocks):
         block = record.block
         key = (block.register.section_id, block.kind)
         earlier = latest[key].records if key in latest else []

@@ -10,11 +10,10 @@ from uuid import UUID
 
 import msgspec
 
-from registers.audit.reports.trips import Booked, Fate, Trip
-from registers.audit.reports.workings import Working
 from registers.books.blocks import BlockRow, read_blocks
+from registers.books.trips import Booked, Fate, Trip
 from registers.journal.tables import table_name
-from registers.models import Correction, Entry, Finding, Staff, Unit
+from registers.models import Block, Correction, Entry, Finding, Staff, Unit
 from registers.paper.printed_forms import other_authorities, papers
 from registers.rules.context import same_train, train_key
 from registers.rules.movements import MESSENGER, RETURN, TRAIN
@@ -82,6 +81,7 @@ def _booked(row: BlockRow) -> Iterator[Booked]:
             left_at=sending.at or unit.sent_at,
             attached=sending.typed.get("attached", ""),
             pn=numbers[unit.id],
+            unit=unit,
             findings=list(sending.rows.get(table_name(Finding), ())),
         )
         own_papers = [printed[pk] for ids in sending.rows.values() for pk in ids if pk in printed]
@@ -165,8 +165,9 @@ def _returned_after_restoration(runs: list[Booked]) -> Iterator[Booked]:
             yield _way_back(out)
 
 
-def trips(working: Working, reader: Staff) -> Iterator[Trip]:
-    rows = read_blocks([each.block for each in working.records], reader)
+def trips(records: list[Block], reader: Staff) -> Iterator[Trip]:
+    """`records` are the ends' records of an interruption of one section."""
+    rows = read_blocks(records, reader)
     runs, alike = [each for row in rows for each in _booked(row)], defaultdict(list)
     for run in (*runs, *_returned_after_restoration(runs)):
         origin = run.register.here if run.sends else run.register.there

@@ -1,13 +1,16 @@
 """One run of a train or messenger, as each end's book has it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from uuid import UUID
 
-from registers.models import Register, Station
+from registers.models import Passage, Register, Station, Unit
+from registers.paper.corrections import Cell
 from registers.rules import terms
 from registers.rules.movements import MESSENGER, RETURN, TRAIN
+from registers.rules.state import End, Outcome
 
 # The kind of a train that had line clear. The other kinds are those of `movements`.
 ON_LINE_CLEAR = "on_line_clear"
@@ -23,6 +26,15 @@ class Fate(StrEnum):
     NOT_RUN = "not_run"
     INCOMPLETE = "incomplete"
     STALE = "stale"
+
+
+_FATES: dict[str, Fate] = {
+    "": Fate.OPEN,
+    Outcome.ARRIVED: Fate.ARRIVED,
+    Outcome.RETURNED: Fate.CAME_BACK,
+    Outcome.CLEARED: Fate.INCOMPLETE,
+    Outcome.STALE: Fate.STALE,
+}
 
 
 @dataclass(eq=False)
@@ -51,7 +63,30 @@ class Booked:
     # Only for telling which of the other book's runs this is. No report shows it.
     pn: int | None = field(default=None, repr=False)
     passage: UUID | None = None
+    unit: Unit | None = field(default=None, repr=False)
     findings: list[UUID] = field(default_factory=list)
+
+
+def on_line_clear(passage: Passage, register: Register, cells: Mapping[str, Cell]) -> Booked:
+    """What a passage's row says. `cells` are its columns as corrected."""
+    cleared_at = cells["cleared_at"].value
+    fate = _FATES.get(passage.outcome, Fate.NOT_RUN)
+    return Booked(
+        register,
+        cells["train"].value or "",
+        ON_LINE_CLEAR,
+        passage.line,
+        sends=passage.end == End.X,
+        at=passage.opened_at,
+        # An arrival that was retracted has no time.
+        fate=Fate.OPEN if fate == Fate.ARRIVED and cleared_at is None else fate,
+        closed_at=cleared_at or passage.closed_at,
+        granted_at=cells["line_clear_at"].value,
+        left_at=cells["entered_at"].value,
+        arrived_at=cleared_at if fate == Fate.ARRIVED else None,
+        pn=cells["private_number"].value,
+        passage=passage.id,
+    )
 
 
 @dataclass(eq=False)

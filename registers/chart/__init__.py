@@ -1,0 +1,1 @@
+"""The train chart: time across and stations down. It shows no private number."""
