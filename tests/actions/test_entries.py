@@ -5,6 +5,7 @@ from django.core.exceptions import PermissionDenied
 
 from registers import actions
 from registers.models import InquiryForm
+from tests.slow import slow_but
 from tickets.models import UpTicket
 
 pytestmark = pytest.mark.postgres
@@ -40,7 +41,9 @@ def test_a_key_spent_at_another_station_reveals_nothing(cast):
     assert (result.outcome, result.made) == ("old-page", {})
 
 
-@pytest.mark.parametrize("step", ["open_inquiry", "ask", "issue", "depart", "record_arrival"])
+@pytest.mark.parametrize(
+    "step", slow_but(["issue"], ["open_inquiry", "ask", "issue", "depart", "record_arrival"])
+)
 def test_a_page_left_open_since_the_last_train_is_refused(cast, step):
     cast.up_to(step)
     old = cast.x.posted(step, train="17058")

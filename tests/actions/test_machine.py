@@ -22,6 +22,7 @@ from registers.rules.context import clock_time, same_train
 from registers.rules.steps import STEPS
 from registers.state import numbers, snapshots
 from tests.cast import moment
+from tests.slow import slow_case
 from tickets.models import TICKETS
 
 EXAMPLES = int(os.environ.get("PLCR_MACHINE_EXAMPLES", "2"))
@@ -294,9 +295,9 @@ def test_the_machine_notices_books_that_disagree(cast, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "gates", [None, {"UPW": ["12"], "KMC": ["14", "15"]}], ids=["bare", "gated"]
+    "gates", [slow_case(None), {"UPW": ["12"], "KMC": ["14", "15"]}], ids=["bare", "gated"]
 )
-@pytest.mark.parametrize("lines", ["single", "triple"])
+@pytest.mark.parametrize("lines", ["single", slow_case("triple")])
 def test_the_books_stay_sound_whatever_is_entered(make_cast, lines, gates):
     tally = work(make_cast(lines=lines, gates=gates))
     refused = {outcome for _, outcome in tally} - {"ok"}

@@ -32,6 +32,7 @@ def sent(cast, train):
     return cast.x.rows(TrainSignalRow).get(kind="train", train=train).subject
 
 
+@pytest.mark.slow
 def test_every_book_says_what_was_disposed_of_and_under_which_certificate(old):
     dispose(old)
     certificate = str(Certificate.objects.first().disposal)

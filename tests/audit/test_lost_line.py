@@ -34,6 +34,7 @@ def test_an_interruption_is_found_by_a_search_but_is_no_block(cast):
         assert found.count("Total interruption, UPW-KMC") == 1 and "asked of" not in found
 
 
+@pytest.mark.slow
 def test_a_dossier_has_the_report_and_no_live_number(cast):
     whole_interruption(cast)
     words = " ".join(pdf_pages(pdf_of(cast.supervisor, f"{DOSSIER}&train=17060")))
@@ -68,6 +69,7 @@ def test_each_paper_of_an_interruption_stands_against_its_own_row(cast):
     ]
 
 
+@pytest.mark.slow
 def test_a_train_of_single_line_working_shows_its_red_form(make_cast):
     cast = make_cast(lines="double")
     lose_the_up_line(cast.x, cast.y), send(cast.x, cast.y, "17058", 25)

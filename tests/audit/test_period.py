@@ -41,6 +41,7 @@ def hold(cast, day, **more):
     return Hold.objects.all()
 
 
+@pytest.mark.slow
 def test_the_dossier_of_the_second_day_tells_the_accident(accident):
     accident.x.do("correct", column="train", value="17650", at=f"{ELEVENTH} 06:05")
     text = dossier(accident, ELEVENTH)
@@ -100,6 +101,7 @@ def test_a_dossier_is_narrowed_by_hours_and_by_section(cast):
     assert "Only beyond" not in text
 
 
+@pytest.mark.slow
 def test_a_longer_period_is_a_volume_for_each_day(accident):
     client = accident.supervisor.client
     job = client.get(f"{DOSSIER}2025-12-09&last_day={ELEVENTH}").url

@@ -157,6 +157,7 @@ def test_entries_and_disposals_made_meanwhile_raise_no_alarm(cast, monkeypatch):
     assert not any(alarms)
 
 
+@pytest.mark.slow
 def test_an_entry_or_disposal_between_any_two_queries_raises_no_alarm(cast, monkeypatch):
     """The same as a writer thread, but at every point rather than wherever it happens to fall."""
     for number in range(4):

@@ -25,16 +25,24 @@ from registers.models import (
     Passage,
     Remark,
     SerialGap,
+    Station,
 )
 from registers.state import stored
 from registers.verification import entries, subjects
 from tests.audit import full_books
 from tests.audit.full_books import add_copy, problems, remove, set_column, set_raw, sql, undone
 from tests.cast import moment
+from tests.slow import slow_case
 from tickets.models import UpTicket
 
 pytestmark = pytest.mark.postgres
 TABLES = [*tables.record_models(), *tables.set_up_models(), Entry, Journal]
+# One table of each kind by default, and the rest with the slow tests.
+SOME = [UpTicket, Station, Entry, Journal]
+each_table = pytest.mark.parametrize(
+    "models",
+    [pytest.param(SOME, id="some"), slow_case([m for m in TABLES if m not in SOME], id="others")],
+)
 UPW = "UPW register for UPW-KMC"
 
 
@@ -70,9 +78,11 @@ def test_every_table_of_the_two_apps_is_verified():
     assert left_out == {"password", "last_login", "must_change_password"}
 
 
-def test_a_change_to_any_column_of_any_table_is_caught(books):
+@each_table
+def test_a_change_to_any_column_of_any_table_is_caught(books, models):
+    assert all(map(a_row, TABLES))
     missed = []
-    for model in TABLES:
+    for model in models:
         row = a_row(model)
         for field in columns(model):
             values = [full_books.another_value(row, field)]
@@ -86,9 +96,10 @@ def test_a_change_to_any_column_of_any_table_is_caught(books):
     assert missed == []
 
 
-def test_a_row_removed_from_or_added_to_any_table_is_caught(books):
+@each_table
+def test_a_row_removed_from_or_added_to_any_table_is_caught(books, models):
     missed = []
-    for model in TABLES:
+    for model in models:
         row = a_row(model)
         tampers = {"removed": partial(remove, row), "added": partial(add_copy, row)}
         if model in tables.record_models():
@@ -143,7 +154,7 @@ def test_without_the_comparison_a_changed_ticket_passes(books, monkeypatch):
     assert not caught(partial(set_raw, a_row(UpTicket), "train", "99999"))
 
 
-@pytest.mark.parametrize("batch", [1, 7, 400])
+@pytest.mark.parametrize("batch", [slow_case(1), 7, slow_case(400)])
 def test_the_report_names_the_record_wherever_the_batches_fall(books, monkeypatch, batch):
     records = verify_register(books.x.register).records
     monkeypatch.setattr(entries, "BATCH", batch)

@@ -1,5 +1,6 @@
 """The desk calls the SM when it is his turn, and never passes old state off as current."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.pages import Y_DESK
@@ -21,6 +22,7 @@ addEventListener("keydown", () => { window.allowed = true; }, true);
 CHIME = "Chime on my turn"
 
 
+@pytest.mark.slow
 def test_the_title_changes_and_the_chime_sounds_only_if_wanted(cast, seat):
     y = seat(cast.y)
     y.page.add_init_script(COUNT_TONES)
@@ -56,6 +58,7 @@ def test_a_blocked_chime_is_not_shown_as_on_and_an_alarm_sounds_once_it_is_allow
     assert y.page.evaluate("tones") == ["running"] * 6
 
 
+@pytest.mark.slow
 def test_a_server_that_stops_answering_is_shown_until_it_answers_again(cast, seat):
     y, unanswered = seat(cast.y), []
     # A cut cable refuses nothing. The request just never comes back.

@@ -57,6 +57,7 @@ def deliver_and_depart(x, y, paired=False):
     y.at("Enter the arrival").enter(" \t ")
 
 
+@pytest.mark.slow
 def test_keystrokes_on_a_linked_section(cast, seat):
     x, y = seat(cast.x), seat(cast.y)
     x.chord("p").at("Suspend block working").enter()

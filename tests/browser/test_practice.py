@@ -15,6 +15,7 @@ def number_heard(sm):
     return NUMBERS_IN_WORDS[said.split("Private number ")[1].rstrip(".")]
 
 
+@pytest.mark.slow
 def test_he_rehearses_a_misheard_number_alone(make_cast, seat):
     cast = make_cast(training=True)
     sm = seat(cast.x, "/training/").press("Practise alone")

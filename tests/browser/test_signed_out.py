@@ -1,9 +1,11 @@
+import pytest
 from django.contrib.sessions.models import Session
 
 from tests.cast import PASSWORD, Cast
 from tests.pages import X_DESK
 
 
+@pytest.mark.slow
 def test_an_sm_signed_out_while_typing_is_told_and_loses_nothing(seat):
     cast = Cast()
     cast.up_to("ask")

@@ -1,3 +1,5 @@
+import pytest
+
 from tests.pages import X_DESK, Y_DESK
 from tickets.models import UpTicket
 
@@ -10,6 +12,7 @@ def red_words(pdf):
         return "".join(c["text"] for c in pdf.pages[0].chars if is_red(c["non_stroking_color"]))
 
 
+@pytest.mark.slow
 def test_a_line_clear_is_cancelled_after_delivery_and_a_train_goes_the_other_way(cast, seat):
     cast.up_to("depart")
     ticket = UpTicket.objects.get()
@@ -48,6 +51,7 @@ def test_a_line_clear_is_cancelled_after_delivery_and_a_train_goes_the_other_way
         assert ["CANCELLED" in page.extract_text().upper() for page in pdf.pages] == [True, True]
 
 
+@pytest.mark.slow
 def test_a_counter_inquiry_is_one_guided_path(cast, seat):
     cast.up_to("grant")
     x, y = seat(cast.x, X_DESK), seat(cast.y, Y_DESK)

@@ -42,6 +42,7 @@ from tests.bundles import moving
 from tests.cast import Cast, Person, moment, pair
 from tests.pages import do_jobs, job_file, page, spoken
 from tests.procedures.paired_calls import ask, send
+from tests.slow import slow_case
 
 pytestmark = [pytest.mark.django_db, pytest.mark.postgres]
 
@@ -68,7 +69,7 @@ def write(master, model, **columns):
     writer.journal_writer.append_entry(writer.subject)
 
 
-@pytest.fixture(params=["at once", "in parts"])
+@pytest.fixture(params=["at once", slow_case("in parts")])
 def division(request, settings, tmp_path, monkeypatch):
     monkeypatch.setattr(importing, "PAUSE", 0)
     if request.param == "in parts":
@@ -93,6 +94,7 @@ def division(request, settings, tmp_path, monkeypatch):
     return found
 
 
+@pytest.mark.parametrize("division", ["at once", "in parts"], indirect=True)
 def test_both_ends_import_verify_and_agree_in_any_order_and_through_a_disposal(division):
     with undone():
         cast = Cast()
@@ -425,7 +427,7 @@ def test_an_import_that_is_stopped_during_its_trial_changes_nothing(two_bundles,
 
 
 @pytest.mark.parametrize("division", ["in parts"], indirect=True)
-@pytest.mark.parametrize("cut_at", [0.55, 0.8])
+@pytest.mark.parametrize("cut_at", [0.55, slow_case(0.8)])
 def test_a_copy_that_is_cut_off_says_so_until_the_next_import(two_bundles, division, cut_at):
     (first, second), supervisor = two_bundles, division().supervisor
     moving.take(first)

@@ -9,6 +9,7 @@ from registers.models import Finding
 from registers.rules.steps import STEPS
 from tests.cast import PASSAGE, moment
 from tests.pages import X_DESK, Y_DESK, page, pdf_pages
+from tests.slow import slow_but
 from tickets.models import UpTicket
 
 
@@ -16,7 +17,7 @@ def test_every_step_has_a_form_and_a_write_function():
     assert set(STEPS) == set(STEP_FORMS) == set(STEP_WRITERS)
 
 
-@pytest.mark.parametrize("step", PASSAGE)
+@pytest.mark.parametrize("step", slow_but(["grant", "depart"], PASSAGE))
 def test_every_form_that_the_desk_offers_opens(make_cast, step):
     cast = make_cast(gates={"UPW": ["204"], "KMC": ["207"]})
     cast.pass_train()

@@ -41,6 +41,7 @@ def text_of(path):
         return [page.extract_text() for page in document.pages]
 
 
+@pytest.mark.slow
 def test_a_kept_drill_leaves_its_papers_and_an_installation_that_opens(manage, tmp_path):
     kept = tmp_path / "kept here"
     done = manage("drill", EACH_WAY, "--json", "--keep", kept)

@@ -85,6 +85,7 @@ def spoiled(draw, members):
 
 if connection.vendor == "sqlite":
 
+    @pytest.mark.slow
     def test_a_backup_with_odd_rows_verifies_or_leaves_the_home_empty(transactional_db, tmp_path):
         Cast().pass_train("17058")
         path = tmp_path / "backup.zip"

@@ -92,6 +92,7 @@ def test_a_damaged_bundle_is_refused(station):
     check()
 
 
+@pytest.mark.slow
 def test_a_signed_bundle_of_the_wrong_shape_verifies_or_is_refused(station):
     with undone():
         unspoiled = signed(station, json.loads(station.cover["manifest"]), station.lines)

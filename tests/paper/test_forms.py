@@ -7,6 +7,7 @@ from registers.paper.messages import message_pdf
 from tests.paper import reading
 from tests.paper.reading import colour, in_colour, pages, struck, text
 from tests.paper.samples import at, correction, filled, longest_form, opened
+from tests.slow import slow_case
 from tickets.pdf import RenderError
 
 either_form = pytest.mark.parametrize("model", [InquiryForm, ReplyForm])
@@ -108,7 +109,7 @@ def test_an_empty_correction_only_strikes_through_and_never_alters_the_row():
 
 
 @either_form
-@pytest.mark.parametrize("filler", ["W", "W" * 31 + " ", "ఋ"])
+@pytest.mark.parametrize("filler", ["W", slow_case("W" * 31 + " "), slow_case("ఋ")])
 def test_the_longest_entries_give_one_whole_page(model, filler):
     form = longest_form(model, filler)
     page = printed(form)

@@ -3,6 +3,7 @@ import pytest
 from tests.paper import reading
 from tests.paper.reading import across, colour, pages, struck, text
 from tests.paper.samples import at, longest_ticket
+from tests.slow import slow_case
 from tickets.paper import CopyKind, ticket_html, ticket_pdf, ticket_wording
 from tickets.sample import sample_ticket
 
@@ -110,7 +111,7 @@ def test_names_in_devanagari_and_telugu_print_in_the_shipped_fonts():
     assert families == {"Sans", "Devanagari", "Telugu"}
 
 
-@pytest.mark.parametrize("filler", ["W", "W" * 27 + " ", "ఋ"])
+@pytest.mark.parametrize("filler", [slow_case("W"), slow_case("W" * 27 + " "), "ఋ"])
 def test_the_longest_entries_give_two_whole_pages(filler):
     ticket = longest_ticket(filler)
     both = pages(ticket_pdf(ticket, CopyKind.CANCELLED))
@@ -122,7 +123,7 @@ def test_the_longest_entries_give_two_whole_pages(filler):
         assert "printed in blue." in text(page)
 
 
-@pytest.mark.parametrize("column", ["reason", "cancel_reason", "description"])
+@pytest.mark.parametrize("column", ["reason", slow_case("cancel_reason"), slow_case("description")])
 def test_the_fullest_ticket_in_ordinary_type_gives_two_pages(column):
     ticket = sample_ticket(cancelled_at=at(14, 20), private_number=7777, signals=[])
     ticket.from_station = ticket.to_station = "W" * 30

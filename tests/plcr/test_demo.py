@@ -137,6 +137,7 @@ def test_the_demo_serves_from_a_home_of_its_own_and_removes_it(start_demo, tmp_p
     assert not list((tmp_path / "real").iterdir())
 
 
+@pytest.mark.slow
 def test_a_port_in_use_is_one_line_of_error(start_demo, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

@@ -11,6 +11,7 @@ from registers.practice.scenarios import SCENARIOS
 from tests.pages import page, words
 from tests.practice.lost_line_trainee import LINES, LostLineTrainee
 from tests.practice.trainee import is_free
+from tests.slow import slow_but
 
 slow = pytest.mark.slow
 WORKING, DOUBLE, SINGLE = LINES
@@ -42,7 +43,7 @@ def is_as_usual(cast):
     return is_free(cast) and not (lost or obstructed)
 
 
-@pytest.mark.parametrize("scenario", LINES)
+@pytest.mark.parametrize("scenario", slow_but([WORKING], LINES))
 def test_the_panel_leads_him_to_the_end_with_no_wait_and_no_rule_passed_over(begin, scenario):
     cast, sm = begin(scenario)
     assert "Done." in sm.sees
@@ -143,7 +144,7 @@ def test_a_third_line_is_worked_by_messenger(begin):
     assert "Done." in begin(SINGLE, lines="triple")[1].sees
 
 
-QUICK = [(WORKING, "Receive"), (DOUBLE, "telephone rings"), (SINGLE, "is back")]
+QUICK = [(DOUBLE, "telephone rings")]
 
 
 @pytest.mark.parametrize(

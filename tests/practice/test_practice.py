@@ -12,6 +12,7 @@ from registers.practice import play
 from tests.cast import Master, moment
 from tests.pages import X_DESK, page, words
 from tests.practice.trainee import Trainee, is_free
+from tests.slow import slow_case
 
 
 def test_sending_ends_with_his_time_and_no_refusal(cast, sm):
@@ -69,13 +70,13 @@ def test_after_a_counter_inquiry_he_receives_the_other_train(sm):
     ("scenario", "step", "surprise", "given"),
     [
         ("receive", "grant", "refuse", {}),
-        ("receive", "grant", "cancel_reply", {}),
-        ("receive", "grant", "obstruct", {}),
-        ("receive", "arrive", "cancel_reply", {}),
-        ("send", "ask", "obstruct", {}),
+        slow_case("receive", "grant", "cancel_reply", {}),
+        slow_case("receive", "grant", "obstruct", {}),
+        slow_case("receive", "arrive", "cancel_reply", {}),
+        slow_case("send", "ask", "obstruct", {}),
         ("send", "deliver", "cancel_inquiry", {"ticket_recovered": True}),
-        ("send", "open_inquiry", "change_means", {"means": "fixed_phone"}),
-        ("send", "open_inquiry", "interrupt", {}),
+        slow_case("send", "open_inquiry", "change_means", {"means": "fixed_phone"}),
+        slow_case("send", "open_inquiry", "interrupt", {}),
     ],
 )
 def test_the_other_end_follows_what_it_did_not_expect(sm, scenario, step, surprise, given):
@@ -96,6 +97,7 @@ def test_leaving_linked_paper_working_ends_it(sm, action, verdict):
     assert verdict in sm.start("send").do(action, certified_by="Sample Maintainer").sees
 
 
+@pytest.mark.slow
 def test_stopping_at_any_step_frees_the_line_for_another_go(cast, sm):
     steps = {
         "send": ("open_inquiry", "ask", "receive", "deliver", "depart", "record_arrival"),
@@ -160,6 +162,7 @@ def test_one_click_from_the_training_page_starts_it(cast):
     assert "Send train 17058 Express to Kamareddi" in words(response)
 
 
+@pytest.mark.slow
 def test_a_class_of_twenty_practises_at_once(cast):
     learners = [Trainee(SimpleNamespace(client=Client())) for _ in range(20)]
     desks = {

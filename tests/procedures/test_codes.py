@@ -11,12 +11,13 @@ from tests.cast import moment, pair
 from tests.pages import X_DESK, Y_DESK, desk, page, spoken, words
 from tests.procedures import paired_calls
 from tests.procedures.paired_calls import ask, grant, send
+from tests.slow import slow_case
 
 DEVANAGARI = str.maketrans("0123456789", "०१२३४५६७८९")
 WRONG = "wrong-code"
 
 
-@pytest.fixture(params=[1, 2], ids=["version 1", "version 2"])
+@pytest.fixture(params=[slow_case(1), 2], ids=["version 1", "version 2"])
 def paired(cast, request):
     return pair(cast, request.param).on_paper()
 

@@ -50,8 +50,8 @@ THIRD = Configuration("third line", PASSAGE, "triple", only=("up", "third"), mis
 
 CONFIGURATIONS = (PAPER, NUMBERS, CORRECTIONS, INSTRUMENT, SIGNAL, CHANGES, MESSAGES, DOUBLE, THIRD)
 
-# Half a minute each, so they run only with the slow tests.
-LARGE = (INSTRUMENT, CHANGES)
+# Up to half a minute each, so they run only with the slow tests.
+LARGE = (INSTRUMENT, SIGNAL, CHANGES, MESSAGES, THIRD)
 
 NOT_EXPLORED = {
     **dict.fromkeys(("advise", "advise_resumption", "print_paper"), INERT),

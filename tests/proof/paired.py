@@ -60,7 +60,7 @@ FOLLOWING = Paired(
     "paired following", (*_CHANGING, "correct"), instrument="daido", inquiries=(2, 0)
 )
 CONFIGURATIONS = (PAPER, BOTH_WAYS, VERSION_1, CHANGES, FOLLOWING)
-LARGE = (VERSION_1, FOLLOWING)
+LARGE = (PAPER, VERSION_1, FOLLOWING)
 
 
 class World(NamedTuple):

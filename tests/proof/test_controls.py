@@ -52,6 +52,7 @@ from tests.proof.configurations import (
     SIGNAL,
 )
 from tests.proof.explore import LAPSES, Broken, check_turns, check_way_out, explore
+from tests.slow import slow_case
 
 PLAIN = replace(PAPER, actions=PASSAGE)
 CUT_OFF = replace(MESSAGES, actions=(*MESSAGES.actions, *INTERRUPTION))
@@ -171,11 +172,17 @@ def without(check):
     }
 
 
+def marked(controls):
+    """These two are found only deep in their explorations."""
+    deep = (line_clear.books_agree, code_checks.pn_new_for_train)
+    return [slow_case(*each) if each[0] in deep else each for each in controls]
+
+
 def name_of(value):
     return getattr(value, "__name__", None) or getattr(value, "name", value)
 
 
-@pytest.mark.parametrize(("check", "config", "invariant"), CONTROLS, ids=name_of)
+@pytest.mark.parametrize(("check", "config", "invariant"), marked(CONTROLS), ids=name_of)
 def test_without_a_check_the_exploration_finds_an_unsafe_sequence(check, config, invariant):
     invariants, lapses = (
         ([], {invariant: LAPSES[invariant]}) if invariant in LAPSES else ([invariant], {})
@@ -188,7 +195,7 @@ def test_without_a_check_the_exploration_finds_an_unsafe_sequence(check, config,
         explore(config, STEPS, invariants, lapses, depth=len(broken.value.sequence))
 
 
-@pytest.mark.parametrize(("check", "config", "invariant"), PAIRED_CONTROLS, ids=name_of)
+@pytest.mark.parametrize(("check", "config", "invariant"), marked(PAIRED_CONTROLS), ids=name_of)
 def test_without_a_code_check_the_paired_exploration_finds_an_unsafe_sequence(
     check, config, invariant
 ):

@@ -115,6 +115,7 @@ def test_a_refusal_names_its_cause(cause):
         read("stations", BAD[cause])
 
 
+@pytest.mark.slow
 def test_oversized_files_are_refused():
     sheet = "xl/worksheets/sheet1.xml"
     for cause, data in (
@@ -220,6 +221,7 @@ def test_one_bad_byte_spoils_only_its_own_name():
     assert sum("is damaged" in each for each in warnings) == 2
 
 
+@pytest.mark.slow
 def test_a_timetable_of_the_national_size_is_read():
     rows = (f"'{n // 16:05}',EXP {n // 16} ,{n % 16},S{n % 8000},STATION\n" for n in range(186_000))
     text = "Train No.,train Name,islno,station Code,Station Name\n" + "".join(rows)

@@ -10,6 +10,7 @@ import pytest
 from django.db import transaction
 
 from tests.cast import pair
+from tests.slow import slow_case
 from tests.walk.railway import Broken
 from tests.walk.walk import Walk
 
@@ -31,8 +32,15 @@ def take_walks(cast, seeds, loses=""):
     return accepted
 
 
-@pytest.mark.parametrize("lines", ["single", "double"])
-@pytest.mark.parametrize("link", ["linked", "paired"])
+@pytest.mark.parametrize(
+    ("link", "lines"),
+    [
+        ("linked", "single"),
+        slow_case("linked", "double"),
+        slow_case("paired", "single"),
+        ("paired", "double"),
+    ],
+)
 def test_no_walk_finds_a_second_authority_a_silent_conflict_or_untrue_words(make_cast, link, lines):
     cast = make_cast(lines=lines)
     walks = WALKS if lines == "single" else WALKS // 3
@@ -51,7 +59,7 @@ def test_no_walk_finds_a_second_authority_a_silent_conflict_or_untrue_words(make
         ("double", "work_single_line", "issue"),
     ],
 )
-@pytest.mark.parametrize("link", ["linked", pytest.param("paired", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("link", ["linked", slow_case("paired")])
 def test_no_walk_over_a_lost_line_finds_a_meeting_or_a_dead_end(
     make_cast, link, lines, loses, reaches
 ):
