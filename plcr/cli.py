@@ -28,6 +28,8 @@ COMMANDS = {
     "doctor": "Check the installation, and write a test page",
     "bundle": "Export a station's signed bundle, or import and reconcile one",
     "token": "Make, list or revoke the tokens that open the feed",
+    "send": "Send new entries to the division, once",
+    "new_key": "Replace the signing key",
     "reset_password": "Give an account a one-time password",
 }
 # Django's, for developers and scripts. They are not offered, and its others are refused.
@@ -43,7 +45,10 @@ INSTEAD = {
 SCRATCH_COMMANDS = ("demo", "drill")
 # These work on an installation at any earlier release.
 NEED_INSTALLATION = ("serve", "backup", "dbshell", "dumpdata", "showmigrations", "runserver")
-NEED_THIS_RELEASE = ("export", "bundle", "verify", "token", "reset_password", "clearsessions")
+NEED_THIS_RELEASE = (
+    *("export", "bundle", "send", "new_key", "verify", "token"),
+    *("reset_password", "clearsessions"),
+)
 ENGINES = ("django.db.backends.postgresql", "django.db.backends.sqlite3")
 
 

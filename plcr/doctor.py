@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 from django.conf import settings
 from django.core.management.base import CommandError
 from django.db import DatabaseError, connection
-from django.db.models import Max, QuerySet
+from django.db.models import Max
 from django.template.loader import render_to_string
 
 from plcr import __version__, backup, database, home, server
 from registers.common import clock
+from registers.division.sending import client, outline
 from registers.journal import chain, keys, triggers
-from registers.models import Entry, Installation, Journal, Register
+from registers.models import Entry, Installation
+from registers.state import copies, receipts
 from tickets import pdf
 from tickets.times import day_and_time
 
@@ -53,6 +55,7 @@ def examine(test_page: Path | None) -> Iterator[tuple[str, Result]]:
         ("Clock", _clock),
         ("Staff", _staff),
         ("Backup", _backup),
+        *([("Division", _division)] if settings.PLCR_DIVISION else []),
     ):
         yield name, _attempt(check) if usable else Result(SKIPPED, "It needs the database.")
 
@@ -154,18 +157,13 @@ def _triggers() -> Result:
     return Result(OK, "All that guard the records are in place.")
 
 
-def _own_journals() -> QuerySet[Journal]:
-    """Every journal but those of imported registers, which have their station's key and clock."""
-    return Journal.objects.exclude(id__in=Register.objects.filter(imported=True).values("id"))
-
-
 def _keys() -> Result:
     folder = settings.PLCR_HOME
     put_back = "Put back the installation's own key, or restore a backup into an empty PLCR_HOME."
     if (key := keys.stored_key()) is None:
         return Result(BROKEN, f"{folder / keys.KEY_FILE} is missing or unreadable. {put_back}")
     public = key.public_key()
-    fits = [chain.signature_fits(head, public) for head in _own_journals().iterator()]
+    fits = [chain.signature_fits(head, public) for head in copies.own_journals().iterator()]
     if not all(fits):
         return Result(
             BROKEN,
@@ -188,7 +186,7 @@ def _keys() -> Result:
 
 def _clock() -> Result:
     now = clock.now()
-    heads = Entry.objects.filter(hash__in=_own_journals().values("head"))
+    heads = Entry.objects.filter(hash__in=copies.own_journals().values("head"))
     last = heads.aggregate(last=Max("at"))["last"] or now
     words = f"It is {_when(now)}, and the last journal entry is of {_when(last)}."
     if last - now > CLOCK_SLACK:
@@ -205,6 +203,20 @@ def _backup() -> Result:
     if clock.now() - last > OLD_BACKUP:
         return Result(WARNING, f"The last was on {_when(last)}. {advice}")
     return Result(OK, f"The last was on {_when(last)}.")
+
+
+def _division() -> Result:
+    """From the last sending, since the doctor changes nothing."""
+    try:
+        address = client.address()
+    except client.Trouble as trouble:
+        return Result(BROKEN, str(trouble))
+    for station in outline.stations():
+        standing = receipts.read(station.id)
+        if standing.trouble or standing.whole_at is None:
+            why = standing.trouble or "Nothing has been sent yet. Run `plcr send`."
+            return Result(WARNING, f"{station.code}: {why}")
+    return Result(OK, f"{address} held everything at the last sending.")
 
 
 def _test_page() -> bytes:

@@ -30,7 +30,7 @@ def use(path: Path) -> None:
     global _in_use
     _in_use = path.resolve()
     os.environ["PLCR_HOME"] = str(_in_use)
-    for name in ("DATABASE_URL", "PLCR_HTTPS", "PLCR_HOSTS"):
+    for name in ("DATABASE_URL", "PLCR_HTTPS", "PLCR_HOSTS", "PLCR_DIVISION"):
         os.environ.pop(name, None)
 
 

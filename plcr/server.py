@@ -9,6 +9,7 @@ import socket
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from typing import Any
 
 from django.conf import settings
@@ -16,9 +17,13 @@ from django.core.management.base import CommandError
 from django.core.wsgi import get_wsgi_application
 from django.db import connection
 from waitress.channel import HTTPChannel
+from waitress.parser import HTTPRequestParser
 from waitress.server import create_server
 
 from registers.desk import polling
+from registers.division import format as sendings
+from registers.division.sending import background
+from registers.division.sending.client import Trouble
 from registers.jobs import launcher
 from registers.journal import triggers
 from tickets import ahead, pdf, sample
@@ -57,6 +62,7 @@ def serve(
         connection.close()
         _warm_renderer()
         launcher.wake()
+        _start_sending()
         bound, port = listener.getsockname()[:2]
         server: Any = create_server(
             get_wsgi_application(),
@@ -155,11 +161,25 @@ def _allow(host: str) -> None:
         settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, name]
 
 
+class _Parser(HTTPRequestParser):
+    """Refuses an oversized sending by its header, before its body is stored."""
+
+    path: str
+
+    def parse_header(self, header_plus: bytes) -> None:
+        super().parse_header(header_plus)
+        if self.path.lstrip("/") in (sendings.SENDINGS_PATH, sendings.REBUILD_PATH):
+            self.adj = copy(self.adj)
+            self.adj.max_request_body_size = sendings.LARGEST + 1
+
+
 class _Channel(HTTPChannel):
     """Answers a desk's pulse in the server's own loop, at a fraction of a thread's cost.
 
     It then closes, since waitress looks at every open connection on each turn of that loop.
     """
+
+    parser_class = _Parser
 
     def received(self, data: bytes) -> bool:
         asked = None if self.request or self.requests else _PULSE.fullmatch(data)
@@ -226,6 +246,14 @@ def _restore_triggers() -> None:
             f"Restored the missing triggers that guard the records: {', '.join(missing)}.",
             file=sys.stderr,
         )
+
+
+def _start_sending() -> None:
+    try:
+        if settings.PLCR_DIVISION:
+            background.start()
+    except Trouble as trouble:
+        print(f"Nothing is sent to the division. {trouble}", file=sys.stderr)
 
 
 def _warm_renderer() -> None:

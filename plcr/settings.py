@@ -41,6 +41,10 @@ if PLCR_HTTPS:
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     CSRF_TRUSTED_ORIGINS = [f"https://{'*' * name.startswith('.')}{name}" for name in _HOSTS]
 
+# A fault in these must not stop a desk, so they are checked only when they are used.
+PLCR_DIVISION = os.environ.get("PLCR_DIVISION", "").strip()
+PLCR_DIVISION_FINGERPRINT = os.environ.get("PLCR_DIVISION_FINGERPRINT", "").strip()
+
 INSTALLED_APPS = [
     "plcr",
     "registers",
@@ -158,7 +162,7 @@ CACHES = {
         "LOCATION": name,
         "OPTIONS": {"MAX_ENTRIES": 10_000},
     }
-    for name in ("default", "tries", "unknown-names")
+    for name in ("default", "tries", "unknown-names", "sendings")
 }
 
 # A browser sends a host's cookies to all its ports, so each installation names its own.

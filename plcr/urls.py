@@ -16,6 +16,7 @@ urlpatterns = [
     path("pairing/", include("registers.pairing.urls")),
     path("bundles/", include("registers.bundles.urls")),
     path("api/v1/", include("registers.feed.urls")),
+    path("", include("registers.division.urls")),
     path("jobs/", include("registers.jobs.urls")),
     path("setup/", include("registers.setup.urls")),
 ]

@@ -7,6 +7,7 @@ import tempfile
 
 os.environ["PLCR_HOME"] = tempfile.mkdtemp(prefix="plcr-test-")
 atexit.register(shutil.rmtree, os.environ["PLCR_HOME"], ignore_errors=True)
+os.environ.pop("PLCR_DIVISION", None)
 os.environ["DATABASE_URL"] = os.environ.get("PLCR_TEST_DATABASE_URL", "")
 # Playwright's synchronous API runs an event loop in the test's own thread.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"

@@ -29,8 +29,11 @@ from plcr.management.commands import migrate
 from registers.actions.recovery import await_recovery
 from registers.audit.verification import verify_all
 from registers.common import files
+from registers.division.sending import client, rebuilding
+from registers.division.sending.rebuilding import Rebuilt
 from registers.models import Installation, Journal
 from registers.network import changes
+from registers.verification.journals import BREAK_RECORDED
 
 WORKSHOP = ".restoring"
 PROBLEMS_SHOWN = 10
@@ -41,13 +44,18 @@ ROOM_FACTOR = 2
 class Restored(NamedTuple):
     taken_at: datetime
     problems: list[str]
+    rebuilt: Rebuilt | None = None
 
 
-def restore(path: Path, *, accept_unverified: bool = False) -> Restored:
+def restore(
+    path: Path, *, accept_unverified: bool = False, from_division: bool = False
+) -> Restored:
     """Restores a backup into an empty home and database. A BackupError leaves both empty."""
     target: Path = settings.PLCR_HOME
     try:
         _check_empty(target)
+        if from_division:
+            client.address()
         with archive.opened(path) as backup:
             models = _models(backup.manifest)
             with _workshop(target) as (workshop, undo), _new_database(backup, undo):
@@ -55,14 +63,21 @@ def restore(path: Path, *, accept_unverified: bool = False) -> Restored:
                 _load(backup, models)
                 _migrate()
                 problems = _verify(accept_unverified)
-                await_recovery()
+                rebuilt = _rebuild(problems) if from_division else None
+                await_recovery(
+                    why="restored from a backup" + ", and the division's copy" * from_division
+                )
                 _ask_for_review_of_staff(backup.manifest.taken_at)
                 for made in list(workshop.iterdir()):
                     undo.callback(_remove, made.rename(target / made.name))
                 files.sync_folder(target)
-            return Restored(backup.manifest.taken_at, problems)
+            return Restored(backup.manifest.taken_at, problems, rebuilt)
     except BackupError:
         raise
+    except client.Trouble as error:
+        raise BackupError(
+            f"{error} To restore the backup alone, leave out --from-division."
+        ) from error
     except (OSError, DatabaseError, sqlite3.Error) as error:
         raise BackupError(f"The restore stopped: {error}") from error
     except Exception as error:
@@ -231,8 +246,21 @@ def _ask_for_review_of_staff(taken_at: datetime) -> None:
             changes.change(writer, Installation.objects.get(), staff_as_of=taken_at)
 
 
+def _problems() -> list[str]:
+    return [f"{book.name}: {problem}" for book in verify_all() for problem in book.problems]
+
+
+def _rebuild(known_problems: list[str]) -> Rebuilt:
+    rebuilt = rebuilding.rebuild()
+    for problem in _problems() if rebuilt.entries else ():
+        # A break is the station's true history, which it signed.
+        if problem not in known_problems and BREAK_RECORDED not in problem:
+            raise client.Trouble(f"What the division gave does not verify. {problem}")
+    return rebuilt
+
+
 def _verify(accept_unverified: bool) -> list[str]:
-    problems = [f"{book.name}: {problem}" for book in verify_all() for problem in book.problems]
+    problems = _problems()
     if problems and not accept_unverified:
         more = len(problems) - PROBLEMS_SHOWN
         lines = [*problems[:PROBLEMS_SHOWN], *([f"And {more} more."] if more > 0 else [])]

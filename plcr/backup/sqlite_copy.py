@@ -14,6 +14,7 @@ from plcr.backup.tables import LEFT_OUT
 from registers.bundles.importing import IN_PARTS
 from registers.journal.tables import record_models
 from registers.models import Disposed, Entry, Register
+from registers.retention.copies import ERASED
 
 ROWS_AT_A_TIME = 2000
 SUBJECTS_AT_A_TIME = 500
@@ -22,9 +23,9 @@ _ENTRIES, _DISPOSED, _REGISTERS = (model._meta.db_table for model in (Entry, Dis
 
 
 class _StartAgain(Exception):
-    """Restarts the copy, because an import in parts ran meanwhile.
+    """Restarts the copy, because the copy of a register was rewritten or erased meanwhile.
 
-    Such an import changes records with no entry of the moment to say so.
+    That changes records with no entry about them to say so.
     """
 
 
@@ -67,7 +68,7 @@ class _Copy:
         if _ENTRIES not in self.schema:
             return
         since = f'FROM live."{_ENTRIES}" WHERE rowid > {self.entries_seen}'
-        if IN_PARTS in self._column(f"SELECT kind {since}"):
+        if {IN_PARTS, ERASED} & set(self._column(f"SELECT kind {since}")):
             raise _StartAgain
         self.stale.update(self._column(f"SELECT subject {since}"))
         gone = f'SELECT gone FROM live."{_DISPOSED}" WHERE rowid > {self.disposals_seen}'

@@ -1,17 +1,18 @@
 """Writing a station's bundle, in reads too short to hold up a train."""
 
 import gzip
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from operator import attrgetter
 from typing import IO
 from uuid import UUID
 
 import msgspec
 
 from registers.bundles import format
-from registers.bundles.format import BundleError, Copy, Cover, Head, Line, Manifest, Place
+from registers.bundles.format import BundleError, Copy, Head, Line, Manifest, Place
 from registers.bundles.reading import Bundle
 from registers.common import clock
-from registers.journal import keys
+from registers.journal import cover, keys
 from registers.models import Certificate, Entry, Installation, Journal, Register, Station
 from registers.state import snapshots, stored
 
@@ -23,6 +24,14 @@ def lines_of(journal_id: UUID, first: int, last: int) -> Iterator[list[Line]]:
     for start in range(first, last + 1, BATCH):
         window = entries.filter(sequence__range=(start, min(start + BATCH - 1, last)))
         yield [Line(*row) for row in window.values_list(*Line.__struct_fields__)]
+
+
+def lines_about(journal_id: UUID, subjects: Collection[UUID]) -> list[Line]:
+    rows = Entry.objects.filter(subject__in=subjects).values_list(*Line.__struct_fields__)
+    lines = (Line(*row) for row in rows)
+    return sorted(
+        (each for each in lines if each.journal_id == journal_id), key=attrgetter("sequence")
+    )
 
 
 def head_of(journal: Journal) -> Head:
@@ -62,15 +71,13 @@ def export(
             "private number. Try again when the line is free, or ask the SM to export."
         )
     copies = [_copy(register, journals[register.id]) for register in registers]
-    training, key = Installation.objects.get().training, keys.signing_key()
+    training = Installation.objects.get().training
     manifest = Manifest(at, training, Place(station.code, station.name), copies)
-    text = msgspec.json.encode(manifest).decode()
-    public, signature = key.public_key().public_bytes_raw(), key.sign(format.signed_text(text))
-    cover = Cover(format.FORMAT, format.VERSION, public.hex(), text, signature.hex())
+    front = cover.signed(format.FORMAT, manifest)
     encoder, done = msgspec.json.Encoder(), 0
     total = sum(copy.journal.sequence for copy in copies)
     with gzip.GzipFile("", "wb", 6, file) as packed:
-        packed.write(encoder.encode_lines([cover]))
+        packed.write(encoder.encode_lines([front]))
         for copy in copies:
             for batch in lines_of(copy.journal.id, 1, copy.journal.sequence):
                 packed.write(encoder.encode_lines(batch))
@@ -82,4 +89,4 @@ def export(
         Bundle(file).check()
     except BundleError as error:
         raise BundleError(f"The division would refuse this bundle. {error}") from error
-    return format.fingerprint(key.public_key())
+    return keys.fingerprint(keys.public_key(front.public_key))

@@ -12,6 +12,7 @@ from registers.bundles.format import LONGEST_LINE, BundleError, Line
 from registers.common.batches import in_batches
 from registers.journal import tables
 from registers.models import Disposed, Entry
+from registers.retention import copies
 from registers.verification.subjects import Content
 
 BATCH = 400
@@ -41,10 +42,10 @@ def batches(lines: Iterable[Line]) -> Iterator[list[Line]]:
 
 
 def _outside(what: str) -> BundleError:
-    return BundleError(f"This bundle writes outside its own register: {what}.")
+    return BundleError(f"This bundle or sending writes outside its own register: {what}.")
 
 
-def _written(batch: list[Line]) -> dict[type[Model], Rows]:
+def written_by(batch: list[Line]) -> dict[type[Model], Rows]:
     models = {tables.table_name(model): model for model in tables.record_models()}
     written: dict[type[Model], Rows] = defaultdict(dict)
     for line in batch:
@@ -71,7 +72,7 @@ def _require_own(register_id: UUID, subjects: Iterable[UUID]) -> None:
 
 def check_against_others(batch: list[Line]) -> None:
     """Refuses, without writing, what would clash with another register's records."""
-    register_id, written = batch[0].journal_id, _written(batch)
+    register_id, written = batch[0].journal_id, written_by(batch)
     _require_own(register_id, (line.subject for line in batch))
     for gone in in_batches(UUID(row["gone"]) for row in written.get(Disposed, {}).values()):
         _require_own(register_id, gone)
@@ -92,17 +93,15 @@ def add_entries(batch: list[Line]) -> None:
     register_id = batch[0].journal_id
     _require_own(register_id, (line.subject for line in batch))
     Entry.objects.bulk_create(Entry(**msgspec.structs.asdict(line)) for line in batch)
-    disposed = _written(batch).get(Disposed, {})
+    disposed = written_by(batch).get(Disposed, {})
     _write(Disposed, disposed)
     for gone in in_batches([UUID(row["gone"]) for row in disposed.values()]):
         _require_own(register_id, gone)
-        for model in tables.record_models():
-            model._default_manager.filter(subject__in=gone).delete()
-        Entry.objects.filter(subject__in=gone).update(content=None)
+        copies.erase_unless_held(register_id, gone)
 
 
 def add_rows(batch: list[Line]) -> None:
-    for model, rows in _written(batch).items():
+    for model, rows in written_by(batch).items():
         if model is not Disposed:
             _write(model, rows)
 

@@ -4,13 +4,9 @@ from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 from msgspec import Meta, Struct
 
-from registers.journal import keys
-
 FORMAT = "plcr-bundle"
-VERSION = 1
 LARGEST = 250 * 1024 * 1024
 LONGEST_LINE = 4 * 1024 * 1024
 # Hashes and salts do not compress, so an honest bundle unpacks to about a tenth of this.
@@ -61,18 +57,6 @@ class Manifest(Struct):
     registers: Annotated[list[Copy], Meta(min_length=1, max_length=50)]
 
 
-class Label(Struct):
-    format: str
-    version: int
-
-
-class Cover(Label):
-    public_key: Annotated[str, Meta(pattern=r"^[0-9a-f]{64}\Z")]
-    # As text, since the signature is over these exact characters.
-    manifest: str
-    signature: str
-
-
 class Line(Struct):
     """The columns of an entry."""
 
@@ -88,12 +72,3 @@ class Line(Struct):
     content_hash: str
     previous: str
     content: str | None
-
-
-def signed_text(manifest: str) -> bytes:
-    return f"{FORMAT}-{VERSION}|{manifest}".encode()
-
-
-def fingerprint(key: Ed25519PublicKey) -> str:
-    digits = keys.key_id(key).upper()
-    return " ".join(digits[start : start + 4] for start in range(0, len(digits), 4))

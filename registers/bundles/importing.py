@@ -15,16 +15,17 @@ import msgspec
 from django.core.exceptions import ValidationError
 from django.db import DataError, IntegrityError, transaction
 
-from registers.bundles import format, merging, placing, planning, trial
+from registers.bundles import merging, placing, planning, trial
 from registers.bundles.format import BundleError, Place
 from registers.bundles.planning import Plan
 from registers.bundles.reading import Bundle, journal_of
 from registers.bundles.reconciling import KIND, Tally, reconcile
 from registers.common.batches import PAUSE
-from registers.jobs import store
+from registers.journal import keys
 from registers.journal.writer import JournalWriter
 from registers.models import Certificate, Register, Review, Staff
 from registers.network import changes
+from registers.retention import copies
 from registers.state import locking
 
 # The kind of the entries that begin and end an import in parts.
@@ -58,15 +59,15 @@ def admitted(file: IO[bytes], *, by: Staff | None, trust: bool | str) -> Bundle:
 
 
 @contextmanager
-def _refusing() -> Iterator[None]:
+def refusing(noun: str = "bundle") -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        raise BundleError(f"This bundle cannot be used. {' '.join(error.messages)}") from error
+        raise BundleError(f"This {noun} cannot be used. {' '.join(error.messages)}") from error
     except (IntegrityError, DataError) as error:
-        raise BundleError("This bundle's rows clash with each other or with rows here.") from error
+        raise BundleError(f"This {noun}'s rows clash with each other or with rows here.") from error
     except _UNREADABLE as error:
-        raise BundleError("This bundle is signed, but holds an unreadable entry.") from error
+        raise BundleError(f"This {noun} is signed, but holds an unreadable entry.") from error
 
 
 def import_bundle(
@@ -83,16 +84,17 @@ def import_bundle(
     `trust` accepts a station's first key: any key, or the one with this fingerprint.
     """
     bundle = admitted(file, by=by, trust=trust)
-    outcome = Outcome(bundle.manifest.station, format.fingerprint(bundle.key))
+    outcome = Outcome(bundle.manifest.station, keys.fingerprint(bundle.key))
     bundle.check(lambda done: watch(done / 10))
     certificates = Certificate.objects.filter(register__station__code=outcome.station.code)
     disposals = certificates.count()
-    with _refusing():
+    with refusing():
         with transaction.atomic():
             with changes.changing(KIND, by=by) as writer:
                 placing.place(writer, bundle)
             transaction.set_rollback(True)
         plans = [planning.plan(bundle, copy) for copy in bundle.manifest.registers]
+        planning.require_extension_by_new_key(bundle, plans)
         work = _Import(bundle, plans, by, trust)
         if planning.fit_one_transaction(plans):
             before_writing()
@@ -103,7 +105,7 @@ def import_bundle(
             work.in_parts(lambda done: watch(0.5 + done * 0.4))
     outcome.registers = [f"{register}: {plan.said}" for register, plan in work.placed]
     if certificates.count() != disposals:
-        store.delete_about(outcome.station.code, but=job)
+        copies.after_disposal([register for register, _ in work.placed], but=job)
     try:
         for register, _ in work.placed:
             reconcile(register, outcome.tally, by)
@@ -151,8 +153,11 @@ class _Import:
         for plan in self.plans:
             for batch in plan.lost() if plan.lost else ():
                 with changes.changing(KIND, by=self.by) as writer:
-                    merging.set_aside(writer, plan, batch)
+                    merging.set_aside(writer, plan.copy.journal.id, batch, plan.lost_head)
                 time.sleep(PAUSE)
+            for batch in merging.spared_lines(plan.copy.journal.id) if plan.rebuilds else ():
+                with changes.changing(KIND, by=self.by) as writer:
+                    merging.set_aside(writer, plan.copy.journal.id, batch)
         with changes.changing(IN_PARTS, by=self.by) as writer:
             self._begin(writer)
             writing = [(each, plan) for each, plan in self.placed if plan.to_write or plan.rebuilds]

@@ -1,11 +1,11 @@
 """Whose a bundle is, and where its registers belong in the set-up."""
 
-from registers.bundles import format
+from registers.bundles import trust
 from registers.bundles.format import BundleError, Copy, Place
 from registers.bundles.reading import Bundle
 from registers.journal import keys
 from registers.journal.writer import JournalWriter
-from registers.models import Installation, Journal, Register, Role, Section, Staff, Station
+from registers.models import Journal, Register, Section, Staff, Station
 from registers.network import changes, validation
 
 
@@ -17,31 +17,23 @@ class Untrusted(BundleError):
         )
 
 
-def _may_import(staff: Staff, code: str) -> bool:
-    in_charge = staff.role == Role.SUPERVISOR and (staff.charge_of_all or code in staff.charge)
-    return in_charge or staff.role == Role.ADMINISTRATOR
-
-
-def admit(bundle: Bundle, by: Staff | None, trust: bool | str) -> None:
-    sender, fingerprint = bundle.manifest.station, format.fingerprint(bundle.key)
-    if by and not _may_import(by, sender.code):
+def admit(bundle: Bundle, by: Staff | None, trusting: bool | str) -> None:
+    sender, fingerprint = bundle.manifest.station, keys.fingerprint(bundle.key)
+    if by and not trust.answers_for(by, sender.code):
         raise BundleError(f"This bundle is from {sender.code}, which is not in your charge.")
-    station = Station.objects.filter(code=sender.code).first()
-    if station and station.kept_here:
-        raise BundleError(f"The books of {station} are kept here, so its bundle is not imported.")
-    if bundle.key == keys.signing_key().public_key():
-        raise BundleError("This bundle was signed with this installation's own key.")
-    if bundle.manifest.training and not Installation.objects.get().training:
-        raise BundleError("This bundle is from a training installation, and this is not one.")
+    station, key = Station.objects.filter(code=sender.code).first(), bundle.public_key
+    trust.require_foreign(station, key, bundle.manifest.training, bundle.noun)
+    if station and (trust.is_trusted(station, key) or trust.is_awaited(station, key)):
+        return
     if station and station.public_key:
-        if station.public_key != bundle.public_key:
-            raise BundleError(
-                f"This bundle is not signed with the key that is trusted for {station}. "
-                f"Its fingerprint is {fingerprint}."
-            )
-    elif not trust:
+        revoked = " That key is revoked." * trust.is_revoked(station, key)
+        raise BundleError(
+            f"This bundle is not signed with the key that is trusted for {station}. "
+            f"Its fingerprint is {fingerprint}.{revoked}"
+        )
+    if not trusting:
         raise Untrusted(sender, fingerprint)
-    elif trust is not True and "".join(trust.split()).upper() != fingerprint.replace(" ", ""):
+    if trusting is not True and keys.typed_key_id(trusting) != keys.key_id(bundle.key):
         raise BundleError(
             "The fingerprint that you typed is not this bundle's. Have it read out again. "
             f"If it still differs, this file is not from {sender.code}."
@@ -50,19 +42,22 @@ def admit(bundle: Bundle, by: Staff | None, trust: bool | str) -> None:
 
 def place(writer: JournalWriter, bundle: Bundle) -> list[Register]:
     """The bundle's registers, in its order. Whatever of the set-up is missing is added."""
-    station = _station(writer, bundle.manifest.station)
-    changes.change(writer, station, public_key=bundle.public_key)
-    return [_register(writer, station, copy) for copy in bundle.manifest.registers]
+    station = station_named(writer, bundle.manifest.station)
+    trust.adopt(writer, station, bundle.public_key)
+    return [register_for(writer, station, copy) for copy in bundle.manifest.registers]
 
 
-def _station(writer: JournalWriter, named: Place) -> Station:
+def station_named(writer: JournalWriter, named: Place) -> Station:
     return Station.objects.filter(code=named.code).first() or changes.add_station(
         writer, code=named.code, name=named.name, kept_here=False
     )
 
 
-def _section(writer: JournalWriter, station: Station, copy: Copy) -> Section:
-    neighbour = _station(writer, copy.neighbour)
+def section_for(
+    writer: JournalWriter, station: Station, copy: Copy, with_registers: bool = True
+) -> Section:
+    """One that is added gets, `with_registers`, a register at each end that is kept here."""
+    neighbour = station_named(writer, copy.neighbour)
     up_from, up_to = (station, neighbour) if copy.sends_up else (neighbour, station)
     ends = validation.touching(station), validation.touching(neighbour)
     section = Section.objects.filter(*ends).first()
@@ -71,7 +66,10 @@ def _section(writer: JournalWriter, station: Station, copy: Copy) -> Section:
             up_from=up_from, up_to=up_to, lines=copy.lines, instrument=copy.instrument
         )
         validation.check_section(section)
-        changes.add_section(writer, section)
+        if with_registers:
+            changes.add_section(writer, section)
+        else:
+            writer.add(section)
     elif section.up_from_id != up_from.id:
         raise BundleError(
             f"The section {section} is set up differently: UP trains run from {up_from.code} "
@@ -86,8 +84,8 @@ def _section(writer: JournalWriter, station: Station, copy: Copy) -> Section:
     return section
 
 
-def _register(writer: JournalWriter, station: Station, copy: Copy) -> Register:
-    section, pk = _section(writer, station, copy), copy.journal.id
+def register_for(writer: JournalWriter, station: Station, copy: Copy) -> Register:
+    section, pk = section_for(writer, station, copy), copy.journal.id
     if register := Register.objects.filter(section=section, station=station).first():
         if register.id != pk:
             raise BundleError(

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import islice
 
 from registers.actions.recovery import RESTORED
-from registers.bundles import folding
-from registers.bundles.exporting import head_of, lines_of
+from registers.bundles import folding, trust
+from registers.bundles.exporting import lines_of
 from registers.bundles.format import BundleError, Copy, Line
-from registers.bundles.reading import Bundle
+from registers.bundles.reading import Bundle, journal_of
 from registers.journal import chain
-from registers.models import Entry, Journal, Register
+from registers.models import Entry, Journal, Register, Station
 
 Batches = Iterable[list[Line]]
 # More than this is not written in one transaction.
@@ -31,7 +31,7 @@ class Plan:
     rebuilds: bool = False
     # The entries that the station lost in a recovery, and the signed head that they led to.
     lost: Callable[[], Batches] | None = None
-    lost_head: str = ""
+    lost_head: chain.Seal | None = None
     in_hand: list[list[Line]] | None = None
 
     @property
@@ -78,7 +78,7 @@ def plan(bundle: Bundle, copy: Copy) -> Plan:
             before,
             "from before a recovery that is already here. The register is unchanged.",
             lost=lambda: folding.batches(bundle.lines(copy, after=shared)),
-            lost_head=chain.canonical(theirs),
+            lost_head=chain.seal(journal_of(copy)),
         )
     _require_recovery(bundle, copy, ours, shared)
     return Plan(
@@ -90,8 +90,18 @@ def plan(bundle: Bundle, copy: Copy) -> Plan:
         after=0,
         rebuilds=True,
         lost=lambda: lines_of(ours.id, shared + 1, ours.sequence),
-        lost_head=chain.canonical(head_of(ours)),
+        lost_head=chain.seal(ours),
     )
+
+
+def require_extension_by_new_key(bundle: Bundle, plans: list[Plan]) -> None:
+    station = Station.objects.filter(code=bundle.manifest.station.code).first()
+    if station is None or station.public_key in ("", bundle.public_key):
+        return
+    extended = {plan.copy.journal.id for plan in plans if plan.after is not None and not plan.lost}
+    held = (each for each in trust.held_journals(station) if each.kind == "register")
+    if any(each.sequence and each.id not in extended for each in held):
+        raise trust.must_extend(station)
 
 
 def fit_one_transaction(plans: list[Plan]) -> bool:

@@ -4,21 +4,18 @@ import gzip
 import io
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import IO
+from contextlib import AbstractContextManager, contextmanager
+from typing import IO, Generic, TypeVar
+from uuid import UUID
 
 import msgspec
-from cryptography.exceptions import InvalidSignature
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from registers.bundles import format
-from registers.bundles.format import BundleError, Copy, Cover, Label, Line, Manifest
-from registers.journal import chain
+from registers.bundles.format import BundleError, Copy, Head, Line, Manifest
+from registers.journal import chain, cover, keys
 from registers.models import Journal
 
-FOREIGN = "This file is not a PLCR bundle, or it is damaged."
-DAMAGED = "This bundle is damaged or cut short. Ask the station for it again."
-ALTERED = "This bundle does not fit its signature"
+T = TypeVar("T")
 ENTRIES_BETWEEN_PLACES = 500
 _line = msgspec.json.Decoder(Line)
 
@@ -34,14 +31,74 @@ def _refusing(message: str) -> Iterator[None]:
 
 
 def journal_of(copy: Copy) -> Journal:
-    return Journal(kind="register", **msgspec.structs.asdict(copy.journal))
+    return as_journal(copy.journal, "register")
 
 
-class Bundle:
-    """A bundle's file, open for reading.
+def as_journal(head: Head, kind: str) -> Journal:
+    return Journal(kind=kind, **msgspec.structs.asdict(head))
+
+
+def follows(line: Line, journal: UUID, sequence: int, previous: str) -> bool:
+    """Whether this is a sound entry, with that place in that journal."""
+    envelope = (getattr(line, name) for name in chain.ENVELOPE)
+    return (
+        (line.journal_id, line.sequence, line.previous) == (journal, sequence, previous)
+        and chain.envelope_hash(*envelope) == line.hash
+        and (line.content is None or chain.digest(line.content) == line.content_hash)
+    )
+
+
+class SignedLines(Generic[T]):
+    """Gzipped lines of JSON, open for reading: a signed manifest, and then entries.
 
     Opening it checks the manifest against the key that it carries, which may be anyone's.
     """
+
+    def __init__(self, file: IO[bytes], name: str, kind: type[T], most: int) -> None:
+        noun = self.noun = name.removeprefix("plcr-")
+        self._most, self._file = most, gzip.GzipFile(fileobj=file, mode="rb")
+        foreign = f"This file is not a PLCR {noun}, or it is damaged."
+        with _refusing(foreign):
+            first = self._next()
+            label = msgspec.json.decode(first, type=cover.Label)
+            if label.format != name:
+                raise BundleError(foreign)
+            if label.version != cover.VERSION:
+                raise BundleError(
+                    f"This {noun} is of version {label.version}. "
+                    f"This release of PLCR reads version {cover.VERSION}."
+                )
+            front = msgspec.json.decode(first, type=cover.Cover)
+            self.public_key, self.key = front.public_key, keys.public_key(front.public_key)
+            try:
+                self.manifest = cover.opened(front, name, kind)
+            except cover.NotAsSigned as error:
+                raise self.altered("its manifest was altered") from error
+
+    def altered(self, how: str) -> BundleError:
+        return BundleError(f"This {self.noun} does not fit its signature: {how}.")
+
+    def _damaged(self) -> AbstractContextManager[None]:
+        return _refusing(f"This {self.noun} is damaged or cut short. Ask for it again.")
+
+    def _next(self) -> bytes:
+        line = self._file.readline(format.LONGEST_LINE + 1)
+        if len(line) > format.LONGEST_LINE or self._file.tell() > self._most:
+            raise BundleError(f"This file unpacks to far more than a {self.noun} does.")
+        return line
+
+    def next_entry(self) -> Line:
+        with self._damaged():
+            return _line.decode(self._next())
+
+    def require_end(self) -> None:
+        with self._damaged():
+            if self._next():
+                raise self.altered("something was added at its end")
+
+
+class Bundle(SignedLines[Manifest]):
+    """A bundle's file, open for reading."""
 
     def __init__(self, file: IO[bytes]) -> None:
         size = file.seek(0, io.SEEK_END)
@@ -49,34 +106,10 @@ class Bundle:
             raise BundleError(f"A bundle may be up to {format.LARGEST >> 20} MB. This is larger.")
         file.seek(0)
         self._raw, self._size = file, size
-        self._most = format.LONGEST_LINE + size * format.MOST_EXPANSION
-        self._file = gzip.GzipFile(fileobj=file, mode="rb")
-        with _refusing(FOREIGN):
-            first = self._next()
-            label = msgspec.json.decode(first, type=Label)
-            if label.format != format.FORMAT:
-                raise BundleError(FOREIGN)
-            if label.version != format.VERSION:
-                raise BundleError(
-                    f"This bundle is of version {label.version}. "
-                    f"This release of PLCR reads version {format.VERSION}."
-                )
-            cover = msgspec.json.decode(first, type=Cover)
-            self.public_key = cover.public_key
-            self.key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(cover.public_key))
-            try:
-                self.key.verify(bytes.fromhex(cover.signature), format.signed_text(cover.manifest))
-            except InvalidSignature as error:
-                raise BundleError(f"{ALTERED}: its manifest was altered.") from error
-            self.manifest = msgspec.json.decode(cover.manifest, type=Manifest)
+        most = format.LONGEST_LINE + size * format.MOST_EXPANSION
+        super().__init__(file, format.FORMAT, Manifest, most)
         # For each journal: after so many entries, the place in the file and the last hash.
         self._places: dict[object, dict[int, tuple[int, str]]] = {}
-
-    def _next(self) -> bytes:
-        line = self._file.readline(format.LONGEST_LINE + 1)
-        if len(line) > format.LONGEST_LINE or self._file.tell() > self._most:
-            raise BundleError("This file unpacks to far more than a bundle does.")
-        return line
 
     def name(self, copy: Copy) -> str:
         return f"{self.manifest.station.code}'s register towards {copy.neighbour.code}"
@@ -87,36 +120,25 @@ class Bundle:
             if copy.journal.id in self._places:
                 raise BundleError(f"This bundle holds {self.name(copy)} twice.")
             if not chain.signature_fits(journal_of(copy), self.key):
-                raise BundleError(f"{ALTERED}: the head of {self.name(copy)} is not so signed.")
+                raise self.altered(f"the head of {self.name(copy)} is not so signed")
             places = self._places[copy.journal.id] = {0: (self._file.tell(), "")}
             for line in self.lines(copy):
                 if not line.sequence % ENTRIES_BETWEEN_PLACES:
                     places[line.sequence] = self._file.tell(), line.hash
                     watch(self._raw.tell() / self._size)
-        with _refusing(DAMAGED):
-            if self._next():
-                raise BundleError(f"{ALTERED}: something was added at its end.")
+        self.require_end()
 
     def lines(self, copy: Copy, after: int = 0) -> Iterator[Line]:
         head, begin = copy.journal, after - after % ENTRIES_BETWEEN_PLACES
         place, previous = self._places[head.id][begin]
-        with _refusing(DAMAGED):
+        with self._damaged():
             self._file.seek(place)
             for sequence in range(begin + 1, head.sequence + 1):
                 line = _line.decode(self._next())
-                envelope = (getattr(line, name) for name in chain.ENVELOPE)
-                if (
-                    (line.journal_id, line.sequence, line.previous) != (head.id, sequence, previous)
-                    or chain.envelope_hash(*envelope) != line.hash
-                    or (
-                        line.content is not None and chain.digest(line.content) != line.content_hash
-                    )
-                ):
-                    raise BundleError(
-                        f"{ALTERED}: entry {sequence} of {self.name(copy)} was altered."
-                    )
+                if not follows(line, head.id, sequence, previous):
+                    raise self.altered(f"entry {sequence} of {self.name(copy)} was altered")
                 previous = line.hash
                 if sequence > after:
                     yield line
         if previous != head.head:
-            raise BundleError(f"{ALTERED}: {self.name(copy)} does not end at its signed head.")
+            raise self.altered(f"{self.name(copy)} does not end at its signed head")

@@ -2,9 +2,10 @@
 
 import uuid
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import msgspec
@@ -13,6 +14,7 @@ from django.db.models import Max
 from registers.common import clock
 from registers.models import (
     Certificate,
+    Contact,
     Correction,
     Entry,
     Passage,
@@ -157,9 +159,13 @@ def _between(one: Run, other: Run) -> Iterator[tuple[str, str]]:
 class Reach:
     """The time for which a register's silence about a train means something."""
 
-    def __init__(self, register: Register, now: datetime) -> None:
+    def __init__(self, register: Register, heard: dict[uuid.UUID, Contact]) -> None:
         first = Entry.objects.filter(journal_id=register.id, sequence=1).first()
-        self.code, self.until = register.here.code, copies.known_until(register) or now
+        self.code = register.here.code
+        self.until = copies.known_until(register, heard) if register.imported else clock.now()
+        if self.until and (other := heard.get(register.there.id)):
+            # The trains that it lacks are timed by the other end's clock.
+            self.until += other.clock_ahead
         self.since = first.at.astimezone(IST).date() if first else date.max
         disposed = Certificate.objects.filter(register=register).aggregate(day=Max("last_day"))
         if disposed["day"]:
@@ -167,7 +173,8 @@ class Reach:
 
     def missing(self, run: Run) -> Iterator[tuple[str, str]]:
         known = self.since <= run.at.astimezone(IST).date()
-        if known and run.at + CLOCKS_MAY_DIFFER < self.until and run.pn and run.passage.closed_at:
+        heard = self.until is not None and run.at + CLOCKS_MAY_DIFFER < self.until
+        if known and heard and run.pn and run.passage.closed_at:
             yield "missing", f"It is in {run.code}'s book, but not in {self.code}'s."
 
 
@@ -179,21 +186,47 @@ def _weeks(ends: list[Register]) -> Iterator[datetime]:
         times = times.filter(opened_at__gte=min(firsts) + WEEK)
 
 
+def _differences(
+    ends: list[Register], start: datetime, end: datetime, margin: timedelta = 2 * DAY
+) -> Iterator[tuple[list[Run], str, str]]:
+    """Those of the passages opened from `start` until `end`, matched within `margin` of that."""
+    reaches: list[Reach] = []
+    for one, other in _pairs(*(_runs(each, start - margin, end + margin) for each in ends)):
+        runs = [run for run in (one, other) if run]
+        if not any(start <= run.passage.opened_at < end for run in runs[: 1 + (margin < DAY)]):
+            continue
+        if one and other:
+            found = _between(*runs)
+        else:
+            reaches = reaches or [Reach(each, copies.contacts(ends)) for each in ends]
+            found = reaches[1 if one else 0].missing(runs[0])
+        yield from ((runs, what, words) for what, words in found)
+
+
+def _in_order(ends: Iterable[Register]) -> list[Register]:
+    return sorted(ends, key=lambda end: end.sends != "up")
+
+
 def reconcile(register: Register, tally: Tally, by: Staff | None) -> None:
     """Counts every difference that stands, and raises those that are new."""
-    ends = sorted(register.section.registers.all(), key=lambda end: end.sends != "up")
-    if len(ends) != 2:
-        return
-    reaches = [Reach(end, clock.now()) for end in ends]
-    for start in _weeks(ends):
-        near = [_runs(end, start - 2 * DAY, start + WEEK + 2 * DAY) for end in ends]
-        for one, other in _pairs(*near):
-            runs = [run for run in (one, other) if run]
-            if not start <= runs[0].passage.opened_at < start + WEEK:
-                continue
-            lacking = reaches[1 if one else 0]
-            for what, words in _between(*runs) if one and other else lacking.missing(runs[0]):
-                _raise(by, tally, register, runs, what, words)
+    ends = _in_order(register.section.registers.all())
+    for start in _weeks(ends) if len(ends) == 2 else ():
+        for difference in _differences(ends, start, start + WEEK):
+            _raise(by, tally, register, *difference)
+
+
+def reconcile_around(register: Register, other: Register, opened: Iterable[datetime]) -> None:
+    """Raises the differences about the passages that either end opened at these times.
+
+    Most passages agree, which the hours around them are enough to show.
+    """
+    ends = _in_order((register, other))
+    for _, of_a_day in groupby(sorted(opened), datetime.date):
+        times = list(of_a_day)
+        start, end = times[0], times[-1] + timedelta(minutes=1)
+        if any(_differences(ends, start, end, HOUR)):
+            for difference in _differences(ends, start - DAY, end + DAY):
+                _raise(None, Tally(), register, *difference)
 
 
 def _raise(

@@ -15,6 +15,7 @@ from registers.jobs import answers
 from registers.jobs.task import Failed
 from registers.journal import keys
 from registers.models import Register, Role
+from registers.state.copies import contacts, known_until
 
 
 @access.for_all_but_controllers
@@ -25,10 +26,12 @@ def bundles(request: access.SignedIn) -> HttpResponseBase:
     copies = Register.objects.filter(imported=True).order_by("station__code")
     if staff.role != Role.ADMINISTRATOR:
         copies = copies.filter(station__in=stations)
+    listed = list(copies.select_related("section__up_from", "section__up_to"))
+    heard = contacts(listed)
     context: dict[str, Any] = {
         "own": own,
-        "copies": copies.select_related("section__up_from", "section__up_to"),
-        "fingerprint": format.fingerprint(keys.signing_key().public_key()),
+        "copies": [(each, known_until(each, heard)) for each in listed],
+        "fingerprint": keys.fingerprint(keys.signing_key().public_key()),
         "imports": staff.role != Role.STATION_MASTER,
         "largest": format.LARGEST >> 20,
         "typed": request.POST.get("fingerprint", "").strip(),

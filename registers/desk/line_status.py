@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from django.conf import settings
 from django.urls import reverse
 
 from registers.actions.base_form import STEP_FORMS
 from registers.books import link
-from registers.rules import alarms, blocks, cautions, movements, terms
+from registers.rules import alarms, blocks, cautions, division_alarms, movements, terms
 from registers.rules.block_holds import TheirBlock
 from registers.rules.context import RuleContext
 from registers.rules.holds import (
@@ -62,7 +63,11 @@ class LineStatus:
 
     @cached_property
     def alarms(self) -> list[str]:
-        return list(alarms.alarms(self.ctx))
+        codes = set(self.snapshot.state.division_alarms.get(self.snapshot.line, ()))
+        if not settings.PLCR_DIVISION:
+            # No division is left to end it.
+            codes.discard(division_alarms.SECOND_SENDER)
+        return [*division_alarms.in_words(self.ctx, codes), *alarms.alarms(self.ctx)]
 
     @property
     def working(self) -> str:

@@ -9,6 +9,7 @@ from registers.accounts import access
 from registers.desk import (
     comparison,
     connecting_trains,
+    division_news,
     in_force,
     interruption,
     notices,
@@ -85,6 +86,7 @@ class Desk:
                 *notices.notices(status, self.staff),
                 *connecting_trains.prompts(status, coming),
             ],
+            "division": division_news.in_words(self.statuses),
             "news": list(comparison.news(status.ctx)),
             "disagreement": comparison.disagreement(status.ctx),
             "primary_actions": primary_actions if on_duty else [],

@@ -7,7 +7,7 @@ from uuid import UUID
 
 import msgspec
 from cryptography.exceptions import InvalidSignature
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from registers.journal import keys
 from registers.models import Journal
@@ -66,30 +66,50 @@ def envelope_hash(
     )
 
 
-def _signed_text(journal: Journal) -> bytes:
-    """The bytes that a head's signature covers.
+class Seal(msgspec.Struct):
+    """A signed head without its state, which may hold a private number."""
 
-    They include the state, since it is the state that frees a line.
-    """
-    return (
-        f"plcr-head-{VERSION}|{journal.id}|{journal.kind}|{journal.epoch}|{journal.sequence}|"
-        f"{journal.head}|{journal.key_id}|{digest(journal.state)}"
-    ).encode()
+    id: UUID
+    kind: str
+    epoch: int
+    sequence: int
+    head: str
+    key_id: str
+    state_hash: str
+    signature: str
+
+    @property
+    def signed_text(self) -> bytes:
+        """It includes the state, since it is the state that frees a line."""
+        return (
+            f"plcr-head-{VERSION}|{self.id}|{self.kind}|{self.epoch}|{self.sequence}|"
+            f"{self.head}|{self.key_id}|{self.state_hash}"
+        ).encode()
+
+    def fits(self, key: Ed25519PublicKey) -> bool:
+        try:
+            key.verify(bytes.fromhex(self.signature), self.signed_text)
+        except (InvalidSignature, ValueError):
+            return False
+        return True
 
 
-def sign(journal: Journal) -> None:
-    key = keys.signing_key()
+def seal(journal: Journal) -> Seal:
+    place = journal.id, journal.kind, journal.epoch, journal.sequence, journal.head
+    return Seal(*place, journal.key_id, digest(journal.state), journal.signature)
+
+
+def sign(journal: Journal, key: Ed25519PrivateKey | None = None) -> None:
+    key = key or keys.signing_key()
     journal.key_id = keys.key_id(key.public_key())
-    journal.signature = key.sign(_signed_text(journal)).hex()
+    journal.signature = key.sign(seal(journal).signed_text).hex()
 
 
 def signature_fits(journal: Journal, key: Ed25519PublicKey | None = None) -> bool:
     try:
-        key = key or keys.signing_key().public_key()
-        key.verify(bytes.fromhex(journal.signature), _signed_text(journal))
-    except (InvalidSignature, ValueError):
+        return seal(journal).fits(key or keys.signing_key().public_key())
+    except ValueError:
         return False
-    return True
 
 
 def empty(journal_id: UUID, kind: str) -> Journal:

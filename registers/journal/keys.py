@@ -14,6 +14,7 @@ from registers.common import files
 KEY_FILE = "signing.key"
 # Signs while the key is damaged. That file is left as it is, since it may yet be mended.
 STAND_IN_FILE = "stand-in.key"
+NEXT_KEY_FILE = "next.key"
 
 
 def signing_key() -> Ed25519PrivateKey:
@@ -76,3 +77,35 @@ def _create(path: Path, key: Ed25519PrivateKey | None = None) -> None:
 
 def key_id(key: Ed25519PublicKey) -> str:
     return hashlib.sha256(key.public_bytes_raw()).hexdigest()[:16]
+
+
+def fingerprint(key: Ed25519PublicKey) -> str:
+    digits = key_id(key).upper()
+    return " ".join(digits[start : start + 4] for start in range(0, len(digits), 4))
+
+
+def typed_key_id(fingerprint: str) -> str:
+    return "".join(fingerprint.split()).lower()
+
+
+def public_key(text: str) -> Ed25519PublicKey:
+    """The key that is written so, in hex."""
+    return Ed25519PublicKey.from_public_bytes(bytes.fromhex(text))
+
+
+def read_again_if_sound() -> None:
+    """Takes up the key that is on the disk now, since another process may have replaced it."""
+    if stored_key():
+        _load.cache_clear()
+
+
+def next_key() -> Ed25519PrivateKey:
+    """The key that is to replace the present one. It is made at the first call."""
+    _create(path := settings.PLCR_HOME / NEXT_KEY_FILE)
+    return _read(path)
+
+
+def take_up_next_key() -> None:
+    (settings.PLCR_HOME / NEXT_KEY_FILE).replace(settings.PLCR_HOME / KEY_FILE)
+    files.sync_folder(settings.PLCR_HOME)
+    _load.cache_clear()

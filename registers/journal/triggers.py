@@ -1,7 +1,7 @@
 """Triggers that refuse a second write to a record, and any deletion but a disposal's.
 
-An imported copy may also be emptied while a bundle is arriving to replace it, and a journal may
-be removed while it has no entry.
+An imported copy may also lose records while it is marked as arriving, and a journal may be removed
+while it has no entry.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from django.db import models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 from registers.journal.tables import record_models
-from registers.models import Disposed, Entry, Journal, Register
+from registers.models import Disposed, Entry, Journal, Register, Station
 
 PREFIX = "plcr_"
 REFUSAL = "a record is never changed or deleted"
@@ -40,8 +40,14 @@ def _guards(connection: BaseDatabaseWrapper) -> list[Guard]:
         arriving = f"id = OLD.{column} AND imported AND arriving <> ''"
         return f"NOT EXISTS (SELECT 1 FROM {Register._meta.db_table} WHERE {arriving})"
 
+    # The copy of a duty journal has no mark of its own, and goes by its station's registers.
+    duty_settled = (
+        f"NOT EXISTS (SELECT 1 FROM {Register._meta.db_table} r JOIN {Station._meta.db_table} s "
+        "ON s.id = r.station_id WHERE s.duty_journal = OLD.journal_id AND r.imported "
+        "AND r.arriving <> '')"
+    )
     guards = [
-        Guard(Entry._meta.db_table, "DELETE", settled("journal_id")),
+        Guard(Entry._meta.db_table, "DELETE", f"{settled('journal_id')} AND {duty_settled}"),
         Guard(Journal._meta.db_table, "DELETE", "OLD.sequence <> 0"),
     ]
     envelope = [changed(f.column) for f in Entry._meta.concrete_fields if f.name != "content"]

@@ -11,13 +11,21 @@ from django.core.exceptions import PermissionDenied
 from django.db import connection
 from django.db.models import Model
 
-from registers.journal import chain, queries
+from registers.journal import chain, keys, queries
 from registers.journal.draft import Prepared
 from registers.journal.tables import filled_columns, listed
 from registers.models import Entry, Journal, Register, Staff
 from registers.models.base import SetUp
 
 Row = TypeVar("Row", bound=Model)
+
+
+def _is_signed_by_us(journal: Journal) -> bool:
+    if chain.signature_fits(journal):
+        return True
+    # `plcr new_key` may have run since this process read the key.
+    keys.read_again_if_sound()
+    return chain.signature_fits(journal)
 
 
 class JournalWriter:
@@ -134,7 +142,7 @@ class JournalWriter:
         """
         journal = self.journal
         tail = queries.last_entry(journal.id)
-        if tail == (journal.sequence, journal.head) and chain.signature_fits(journal):
+        if tail == (journal.sequence, journal.head) and _is_signed_by_us(journal):
             return
         # An imported head is signed with its station's key, so it always comes this way.
         if Register.objects.filter(id=journal.id, imported=True).exists():

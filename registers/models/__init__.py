@@ -16,7 +16,7 @@ from registers.models.journal import Disposed, Entry, Journal, SerialGap
 from registers.models.network import Register, Section, Station, Train
 from registers.models.passage import Correction, Passage, Remark
 from registers.models.red_forms import MessengerAuthority, SingleLineAuthority
-from registers.models.retention import Certificate, DivisionHold, Hold, Spared
+from registers.models.retention import Certificate, DivisionHold, Hold
 from registers.models.review import Review, SetAside
 from registers.models.signal_authority import SignalAuthority
 from registers.models.staff import Role, Staff
@@ -59,7 +59,6 @@ __all__ = [
     "SetAside",
     "SignalAuthority",
     "SingleLineAuthority",
-    "Spared",
     "Staff",
     "Station",
     "Suspension",

@@ -23,7 +23,7 @@ class Station(SetUp):
     # The fingerprint of a key that has been confirmed for it, until that key is first used.
     awaited_key = models.CharField(max_length=16, blank=True, default="")
     key_revoked_at = models.DateTimeField(null=True, blank=True)
-    # Each key that it had before, with the heads that it was then good for: {key: [hash]}.
+    # Each key that it had before, with its signatures on the heads then held: {key: [signature]}.
     former_keys = models.JSONField(null=True, blank=True)
     # The id of the copy of its duty journal.
     duty_journal = models.UUIDField(null=True, blank=True)

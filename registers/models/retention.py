@@ -45,14 +45,6 @@ class DivisionHold(SetUp, BaseHold):
     register = models.ForeignKey("registers.Register", models.PROTECT, related_name="+")
 
 
-class Spared(SetUp):
-    """A subject that its station has disposed of, and that a hold here has kept."""
-
-    register = models.ForeignKey("registers.Register", models.PROTECT, related_name="+")
-    kept = models.UUIDField(unique=True)
-    disposed_at = models.DateTimeField(null=True, blank=True)
-
-
 class Certificate(Record):
     """What one batch of a disposal removed. It is kept for good, so it names no train.
 

@@ -1,6 +1,7 @@
 """An official's holds and disposals (Ann 1.3; BWM 2.9; GR 14.21)."""
 
 import uuid
+from collections.abc import Sequence
 from datetime import date
 from functools import partial
 from time import sleep
@@ -18,9 +19,11 @@ from registers.history.period import Period
 from registers.history.selection import select
 from registers.jobs import store
 from registers.journal.form_keys import key_of
-from registers.models import Hold, Journal, Register, Staff, Station
+from registers.journal.writer import JournalWriter
+from registers.models import DivisionHold, Hold, Installation, Journal, Register, Staff, Station
+from registers.models.retention import BaseHold
 from registers.network.succession import answers_for
-from registers.retention import due
+from registers.retention import copies, due, holds
 from registers.retention.disposal import remove
 from registers.retention.forms import HoldForm
 from registers.retention.serials import serials_of
@@ -48,7 +51,7 @@ def place_hold(
     key: UUID | str | None = None,
 ) -> Result:
     """Places a hold on a station's records. With no days, it holds all that there is so far."""
-    registers = _registers(staff, station)
+    registers = _registers(staff, station, or_copies=True)
     given = {"reference": reference, "first_day": first_day, "last_day": last_day, "train": train}
     form = HoldForm({**given, "key": key})
     if not form.is_valid():
@@ -78,16 +81,34 @@ def place_hold(
         placing, key = uuid.uuid4(), form.cleaned_data["key"]
         made = _made(hold=str(placing))
         for register in registers:
-            writer = sent.writer(register.id)
-            signed = {"official": staff.id, "placed_by": staff.name, "placed_at": writer.at}
-            writer.add(
-                Hold, id=writer.subject, placing=placing, **signed, **typed, **cover[register.id]
-            )
-            writer.journal_writer.append_entry(writer.subject, key=key, detail={"made": made})
+            signed = {"official": staff.id, "placed_by": staff.name, "placed_at": booked(sent.now)}
+            columns = {"register_id": register.id, "placing": placing, **signed, **typed}
+            hold = _new_hold(register, **columns, **cover[register.id])
+            writer, subject = _writer(sent, hold)
+            writer.add(hold)
+            writer.append_entry(subject, key=key, detail={"made": made})
             key = None
         return Result(OK, form=form, made=made)
 
-    return run_once(place, kind="hold", staff=staff, key=key, writes=_ids(registers))
+    return run_once(place, kind="hold", staff=staff, key=key, writes=_journals(registers))
+
+
+def _new_hold(register: Register, **columns: Any) -> Hold | DivisionHold:
+    pk = uuid.uuid4()
+    return DivisionHold(**columns) if register.imported else Hold(id=pk, subject=pk, **columns)
+
+
+def _writer(sent: Submission, hold: Hold | DivisionHold) -> tuple[JournalWriter, UUID]:
+    """The writer and subject for a hold. Nothing is written in a copy, so the set-up takes it."""
+    if isinstance(hold, Hold):
+        return sent.writer(hold.register_id).journal_writer, hold.subject
+    set_up = Installation.objects.get().id
+    journal = sent.journals.get(set_up) or locking.lock_one(set_up)
+    return JournalWriter(journal, kind=sent.kind, by=sent.staff, at=sent.now), set_up
+
+
+def _journals(registers: list[Register]) -> list[UUID]:
+    return [Installation.objects.get().id] if registers[0].imported else _ids(registers)
 
 
 def release_hold(
@@ -99,11 +120,12 @@ def release_hold(
     key: UUID | str | None = None,
 ) -> Result:
     """Releases the hold that `placing` names, or else each of his with the reference."""
-    registers, reference = _registers(staff, station), " ".join(reference.split())[:60]
+    registers = _registers(staff, station, or_copies=True)
+    reference = " ".join(reference.split())[:60]
 
     def release(sent: Submission) -> Result:
-        in_force = Hold.objects.filter(register__in=registers, released_at=None).defer("subjects")
-        in_force = in_force.filter(placing=placing) if placing else in_force
+        standing = (hold for register in registers for hold in holds.in_force(register.id))
+        in_force = (hold for hold in standing if placing in (None, hold.placing))
         named = [hold for hold in in_force if hold.reference.casefold() == reference.casefold()]
         officials = answers_for(staff)
         own = [hold for hold in named if hold.official in officials]
@@ -112,18 +134,22 @@ def release_hold(
             return sent.refuse(refusal, typed={"reference": reference})
         made, unspent = _made(), key_of(key)
         for hold in own:
-            writer = sent.writer(hold.register_id)
-            writer.journal_writer.set_columns(
-                Hold, hold.id, hold.subject, released_at=writer.at, released_by=staff.name
-            )
-            writer.journal_writer.append_entry(hold.subject, key=unspent, detail={"made": made})
+            writer, subject = _writer(sent, hold)
+            released = {"released_at": booked(sent.now), "released_by": staff.name}
+            writer.set_columns(type(hold), hold.id, subject, **released)
+            writer.append_entry(subject, key=unspent, detail={"made": made})
             unspent = None
         return Result(OK, made=made)
 
-    return run_once(release, kind="release_hold", staff=staff, key=key, writes=_ids(registers))
+    result = run_once(
+        release, kind="release_hold", staff=staff, key=key, writes=_journals(registers)
+    )
+    if result.accepted and (registers[0].imported or DivisionHold.objects.exists()):
+        copies.after_release(registers)
+    return result
 
 
-def _not_releasable(station: Station, reference: str, named: list[Hold]) -> Refusal:
+def _not_releasable(station: Station, reference: str, named: Sequence[BaseHold]) -> Refusal:
     if not named:
         return Refusal("no-such-hold", f"No hold “{reference}” is in force at {station.name}.")
     return Refusal(
@@ -220,10 +246,12 @@ def _not_disposable(station: Station, preview: due.Preview, previewed: str) -> R
     )
 
 
-def _registers(staff: Staff, station: Station) -> list[Register]:
+def _registers(staff: Staff, station: Station, or_copies: bool = False) -> list[Register]:
     if not access.supervises(staff, station.id):
         raise PermissionDenied("Only a supervisor in charge of the station holds or disposes.")
     if registers := due.own_registers(station):
+        return registers
+    if or_copies and (registers := access.registers_at(staff, station.code)):
         return registers
     raise PermissionDenied(f"{station.name} has no register that is written on this installation.")
 

@@ -1,5 +1,6 @@
 """Removing one batch of subjects from a register, whose journal the caller has locked."""
 
+from collections.abc import Collection
 from uuid import UUID
 
 from msgspec.structs import replace
@@ -11,6 +12,13 @@ from registers.retention.due import Share
 from registers.rules.state import Line
 from registers.state import stored
 from registers.state.stored import RegisterState
+
+
+def erase(subjects: Collection[UUID]) -> None:
+    """Deletes their rows and content. The triggers allow it once a `Disposed` row names each."""
+    for model in record_models():
+        model._default_manager.filter(subject__in=subjects).delete()
+    Entry.objects.filter(subject__in=subjects).update(content=None)
 
 
 def remove(
@@ -48,9 +56,7 @@ def remove(
             for first, last in listed["runs"]
         ]
     )
-    for model in record_models():
-        model._default_manager.filter(subject__in=subjects).delete()
-    Entry.objects.filter(subject__in=subjects).update(content=None)
+    erase(subjects)
 
     state, gone = stored.register_state(writer.journal_writer.journal), set(map(str, subjects))
     lines = tuple(_forgetting(line, gone) for line in state.book.lines)

@@ -9,6 +9,7 @@ from registers.history.period import Period
 from registers.history.selection import select
 from registers.models import (
     Block,
+    DivisionHold,
     Entry,
     Hold,
     Journal,
@@ -16,6 +17,7 @@ from registers.models import (
     Role,
     Staff,
 )
+from registers.models.retention import BaseHold
 from registers.network.succession import answers_for
 
 ENTRIES_AT_A_TIME = 5000
@@ -30,11 +32,16 @@ def entries_in_batches(register_id: UUID) -> Iterator[QuerySet[Entry]]:
         yield entries.filter(sequence__range=window).order_by("sequence")
 
 
-def in_force(register_id: UUID) -> QuerySet[Hold]:
-    return Hold.objects.filter(register_id=register_id, released_at=None)
+def of_copy(register_id: UUID) -> list[DivisionHold]:
+    return list(DivisionHold.objects.filter(register_id=register_id, released_at=None))
 
 
-def covered(holds: Iterable[Hold], subjects: Collection[UUID]) -> set[UUID]:
+def in_force(register_id: UUID) -> list[Hold | DivisionHold]:
+    own = Hold.objects.filter(register_id=register_id, released_at=None)
+    return [*own, *of_copy(register_id)]
+
+
+def covered(holds: Iterable[BaseHold], subjects: Collection[UUID]) -> set[UUID]:
     """Those of these subjects, all of the holds' own register, that any of the holds covers."""
     found: set[UUID] = set()
     for hold in holds:
@@ -51,7 +58,7 @@ def covered(holds: Iterable[Hold], subjects: Collection[UUID]) -> set[UUID]:
     return found
 
 
-def now_covering(hold: Hold) -> set[UUID] | None:
+def now_covering(hold: BaseHold) -> set[UUID] | None:
     """All that a hold on days has come to cover. None for a hold on everything so far."""
     if hold.subjects is None:
         return None
@@ -62,5 +69,6 @@ def now_covering(hold: Hold) -> set[UUID] | None:
 def holds_passage(staff: Staff, passage: Passage | Block) -> bool:
     if staff.role != Role.SUPERVISOR:
         return False
-    own = in_force(passage.register_id).filter(official__in=answers_for(staff))
+    officials = answers_for(staff)
+    own = (hold for hold in in_force(passage.register_id) if hold.official in officials)
     return bool(covered(own, [passage.id]))

@@ -10,7 +10,8 @@ from uuid import UUID
 from django.db.models import Count, Q, QuerySet
 
 from registers.common.dates import span
-from registers.models import Certificate, Hold, Passage, Register, Station
+from registers.models import Certificate, DivisionHold, Hold, Passage, Register, Station
+from registers.models.retention import BaseHold
 from registers.retention import due, serials
 from registers.retention.holds import now_covering
 
@@ -24,7 +25,7 @@ def _lines(section: str, listed: Iterable[serials.Serials]) -> list[tuple[str, s
 
 @dataclass
 class Placed:
-    hold: Hold
+    hold: BaseHold
     serials: list[tuple[str, str, str]]
 
 
@@ -61,6 +62,11 @@ class Certified:
         ]
 
 
+def _holds(*deferred: str, **having: Any) -> list[BaseHold]:
+    found = (model.objects.filter(**having) for model in (Hold, DivisionHold))
+    return [hold for rows in found for hold in rows.defer("subjects", *deferred)]
+
+
 def holds(registers: list[Register]) -> list[Placed]:
     """The registers' holds, latest first.
 
@@ -68,8 +74,8 @@ def holds(registers: list[Register]) -> list[Placed]:
     """
     sections = {register.id: str(register.section) for register in registers}
     placed: dict[UUID, Placed] = {}
-    rows = Hold.objects.filter(register__in=registers).defer("subjects")
-    for hold in rows.order_by("-placed_at", "register_id"):
+    rows = _holds(register__in=registers)
+    for hold in sorted(rows, key=lambda each: (-each.placed_at.timestamp(), each.register_id)):
         whole = placed.setdefault(hold.placing, Placed(hold, []))
         listed = hold.serials
         if hold.first_day and not hold.released_at:
@@ -103,7 +109,7 @@ class Summary:
     station: Station
     # How many are past their date, then how many reach it on each of `coming_days`.
     passages: list[int] = field(default_factory=lambda: [0] * (HALF_YEARS_AHEAD + 1))
-    holds: dict[UUID, Hold] = field(default_factory=dict)
+    holds: dict[UUID, BaseHold] = field(default_factory=dict)
     last_certificate: Certificate | None = None
 
 
@@ -123,7 +129,7 @@ def summaries(registers: QuerySet[Register]) -> list[Summary]:
     own = Passage.objects.filter(register__in=registers.filter(imported=False).values("id"))
     for register, *counted in own.values_list("register").annotate(**counts):
         at(register).passages = [a + b for a, b in zip(at(register).passages, counted, strict=True)]
-    for hold in Hold.objects.filter(released_at=None, **among).defer("subjects", "serials"):
+    for hold in _holds("serials", released_at=None, **among):
         at(hold.register_id).holds[hold.placing] = hold
     for certificate in Certificate.objects.filter(**among).defer("serials").order_by("at"):
         at(certificate.register_id).last_certificate = certificate

@@ -11,8 +11,9 @@ from registers.rules.context import (
     NewFinding,
     RuleContext,
     StepInput,
+    same_train,
 )
-from registers.rules.state import End, OpenPassage, Stage, UnitStage, Working
+from registers.rules.state import End, Movement, OpenPassage, Stage, UnitStage, Working
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
 
@@ -104,20 +105,46 @@ def _overdue(ctx: RuleContext) -> Iterator[str]:
     yield joined(words)
 
 
+def _running(ctx: RuleContext) -> Iterator[tuple[Movement, bool]]:
+    """Each movement that either book shows in the section, and whether it left this end."""
+    for index, (line, far) in enumerate(ctx.views):
+        for each in movements.out(line):
+            if each.stage == UnitStage.SENT and not movements.came_in_there(each, far):
+                yield each, each.from_here == (index == 0)
+
+
+def _movement_meets_train(ctx: RuleContext) -> bool:
+    return any(
+        ((train.end == End.X) == (index == 0)) != outward
+        for _movement, outward in _running(ctx)
+        for index, (line, far) in enumerate(ctx.views)
+        if (train := two_books.on_the_line(line, far))
+    )
+
+
 def _movement_in_danger(ctx: RuleContext) -> bool:
     obstructed = any(line.obstructions for line, _far in ctx.views)
-    for line, far in ctx.views:
-        for each in movements.out(line):
-            if each.stage != UnitStage.SENT or movements.came_in_there(each, far):
-                continue
-            opposed = (
-                train is not None and (train.end == End.X) != (each.from_here == (book is line))
-                for book, other in ctx.views
-                for train in [two_books.on_the_line(book, other)]
-            )
-            if each.too_late or obstructed or any(opposed):
-                return True
-    return False
+    unsafe = any(each.too_late or obstructed for each, _outward in _running(ctx))
+    return unsafe or _movement_meets_train(ctx)
+
+
+def _movements_meet(ctx: RuleContext) -> bool:
+    """Two messengers may meet, and a messenger's way back is not a second thing."""
+    sent = [(each, outward) for each, outward in _running(ctx) if each.left_at]
+    return any(
+        movements.TRAIN in (ours.kind, theirs.kind) and not same_train(ours.name, theirs.name)
+        for ours, outward in sent
+        for theirs, theirs_outward in sent
+        if outward and not theirs_outward
+    )
+
+
+def two_things(ctx: RuleContext) -> bool:
+    """Whether the two books give this line to things that must not share it."""
+    if any(line.recovering for line, _far in ctx.views):
+        return False
+    meeting = _movement_meets_train(ctx) or _movements_meet(ctx)
+    return two_books.in_conflict(ctx) or block_alarms.conflict(ctx) or meeting
 
 
 def dangers(ctx: RuleContext) -> Iterator[str]:

@@ -133,6 +133,8 @@ FINDINGS = {
     "certificate-expired": "Expired competency certificate",
     "books-disagree": "The two books disagree",
     "conflict": "Two trains on one line",
+    "second-sender": "Two computers send one station's books",
+    "rebuilt": "A station was rebuilt from the division",
     "records-clash": "Overlapping trains, or a serial used twice",
     "passenger-on-vhf": "Passenger train on VHF",
     "voice-only": "Went voice only",

@@ -1,10 +1,12 @@
-"""How far the copy of a register is known to reach."""
+"""Which journals are copies, and how far a copy is known to reach."""
 
 from collections.abc import Iterable
 from datetime import datetime
 from uuid import UUID
 
-from registers.models import Contact, Register
+from django.db.models import QuerySet
+
+from registers.models import Contact, Journal, Register, Station
 
 
 def contacts(registers: Iterable[Register]) -> dict[UUID, Contact]:
@@ -23,3 +25,10 @@ def known_until(register: Register, heard: dict[UUID, Contact] | None = None) ->
     contact = (contacts([register]) if heard is None else heard).get(register.station_id)
     sent_at = contact.complete_at if contact else None
     return max(filter(None, (register.copied_at, sent_at)), default=None)
+
+
+def own_journals() -> QuerySet[Journal]:
+    """Every journal but the copies, which have their station's key and clock."""
+    registers = Register.objects.filter(imported=True).values("id")
+    duty = Station.objects.filter(duty_journal__isnull=False).values("duty_journal")
+    return Journal.objects.exclude(id__in=registers).exclude(id__in=duty)

@@ -10,8 +10,8 @@ from cryptography.exceptions import InvalidSignature
 
 from registers.common import clock
 from registers.journal import chain, keys
-from registers.models import Entry
-from registers.verification import entries, stored
+from registers.journal.cover import Label
+from registers.verification import entries
 from registers.verification.report import BadRecord
 
 FORMAT = "plcr-checkpoint"
@@ -27,11 +27,6 @@ class Head(msgspec.Struct, forbid_unknown_fields=True):
     name: str
     sequence: Annotated[int, msgspec.Meta(ge=0)]
     hash: str
-
-
-class Label(msgspec.Struct):
-    format: str
-    version: int
 
 
 class Checkpoint(Label, forbid_unknown_fields=True):
@@ -106,9 +101,7 @@ def check(checkpoint: Checkpoint, journal_id: str) -> None:
     head = checkpoint.journals.get(journal_id)
     if head is None or head.sequence == 0:
         return
-    clauses = "WHERE journal_id = %s AND sequence = %s"
-    found = stored.rows(Entry, clauses, stored.key(journal_id), head.sequence)
-    if [entry["hash"] for entry in found] != [head.hash]:
+    if (found := entries.hash_at(journal_id, head.sequence)) != head.hash:
         raise BadRecord(
             f"Entry {head.sequence}, which the checkpoint of {checkpoint.when} vouches for, is "
             f"{'now another entry' if found else 'missing'}. "

@@ -21,13 +21,14 @@ NO_KEY = f"The signing key, {keys.KEY_FILE} in the data folder, is missing or ca
 
 def key_for(journal: Journal) -> Ed25519PublicKey | None:
     """The key that must have signed this journal's head."""
-    clauses = (
-        f"WHERE id IN (SELECT station_id FROM {stored.table(Register)} WHERE imported AND id = %s)"
-    )
+    owner = f"SELECT station_id FROM {stored.table(Register)} WHERE imported AND id = %s"
+    clauses = "WHERE duty_journal = %s" if journal.kind == "station" else f"WHERE id IN ({owner})"
     for station in stored.rows(Station, clauses, stored.key(journal.id)):
         try:
-            return Ed25519PublicKey.from_public_bytes(bytes.fromhex(station["public_key"]))
-        except (TypeError, ValueError) as error:
+            former = (station["former_keys"] or {}).items()
+            then = (key for key, signatures in former if journal.signature in signatures)
+            return keys.public_key(next(then, station["public_key"]))
+        except (TypeError, ValueError, AttributeError) as error:
             raise BadRecord("The key of this imported register cannot be read.") from error
     key = keys.stored_key()
     return key.public_key() if key else None
@@ -53,6 +54,17 @@ def head_of(journal_id: str) -> Journal:
 def last_entry(journal_id: str) -> Row | None:
     clauses = "WHERE journal_id = %s ORDER BY t.sequence DESC LIMIT 1"
     return next(iter(stored.rows(Entry, clauses, stored.key(journal_id))), None)
+
+
+def hash_at(journal_id: str, sequence: int) -> str:
+    clauses = "WHERE journal_id = %s AND sequence = %s"
+    found = stored.rows(Entry, clauses, stored.key(journal_id), sequence)
+    return str(found[0]["hash"]) if found else ""
+
+
+def holds(journal_id: str, sequence: int, wanted: str) -> bool:
+    """Whether the journal has this entry. Its hash covers all before it."""
+    return hash_at(journal_id, sequence) == wanted
 
 
 def check_head(journal_id: str, kind: str) -> None:

@@ -2,17 +2,29 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from django.db import DatabaseError
 
 from registers.journal import chain
 from registers.models import Installation, Journal, Register, Section, Station
-from registers.verification import checkpoints, entries, orphans, serials, stored, subjects
+from registers.state.stored import register_state
+from registers.verification import (
+    checkpoints,
+    entries,
+    orphans,
+    receipts,
+    serials,
+    set_aside,
+    stored,
+    subjects,
+)
 from registers.verification.checkpoints import Checkpoint
 from registers.verification.report import BadRecord, Report
 
 SET_UP = "Set-up"
+BREAK_RECORDED = "The journal records a break"
 STRAYS = "Records outside any journal"
 # Each bad record takes the journal's lock to be confirmed.
 MOST_PROBLEMS = 20
@@ -50,6 +62,11 @@ def journals_to_verify(codes: Collection[str] | None = None) -> list[JournalToVe
         for pk, row in stations.items()
         if (row["kept_here"] or pk in journals) and (codes is None or code[pk] in codes)
     ]
+    found += [
+        JournalToVerify(row["duty_journal"], "station", f"{code[pk]} duty journal, as sent")
+        for pk, row in stations.items()
+        if row["duty_journal"] and (codes is None or code[pk] in codes)
+    ]
     for row in stored.rows(Register):
         here, section = code.get(row["station_id"], "?"), sections.get(row["section_id"], "?")
         if codes is None or here in codes:
@@ -63,13 +80,16 @@ def _unwatched(entries: int) -> None:
 
 
 def _is_arriving(book: JournalToVerify) -> bool:
-    """Whether this register is marked as half imported.
+    """Whether this copy is marked as half imported, or half sent.
 
-    The set-up's journal answers for this mark, so it cannot be forged to hide a change.
+    The set-up's journal or the station's key answers for the mark, so it cannot be forged.
     """
     with suppress(BadRecord):
-        clauses = "WHERE id = %s AND imported AND arriving <> ''"
-        return bool(stored.rows(Register, clauses, stored.key(book.id)))
+        for row in stored.rows(Register, "WHERE id = %s AND imported", stored.key(book.id)):
+            if row["arriving"]:
+                return True
+            entries.check_head(book.id, book.kind)
+            return register_state(entries.head_of(book.id)).partial
     return False
 
 
@@ -112,6 +132,8 @@ def _check(
             else:
                 records += stored.confirmed(book.id, lambda: subjects.check_one(book.id, book.id))
             subjects.check_no_other_subjects(book.id)
+            if book.kind == "installation":
+                set_aside.check()
     with _noting(problems):
         stored.confirmed(book.id, lambda: entries.check_head(book.id, book.kind))
     if book.kind == "register":
@@ -122,11 +144,19 @@ def _check(
             checkpoints.check(checkpoint, book.id)
     if breaks:
         problems.append(
-            f"The journal records a break at {first_break}: its head did not then fit its "
+            f"{BREAK_RECORDED} at {first_break}: its head did not then fit its "
             "signature or its last entry." + (f" It has {breaks} in all." if breaks > 1 else "")
         )
     in_checkpoint = checkpoint is not None and book.id in checkpoint.journals
     return Report(book.name, records, tuple(dict.fromkeys(problems)), in_checkpoint)
+
+
+def _with_receipt(report: Report, book: JournalToVerify, kept: receipts.Receipts) -> Report:
+    problems = list(report.problems)
+    warnings: tuple[str, ...] = ()
+    with _noting(problems):
+        warnings = tuple(kept.check(book.id))
+    return replace(report, problems=tuple(problems), warnings=warnings)
 
 
 def verify_register(register: Register, progress: Callable[[int], None] = _unwatched) -> Report:
@@ -150,8 +180,11 @@ def verify_all(
             raise BadRecord("The installation and its journal are missing.")
     if problems:
         yield Report(SET_UP, 0, tuple(problems))
+    kept = receipts.read()
     for book in found:
-        yield _verify(book, checkpoint, progress)
+        yield _with_receipt(_verify(book, checkpoint, progress), book, kept)
+    if kept.seals or kept.warnings:
+        yield Report(receipts.NAME, 0, warnings=tuple(dict.fromkeys(kept.warnings)))
     if codes is not None:
         return
     if checkpoint and found:

@@ -24,6 +24,7 @@ def _first_without(model: type[Model], column: str, owner: type[Model]) -> Row |
 
 def check() -> None:
     owners = " UNION ".join(f"SELECT id FROM {table(m)}" for m in (Installation, Station, Register))
+    owners += f" UNION SELECT duty_journal FROM {table(Station)} WHERE duty_journal IS NOT NULL"
     for journal in stored.rows(Journal, f"WHERE id NOT IN ({owners}) LIMIT 1"):
         raise BadRecord(f"The journal {journal['id']!s:.50} is of no register or station.")
     if entry := _first_without(Entry, "journal_id", Journal):

@@ -16,8 +16,10 @@ class Report:
     problems: tuple[str, ...] = ()
     # Whether a checkpoint was given, and has this journal in it.
     in_checkpoint: bool = False
-    # False for an imported copy that a bundle is still being written into.
+    # False for a copy that is still being imported or sent.
     checked: bool = True
+    # What is amiss, but is no fault of these records.
+    warnings: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:

@@ -30,6 +30,11 @@ def _runs(register_id: str) -> dict[str, list[tuple[int, int]]]:
     return runs
 
 
+def highest(register_id: str) -> dict[str, int]:
+    """The last serial of each series that the records show."""
+    return {name: max(last for _, last in runs) for name, runs in _runs(register_id).items()}
+
+
 def check(register_id: str) -> None:
     try:
         counters = register_state(entries.head_of(register_id)).serials

@@ -9,7 +9,7 @@ import msgspec
 from django.db.models import CharField, Model, TextField
 
 from registers.journal import tables
-from registers.models import Disposed, Entry
+from registers.models import Disposed, DivisionHold, Entry
 from registers.verification import entries, stored
 from registers.verification.report import BadRecord
 from registers.verification.stored import Row, among, key
@@ -74,7 +74,7 @@ def named(table: str, row: Row, train: str = "") -> str:
     return f"{title or str(model._meta.verbose_name).capitalize()} ({', '.join(known)})"
 
 
-def _fold(about: Iterable[Row], disposed: bool) -> Rows:
+def _fold(about: Iterable[Row], disposed: bool, spared: bool = False) -> Rows:
     written: Rows = {}
     for entry in about:
         if entry["content"] is None:
@@ -85,7 +85,7 @@ def _fold(about: Iterable[Row], disposed: bool) -> Rows:
             changes = _content.decode(entry["content"]).rows
         except (msgspec.MsgspecError, TypeError, RecursionError) as error:
             raise BadRecord(f"The content of {entries.named(entry)} cannot be read.") from error
-        if disposed and changes:
+        if disposed and changes and not spared:
             raise BadRecord(f"The content of {entries.named(entry)} outlived its disposal.")
         for change in changes:
             if change.table not in _models():
@@ -154,6 +154,12 @@ def _disposed(journal_id: str, subjects: Collection[str]) -> set[str]:
     return {r["gone"] for r in stored.rows(Disposed, clauses, *map(key, subjects), key(journal_id))}
 
 
+def _spares(journal_id: str) -> bool:
+    """Whether a hold on this copy may have kept what its station disposed of."""
+    clauses = "WHERE register_id = %s AND released_at IS NULL LIMIT 1"
+    return bool(stored.rows(DivisionHold, clauses, key(journal_id)))
+
+
 def _entries_about(journal_id: str, subject: str) -> Iterator[Row]:
     # A journal's own subject gathers entries for good, so it is read along the chain, in batches.
     where = (
@@ -170,7 +176,7 @@ def _entries_about(journal_id: str, subject: str) -> Iterator[Row]:
 
 def check_one(journal_id: str, subject: str) -> int:
     disposed = bool(_disposed(journal_id, [subject]))
-    written = _fold(_entries_about(journal_id, subject), disposed)
+    written = _fold(_entries_about(journal_id, subject), disposed, disposed and _spares(journal_id))
     return _compare(written, _records(journal_id, [subject])[subject])
 
 
@@ -213,10 +219,10 @@ def compare(journal_id: str, about: dict[str, list[Row]]) -> tuple[int, dict[str
     if not about:
         return 0, {}
     found, disposed = _records(journal_id, about), _disposed(journal_id, about)
-    count, problems = 0, {}
+    count, problems, spared = 0, {}, bool(disposed) and _spares(journal_id)
     for subject, its_entries in about.items():
         try:
-            count += _compare(_fold(its_entries, subject in disposed), found[subject])
+            count += _compare(_fold(its_entries, subject in disposed, spared), found[subject])
         except BadRecord:
             try:
                 count += _check_afresh(journal_id, subject)

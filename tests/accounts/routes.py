@@ -12,6 +12,8 @@ from tickets.models import TICKETS
 
 PUBLIC_ROUTES = {"home", "sign-in", "sign-out", "training", "play", "practice-anywhere", "health"}
 PUBLIC_ROUTES |= {"openapi"}
+# A station's signature opens these.
+PUBLIC_ROUTES |= {"sendings", "rebuild"}
 
 
 def routes(patterns=None, prefix=""):

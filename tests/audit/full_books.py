@@ -9,7 +9,7 @@ from django.db import connection, transaction
 from registers.audit.verification import verify_all
 from registers.common import clock
 from registers.control import acknowledging, board
-from registers.models import DivisionHold, FeedToken, Review, SetAside, Spared, Train
+from registers.models import DivisionHold, FeedToken, Review, SetAside, Train
 from registers.network import changes
 from registers.retention import actions, due
 from tests.cast import moment
@@ -30,7 +30,6 @@ def fill(cast):
         writer.add(FeedToken(name="Sample reader", digest="0" * 64, created_at=writer.at))
         about = {"register": cast.x.register}
         writer.add(SetAside(sequence=1, entry="{}", head="{}", **about))
-        writer.add(Spared(kept=uuid.uuid4(), disposed_at=writer.at, **about))
         placed = {"placing": uuid.uuid4(), "official": uuid.uuid4(), "placed_at": writer.at}
         writer.add(DivisionHold(through=0, serials={}, released_at=writer.at, **placed, **about))
         found = {"subject": uuid.uuid4(), "kind": "books-disagree", "text": "A sample."}

@@ -75,7 +75,8 @@ def test_every_table_of_the_two_apps_is_verified():
     unjournalled = {Job, JobFile, JobChunk, Contact, Conflict, FeedItem, FeedPosition}
     assert ours - unjournalled == set(TABLES)
     left_out = {name for model in TABLES for name in getattr(model, "unjournalled", ())}
-    assert left_out == {"password", "last_login", "must_change_password"}
+    # A set-aside entry's content is checked by its hash, in tests/division.
+    assert left_out == {"password", "last_login", "must_change_password", "content"}
 
 
 @each_table

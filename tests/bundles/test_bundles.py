@@ -306,7 +306,7 @@ def test_only_a_declared_recovery_may_contradict_and_what_was_lost_is_kept(divis
     assert "from before a recovery" in moving.take(delayed).registers[0]
     assert trains() == ["11111"]
     for train in ("22222", "33333"):
-        assert SetAside.objects.filter(entry__contains=train).exists()
+        assert SetAside.objects.filter(content__contains=train).exists()
     assert Review.objects.get().kind == "declared-gap"
     assert "loco_pilot" not in people.administrator.client.get(reverse("setup-log")).text
     assert problems() == {}

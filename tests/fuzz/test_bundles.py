@@ -15,6 +15,7 @@ from registers.bundles import format
 from registers.bundles.format import BundleError
 from registers.bundles.reading import Bundle
 from registers.journal import chain, keys, tables
+from registers.journal.cover import signed_text
 from registers.models import Disposed
 from registers.network import changes
 from tests.audit.full_books import problems, undone
@@ -54,7 +55,7 @@ def signed(station, manifest, lines):
         text = chain._signed_text(SimpleNamespace(**head | {"kind": "register"}))
         head["signature"] = station.key.sign(text).hex()
     text = as_json(manifest)
-    signature = station.key.sign(format.signed_text(text)).hex()
+    signature = station.key.sign(signed_text(format.FORMAT, text)).hex()
     cover = station.cover | {"manifest": text, "signature": signature}
     return gzip.compress("".join(f"{as_json(each)}\n" for each in (cover, *lines)).encode(), 1)
 

@@ -99,7 +99,7 @@ def dossier_page(request: SignedIn) -> HttpResponseBase:
             "first": first,
             "count": len(own),
             "listed": passages.read_passages(own[:MOST_LISTED], staff),
-            "stations": dict.fromkeys(each.here for each in first.subjects if not each.imported),
+            "stations": dict.fromkeys(each.here for each in first.subjects),
         }
     return render(request, "audit/dossier.html", context)
 

@@ -71,7 +71,8 @@ def station_page(request: SignedIn, code: str) -> HttpResponseBase:
         "preview": due.preview(station),
         "days": listing.coming_days(),
         "answers_for": answers_for(request.user),
-        **_summary(access.registers_at(request.user, code)),
+        "registers": (registers := access.registers_at(request.user, code)),
+        **_summary(registers),
     }
     return render(request, "audit/retention_station.html", context)
 

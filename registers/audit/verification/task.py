@@ -9,7 +9,7 @@ from registers.accounts import access
 from registers.common import clock
 from registers.jobs.task import Failed, Task, Working
 from registers.models import Journal, Staff
-from registers.verification import checkpoints
+from registers.verification import checkpoints, receipts
 from registers.verification.journals import verify_all
 from tickets.times import ddmmyyyy, hhmm
 
@@ -56,5 +56,6 @@ class Verify(Task):
             "failed": sum(not report.ok for report in reports),
             "records": sum(report.records for report in reports),
             "at": f"{ddmmyyyy(now)} at {hhmm(now)}",
+            "receipts": any(each.name == receipts.NAME and not each.warnings for each in reports),
             "checkpoint": checkpoint and checkpoint.when,
         }

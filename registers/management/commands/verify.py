@@ -49,10 +49,13 @@ class Command(BaseCommand):
         for report in verify_all(checkpoint):
             records += report.records
             verdict = ("ok" if report.ok else "FAILED") if report.checked else "later"
+            verdict = "warn" if report.warnings and report.ok else verdict
             self.stdout.write(f"{verdict:6} {report.name}")
             if not report.checked:
-                self.stdout.write(" " * 7 + "Not checked: its bundle's import is not finished.")
-            for problem in report.problems:
+                self.stdout.write(
+                    " " * 7 + "Not checked: its bundle's import, or its sending, is not finished."
+                )
+            for problem in (*report.problems, *report.warnings):
                 self.stdout.write(" " * 7 + printable(problem))
             if not report.ok:
                 failed.append(report.name)

@@ -21,7 +21,7 @@ from tickets.times import day_and_time, ddmmyyyy
 # An import lists thousands of rows in one entry.
 ROWS_SHOWN = 12
 # An administrator does not read the books, and a set-aside entry may hold a private number.
-OF_THE_BOOKS = ("review", "setaside", "divisionhold", "spared", "acknowledgement", "takeover")
+OF_THE_BOOKS = ("review", "setaside", "divisionhold", "acknowledgement", "takeover")
 NOT_SHOWN = {("feedtoken", "digest")}
 GONE = "a register since removed"
 KINDS = {
@@ -36,7 +36,8 @@ LABELS = {
     "vhf_channel": "VHF channel",
     "vhf_permitted_by": "VHF alone permitted by",
     "staff_as_of": "staff to be reviewed, as restored from",
-    "arriving": "bundle being written",
+    "arriving": "copy being written",
+    "awaited_key": "confirmed fingerprint",
     "is_active": "in service",
     "half_year_month": "half years end on",
     "charge_of_all": "charge of every station",
@@ -119,6 +120,8 @@ def _words(name: str, value: Any) -> str:
         return _words(name="", value=bool(value))
     if name in ("pairing", "pairing_offer") and value:
         return ", ".join(f"{end} {value[end][:8]}" for end in ("ours", "theirs") if end in value)
+    if name == "former_keys" and value:
+        return ", ".join(key[:8] for key in value)
     if name == "signals":
         extras = [f"{part} {value[part]}" for part in ("points", "gates") if value[part]]
         return " ".join([SIGNAL_KINDS[value["kind"]], value["number"], *extras])

@@ -1,0 +1,35 @@
+"""How far behind the division is, in a sentence."""
+
+from collections.abc import Sequence
+
+from django.conf import settings
+
+from registers.desk.line_status import LineStatus
+from registers.models.contact import STALE_AFTER
+from registers.rules.context import clock_time
+from registers.rules.text import gettext_noop as _
+from registers.state import receipts
+from tickets.times import ddmmyyyy
+
+
+def in_words(statuses: Sequence[LineStatus]) -> str:
+    if not settings.PLCR_DIVISION:
+        return ""
+    snapshot = statuses[0].snapshot
+    station = snapshot.register.station_id
+    if any(status.ctx.line.recovering for status in statuses):
+        return _("Nothing goes to the division until every line's recovery is entered.")
+    standing = receipts.read(station)
+    own = {station, *(status.snapshot.register.id for status in statuses)}
+    waiting = max(0, sum(snapshot.journals[each].sequence for each in own) - standing.entries)
+    if standing.whole_at is None:
+        return _("The division does not have these books yet. No train waits for that.")
+    if abs(snapshot.now - standing.whole_at) < STALE_AFTER and not standing.trouble:
+        return _("The division is up to date.")
+    return _(
+        "The division has these books as at {time} on {day}. Entries still to send: {count}. "
+        "They go by themselves, and no train waits for that.",
+        time=clock_time(standing.whole_at),
+        day=ddmmyyyy(standing.whole_at),
+        count=waiting,
+    )
