@@ -69,9 +69,12 @@ def place_hold(
             "serials": serials_of(register.id, subjects),
         }
 
+    empty = all(each["subjects"] == [] for each in cover.values())
+    empty = empty and not copies.has_set_aside(registers, first, last)
+
     def place(sent: Submission) -> Result:
         # Today's page may still be written.
-        if all(each["subjects"] == [] for each in cover.values()) and last < clock.today():
+        if empty and last < clock.today():
             refusal = Refusal(
                 "nothing-to-hold",
                 f"{station.name} has no record {f'of train {train} ' if train else ''}from "

@@ -48,6 +48,11 @@ def day_of(aside: SetAside) -> date:
     return msgspec.json.decode(aside.entry, type=_Envelope).at.astimezone(IST).date()
 
 
+def has_set_aside(registers: Iterable[Register], first: date, last: date) -> bool:
+    kept = SetAside.objects.filter(register__in=list(registers), disposed_at=None).only("entry")
+    return any(first <= day_of(each) <= last for each in kept)
+
+
 def covers(in_force: Iterable[DivisionHold], day: date) -> bool:
     """Whether a hold reaches what was set aside on this day, whatever its train."""
     return any((hold.first_day or day) <= day <= (hold.last_day or day) for hold in in_force)

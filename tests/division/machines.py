@@ -26,6 +26,7 @@ from registers.journal import keys, triggers
 from registers.models import Role, Section, Station
 from registers.network import changes
 from tests.cast import STATIONS, Master, Person
+from django.utils.html import strip_tags
 
 ADDRESS = "https://division.example"
 ON_THE_INSTRUMENT = {"ask": 0, "grant": 1, "receive": 0, "depart": 0}
@@ -166,7 +167,7 @@ class World:
 
     def post(self, address, by=None, status=302, **data):
         response = (by or self.supervisor).client.post(address, {"key": uuid.uuid4(), **data})
-        assert response.status_code == status, response.text
+        assert response.status_code == status, " ".join(strip_tags(response.text).split())
         return response
 
     def deliver(self, path, body):

@@ -107,7 +107,7 @@ def test_an_entry_that_is_changed_on_the_way_is_refused(world, x, column):
     def forge(deliver, path, body):
         lines = unpacked(body)
         for line in lines[1:2]:
-            line[column] = line[column].replace("17058", "17085").replace("a", "b")
+            line[column] = line[column].replace("17058", "17085") + "0"
         return deliver(path, packed(lines))
 
     x.send()
