@@ -6,7 +6,9 @@ from uuid import UUID
 
 from msgspec import Meta, Struct
 
-FORMAT = "plcr-bundle"
+from registers.journal import cover
+
+FORMAT, VERSION = "plcr-bundle", cover.VERSION
 LARGEST = 250 * 1024 * 1024
 LONGEST_LINE = 4 * 1024 * 1024
 # Hashes and salts do not compress, so an honest bundle unpacks to about a tenth of this.

@@ -23,12 +23,15 @@ AREAS = {
     "chart": {CONTROLLER, SUPERVISOR},
     "control": {CONTROLLER, SUPERVISOR},
     "bundles": {SM, SUPERVISOR, ADMINISTRATOR},
+    "division": {SM, SUPERVISOR, ADMINISTRATOR},
     "jobs": {SM, SUPERVISOR, ADMINISTRATOR},
     "api": set(),
     "kept": set(Role),
     "password": set(Role),
 }
 NARROWER = {"control/take-over/": {CONTROLLER}, "control/acknowledge/": {CONTROLLER}}
+NARROWER["division/<str:code>/key/"] = {SUPERVISOR, ADMINISTRATOR}
+NARROWER["division/<str:code>/set-aside/"] = {SUPERVISOR}
 
 
 def unstated(patterns=None):
@@ -109,11 +112,11 @@ def test_each_route_opens_only_for_those_it_is_meant_for(cast, addresses):
 
 
 def test_public_routes_give_nothing_away_outside_training(cast, client):
+    refused = dict.fromkeys(("training", "play", "practice-anywhere"), (404, 405))
+    refused |= dict.fromkeys(("sendings", "rebuild"), (400, 405))
     for name in PUBLIC_ROUTES:
         for send in (client.get, client.post):
             response = send(reverse(name), {"station": "UPW"})
             assert b"Uppalavai" not in response.content
-            assert response.status_code in (
-                (404, 405) if name in ("training", "play", "practice-anywhere") else (200, 302, 405)
-            )
+            assert response.status_code in refused.get(name, (200, 302, 405))
     assert "_auth_user_id" not in client.session

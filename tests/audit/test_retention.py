@@ -285,10 +285,10 @@ def test_a_station_outside_ones_charge_is_as_one_that_does_not_exist(old):
         actions.place_hold(reference="E", **by(old, outsider.staff))
 
 
-def test_an_imported_register_is_only_read(old):
+def test_an_imported_register_is_not_disposed_of_here(old):
     with changes.changing("set_up") as writer:
         changes.change(writer, old.x.register, imported=True)
-    assert "Place the hold" not in page(old.supervisor, STATION)
+    assert "Due now" not in page(old.supervisor, STATION)
     with pytest.raises(PermissionDenied):
         dispose(old)
 

@@ -16,6 +16,7 @@ from django.core.management import call_command
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.sqlite3.base import DatabaseWrapper
 from django.test import Client, override_settings
+from django.utils.html import strip_tags
 from urllib3 import HTTPResponse
 
 from plcr.settings import PLCR_HOME, sqlite_database
@@ -26,7 +27,6 @@ from registers.journal import keys, triggers
 from registers.models import Role, Section, Station
 from registers.network import changes
 from tests.cast import STATIONS, Master, Person
-from django.utils.html import strip_tags
 
 ADDRESS = "https://division.example"
 ON_THE_INSTRUMENT = {"ask": 0, "grant": 1, "receive": 0, "depart": 0}

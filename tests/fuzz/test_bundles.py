@@ -52,7 +52,7 @@ def signed(station, manifest, lines):
     with suppress(LookupError, TypeError, AttributeError, UnicodeError):
         head = manifest["registers"][0]["journal"]
         head["head"] = previous
-        text = chain._signed_text(SimpleNamespace(**head | {"kind": "register"}))
+        text = chain.seal(SimpleNamespace(**head | {"kind": "register"})).signed_text
         head["signature"] = station.key.sign(text).hex()
     text = as_json(manifest)
     signature = station.key.sign(signed_text(format.FORMAT, text)).hex()
