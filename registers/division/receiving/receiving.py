@@ -137,7 +137,9 @@ class Receiving:
             raise BundleError("This sending names a journal that belongs elsewhere.")
         assert part.head is not None
         if part.lacks and part.head.epoch > held.epoch and part.after < held.sequence:
-            register = self.registers.get(part.id) or next(iter(self.registers.values()))
+            register = self.registers.get(part.id) or next(iter(self.registers.values()), None)
+            if register is None:
+                raise BundleError("No register of this station is held here yet.")
             return taking.replace_lost(part, held, register, lines)
         return taking.extend(part, held, lines)
 
