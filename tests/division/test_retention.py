@@ -10,6 +10,7 @@ from tests.audit.full_books import problems
 from tests.bundles import moving
 from tests.cast import moment
 from tests.division.books import assert_same, not_sent, trains
+from tests.feed.reader import Reader
 
 pytestmark = pytest.mark.postgres
 HOLDS = "/audit/retention/UPW/"
@@ -109,3 +110,18 @@ def test_a_restore_that_undoes_a_disposal_needs_a_bundle_and_what_was_held_is_ke
     moving.take(bundle), new.send()
     assert trains() == ["11111", "22222"]
     assert_same(new)
+
+
+def test_the_feed_gives_each_movement_once_through_a_restore_and_none_once_disposed_of(world, old):
+    def departures(reader):
+        return [event["train"] for event in reader.news() if event["type"] == "departure"]
+
+    backup, reader = old.copy(), Reader()
+    world.pass_train(old, train="33333", at="2024-01-11 10:00"), old.send()
+    assert departures(reader) == ["11111", "22222", "33333"]
+    new = backup.restored()
+    new.do("recover"), world.pass_train(new, train="44444"), new.send()
+    assert departures(reader) == ["44444"]
+    world.post(HOLDS, reference="E/1"), dispose(new), new.send()
+    reader.cursor = ""
+    assert departures(reader) == ["44444"]
