@@ -21,6 +21,8 @@ class Contact(models.Model):
     heard_at = models.DateTimeField()
     # The last moment at which the station had nothing that is not held here.
     complete_at = models.DateTimeField(null=True)
+    # All that it had entered by then has been compared with the other ends' books.
+    compared_to = models.DateTimeField(null=True)
     # How far the station's clock is ahead of this one.
     clock_ahead = models.DurationField()
     second_sender_at = models.DateTimeField(null=True)

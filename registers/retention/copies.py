@@ -77,6 +77,13 @@ def _dispose_of_set_aside(register: UUID) -> None:
             SetAside.objects.filter(id__in=[each.id for each in batch]).update(content=None)
 
 
+def disposed_since(registers: Collection[Register], since: datetime | None) -> set[UUID]:
+    """The registers with a disposal since then, or ever."""
+    certificates = Certificate.objects.filter(register__in=registers)
+    recent = certificates.filter(at__gte=since) if since else certificates
+    return set(recent.values_list("register", flat=True))
+
+
 def after_disposal(registers: Iterable[Register], but: UUID | None = None) -> None:
     """Removes what else holds the disposed records: entries set aside, and jobs' files."""
     for register in registers:

@@ -6,6 +6,7 @@ import json
 import pytest
 from django.core.management import CommandError
 
+from registers.division.receiving.receiving import Receiving
 from registers.models import Entry, Review, TrainSignalRow
 from tests.audit.full_books import problems
 
@@ -41,3 +42,18 @@ def unpacked(body):
 
 def packed(lines):
     return gzip.compress("".join(f"{json.dumps(line)}\n" for line in lines).encode())
+
+
+class Died(BaseException):
+    pass
+
+
+def die_in(monkeypatch, method, send):
+    """The division stops at this stage of the sending, with what it has committed so far."""
+
+    def die(*_):
+        raise Died
+
+    with monkeypatch.context() as patch, pytest.raises(Died):
+        patch.setattr(Receiving, method, die)
+        send()

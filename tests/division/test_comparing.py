@@ -5,7 +5,7 @@ import pytest
 from registers.common import clock
 from registers.models import Conflict, Review, TrainSignalRow
 from tests.cast import moment
-from tests.division.books import assert_same, findings
+from tests.division.books import assert_same, die_in, findings, trains
 from tests.division.machines import ON_THE_INSTRUMENT
 
 pytestmark = pytest.mark.postgres
@@ -86,3 +86,18 @@ def test_differences_are_found_as_entries_arrive_and_once_silence_means_somethin
     send("12:11", y, x, y)
     assert "in UPW's book, but not in KMC's" in Review.objects.latest("at").text
     assert len(findings()) == 2
+
+
+@pytest.mark.parametrize("cut_off_in", ["_note_contact", "_compare"])
+def test_a_difference_is_found_though_the_division_died_before_comparing(
+    world, x, y, monkeypatch, cut_off_in
+):
+    send("09:00", x, y)
+    world.pass_train(x, train="11111", pn=31, at="10:00")
+    world.pass_train(x, train="22222", at="11:00")
+    world.pass_train(None, y, train="11111", pn=13, at="10:00")
+    send("12:00", y)
+    die_in(monkeypatch, cut_off_in, lambda: send("12:00", x))
+    assert trains() == ["11111", "22222"] and findings() == []
+    send("12:01", x)
+    assert findings() == ["books-disagree"] * 2

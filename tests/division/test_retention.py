@@ -1,5 +1,7 @@
 """A station's disposal reaches the division, except where a hold there keeps the copy."""
 
+from datetime import timedelta
+
 import pytest
 
 from registers.bundles import folding
@@ -9,7 +11,7 @@ from registers.retention import actions, due
 from tests.audit.full_books import problems
 from tests.bundles import moving
 from tests.cast import moment
-from tests.division.books import assert_same, not_sent, trains
+from tests.division.books import assert_same, die_in, not_sent, trains
 from tests.feed.reader import Reader
 
 pytestmark = pytest.mark.postgres
@@ -97,6 +99,17 @@ def test_what_was_set_aside_is_disposed_of_with_its_half_year_unless_it_is_held(
     assert not SetAside.objects.exclude(content=None).exists()
     assert not Entry.objects.filter(content__contains="33333").exists()
     assert problems() == {}
+
+
+def test_a_disposal_reaches_what_was_set_aside_though_the_division_died(world, old, monkeypatch):
+    backup = old.copy()
+    world.pass_train(old, train="33333", at="2024-01-11 10:00"), old.send()
+    new = backup.restored()
+    new.do("recover"), new.send(), dispose(new)
+    die_in(monkeypatch, "_compare", new.send)
+    with clock.set_to(clock.now() + timedelta(minutes=1)):
+        new.send()
+    assert not SetAside.objects.filter(content__contains="33333").exists()
 
 
 def test_a_restore_that_undoes_a_disposal_needs_a_bundle_and_what_was_held_is_kept(world, old):

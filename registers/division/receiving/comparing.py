@@ -10,7 +10,16 @@ from uuid import UUID
 from registers.actions import division_alarms
 from registers.common import clock
 from registers.journal import queries
-from registers.models import Conflict, Contact, Journal, Passage, Register, Review, TrainSignalRow
+from registers.models import (
+    Conflict,
+    Contact,
+    Entry,
+    Journal,
+    Passage,
+    Register,
+    Review,
+    TrainSignalRow,
+)
 from registers.network import changes
 from registers.rules import alarms, terms
 from registers.rules.context import RuleContext
@@ -37,6 +46,14 @@ def newly_comparable(other: Register, since: datetime | None) -> list[datetime]:
         granted = TrainSignalRow.objects.filter(id__in=passages.values("id"))
         passages = passages.filter(id__in=granted.filter(line_clear_at__gte=since).values("id"))
     return list(passages.values_list("opened_at", flat=True))
+
+
+def closed_since(register: Register, since: datetime | None) -> list[datetime]:
+    """When each closed passage was opened that has an entry since then, by the station's clock."""
+    passages = Passage.objects.filter(closed_at__isnull=False)
+    entries = Entry.objects.filter(journal=register.id)
+    subjects = (entries.filter(at__gte=since) if since else entries).values("subject")
+    return list(passages.filter(id__in=subjects).values_list("opened_at", flat=True))
 
 
 @dataclass

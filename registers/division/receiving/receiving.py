@@ -22,12 +22,14 @@ from registers.division.receiving.admission import Admitted, Refused
 from registers.division.receiving.taking import Taken
 from registers.journal import chain, cover, queries
 from registers.journal.cover import Cover
-from registers.models import Contact, Journal, Register, Review, Station
+from registers.models import Contact, Journal, Review, Station
 from registers.network import changes
 from registers.retention import copies
 from registers.state import receipts, snapshots
 from registers.state.receipts import Held, Receipt
 
+# An entry is timed before it is committed, by less than this.
+COMMITTING = timedelta(seconds=20)
 log = logging.getLogger(__name__)
 
 
@@ -148,8 +150,8 @@ class Receiving:
         stands = {part.id: part.sequence for part in self.parts if not part.probes}
         return all(stands.get(pk, math.inf) <= self.held[pk].sequence for pk in self.registers)
 
-    def _note_contact(self, as_at: datetime) -> tuple[datetime | None, datetime | None]:
-        """Returns until when the copies were whole before, and are now."""
+    def _note_contact(self, as_at: datetime) -> datetime | None:
+        """Returns until when the copies are whole."""
         manifest, contact = self.sent.sending.manifest, self.contact
         before = contact.complete_at if contact else None
         whole_at = max(as_at, before or as_at) if self._is_whole() else before
@@ -164,30 +166,44 @@ class Receiving:
             # A later time than now was left by a clock that has since been set right.
             not_overtaken = Q(heard_at__lte=as_at) | Q(heard_at__gt=clock.now())
             Contact.objects.filter(not_overtaken, station=self.station).update(**heard)
-        return before, whole_at
+        return whole_at
 
-    def _compare(self, whole: tuple[datetime | None, datetime | None]) -> None:
+    def _compare(self, whole_at: datetime | None) -> None:
+        """Acts on the new entries and, once a minute, on all since the last such review.
+
+        A review finds what a sending left undone if the server died after taking its entries.
+        Once a minute is enough, since a train is not called missing for two.
+        """
+        last = self.contact.compared_to if self.contact else None
+        review = whole_at is not None and (last is None or _minute(last) != _minute(whole_at))
         registers = list(self.registers.values())
-        copies.after_disposal(r for r in registers if self.taken.get(r.id, Taken()).disposal)
+        disposed = {pk for pk, taken in self.taken.items() if taken.disposal}
+        if review:
+            disposed |= copies.disposed_since(registers, self._by_its_clock(last))
+        copies.after_disposal(each for each in registers if each.id in disposed)
         pairs = [(each, other) for each in registers if (other := comparing.opposite(each))]
         try:
             for register, lines in comparing.conflicts(pairs).items():
                 self.answers.setdefault(register, Held()).conflicts = lines
             for ours, other in pairs:
-                self._compare_passages(ours, other, *whole)
+                closed = taking.closed_passages(self.taken.get(ours.id, Taken()))
+                opened = [each.opened_at for each in closed]
+                if review:
+                    opened += comparing.closed_since(ours, self._by_its_clock(last))
+                    opened += comparing.newly_comparable(other, last)
+                reconcile_around(ours, other, opened)
         except DatabaseError:
             raise
         except Exception:
             # The entries are in, and a state that cannot be compared must not hold up the rest.
             log.exception("The books of %s could not be compared.", self.station.code)
+        if review:
+            Contact.objects.filter(station=self.station).update(compared_to=whole_at)
 
-    def _compare_passages(
-        self, ours: Register, other: Register, before: datetime | None, now: datetime | None
-    ) -> None:
-        opened = [
-            each.opened_at for each in taking.closed_passages(self.taken.get(ours.id, Taken()))
-        ]
-        # Once a minute is enough, since a train is not called missing for two.
-        if now and (before is None or before.timestamp() // 60 != now.timestamp() // 60):
-            opened += comparing.newly_comparable(other, before)
-        reconcile_around(ours, other, opened)
+    def _by_its_clock(self, moment: datetime | None) -> datetime | None:
+        """The earliest time of an entry that the station had not yet committed at this moment."""
+        return moment + self.contact.clock_ahead - COMMITTING if moment and self.contact else None
+
+
+def _minute(moment: datetime) -> float:
+    return moment.timestamp() // 60
