@@ -24,12 +24,17 @@ def in_words(statuses: Sequence[LineStatus]) -> str:
     waiting = max(0, sum(snapshot.journals[each].sequence for each in own) - standing.entries)
     if standing.whole_at is None:
         return _("The division does not have these books yet. No train waits for that.")
+    # The desk's side is narrow, and half a time at a line's end reads as a number.
+    time = clock_time(standing.whole_at).replace(" ", "\N{NO-BREAK SPACE}")
     if abs(snapshot.now - standing.whole_at) < STALE_AFTER and not standing.trouble:
+        if waiting:
+            # They usually go within a second, but a division that hangs shows no trouble yet.
+            return _("The division was up to date at {time}.", time=time)
         return _("The division is up to date.")
     return _(
         "The division has these books as at {time} on {day}. Entries still to send: {count}. "
         "They go by themselves, and no train waits for that.",
-        time=clock_time(standing.whole_at),
+        time=time,
         day=ddmmyyyy(standing.whole_at),
         count=waiting,
     )

@@ -20,7 +20,7 @@ class ConfirmKeyForm(SetUpForm):
     code = ShortText("Station code", 20)
     name = ShortText("Station name", 60, required=False, help_text="Only if it is not listed here")
     fingerprint = ShortText(
-        "Fingerprint", 40, help_text="Ring the station, and type what the SM reads from Division"
+        "Fingerprint", 40, help_text="Ring the station, and type what its SM reads out"
     )
 
     def __init__(self, request: SignedIn, station: Station | None = None) -> None:

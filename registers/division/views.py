@@ -32,6 +32,10 @@ class Known(NamedTuple):
     fingerprint: str
 
     @property
+    def awaited(self) -> str:
+        return keys.in_groups(self.station.awaited_key)
+
+    @property
     def is_stale(self) -> bool:
         return self.contact is None or abs(clock.now() - self.contact.heard_at) > STALE_AFTER
 
@@ -98,6 +102,7 @@ def key(request: SignedIn, code: str) -> HttpResponseBase:
         messages.success(request, f"That key of {station} {done}.")
         return redirect("division")
     context = {"station": station, "confirm": confirm, "revoke": revoke}
+    context["awaited"] = keys.in_groups(station.awaited_key)
     return render(
         request, "division/key.html", {**context, "fingerprint": _fingerprint(station.public_key)}
     )

@@ -80,7 +80,12 @@ def key_id(key: Ed25519PublicKey) -> str:
 
 
 def fingerprint(key: Ed25519PublicKey) -> str:
-    digits = key_id(key).upper()
+    return in_groups(key_id(key))
+
+
+def in_groups(key_id: str) -> str:
+    """The fingerprint of the key with this id."""
+    digits = key_id.upper()
     return " ".join(digits[start : start + 4] for start in range(0, len(digits), 4))
 
 

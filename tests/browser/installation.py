@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -49,6 +50,12 @@ class Installation:
             time.sleep(0.05)
         self.address = ready[1]
         return self
+
+    def destroy(self):
+        """Its server dies with no warning, and its folder is gone."""
+        self.server.kill()
+        self.stop()
+        shutil.rmtree(self.home)
 
     def stop(self):
         if self.server:

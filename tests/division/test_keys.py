@@ -95,3 +95,8 @@ def test_a_change_of_key_that_was_cut_off_is_finished_by_the_next(world, x, monk
         x.run("new_key")
     x.run("new_key"), world.pass_train(x, train="17060")
     assert "records verify" in x.run("verify")
+
+
+def test_a_key_that_is_not_used_yet_is_shown_as_it_was_read_out(world, x):
+    for address in ("/division/", "/division/UPW/key/"):
+        assert x.fingerprint in world.supervisor.client.get(address).text

@@ -78,7 +78,8 @@ def test_the_desk_says_how_far_behind_the_division_is(world, x):
     x.send()
     world.meddle = cut
     world.pass_train(x)
-    not_sent(x, "cannot be reached")
+    assert "The division was up to date at" in x.page()
+    not_sent(x, "cannot be reached. The connection broke")
     assert "Entries still to send: 4." in x.page()
     assert "cannot be reached" in x.page("/division/")
 

@@ -2,12 +2,14 @@
 
 import ipaddress
 import json
+import socket
+import ssl
 from http import HTTPStatus
 from typing import IO
 
 import urllib3
 from django.conf import settings
-from urllib3.exceptions import HTTPError, LocationParseError
+from urllib3.exceptions import HTTPError, LocationParseError, NewConnectionError
 
 from registers.common.printable import printable
 from registers.journal import keys
@@ -64,6 +66,27 @@ def _refusal(response: urllib3.BaseHTTPResponse) -> Trouble:
     return Trouble(f"The division refused. {why}")
 
 
+def _why_unreached(error: HTTPError) -> str:
+    """In words for an SM, since the error's own are Python's."""
+    causes = (error.__cause__, *error.args)
+    cause = next((each for each in causes if isinstance(each, OSError)), None)
+    if isinstance(cause, ssl.SSLCertVerificationError):
+        return (
+            f"Its certificate is not trusted: {cause.verify_message.rstrip('.')}. Check the "
+            "address and this computer's date. A private certificate must be in the file that "
+            "SSL_CERT_FILE names."
+        )
+    if isinstance(cause, ssl.SSLError):
+        return f"No HTTPS connection could be made ({cause.reason}). Check PLCR_DIVISION."
+    if isinstance(cause, socket.gaierror):
+        return "Its name was not found. Check the network, and PLCR_DIVISION."
+    if isinstance(cause, TimeoutError):
+        return "It did not answer in time."
+    if isinstance(error, NewConnectionError) and cause:
+        return f"{cause.strerror}. The network or the division's server may be down."
+    return "The connection broke before it had answered."
+
+
 class Division:
     def __init__(self) -> None:
         self.address = address()
@@ -91,8 +114,8 @@ class Division:
                         raise Trouble("The division's answer is far too long.")
                     answer.write(piece)
         except HTTPError as error:
-            cause = error.__cause__ or error
-            raise Trouble(f"The division at {self.address} cannot be reached: {cause}") from error
+            why = _why_unreached(error)
+            raise Trouble(f"The division at {self.address} cannot be reached. {why}") from error
         answer.seek(0)
 
 

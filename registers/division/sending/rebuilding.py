@@ -152,7 +152,7 @@ def _extend(
     _take_head(journal, as_journal(part.head, journal.kind))
     if added := part.head.sequence - part.after:
         done.entries += added
-        done.notes.append(f"Added {added:,} entries to {name}.")
+        done.notes.append(f"Added {added:,} {'entry' if added == 1 else 'entries'} to {name}.")
 
 
 def _take_head(backed_up: Journal, head: Journal) -> None:
