@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.figures import GOALS, Figure
+from benchmarks.figures import GOALS, OF_A_ZONE, Figure
 from benchmarks.scratch import ROOT
 
 # The keys that share an installation. Django is set up once, so each part has its own process.
@@ -19,7 +19,9 @@ PARTS = {
     "served": ["first_ticket"],
     "history": ["history", "verify"],
     "office": ["office"],
+    "send": ["send"],
     "zone": ["zone"],
+    "lag": ["lag"],
 }
 
 
@@ -64,11 +66,11 @@ def table(figures: list[Figure]) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a short history, and no zone")
+    parser.add_argument("--quick", action="store_true", help="a short history, and no zone or lag")
     parser.add_argument("--json", action="store_true", help="print the ratios as one object")
     parser.add_argument("--only", action="append", choices=GOALS, help="may be repeated")
     options = parser.parse_args()
-    wanted = options.only or [key for key in GOALS if not (options.quick and key == "zone")]
+    wanted = options.only or [key for key in GOALS if not (options.quick and key in OF_A_ZONE)]
     for key in GOALS:
         if key not in wanted:
             print(f"{key} is left out by --{'only' if options.only else 'quick'}.", file=sys.stderr)

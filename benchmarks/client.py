@@ -23,6 +23,16 @@ def _application() -> WSGIHandler:
     return WSGIHandler()
 
 
+def call(method: str, url: str, body: bytes, kind: str, cookie: str = "") -> tuple[int, bytes, str]:
+    """The status, content and location of the WSGI application's answer."""
+    headers = {"Cookie": cookie, "Host": HOST}
+    request = RequestFactory().generic(method, url, body, kind, headers=headers)
+    response: Any = _application()(request.environ, lambda *_: len)
+    answer = response.status_code, b"".join(response), response.get("Location", "")
+    response.close()
+    return answer
+
+
 class SignedInClient:
     """A client with one person's session.
 
@@ -56,12 +66,7 @@ class SignedInClient:
             answer = self.connection.getresponse()
             status, content, to = answer.status, answer.read(), answer.getheader("Location", "")
         else:
-            request = RequestFactory().generic(
-                method, url, body, FORM_TYPE, headers={"Cookie": self.cookie, "Host": HOST}
-            )
-            response: Any = _application()(request.environ, lambda *_: len)
-            status, content, to = response.status_code, b"".join(response), response.get("Location")
-            response.close()
-        if status != expect or "sign-in" in (to or ""):
-            raise RuntimeError(f"{method} {url} was answered {status} {to or ''}")
+            status, content, to = call(method, url, body.encode(), FORM_TYPE, self.cookie)
+        if status != expect or "sign-in" in to:
+            raise RuntimeError(f"{method} {url} was answered {status} {to}")
         return content

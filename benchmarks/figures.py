@@ -2,7 +2,8 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -26,7 +27,7 @@ class Goal(NamedTuple):
 
 
 GOALS = {
-    "entry": Goal(5, "5 or less"),
+    "entry": Goal(2.5, "2.5 or less"),
     "ticket_wait": Goal(0.25, "0.25 or less"),
     "ticket": Goal(None, "none"),
     "register": Goal(6, "6 or less"),
@@ -34,8 +35,12 @@ GOALS = {
     "history": Goal(1.2, "1.2 or less"),
     "verify": Goal(1 / 10, "1/10 or more", at_least=True),
     "office": Goal(1, "a second or less"),
+    "send": Goal(1.2, "1.2 or less"),
     "zone": Goal(1 / 6, "1/6 or more", at_least=True),
+    "lag": Goal(5, "5 s or less"),
 }
+# These run on PostgreSQL, and `--quick` leaves them out.
+OF_A_ZONE = ("zone", "lag")
 
 
 @dataclass
@@ -51,6 +56,12 @@ class Figure:
     @property
     def ratio(self) -> float | None:
         return self.ours / self.baseline if self.baseline else None
+
+
+def worst(name: str, figures: list[Figure]) -> Figure:
+    """The one with the highest ratio, under this name."""
+    found = max(figures, key=lambda figure: figure.ratio or 0)
+    return Figure(name, found.ours, found.baseline)
 
 
 def milliseconds(work: Callable[..., object], *arguments: object) -> float:
@@ -83,3 +94,10 @@ def processor_seconds(pid: int) -> float:
         return 0
     user, system = stat.read_text().rpartition(")")[2].split()[11:13]
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
+@contextmanager
+def cores_used(cores: list[float], pids: list[int]) -> Iterator[None]:
+    began, before = time.monotonic(), sum(map(processor_seconds, pids))
+    yield
+    cores.append((sum(map(processor_seconds, pids)) - before) / (time.monotonic() - began))

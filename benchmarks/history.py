@@ -1,7 +1,6 @@
 """Five pages with a long history in the register, over the same pages with a tenth of it."""
 
 import shutil
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from copy import copy
@@ -11,12 +10,13 @@ from functools import partial
 from pathlib import Path
 
 from django.conf import settings
-from django.db import connection, connections
+from django.db import connection
 from django.urls import reverse
 
 from benchmarks import memory, plans, railway, verify
 from benchmarks.client import SignedInClient
-from benchmarks.figures import Figure, in_turn, milliseconds
+from benchmarks.computer import Computer
+from benchmarks.figures import Figure, in_turn, milliseconds, worst
 from benchmarks.scratch import Run
 from plcr.home import DATABASE_FILE
 from registers.common import clock
@@ -39,18 +39,13 @@ class Books:
     supervisor: SignedInClient
 
     def __post_init__(self) -> None:
-        self.connection = connections["default"].copy()
-        self.connection.settings_dict["NAME"] = self.home / DATABASE_FILE
+        self.computer = Computer(self.home)
         self.moves: list[railway.Move] = []
 
     @contextmanager
     def opened(self) -> Iterator[None]:
-        before, connections["default"] = connections["default"], self.connection
-        try:
-            with self.traffic.after(minutes=0.1):
-                yield
-        finally:
-            connections["default"] = before
+        with self.computer.on(), self.traffic.after(minutes=0.1):
+            yield
 
     def time(self, page: Callable[["Books"], float]) -> float:
         with self.opened():
@@ -111,20 +106,17 @@ def _pages(run: Run, short: Books, long: Books) -> Iterator[Figure]:
             # An entry has three kinds.
             for _ in range(3):
                 page(long)
-    worst = max(figures, key=lambda figure: figure.ratio or 0)
-    yield Figure("history", worst.ours, worst.baseline)
+    yield worst("history", figures)
     yield from figures
-    yield Figure("scans of the history", len(set(scans)), unit="", note="none")
+    yield plans.reported(scans)
     grown = (long.home / DATABASE_FILE).stat().st_size - (short.home / DATABASE_FILE).stat().st_size
     each = grown / 1000 / (long.traffic.trains - short.traffic.trains)
     yield Figure("database for a train, at one end", each, unit="kB")
-    for scan in sorted(set(scans)):
-        print(f"A query scans the history: {scan}", file=sys.stderr)
 
 
 def measure(run: Run) -> Iterator[Figure]:
     short, long = _fill(run)
-    with closing(short.connection), closing(long.connection):
+    with closing(short.computer), closing(long.computer):
         if "history" in run.keys:
             yield from _pages(run, short, long)
         if "verify" in run.keys:

@@ -7,14 +7,14 @@ from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks.figures import LeftOut
+from benchmarks.figures import OF_A_ZONE, LeftOut
 from benchmarks.scratch import Run
 
 
 def main(part: str, folder: str, size: str, *keys: str) -> None:
     run = Run(Path(folder), size == "quick", keys)
     try:
-        with run.installation(postgres=part == "zone"):
+        with run.installation(postgres=part in OF_A_ZONE):
             # It imports the models, which need the settings.
             figures = list(import_module(f"benchmarks.{part}").measure(run))
     except LeftOut as reason:

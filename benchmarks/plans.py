@@ -1,12 +1,14 @@
 """Finds the queries that SQLite would answer by reading a whole history."""
 
 import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from django.db import connection
 
+from benchmarks.figures import Figure
 from registers.journal.tables import record_models
 from registers.models import Certificate, Entry
 
@@ -61,3 +63,10 @@ def watching(found: list[str]) -> Iterator[None]:
         yield
     for sql, values in queries.items():
         found += scans(sql, values)
+
+
+def reported(found: list[str]) -> Figure:
+    """Prints each scan, and counts them."""
+    for scan in sorted(set(found)):
+        print(f"A query scans the history: {scan}", file=sys.stderr)
+    return Figure("scans of the history", len(set(found)), unit="", note="none")

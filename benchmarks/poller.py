@@ -52,8 +52,8 @@ class Tally:
 class Connection:
     """An HTTP connection, kept alive for as long as the server allows, as a browser's is."""
 
-    def __init__(self, port: int) -> None:
-        self.port = port
+    def __init__(self, port: int, patience: float = PATIENCE) -> None:
+        self.port, self.patience = port, patience
         self.streams: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
 
     def close(self) -> None:
@@ -61,12 +61,17 @@ class Connection:
             self.streams[1].close()
         self.streams = None
 
-    async def get(self, url: str, times: list[float], headers: str = "") -> tuple[int, bytes]:
+    async def ask(
+        self, method: str, url: str, times: list[float], headers: str = "", sent: bytes = b""
+    ) -> tuple[int, bytes]:
         began = time.perf_counter()
-        async with asyncio.timeout(PATIENCE):
+        headers += f"Content-Length: {len(sent)}\r\n" if sent else ""
+        async with asyncio.timeout(self.patience):
             self.streams = self.streams or await asyncio.open_connection(HOST, self.port)
             reader, writer = self.streams
-            writer.write(f"GET {url} HTTP/1.1\r\nHost: {HOST}\r\n{headers}\r\n".encode())
+            writer.write(
+                f"{method} {url} HTTP/1.1\r\nHost: {HOST}\r\n{headers}\r\n".encode() + sent
+            )
             head = (await reader.readuntil(b"\r\n\r\n")).lower()
             status, closing = int(head[9:12]), b"connection: close" in head
             if length := re.search(rb"content-length: (\d+)", head):
@@ -89,10 +94,10 @@ async def _poll(desk: Desk, tally: Tally) -> None:
     while True:
         await asyncio.sleep(due - time.monotonic())
         try:
-            status, _ = await connection.get(desk.pulse, tally.polls)
+            status, _ = await connection.ask("GET", desk.pulse, tally.polls)
             if status == 200 or time.monotonic() >= refresh_due:
                 url = f"{desk.refresh}?seen={desk.seen}"
-                status, page = await connection.get(url, tally.refreshes, session)
+                status, page = await connection.ask("GET", url, tally.refreshes, session)
                 refresh_due = time.monotonic() + REFRESH_EVERY
                 if status == 200:
                     desk.read(page)

@@ -11,9 +11,11 @@ from django.db import transaction
 from django.urls import reverse
 
 from registers.actions.handover import start_duty
+from registers.bundles import trust
 from registers.common import clock
 from registers.drill.filling import perform, posted
-from registers.models import Register, Role, Section, Staff
+from registers.journal import keys
+from registers.models import Register, Role, Section, Staff, Station
 from registers.network import changes
 from registers.state import snapshots
 
@@ -56,9 +58,12 @@ class Move(NamedTuple):
 
 
 @transaction.atomic
-def build(stations: int) -> list[tuple[End, End]]:
+def build(stations: int, linked: bool = True) -> list[tuple[End, End]]:
     """A single line of linked sections, with both ends of each. The last station has one more
-    section, voice only, to a station that is kept elsewhere."""
+    section, voice only, to a station that is kept elsewhere.
+
+    Without `linked`, every section is voice only.
+    """
     changes.found_installation(railway="Sample Railway")
     with changes.changing("import") as writer:
         places = [
@@ -69,7 +74,12 @@ def build(stations: int) -> list[tuple[End, End]]:
         ]
         for one, other in pairwise(places):
             section = Section(up_from=one, up_to=other, lines=LINE, instrument="daido")
-            changes.add_section(writer, section)
+            if linked:
+                changes.add_section(writer, section)
+                continue
+            writer.add(section)
+            for place in (one, other) if other.kept_here else (one,):
+                changes.open_register(writer, section, place)
         masters = [
             changes.add_staff(
                 writer,
@@ -91,6 +101,23 @@ def build(stations: int) -> list[tuple[End, End]]:
         return End(masters[here], registers[_code(here), _code(there)])
 
     return [(end(n, n + 1), end(n + 1, n)) for n in range(stations - 1)]
+
+
+def own_fingerprints() -> dict[str, str]:
+    """This installation's, for each station that it keeps."""
+    fingerprint = keys.fingerprint(keys.signing_key().public_key())
+    return {station.code: fingerprint for station in Station.objects.filter(kept_here=True)}
+
+
+def found_division(fingerprints: dict[str, str]) -> None:
+    """A division that has confirmed these stations' keys, with a controller of them all."""
+    changes.found_installation(railway="Sample Railway", division=True)
+    with changes.changing("confirm_key") as writer:
+        for code, fingerprint in fingerprints.items():
+            station = changes.add_station(writer, code=code, name=f"Sample {code}", kept_here=False)
+            trust.confirm(writer, station, fingerprint)
+        named = {"username": "control", "name": "Sample Controller"}
+        changes.add_staff(writer, role=Role.CONTROLLER, charge_of_all=True, **named)
 
 
 def voice_end() -> End:
@@ -124,6 +151,18 @@ def exchanges(x: End, y: End) -> Iterator[Move]:
         yield Move(y, "arrive")
         yield Move(x, "record_arrival")
         x, y = y, x
+
+
+def on_the_instrument(x: End, y: End, number: int, misheard: bool = False) -> Iterator[Move]:
+    """The seven steps of one train. If `misheard`, the two ends enter different PNs."""
+    train, pn = {"train": str(10000 + number)}, 101 + number % 800
+    yield Move(x, "ask", train)
+    yield Move(y, "grant", train | {"pn": pn})
+    yield Move(x, "receive", {"pn": pn + misheard})
+    yield Move(x, "depart")
+    yield Move(y, "record_departure")
+    yield Move(y, "arrive")
+    yield Move(x, "record_arrival")
 
 
 @dataclass

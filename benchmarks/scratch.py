@@ -59,10 +59,11 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def serving() -> Iterator[Server]:
+def serving(other_home: Path | None = None) -> Iterator[Server]:
     """`plcr serve` with the bare POST added, from the moment that it says it is ready."""
     command = [sys.executable, "-m", "django", "serve", "--port", "0"]
-    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as process:
+    env = {**os.environ, "PLCR_HOME": str(other_home)} if other_home else None
+    with subprocess.Popen(command, cwd=ROOT, env=env, stdout=subprocess.PIPE, text=True) as process:
         try:
             assert process.stdout
             ready = re.search(r"ready at http://[\d.]+:(\d+)/", process.stdout.readline())

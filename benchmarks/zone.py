@@ -18,7 +18,7 @@ from django.db import connection
 
 from benchmarks import bare, railway
 from benchmarks.client import SignedInClient
-from benchmarks.figures import Figure, in_turn, peak_megabytes, processor_seconds
+from benchmarks.figures import Figure, cores_used, in_turn, peak_megabytes
 from benchmarks.poller import Desk, Tally
 from benchmarks.railway import End
 from benchmarks.scratch import ROOT, Run, serving
@@ -69,13 +69,6 @@ def _polling(job: Path, tallies: list[Tally]) -> Iterator[int]:
         tallies.append(Tally(**json.loads(entry.communicate()[0])))
 
 
-@contextmanager
-def _busy(cores: list[float], pids: list[int]) -> Iterator[None]:
-    began, before = time.monotonic(), sum(map(processor_seconds, pids))
-    yield
-    cores.append((sum(map(processor_seconds, pids)) - before) / (time.monotonic() - began))
-
-
 def _open_desk(end: End, port: int) -> Desk:
     seat = SignedInClient(end.staff)
     desk = Desk(port, seat.cookie, f"{end.desk}refresh/")
@@ -106,16 +99,16 @@ def measure(run: Run) -> Iterator[Figure]:
         def entries() -> float:
             with (
                 _polling(job, tallies) as poller,
-                _busy(cores["the servers"], pids),
-                _busy(cores["the load generators"], [poller, os.getpid()]),
+                cores_used(cores["the servers"], pids),
+                cores_used(cores["the load generators"], [poller, os.getpid()]),
             ):
                 return _a_second(pool, [pair.enter for pair in pairs])
 
         ours, baseline = in_turn(entries, partial(_a_second, pool, bare_posts), ROUNDS)
         peak = max(peak_megabytes(pid) or 0 for pid in pids)
-        with _busy(cores["the servers, for entries alone"], pids):
+        with cores_used(cores["the servers, for entries alone"], pids):
             unpolled = _a_second(pool, [pair.enter for pair in pairs])
-        with _polling(job, []), _busy(cores["the servers, for polling alone"], pids):
+        with _polling(job, []), cores_used(cores["the servers, for polling alone"], pids):
             time.sleep(SECONDS)
 
     yield Figure("zone", ours, baseline, unit="/s")
