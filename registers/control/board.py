@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 from uuid import UUID
@@ -13,20 +13,40 @@ from registers.accounts import access
 from registers.common import clock
 from registers.control import ends, facts, failures
 from registers.control.ends import End
-from registers.control.facts import Level
+from registers.control.facts import Fact, Level
 from registers.control.failures import Failure
 from registers.journal import chain, queries
 from registers.models import Conflict, Register, Section, Staff
 from registers.rules import terms
+from registers.rules.state import SectionSetup
 from registers.rules.times import booked
 from registers.state import copies
+
+
+class Title(NamedTuple):
+    """All that a row shows of its section."""
+
+    id: UUID
+    codes: str
+    names: str
+    lines: str
 
 
 class Listed(NamedTuple):
     """A section, with the register of each end that has one here. The UP trains' start is first."""
 
     section: Section
-    registers: tuple[Register | None, Register | None]
+    title: Title
+    registers: tuple[Register | None, ...]
+    layouts: tuple[SectionSetup | None, ...]
+
+    @classmethod
+    def of(cls, section: Section, *registers: Register | None) -> "Listed":
+        names = f"{section.up_from.name} to {section.up_to.name}"
+        layouts = tuple(each.layout if each else None for each in registers)
+        return cls(
+            section, Title(section.id, str(section), names, section.lines), registers, layouts
+        )
 
 
 @dataclass(frozen=True)
@@ -58,43 +78,50 @@ def _listed(staff: Staff, set_up_version: str) -> list[Listed]:
             register.section = section
             found[section.id, register.station_id] = register
     return [
-        Listed(each, (found.get((each.id, each.up_from_id)), found.get((each.id, each.up_to_id))))
+        Listed.of(each, found.get((each.id, each.up_from_id)), found.get((each.id, each.up_to_id)))
         for each in sections.values()
     ]
 
 
+@lru_cache(maxsize=4096)
+def _drawn(
+    title: Title,
+    style: str,
+    lines: tuple[tuple[str, tuple[Fact, ...]], ...],
+    both: tuple[End, End],
+    today: date,
+) -> tuple[str, str]:
+    """A row's HTML and its digest. A new minute leaves most of them as they were."""
+    context = {"title": title, "lines": dict(lines), "ends": both, "style": style, "today": today}
+    html = render_to_string("control/row.html", context)
+    return html, chain.digest(html)
+
+
 # Most of a zone's rows are as they were a second ago, and drawing one costs more than reading it.
+# The set-up's version is no part of the key, since every finding at a division changes that.
 @lru_cache(maxsize=4096)
 def _row(
     section: Section,
-    set_up_version: str,
+    title: Title,
     both: tuple[End, End],
     conflicts: tuple[tuple[str, datetime], ...],
     minute: datetime,
 ) -> Row:
-    lines = {
-        terms.LINES[name]: facts.of_line(both, name, dict(conflicts).get(name), minute)
-        for name in terms.LAYOUTS[section.lines]
-    }
-    level = min(fact.level for each in lines.values() for fact in each)
+    lines = tuple(
+        (terms.LINES[name], tuple(facts.of_line(both, name, dict(conflicts).get(name), minute)))
+        for name in terms.LAYOUTS[title.lines]
+    )
+    level = min(fact.level for _, each in lines for fact in each)
     if any(end.second_sender for end in both):
         level = Level.ALARM
-    context = {
-        "section": section,
-        "lines": lines,
-        "ends": both,
-        "style": level.name.lower(),
-        "today": minute.date(),
-    }
-    html = render_to_string("control/row.html", context)
+    drawn = _drawn(title, level.name.lower(), lines, both, minute.date())
     in_doubt = any(end.in_doubt for end in both)
-    return Row(section, both, level, in_doubt, failures.standing(both), html, chain.digest(html))
+    return Row(section, both, level, in_doubt, failures.standing(both), *drawn)
 
 
 def rows(staff: Staff) -> list[Row]:
     """His sections, troubles first."""
-    version = queries.set_up_version()
-    listed = _listed(staff, version)
+    listed = _listed(staff, queries.set_up_version())
     registers = [register for each in listed for register in each.registers if register]
     # Before the books, so that a book is never taken to reach further than it does.
     contacts = copies.contacts(registers)
@@ -104,10 +131,10 @@ def rows(staff: Staff) -> list[Row]:
         conflicts[section_id].append((line, since))
     now = clock.now()
     minute, found = booked(now), []
-    for section, (first, second) in listed:
+    for section, title, (first, second), layouts in listed:
         both = (
-            ends.read(section.up_from, first, journals, contacts, now),
-            ends.read(section.up_to, second, journals, contacts, now),
+            ends.read(section.up_from, first, layouts[0], journals, contacts, now),
+            ends.read(section.up_to, second, layouts[1], journals, contacts, now),
         )
-        found.append(_row(section, version, both, tuple(conflicts[section.id]), minute))
+        found.append(_row(section, title, both, tuple(conflicts[section.id]), minute))
     return sorted(found, key=lambda row: row.order)

@@ -1,8 +1,8 @@
 """One end of a section as the board knows it, and how old that knowledge is."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
-from functools import cached_property
+from datetime import UTC, date, datetime, timedelta
+from functools import cached_property, lru_cache
 from uuid import UUID
 
 from django.utils.timesince import timesince
@@ -54,12 +54,18 @@ class End:
 
 def at_minute(moment: datetime, now: datetime) -> str:
     """A time, with its date if that is not today."""
-    return on_day(moment, booked(now).date())
+    return _in_words(moment.timestamp() // 60, booked(now).date())
+
+
+@lru_cache(maxsize=1024)
+def _in_words(minute: float, today: date) -> str:
+    return on_day(datetime.fromtimestamp(minute * 60, UTC), today)
 
 
 def read(
     station: Station,
     register: Register | None,
+    layout: SectionSetup | None,
     journals: dict[UUID, Journal],
     contacts: dict[UUID, Contact],
     now: datetime,
@@ -68,7 +74,7 @@ def read(
         return End(station.id, station.code)
     journal = journals.get(register.id)
     sequence, state = (journal.sequence, journal.state) if journal else (0, "{}")
-    book = station.id, station.code, register.layout, sequence, state
+    book = station.id, station.code, layout, sequence, state
     if not register.imported:
         opposite = register.opposite_id is not None
         return End(*book, reads_opposite=opposite, known_at=booked(now), is_current=True)

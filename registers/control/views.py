@@ -12,9 +12,9 @@ from django.views.decorators.http import require_POST, require_safe
 from registers.accounts.access import SignedIn, allow, for_control, sections_of, stations_of
 from registers.accounts.sessions import SHIFT
 from registers.common import clock
-from registers.control import acknowledging
+from registers.control import acknowledging, sent
 from registers.control.acknowledging import NotEntered
-from registers.control.board import rows
+from registers.control.board import Row, rows
 from registers.control.facts import Level
 from registers.journal import chain
 from registers.journal.form_keys import key_of
@@ -27,6 +27,11 @@ ON_A_PAGE = 50
 
 def _version(*shown: object) -> str:
     return chain.digest(ascii(shown))[:16]
+
+
+def _in_place(drawn: list[Row]) -> SafeString:
+    """Rows that each replace the one with their id. Each was escaped when it was drawn."""
+    return SafeString("".join(row.html.replace(">", ' hx-swap-oob="true">', 1) for row in drawn))
 
 
 def _board(staff: Staff) -> dict[str, Any]:
@@ -57,7 +62,9 @@ def _board(staff: Staff) -> dict[str, Any]:
 @for_control
 @require_safe
 def board(request: SignedIn) -> HttpResponse:
-    return render(request, "control/board.html", _board(request.user))
+    context = _board(request.user)
+    sent.note(context["versions"]["sections"], context["rows"])
+    return render(request, "control/board.html", context)
 
 
 @for_control
@@ -69,6 +76,10 @@ def news(request: SignedIn) -> HttpResponse:
     changed = [part for part, version in context["versions"].items() if version not in seen]
     if not changed:
         return HttpResponse(status=204)
+    if "sections" in changed:
+        differing = sent.differing(context["rows"], seen)
+        context |= {"whole": differing is None, "differing": _in_place(differing or [])}
+        sent.note(context["versions"]["sections"], context["rows"])
     return render(request, "control/news.html", context | {"changed": changed, "oob": True})
 
 

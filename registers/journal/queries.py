@@ -1,29 +1,47 @@
-"""The few queries that every entry and every desk makes, written out.
+"""The few queries that every entry, desk and sending makes, written out.
 
 Building one with the ORM takes several times as long as running it.
 """
 
 from collections.abc import Collection
-from typing import Any
+from typing import Any, TypeVar
 from uuid import UUID
 
 from django.db import connection
+from django.db.models import Model
 
 from registers.models import Entry, Installation, Journal
 
+Row = TypeVar("Row", bound=Model)
 _JOURNALS, _ENTRIES = Journal._meta.db_table, Entry._meta.db_table
 _COLUMNS = [field.attname for field in Journal._meta.concrete_fields]
 
 
-def _rows(sql: str, *values: Any) -> list[tuple[Any, ...]]:
+def _stored(values: Collection[Any]) -> list[Any]:
     native = connection.features.has_native_uuid_field
+    return [v.hex if isinstance(v, UUID) and not native else v for v in values]
+
+
+def _rows(sql: str, *values: Any) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
-        cursor.execute(sql, [v.hex if isinstance(v, UUID) and not native else v for v in values])
+        cursor.execute(sql, _stored(values))
         return cursor.fetchall()
 
 
 def _uuid(stored: UUID | str) -> UUID:
     return stored if isinstance(stored, UUID) else UUID(stored)
+
+
+def rows_with(
+    model: type[Row], column: str, values: Collection[str | UUID], defer: str = ""
+) -> list[Row]:
+    """The rows that have one of these values in that column, in no order."""
+    if not values:
+        return []
+    columns = ", ".join(f'"{f.column}"' for f in model._meta.concrete_fields if f.name != defer)
+    marks = ", ".join(["%s"] * len(values))
+    sql = f'SELECT {columns} FROM {model._meta.db_table} WHERE "{column}" IN ({marks})'
+    return list(model._default_manager.raw(sql, _stored(values)))
 
 
 def journals(ids: Collection[UUID], *, lock: bool) -> dict[UUID, Journal]:
@@ -34,7 +52,8 @@ def journals(ids: Collection[UUID], *, lock: bool) -> dict[UUID, Journal]:
     marks = ", ".join(["%s"] * len(ids))
     sql = f"SELECT {', '.join(_COLUMNS)} FROM {_JOURNALS} WHERE id IN ({marks}) ORDER BY id"
     rows = ((_uuid(pk), *rest) for pk, *rest in _rows(sql + locking, *ids))
-    return {row[0]: Journal.from_db(connection.alias, _COLUMNS, row) for row in rows}
+    alias = connection.alias
+    return {row[0]: Journal.from_db(alias, _COLUMNS, row) for row in rows}
 
 
 def last_entry(journal: UUID) -> tuple[int, str]:

@@ -6,13 +6,15 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 
+from registers.journal import queries
 from registers.models import Contact, Journal, Register, Station
 
 
 def contacts(registers: Iterable[Register]) -> dict[UUID, Contact]:
     """The latest sending of each of these copies' stations, by the station's id."""
     stations = {each.station_id for each in registers if each.imported}
-    return Contact.objects.defer("outline").in_bulk(stations)
+    found = queries.rows_with(Contact, "station_id", stations, defer="outline")
+    return {each.station_id: each for each in found}
 
 
 def known_until(register: Register, heard: dict[UUID, Contact] | None = None) -> datetime | None:

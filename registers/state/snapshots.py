@@ -75,12 +75,12 @@ def with_sections() -> QuerySet[Register]:
     return Register.objects.select_related("section__up_from", "section__up_to")
 
 
-def registers_of_station(station: UUID) -> tuple[Register, ...]:
+def registers_of_station(station: UUID, version: str = "") -> tuple[Register, ...]:
     """A station's registers, cached until the set-up next changes.
 
-    They are shared between threads, so never change one.
+    They are shared between threads, so never change one. The set-up's `version` saves a query.
     """
-    return _registers_of_station(station, queries.set_up_version())
+    return _registers_of_station(station, version or queries.set_up_version())
 
 
 @lru_cache(maxsize=2048)

@@ -1,5 +1,6 @@
 import re
 from datetime import timedelta
+from functools import partial
 
 import pytest
 from django.db import connection
@@ -187,13 +188,35 @@ def test_the_divisions_alarms_and_a_revoked_key_are_shown(cast):
     assert re.search("UPW: STALE.* Its key is revoked", row(controller))
 
 
+def news_for(person, since):
+    seen = re.search(r'name="seen" value="([^"]+)"', since.text)[1]
+    return person.client.get("/control/news/", {"seen": seen})
+
+
+def test_news_is_only_the_rows_that_differ_unless_one_moves_or_the_page_is_not_known(cast):
+    cast.beyond()
+    controller = cast.controller(charge=["KMC"])
+    first = board(controller)
+    cast.on_instrument("depart")
+    second = news_for(controller, first)
+    assert sections(second) == ["UPW-KMC"] and 'id="sections"' not in second.text
+    cast.x.do("obstruct")
+    third = news_for(controller, second)
+    assert sections(third) == ["UPW-KMC", "KMC-TMD"] and 'id="sections"' in third.text
+    unknown = controller.client.get("/control/news/", {"seen": "another.server"})
+    assert sections(unknown) == sections(third)
+
+
+def test_a_row_follows_a_change_of_its_stations_name(cast):
+    assert "Renamed" not in row(cast.supervisor, section="AKE-MZL")
+    with changes.changing("edit_station") as writer:
+        changes.change(writer, Station.objects.get(code="AKE"), name="Renamed")
+    assert "Renamed" in row(cast.supervisor, section="AKE-MZL")
+
+
 def test_news_is_only_the_parts_that_differ(cast):
     controller = cast.controller()
-
-    def news(since):
-        seen = re.search(r'name="seen" value="([^"]+)"', since.text)[1]
-        return controller.client.get("/control/news/", {"seen": seen})
-
+    news = partial(news_for, controller)
     first = board(controller)
     assert news(first).status_code == 204
     cast.on_paper()

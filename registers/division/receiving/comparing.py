@@ -29,11 +29,17 @@ from registers.state.stored import RegisterState
 
 # No train waits longer than this between its inquiry and its line clear.
 LONGEST_INQUIRY = timedelta(hours=6)
+Pair = tuple[Register, Register]
 
 
-def opposite(register: Register) -> Register | None:
-    theirs = snapshots.registers_of_station(register.there.id)
-    return next((each for each in theirs if each.section_id == register.section_id), None)
+def with_opposites(registers: list[Register], set_up_version: str) -> list[Pair]:
+    """Each that has one here, with the register at its section's other end."""
+    return [
+        (ours, theirs)
+        for ours in registers
+        for theirs in snapshots.registers_of_station(ours.there.id, set_up_version)
+        if theirs.section_id == ours.section_id
+    ]
 
 
 def newly_comparable(other: Register, since: datetime | None) -> list[datetime]:
@@ -95,31 +101,37 @@ def _raise(register: Register, line: str) -> None:
         writer.add(Review(kind="conflict", at=writer.at, text=text, **about))
 
 
-def conflicts(pairs: list[tuple[Register, Register]]) -> dict[UUID, list[str]]:
-    """Raises and ends the alarms of these sections, and gives each first register's lines."""
-    if not pairs:
-        return {}
-    both = [each for pair in pairs for each in pair]
-    journals, heard = (
-        queries.journals({each.id for each in both}, lock=False),
-        copies.contacts(both),
+def _clash(register: Register, ours: RegisterState, theirs: RegisterState, line: str) -> bool:
+    return alarms.two_things(
+        RuleContext(register.layout, ours.book, theirs.book, line, clock.now())
     )
-    raised = Conflict.objects.filter(section__in=[each.section_id for each, _ in pairs])
-    standing = set(raised.values_list("section", "line"))
+
+
+def _clashed_at_one_time(pair: Pair, line: str) -> bool:
+    # Before the books, so that a book is never taken to reach further than it does.
+    heard = copies.contacts(pair)
+    journals = queries.journals([each.id for each in pair], lock=False)
+    ours, theirs = (_End.of(each, journals[each.id], heard) for each in pair)
+    return _clash(pair[0], ours.state, theirs.state, line) and _stood_together((ours, theirs))
+
+
+def conflicts(pairs: list[Pair]) -> dict[UUID, list[str]]:
+    """Raises and ends the alarms of these sections, and gives each first register's lines."""
+    journals = queries.journals({each.id for pair in pairs for each in pair}, lock=False)
+    raised = queries.rows_with(Conflict, "section_id", [each.section_id for each, _ in pairs])
+    standing = {(each.section_id, each.line): each for each in raised}
     found: dict[UUID, list[str]] = {}
     for register, other in pairs:
-        ours, theirs = (_End.of(each, journals[each.id], heard) for each in (register, other))
+        ours, theirs = (stored.register_state(journals[each.id]) for each in (register, other))
         lines = found[register.id] = []
         for line in register.layout.lines:
-            ctx = RuleContext(
-                register.layout, ours.state.book, theirs.state.book, line, clock.now()
-            )
-            stood, clash = (register.section_id, line) in standing, alarms.two_things(ctx)
-            if stood and not (clash or ours.state.partial or theirs.state.partial):
-                raised.filter(section=register.section_id, line=line).delete()
+            stood = standing.get((register.section_id, line))
+            clash = _clash(register, ours, theirs, line)
+            if stood and not (clash or ours.partial or theirs.partial):
+                stood.delete()
             elif stood:
                 lines.append(line)
-            elif clash and _stood_together((ours, theirs)):
+            elif clash and _clashed_at_one_time((register, other), line):
                 _raise(register, line)
                 lines.append(line)
         if not other.imported:

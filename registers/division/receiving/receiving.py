@@ -30,6 +30,8 @@ from registers.state.receipts import Held, Receipt
 
 # An entry is timed before it is committed, by less than this.
 COMMITTING = timedelta(seconds=20)
+# From each station's last review. By the clock's minutes, a whole zone's would fall together.
+REVIEW_EVERY = timedelta(minutes=1)
 log = logging.getLogger(__name__)
 
 
@@ -42,7 +44,7 @@ class Receiving:
     def __post_init__(self) -> None:
         self.parts = self.sent.sending.manifest.parts
         self.answers = {part.id: Held() for part in self.parts}
-        self.contact = Contact.objects.filter(station=self.station).first()
+        self.contact = next(iter(queries.rows_with(Contact, "station_id", [self.station.id])), None)
         self._read_heads()
 
     @property
@@ -50,7 +52,9 @@ class Receiving:
         return self.sent.station
 
     def _read_heads(self) -> None:
-        self.registers = {each.id: each for each in snapshots.registers_of_station(self.station.id)}
+        self.set_up_version = queries.set_up_version()
+        own = snapshots.registers_of_station(self.station.id, self.set_up_version)
+        self.registers = {each.id: each for each in own}
         ids = [*self.registers, *filter(None, [self.station.duty_journal])]
         self.held: dict[UUID, Journal] = queries.journals(ids, lock=False)
 
@@ -175,13 +179,13 @@ class Receiving:
         Once a minute is enough, since a train is not called missing for two.
         """
         last = self.contact.compared_to if self.contact else None
-        review = whole_at is not None and (last is None or _minute(last) != _minute(whole_at))
+        review = whole_at is not None and (last is None or abs(whole_at - last) >= REVIEW_EVERY)
         registers = list(self.registers.values())
         disposed = {pk for pk, taken in self.taken.items() if taken.disposal}
         if review:
             disposed |= copies.disposed_since(registers, self._by_its_clock(last))
         copies.after_disposal(each for each in registers if each.id in disposed)
-        pairs = [(each, other) for each in registers if (other := comparing.opposite(each))]
+        pairs = comparing.with_opposites(registers, self.set_up_version)
         try:
             for register, lines in comparing.conflicts(pairs).items():
                 self.answers.setdefault(register, Held()).conflicts = lines
@@ -203,7 +207,3 @@ class Receiving:
     def _by_its_clock(self, moment: datetime | None) -> datetime | None:
         """The earliest time of an entry that the station had not yet committed at this moment."""
         return moment + self.contact.clock_ahead - COMMITTING if moment and self.contact else None
-
-
-def _minute(moment: datetime) -> float:
-    return moment.timestamp() // 60

@@ -11,6 +11,7 @@ from registers.bundles.reading import as_journal
 from registers.division.format import Part, Side, kind_of
 from registers.division.receiving import rewinding
 from registers.division.receiving.admission import Admitted
+from registers.journal import queries
 from registers.journal.writer import JournalWriter
 from registers.models import Disposed, Entry, Journal, Passage, Register, Station
 from registers.network import changes
@@ -109,5 +110,4 @@ def replace_lost(part: Part, seen: Journal, register: Register, lines: list[Line
 
 
 def closed_passages(taken: Taken) -> list[Passage]:
-    among = Passage.objects.filter(id__in=taken.subjects, closed_at__isnull=False)
-    return list(among) if taken.subjects else []
+    return [each for each in queries.rows_with(Passage, "id", taken.subjects) if each.closed_at]
