@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from typing import Any, TypeVar
 from uuid import UUID
 
+from django.db.models import Exists, OuterRef, Q
+
 from registers.models import (
     Block,
     Correction,
@@ -17,6 +19,7 @@ from registers.models import (
     TrainSignalRow,
 )
 from registers.retention.holds import holds_passage
+from registers.rules.state import Outcome
 from tickets.models import Authority, PrintedForm
 
 WITHHELD = "withheld"
@@ -27,19 +30,30 @@ _NUMBER = re.compile(
 Row = TypeVar("Row")
 
 
+def is_live(model: type[Passage | Block]) -> Q:
+    """Open, or closed at a recovery while either end still has what was then on its line."""
+    still_open = model.objects.filter(
+        register__section=OuterRef("register__section"),
+        line=OuterRef("line"),
+        closed_at=None,
+        opened_at__lte=OuterRef("closed_at"),
+    )
+    return Q(closed_at=None) | Q(Q(outcome=Outcome.STALE), Exists(still_open))
+
+
 def may_see_private_number(staff: Staff, passage: Passage | Block) -> bool:
-    if passage.closed_at is not None or holds_passage(staff, passage):
-        return True
-    return staff.role == Role.STATION_MASTER and staff.station_id == passage.register.station_id
+    """Of one that is live."""
+    own = staff.role == Role.STATION_MASTER and staff.station_id == passage.register.station_id
+    return own or holds_passage(staff, passage)
 
 
 def subjects_hidden_from(staff: Staff, subjects: Iterable[UUID]) -> set[UUID]:
     """Those of these subjects whose private numbers this person may not see."""
-    among = {"id__in": set(subjects), "closed_at": None}
+    among = set(subjects)
     still_open: list[Passage | Block] = [
         each
         for model in (Passage, Block)
-        for each in model.objects.filter(**among).select_related("register")
+        for each in model.objects.filter(is_live(model), id__in=among).select_related("register")
     ]
     return {each.id for each in still_open if not may_see_private_number(staff, each)}
 

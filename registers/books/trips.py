@@ -9,6 +9,7 @@ from uuid import UUID
 from registers.models import Passage, Register, Station, Unit
 from registers.paper.corrections import Cell
 from registers.rules import terms
+from registers.rules.context import train_key
 from registers.rules.movements import MESSENGER, RETURN, TRAIN
 from registers.rules.state import End, Outcome
 
@@ -87,6 +88,16 @@ def on_line_clear(passage: Passage, register: Register, cells: Mapping[str, Cell
         pn=cells["private_number"].value,
         passage=passage.id,
     )
+
+
+def once_each(books: list[Booked]) -> list[Booked]:
+    """Without a run that was closed at a recovery, where the same book then declared it again."""
+
+    def numbers(each: Booked) -> tuple[object, ...]:
+        return each.register.id, train_key(each.name), each.pn
+
+    again = {numbers(each) for each in books if each.fate != Fate.STALE}
+    return [each for each in books if each.fate != Fate.STALE or numbers(each) not in again]
 
 
 @dataclass(eq=False)

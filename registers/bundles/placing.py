@@ -73,13 +73,13 @@ def section_for(
     elif section.up_from_id != up_from.id:
         raise BundleError(
             f"The section {section} is set up differently: UP trains run from {up_from.code} "
-            f"in this bundle, but from {up_to.code} here. "
-            "Correct whichever is wrong, under Sections."
+            f"at {station.code}, but from {up_to.code} at the division, which has that from its "
+            f"own set-up or from {neighbour.code}. Correct each that is wrong, under Sections."
         )
     elif section.lines != copy.lines:
         raise BundleError(
-            f"The section {section} is set up differently: it is a {copy.lines} line in this "
-            f"bundle, but a {section.lines} line here."
+            f"The section {section} is set up differently: it is a {copy.lines} line at "
+            f"{station.code}, but a {section.lines} line at the division."
         )
     return section
 

@@ -27,6 +27,7 @@ from registers.models.tsr import TRAIN_TIMES
 from registers.network import changes
 from registers.paper.corrections import overlay
 from registers.rules.context import train_key
+from registers.rules.state import Outcome
 from registers.rules.terms import CORRECTABLE, IST
 from registers.rules.times import CLOCKS_MAY_DIFFER
 from registers.state import copies
@@ -80,6 +81,10 @@ class Run(NamedTuple):
         return not any(each.get("time_asked") or each.get("asked") for each in typed)
 
     @property
+    def is_stale(self) -> bool:
+        return self.passage.outcome == Outcome.STALE
+
+    @property
     def outcome(self) -> str:
         return OUTCOMES.get(self.passage.outcome, self.passage.outcome)
 
@@ -101,7 +106,9 @@ def _runs(register: Register, start: datetime, end: datetime) -> list[Run]:
         if passage := by_id.get(row.id):
             train, pn = now["train"] or "", now["private_number"]
             runs.append(Run(passage, register.here.code, train, pn, times))
-    return runs
+    # A train that a recovery closed and declared again ran once.
+    again = {(train_key(run.train), run.pn) for run in runs if not run.is_stale}
+    return [r for r in runs if not (r.is_stale and (train_key(r.train), r.pn) in again)]
 
 
 def _pairs(ours: list[Run], theirs: list[Run]) -> Iterator[tuple[Run | None, Run | None]]:

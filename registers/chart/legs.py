@@ -8,7 +8,7 @@ from typing import Any
 from uuid import UUID
 
 from registers.books import without_line_clear
-from registers.books.trips import Booked, Fate, Trip, on_line_clear
+from registers.books.trips import Booked, Fate, Trip, on_line_clear, once_each
 from registers.chart.records import Records, corrections_of
 from registers.common.batches import in_batches
 from registers.models import Passage, Section, Train, TrainSignalRow
@@ -133,7 +133,7 @@ def _on_line_clear(records: Records) -> Iterator[Leg]:
             booked = on_line_clear(passage, records.registers[row.register_id], cells)
             alike[booked.register.section_id, passage.line, passage.direction].append(booked)
             kinds[booked] = row.train_kind, cells["description"].value or ""
-    for trip in (each for books in alike.values() for each in _paired(books)):
+    for trip in (each for books in alike.values() for each in _paired(once_each(books))):
         kind, description = kinds[trip.first]
         working = _WORKINGS[passages[trip.first.passage].working]
         yield Leg(trip, _sort(kind, description), working, _last_known(trip, records), description)

@@ -48,7 +48,8 @@ def _spell(
     ended: datetime | None,
 ) -> Spell:
     if isinstance(record, Block):
-        title, detail = record.title, record.work
+        # An SM could have typed its private number among these words.
+        title, detail = record.title, record.work if record.outcome not in ("", "stale") else ""
     else:
         title, detail = "Paper working", terms.CAUSES.get(record.cause, "")
     section = records.registers[record.register_id].section

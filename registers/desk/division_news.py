@@ -8,6 +8,7 @@ from registers.desk.line_status import LineStatus
 from registers.models.contact import STALE_AFTER
 from registers.rules.context import clock_time
 from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 from registers.state import receipts
 from tickets.times import ddmmyyyy
 
@@ -22,8 +23,13 @@ def in_words(statuses: Sequence[LineStatus]) -> str:
     standing = receipts.read(station)
     own = {station, *(status.snapshot.register.id for status in statuses)}
     waiting = max(0, sum(snapshot.journals[each].sequence for each in own) - standing.entries)
+    if standing.needs_help:
+        return _(
+            "These books are not reaching the division. Tell the administrator. No train waits "
+            "for that."
+        )
     if standing.whole_at is None:
-        return _("The division does not have these books yet. No train waits for that.")
+        return _("The division has not answered for these books yet. No train waits for that.")
     # The desk's side is narrow, and half a time at a line's end reads as a number.
     time = clock_time(standing.whole_at).replace(" ", "\N{NO-BREAK SPACE}")
     if abs(snapshot.now - standing.whole_at) < STALE_AFTER and not standing.trouble:
@@ -31,10 +37,13 @@ def in_words(statuses: Sequence[LineStatus]) -> str:
             # They usually go within a second, but a division that hangs shows no trouble yet.
             return _("The division was up to date at {time}.", time=time)
         return _("The division is up to date.")
-    return _(
-        "The division has these books as at {time} on {day}. Entries still to send: {count}. "
-        "They go by themselves, and no train waits for that.",
+    as_at = _(
+        "The division has these books as at {time} on {day}.",
         time=time,
         day=ddmmyyyy(standing.whole_at),
+    )
+    owed = _(
+        "Entries still to send: {count}. They go by themselves, and no train waits for that.",
         count=waiting,
     )
+    return joined([as_at, owed if waiting else ""])

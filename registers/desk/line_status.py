@@ -51,7 +51,7 @@ class LineStatus:
 
     @cached_property
     def next_step(self) -> NextStep:
-        return next_step(self.ctx)
+        return division_alarms.instead_of(next_step(self.ctx), self.ctx, self._division_alarms)
 
     @property
     def next_in_words(self) -> str:
@@ -62,12 +62,17 @@ class LineStatus:
         return _("Your turn: {step}", step=title) if due else _("Next: {step}", step=title)
 
     @cached_property
-    def alarms(self) -> list[str]:
+    def _division_alarms(self) -> set[str]:
         codes = set(self.snapshot.state.division_alarms.get(self.snapshot.line, ()))
         if not settings.PLCR_DIVISION:
             # No division is left to end it.
             codes.discard(division_alarms.SECOND_SENDER)
-        return [*division_alarms.in_words(self.ctx, codes), *alarms.alarms(self.ctx)]
+        return codes
+
+    @cached_property
+    def alarms(self) -> list[str]:
+        reported = division_alarms.in_words(self.ctx, self._division_alarms)
+        return [*reported, *alarms.alarms(self.ctx)]
 
     @property
     def working(self) -> str:

@@ -15,7 +15,7 @@ from django.shortcuts import get_object_or_404, render
 from registers.accounts import access
 from registers.accounts.access import SignedIn
 from registers.journal import tables
-from registers.models import DivisionHold, SetAside
+from registers.models import DivisionHold, Entry, SetAside
 from registers.network.succession import answers_for
 from registers.retention import copies
 from registers.rules.steps import STEPS
@@ -25,6 +25,7 @@ A_PAGE = 100
 
 
 class _Envelope(msgspec.Struct):
+    hash: str = ""
     journal_id: str = ""
     at: datetime | None = None
     kind: str = ""
@@ -56,6 +57,8 @@ class Shown(NamedTuple):
     # Its trains, and its forms with their serials.
     facts: list[str]
     typed: list[tuple[str, Any]]
+    # A later restore has brought it back.
+    in_register: bool
 
 
 def _facts(rows: list[_Row]) -> list[str]:
@@ -86,6 +89,7 @@ def _shown(aside: SetAside, holds: list[DivisionHold]) -> Shown:
         content.by,
         _facts(content.rows),
         [(name.replace("_", " "), v) for name, v in content.detail.typed.items() if held and v],
+        Entry.objects.filter(hash=envelope.hash, content__isnull=False).exists(),
     )
 
 

@@ -21,6 +21,10 @@ from registers.models.contact import STALE_AFTER
 from registers.state import receipts
 
 OFFICIALS = (Role.SUPERVISOR, Role.ADMINISTRATOR)
+CONFIRMED = (
+    "That fingerprint is confirmed. If the station has not been heard in a minute, have it read "
+    "out again."
+)
 drawn_and_posted = require_http_methods(["GET", "HEAD", "POST"])
 
 
@@ -82,7 +86,7 @@ def division(request: SignedIn) -> HttpResponseBase:
     if request.user.role in OFFICIALS:
         form = ConfirmKeyForm(request)
         if form.saved("confirm_key"):
-            messages.success(request, "The key is confirmed. The station is heard at its next try.")
+            messages.success(request, CONFIRMED)
             return redirect("division")
         context |= {"form": form, "known": _known(request.user)}
     return render(request, "division/division.html", context)

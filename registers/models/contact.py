@@ -26,6 +26,8 @@ class Contact(models.Model):
     # How far the station's clock is ahead of this one.
     clock_ahead = models.DurationField()
     second_sender_at = models.DateTimeField(null=True)
+    # Why a part of that sending was not taken, if it was not.
+    refusal = models.TextField(default="")
     # The station's signed outline of its set-up, for a rebuild.
     outline = models.TextField()
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Q
 
-from registers.models import Journal, Register, Role, Section, Staff, Station
+from registers.models import Entry, Journal, Register, Role, Section, Staff, Station
 from registers.models.staff import WITH_A_CHARGE
 from registers.rules import terms
 from registers.state import stored
@@ -74,7 +74,9 @@ def journals_of(section: Section) -> list[Journal]:
 
 
 def has_entries(section: Section) -> bool:
-    return any(journal.sequence for journal in journals_of(section))
+    """A handover does not count, since an SM takes over before he can see a fault in the set-up."""
+    ids = [journal.id for journal in journals_of(section) if journal.sequence]
+    return Entry.objects.filter(journal__in=ids).exclude(kind="hand_over").exists()
 
 
 def going_on(journals: Iterable[Journal]) -> str:

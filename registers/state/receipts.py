@@ -55,6 +55,8 @@ class Standing(Struct):
     entries: int = 0
     # Why the last try failed, if it did.
     trouble: str = ""
+    # That will not mend by itself, as an outage does.
+    needs_help: bool = False
 
 
 def _path(station: UUID) -> Path:

@@ -50,7 +50,7 @@ def confirm_key(supervisor, master, code, name):
     fingerprint = master.page.inner_text("#fingerprint")
     for box, typed in {"code": code, "name": name, "fingerprint": fingerprint}.items():
         supervisor.page.fill(f"[name={box}]", typed)
-    supervisor.press("Confirm the key").sees("The key is confirmed")
+    supervisor.press("Confirm the key").sees("That fingerprint is confirmed")
     master.page.goto("/")
     return fingerprint
 
@@ -87,7 +87,7 @@ def test_the_division_fills_in_after_a_cut_and_rebuilds_a_destroyed_station(
     )
     x, y = sign_in(browsers(upw.address)), sign_in(browsers(kmc.address))
     supervisor = sign_in(browsers(division.address), "supervisor").follow("Division")
-    x.sees("The division does not have these books yet", "#division")
+    x.sees("No train waits for that", "#division")
     fingerprint = confirm_key(supervisor, x, "UPW", "Uppalavai")
     confirm_key(supervisor, y, "KMC", "Kamareddi")
     paired.pair(x, y, tmp_path)

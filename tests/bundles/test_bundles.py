@@ -278,7 +278,7 @@ def test_a_section_that_is_set_up_differently_is_refused(division):
         y = moving.export("KMC")
     division()
     moving.take(x)
-    refused(y, "double line in this bundle, but a single line here")
+    refused(y, "double line at KMC, but a single line at the division")
 
 
 def test_only_a_declared_recovery_may_contradict_and_what_was_lost_is_kept(division, monkeypatch):

@@ -1,5 +1,7 @@
 """The division compares the two ends, and only up to when both were last heard."""
 
+from datetime import timedelta
+
 import pytest
 
 from registers.common import clock
@@ -26,6 +28,7 @@ def test_two_things_on_a_line_alarm_both_desks_until_one_is_withdrawn(world, x, 
     x.send()
     assert Conflict.objects.get().line == "single" and findings() == ["conflict"]
     assert ALARM in x.page() and ALARM in y.page()
+    assert "Your turn" not in x.page() and "Send nothing. Settle with Kamareddi" in x.page()
     assert TrainSignalRow.objects.filter(kind="division_alarm").count() == 2
     assert "21" not in Review.objects.get().text
     y.do("cancel_inquiry")
@@ -101,3 +104,18 @@ def test_a_difference_is_found_though_the_division_died_before_comparing(
     assert trains() == ["11111", "22222"] and findings() == []
     send("12:01", x)
     assert findings() == ["books-disagree"] * 2
+
+
+def test_a_train_that_a_recovery_declares_again_ran_once_and_keeps_its_number_secret(world, x, y):
+    world.pass_train(x, y, pn=8642, until="arrive")
+    y = y.restored()
+    y.do("recover", in_section={"train": "17058", "pn": 8642, "from": "UPW"})
+    x.send(), y.send()
+    shown = world.supervisor.client.get
+    assert "8642" not in shown("/books/KMC/UPW/").text
+    assert "17058" not in shown("/audit/search/?pn=8642").text
+    y.do("arrive"), x.do("record_arrival")
+    with clock.set_to(clock.now() + timedelta(minutes=5)):
+        x.send(), y.send(), x.send()
+    assert findings() == [] and "8642" in shown("/books/KMC/UPW/").text
+    assert shown("/chart/?first=UPW&last=KMC").text.count('data-train="17058"') == 1

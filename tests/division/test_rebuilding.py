@@ -181,3 +181,4 @@ def test_a_station_that_a_stolen_backup_has_displaced_is_an_alarm_and_can_take_o
         again = x.restored()
         again.do("recover"), again.send()
     assert trains() == ["17058"] and problems() == {}
+    assert "Back in the books" in world.supervisor.client.get("/division/UPW/set-aside/").text

@@ -8,6 +8,7 @@ import pytest
 from django.test import override_settings
 from urllib3.exceptions import ProtocolError
 
+from registers.actions.register_writer import RegisterWriter
 from registers.bundles import folding
 from registers.common import clock
 from registers.division import format
@@ -15,6 +16,7 @@ from registers.division.receiving import admission
 from registers.division.sending import background, client
 from registers.journal import triggers
 from registers.models import Contact, Entry, Journal, Register, Section, Station
+from registers.network import changes
 from registers.state import copies, stored
 from tests.audit.full_books import problems, set_raw
 from tests.bundles import moving
@@ -67,7 +69,7 @@ def test_it_catches_up_in_parts_and_a_half_sent_copy_is_never_called_whole(world
     assert stored.register_state(Journal.objects.get(id=register.id)).partial
     assert "still sending" in world.supervisor.client.get("/books/UPW/KMC/").text
     assert problems() == {}
-    assert "does not have these books yet" in x.page()
+    assert "has not answered for these books yet" in x.page()
     world.meddle = working
     x.send()
     assert copies.known_until(register)
@@ -146,9 +148,32 @@ def test_a_station_that_sends_too_often_is_told_to_wait(world, x, monkeypatch):
     assert 429 in {world.deliver(*world.requests[0])[0] for _ in range(3)}
 
 
-def test_a_section_that_is_set_up_differently_is_named(world, x):
+def test_a_section_that_is_set_up_differently_is_named_and_can_be_mended(world, x):
+    def correct():
+        with changes.changing("edit") as writer:
+            section = Section.objects.get()
+            changes.update_section(writer, section, lines="single", instrument="daido")
+
+    y = world.station("KMC", lines="double")
+    with y.on():
+        writer = RegisterWriter(y.master.snapshot().journal, kind="hand_over", staff=None)
+        writer.journal_writer.append_entry(writer.subject)
+    y.send()
+    not_sent(x, "single line at UPW, but a double line at the division")
+    assert "not reaching the division" in x.page()
+    assert "set up differently" in world.supervisor.client.get("/division/").text
+    with y.on():
+        correct()
+    correct(), x.send(), y.send()
+    assert "set up differently" not in world.supervisor.client.get("/division/").text
+
+
+def test_a_running_time_that_is_changed_at_the_station_reaches_the_division(world, x):
     x.send()
-    not_sent(world.station("KMC", lines="double"), "set up differently")
+    with x.on(), changes.changing("edit") as writer:
+        changes.update_section(writer, Section.objects.get(), running_minutes=9)
+    x.send()
+    assert Section.objects.get().running_minutes == 9
 
 
 @pytest.mark.parametrize(

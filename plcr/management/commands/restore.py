@@ -51,6 +51,11 @@ class Command(BaseCommand):
             "changes to the set-up since then must be made again.\n"
             "Start the server with `plcr serve`."
         )
+        if settings.PLCR_DIVISION:
+            self.stdout.write(
+                "Once the recovery is entered, the division takes this computer's books as the "
+                "station's. If you are only trying the backup, unset PLCR_DIVISION first."
+            )
 
 
 def _of_rebuild(rebuilt: Rebuilt | None) -> list[str]:

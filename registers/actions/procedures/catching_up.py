@@ -220,6 +220,12 @@ class RecoverForm(DeclaringForm, DeclaringWorkingForm, BringForwardForm):
         snapshot, at = self.snapshot, times.booked(self.ctx.now)
         if self.ctx.line.passage:
             self.facts.append((_("Will be closed"), holds.OwnPassage(self.ctx, ours=True).why))
+            ask = _(
+                "Ask {there} where that train is. Unless it has arrived or is detained, enter it "
+                "under “In the section now”, or the line will show as free.",
+                there=self.there,
+            )
+            self.facts.append((_("Take care"), ask))
         # The highest number in each field that this register knows to have been used.
         self.known: dict[str, int] = {}
         for name, model in serial_fields(self.ctx.layout.sends).items():

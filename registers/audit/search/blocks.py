@@ -7,6 +7,7 @@ from django.db.models.functions import Replace, Upper
 
 from registers.audit.search import serials
 from registers.audit.search.query import registers_searched
+from registers.books import secrecy
 from registers.history.period import Period
 from registers.models import Block, Correction, Staff, TrainSignalRow, Unit
 from registers.rules.context import train_key
@@ -35,5 +36,5 @@ def newest(staff: Staff, asked: dict[str, Any], count: int) -> list[Block]:
     if (pn := asked["pn"]) is not None:
         # A match would give away the number of a block that is still in force.
         given = Q(private_number=pn) | _of_units(private_number=pn)
-        found = found.filter(given).exclude(closed_at=None)
+        found = found.filter(given).exclude(secrecy.is_live(Block))
     return list(found.order_by("-opened_at", "id")[:count])

@@ -137,6 +137,7 @@ def _without_secrets(found: QuerySet[Passage], staff: Staff) -> QuerySet[Passage
 
     A match would give away the number as surely as showing it.
     """
-    still_open = list(found.filter(closed_at=None).select_related("register"))
+    live = secrecy.is_live(Passage)
+    still_open = found.filter(live).select_related("register")
     allowed = [each.id for each in still_open if secrecy.may_see_private_number(staff, each)]
-    return found.filter(Q(closed_at__isnull=False) | Q(id__in=allowed))
+    return found.filter(~live | Q(id__in=allowed))

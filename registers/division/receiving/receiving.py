@@ -161,9 +161,11 @@ class Receiving:
         whole_at = max(as_at, before or as_at) if self._is_whole() else before
         heard: dict[str, Any] = {"heard_at": as_at, "complete_at": whole_at}
         heard["clock_ahead"] = manifest.at - as_at
+        heard["refusal"] = next(filter(None, (each.refusal for each in self.answers.values())), "")
         outline = chain.canonical(manifest.outline)
         if contact is None or contact.outline != outline:
             heard["outline"] = outline
+            taking.note_running_times(self.sent.outline, self.registers)
         if contact is None:
             Contact.objects.get_or_create(station=self.station, defaults=heard)
         else:

@@ -8,12 +8,12 @@ from django.db import transaction
 from registers.bundles import folding, placing
 from registers.bundles.format import BundleError, Copy, Line
 from registers.bundles.reading import as_journal
-from registers.division.format import Part, Side, kind_of
+from registers.division.format import Outline, Part, Side, kind_of
 from registers.division.receiving import rewinding
 from registers.division.receiving.admission import Admitted
 from registers.journal import queries
 from registers.journal.writer import JournalWriter
-from registers.models import Disposed, Entry, Journal, Passage, Register, Station
+from registers.models import Disposed, Entry, Journal, Passage, Register, Section, Station
 from registers.network import changes
 from registers.state import locking
 
@@ -49,9 +49,19 @@ def _write(part: Part, kind: str, lines: list[Line]) -> Taken:
 def _place_register(writer: JournalWriter, station: Station, side: Side, part: Part) -> None:
     assert part.head is not None
     copy = Copy(side.neighbour, side.sends_up, side.lines, side.instrument, part.head)
-    section = placing.register_for(writer, station, copy).section
-    if side.running_minutes and not section.running_minutes:
-        changes.change(writer, section, running_minutes=side.running_minutes)
+    placing.register_for(writer, station, copy)
+
+
+def note_running_times(outline: Outline, registers: dict[UUID, Register]) -> None:
+    """The board needs them to call a train overdue. An end that is kept here sets its own."""
+    for side in (each for each in outline.registers if each.running_minutes):
+        register = registers.get(side.id)
+        if register is None or register.there.kept_here:
+            continue
+        if register.section.running_minutes != side.running_minutes:
+            with changes.changing("receive_running_time") as writer:
+                section = Section.objects.get(id=register.section_id)
+                changes.change(writer, section, running_minutes=side.running_minutes)
 
 
 def _place_duty_journal(writer: JournalWriter, station: Station, part: Part) -> None:

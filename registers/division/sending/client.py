@@ -24,7 +24,11 @@ class Trouble(Exception):
     """The division does not have everything. The message says why."""
 
 
-class TooOften(Trouble):
+class Away(Trouble):
+    """The division or the network is down, or busy. A later try may do."""
+
+
+class TooOften(Away):
     pass
 
 
@@ -59,7 +63,7 @@ def _refusal(response: urllib3.BaseHTTPResponse) -> Trouble:
     try:
         why = printable(str(json.loads(response.read(4000))["error"]))[:500]
     except (ValueError, LookupError, TypeError, RecursionError):
-        return Trouble(
+        return (Away if response.status >= HTTPStatus.INTERNAL_SERVER_ERROR else Trouble)(
             f"The division answered with HTTP status {response.status}. Check PLCR_DIVISION, and "
             "that the division is running and upgraded."
         )
@@ -115,7 +119,7 @@ class Division:
                     answer.write(piece)
         except HTTPError as error:
             why = _why_unreached(error)
-            raise Trouble(f"The division at {self.address} cannot be reached. {why}") from error
+            raise Away(f"The division at {self.address} cannot be reached. {why}") from error
         answer.seek(0)
 
 

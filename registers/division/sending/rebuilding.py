@@ -95,7 +95,7 @@ def _rebuild(
 
 
 def _lacking(ours: Outline, theirs: Outline) -> Iterator[str]:
-    if theirs.changes <= ours.changes:
+    if theirs.changes == ours.changes or theirs.changed_at <= ours.changed_at:
         return
     code, known = ours.station.code, {side.id: side for side in ours.registers}
     yield (

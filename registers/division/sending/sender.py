@@ -10,7 +10,7 @@ from registers.bundles.format import Line
 from registers.common.printable import printable
 from registers.division.format import Part
 from registers.division.sending import parts
-from registers.division.sending.client import Division, Trouble
+from registers.division.sending.client import Away, Division, Trouble
 from registers.division.sending.conversation import Conversation
 from registers.journal import chain, keys, queries
 from registers.models import Journal
@@ -26,8 +26,13 @@ AWAITS_RECOVERY = (
 )
 CONTRADICTED = (
     "The division holds entries that this computer does not have. Another computer may be sending "
-    "for this station, or this database was put back. Run `plcr verify`, and see docs/division.md."
+    "for this station, or this database was put back. Stop any other. Then, if this is the "
+    "station's true book, back it up, restore that backup, and enter the recovery."
 )
+
+
+class _AwaitsRecovery(Trouble):
+    pass
 
 
 @dataclass
@@ -62,7 +67,7 @@ class Sender:
         try:
             self._send_all()
         except Trouble as trouble:
-            self._keep(trouble=str(trouble))
+            self._keep(trouble=trouble)
             raise
 
     def _send_all(self) -> None:
@@ -104,7 +109,7 @@ class Sender:
         if any(
             book.line(n).recovering for book, own in zip(books, lines, strict=False) for n in own
         ):
-            raise Trouble(AWAITS_RECOVERY)
+            raise _AwaitsRecovery(AWAITS_RECOVERY)
         return journals
 
     def _held(self, journals: list[Journal]) -> list[str | None]:
@@ -148,14 +153,15 @@ class Sender:
             entered |= division_alarms.enter(register, journal, conflicts, second and told)
         return entered
 
-    def _keep(self, whole_at: datetime | None = None, trouble: str = "") -> None:
+    def _keep(self, whole_at: datetime | None = None, trouble: Trouble | None = None) -> None:
         before, receipt = self.standing, self.talk.receipt
         seals = (each.seal for each in receipt.journals.values()) if receipt else ()
         self.standing = Standing(
             self.talk.signed or before.receipt,
             whole_at or before.whole_at,
             sum(seal.sequence for seal in seals if seal) if receipt else before.entries,
-            trouble,
+            str(trouble or ""),
+            needs_help=trouble is not None and not isinstance(trouble, Away | _AwaitsRecovery),
         )
         if self.standing != before:
             # A full disk is the desk's to report. It need not stop the sending too.
