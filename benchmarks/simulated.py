@@ -9,7 +9,7 @@ import io
 import math
 import secrets
 import time
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,7 +25,7 @@ from registers.common import clock
 from registers.division import format
 from registers.division.format import Manifest, Part
 from registers.division.sending import client, outline, parts
-from registers.division.sending.background import LOOK_EVERY
+from registers.division.sending.background import FIRST_WAIT, LOOK_EVERY
 from registers.journal import chain, cover, keys, queries
 from registers.journal.cover import Cover
 from registers.models import Journal
@@ -33,6 +33,7 @@ from registers.models.contact import HEARTBEAT
 from registers.state import receipts
 from registers.state.receipts import Receipt
 
+PATIENCE = client.TIMEOUT.read_timeout or 0
 HEADERS = "Content-Type: application/octet-stream\r\nConnection: close\r\n"
 
 
@@ -94,10 +95,9 @@ class SimulatedStation:
         manifest = Manifest(clock.now(), nonce, challenge, elapsed, self.signed_outline, sent)
         with self._own_key():
             format.write(body, format.SENDING, manifest, batches)
-        connection = Connection(port, patience=client.TIMEOUT.read_timeout or 0)
         url = f"/{format.SENDINGS_PATH}"
-        _, answer = await connection.ask("POST", url, self.sendings, HEADERS, body.getvalue())
-        connection.close()
+        with closing(Connection(port, PATIENCE)) as connection:
+            _, answer = await connection.ask("POST", url, self.sendings, HEADERS, body.getvalue())
         self.received = time.monotonic()
         signed = msgspec.json.decode(answer, type=Cover)
         self.receipt = cover.opened(signed, receipts.FORMAT, Receipt)
@@ -129,6 +129,10 @@ class SimulatedStation:
             while self.commits and start + self.commits[0].at <= max(look, time.monotonic()):
                 journal = self.commits.pop(0).journal
                 self.heads[journal.id] = journal
-            await self.round(port)
-            next_look = time.monotonic() + LOOK_EVERY
-            due = time.monotonic() + HEARTBEAT.total_seconds()
+            try:
+                await self.round(port)
+                wait = HEARTBEAT.total_seconds()
+            except TimeoutError:
+                self.sendings.append(PATIENCE * 1000)
+                self.receipt, wait = None, FIRST_WAIT
+            next_look, due = time.monotonic() + LOOK_EVERY, time.monotonic() + wait

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from itertools import groupby
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import msgspec
 from django.db.models import Max
 
 from registers.common import clock
+from registers.journal import queries
 from registers.models import (
     Certificate,
     Contact,
@@ -95,17 +97,16 @@ def _when(at: datetime) -> str:
 
 def _runs(register: Register, start: datetime, end: datetime) -> list[Run]:
     passages = Passage.objects.filter(register=register, opened_at__range=(start, end))
-    by_id, ids = {passage.id: passage for passage in passages}, passages.values("id")
+    by_id = {passage.id: passage for passage in passages}
     corrections = defaultdict(list)
-    for correction in Correction.objects.filter(subject__in=ids):
+    for correction in queries.rows_with(Correction, "subject", by_id):
         corrections[correction.subject].append(correction)
     runs = []
-    for row in TrainSignalRow.objects.filter(id__in=ids).order_by("position"):
+    for row in sorted(queries.rows_with(TrainSignalRow, "id", by_id), key=attrgetter("position")):
         now = {name: cell.value for name, cell in overlay(row, corrections[row.id]).items()}
         times = {name: now[name] for name in TRAIN_TIMES if isinstance(now[name], datetime)}
-        if passage := by_id.get(row.id):
-            train, pn = now["train"] or "", now["private_number"]
-            runs.append(Run(passage, register.here.code, train, pn, times))
+        train, pn = now["train"] or "", now["private_number"]
+        runs.append(Run(by_id[row.id], register.here.code, train, pn, times))
     # A train that a recovery closed and declared again ran once.
     again = {(train_key(run.train), run.pn) for run in runs if not run.is_stale}
     return [r for r in runs if not (r.is_stale and (train_key(r.train), r.pn) in again)]

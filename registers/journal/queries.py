@@ -10,6 +10,7 @@ from uuid import UUID
 from django.db import connection
 from django.db.models import Model
 
+from registers.common.batches import in_batches
 from registers.models import Entry, Installation, Journal
 
 Row = TypeVar("Row", bound=Model)
@@ -36,12 +37,12 @@ def rows_with(
     model: type[Row], column: str, values: Collection[str | UUID], defer: str = ""
 ) -> list[Row]:
     """The rows that have one of these values in that column, in no order."""
-    if not values:
-        return []
     columns = ", ".join(f'"{f.column}"' for f in model._meta.concrete_fields if f.name != defer)
-    marks = ", ".join(["%s"] * len(values))
-    sql = f'SELECT {columns} FROM {model._meta.db_table} WHERE "{column}" IN ({marks})'
-    return list(model._default_manager.raw(sql, _stored(values)))
+    sql = f'SELECT {columns} FROM {model._meta.db_table} WHERE "{column}" IN'
+    found: list[Row] = []
+    for batch in in_batches(_stored(values)):
+        found += model._default_manager.raw(f"{sql} ({', '.join(['%s'] * len(batch))})", batch)
+    return found
 
 
 def journals(ids: Collection[UUID], *, lock: bool) -> dict[UUID, Journal]:
