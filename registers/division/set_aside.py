@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 from django.core.paginator import Paginator
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -96,7 +97,10 @@ def _shown(aside: SetAside, holds: list[DivisionHold]) -> Shown:
 @access.for_supervisors
 def page(request: SignedIn, code: str) -> HttpResponse:
     station = get_object_or_404(access.stations_of(request.user), code=code)
-    rows = SetAside.objects.filter(register__station=station).order_by("register", "sequence", "id")
+    # The duty journal's are stored under a register, but have their own numbers.
+    of_duty = Q(entry__contains=str(station.duty_journal))
+    rows = SetAside.objects.filter(register__station=station).alias(of_duty=of_duty)
+    rows = rows.order_by("of_duty", "register", "sequence", "id")
     rows = rows.select_related("register__section__up_from", "register__section__up_to")
     listed = Paginator(rows, A_PAGE).get_page(request.GET.get("page"))
     own = {"official__in": answers_for(request.user), "released_at": None}

@@ -148,6 +148,7 @@ def test_what_a_plain_restore_lost_is_set_aside_and_shows_no_private_number(worl
     address = "/division/UPW/set-aside/"
     shown = world.supervisor.client.get(address).text
     assert "Train 33333" in shown and "Duty journal" in shown and "8642" not in shown
+    assert shown.rindex("UPW-KMC") < shown.index("Duty journal")
     assert world.outsider.client.get(address).status_code == 404
     world.post("/audit/retention/UPW/", reference="E/1")
     assert "pn: 8642" in world.supervisor.client.get(address).text
