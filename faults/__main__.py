@@ -5,8 +5,9 @@ import signal
 import sys
 import time
 
+from faults.bench import FULL, SHORT, Bench, Outcome
 from faults.installation import Failure
-from faults.scenarios import FULL, SCENARIOS, SHORT, Bench, Outcome
+from faults.scenarios import ONLY_AT_FULL_SIZE, SCENARIOS
 from scripts.postgres import PostgresError
 
 
@@ -20,7 +21,8 @@ def main() -> int:
     if unknown := set(options.names) - set(SCENARIOS):
         parser.error(f"There is no scenario {min(unknown)}. Choose from {', '.join(SCENARIOS)}.")
     failed = False
-    for name in options.names or SCENARIOS:
+    usual = [name for name in SCENARIOS if not (options.short and name in ONLY_AT_FULL_SIZE)]
+    for name in options.names or usual:
         began = time.monotonic()
         try:
             with Bench(SHORT if options.short else FULL) as bench:

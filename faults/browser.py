@@ -65,11 +65,12 @@ class Page:
 
 
 class Browser:
-    def __init__(self) -> None:
+    def __init__(self, headers: dict[str, str] | None = None) -> None:
+        self.headers = headers or {}
         self.cookies: dict[str, str] = {}
 
     def send(self, port: int, path: str, values: dict[str, str] | None = None) -> Page:
-        headers = {
+        headers = self.headers | {
             "Cookie": "; ".join(f"{name}={value}" for name, value in self.cookies.items()),
             "Content-Type": "application/x-www-form-urlencoded",
         }

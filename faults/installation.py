@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from scripts.postgres import HOST
 
@@ -44,11 +44,19 @@ def health(port: int) -> int:
 
 
 class Installation:
-    def __init__(self, keeper: "subprocess.Popen[str]", sections: int) -> None:
-        self.keeper = keeper
-        self.codes = [f"S{chr(ord('A') + n)}" for n in range(sections + 1)]
+    def __init__(self, keeper: "subprocess.Popen[str]", log: IO[str]) -> None:
+        self.keeper, self.log = keeper, log
+        self.codes: list[str] = []
         self.pids: dict[int, int] = {}
-        self.paths: dict[str, str] = self.ask("set_up", self.codes)
+        self.paths: dict[str, str] = {}
+
+    def set_up(self, sections: int) -> None:
+        self.codes = [f"S{chr(ord('A') + n)}" for n in range(sections + 1)]
+        self.paths = self.ask("set_up", self.codes)
+
+    def logged(self) -> list[str]:
+        self.log.seek(0)
+        return [line for line in self.log if " is ready at " not in line]
 
     def ask(self, *order: object) -> Any:
         assert self.keeper.stdin and self.keeper.stdout
@@ -65,13 +73,14 @@ class Installation:
 
 
 @contextmanager
-def installation(home: Path, url: str, sections: int) -> Iterator[Installation]:
-    """Yields a scratch installation, on SQLite if `url` is empty.
+def installation(home: Path, url: str, division: str = "") -> Iterator[Installation]:
+    """Yields a scratch installation that is yet to be set up, on SQLite if `url` is empty.
 
     If anything fails, the end of the servers' log is printed.
     """
     env = {name: value for name, value in os.environ.items() if not name.startswith("PLCR_")}
     env |= {"PLCR_HOME": str(home), "DATABASE_URL": url, "DJANGO_SETTINGS_MODULE": "plcr.settings"}
+    env["PLCR_DIVISION"] = division
     with (
         tempfile.TemporaryFile("a+", errors="replace") as log,
         subprocess.Popen(
@@ -85,12 +94,11 @@ def installation(home: Path, url: str, sections: int) -> Iterator[Installation]:
             start_new_session=True,
         ) as keeper,
     ):
+        site = Installation(keeper, log)
         try:
-            yield Installation(keeper, sections)
+            yield site
         except Exception:
-            log.seek(0)
-            lines = [line for line in log if " is ready at " not in line]
-            print("".join(lines[-40:]), file=sys.stderr)
+            print("".join(site.logged()[-40:]), file=sys.stderr)
             raise
         finally:
             # The keeper leads a group of its own, which holds only its servers.

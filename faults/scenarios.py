@@ -2,87 +2,15 @@
 
 import random
 import shutil
-import socket
-import tempfile
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 
-from faults import checks, damage
-from faults.installation import Failure, Installation, health, installation, wait_until
+from faults import checks, damage, sending
+from faults.bench import Bench, Outcome, await_health, judge
+from faults.installation import Failure, wait_until
 from faults.traffic import Traffic, working
 from scripts import postgres
-
-
-@dataclass(frozen=True)
-class Size:
-    sections: int
-    kills: int
-    # Before a fault, and again after it.
-    entries: int
-    races: int
-
-
-FULL, SHORT = Size(8, 200, 200, 100), Size(4, 10, 30, 8)
-# A killed server's memory is then in its own folder, and goes with it.
-KILLABLE = {"dynamic_shared_memory_type": "mmap"}
-
-
-@dataclass
-class Outcome:
-    facts: list[str]
-    problems: list[str] = field(default_factory=list)
-
-
-class Bench(ExitStack):
-    """What a scenario starts, all stopped and removed when it ends."""
-
-    def __init__(self, size: Size) -> None:
-        super().__init__()
-        self.size = size
-
-    def folder(self) -> Path:
-        return Path(self.enter_context(tempfile.TemporaryDirectory(prefix="plcr-faults-")))
-
-    def programs(self) -> Path:
-        if (programs := postgres.find_programs()) is None:
-            raise Failure("PostgreSQL's initdb was not found. Install PostgreSQL's server.")
-        return programs
-
-    def pair(self) -> postgres.Pair:
-        return self.enter_context(postgres.replicated(self.programs(), **KILLABLE))
-
-    def serve(
-        self, url: str = "", servers: int = 1, home: Path | None = None
-    ) -> tuple[Installation, list[int]]:
-        site = self.enter_context(installation(home or self.folder(), url, self.size.sections))
-        for _ in range(servers):
-            site.start(port := _port())
-            _await_health([port], 200)
-        return site, list(site.pids)
-
-
-def _port() -> int:
-    """A free port below those that Linux gives to clients, who could take it between kills."""
-    while True:
-        port = random.randrange(20000, 32000)
-        with suppress(OSError), socket.create_server((postgres.HOST, port)):
-            return port
-
-
-def _await_health(ports: list[int], status: int) -> None:
-    wait_until(lambda: all(health(port) == status for port in ports), f"/health/ to say {status}")
-
-
-def _judge(site: Installation, traffic: Traffic, *facts: str) -> Outcome:
-    seen = [f"{n} {what}" for what, n in sorted(traffic.seen.items())]
-    return Outcome(
-        [f"{len(set(traffic.confirmed))} entries confirmed", *facts, *seen],
-        checks.problems(site.ask("books"), traffic.confirmed),
-    )
 
 
 def kills(bench: Bench, on_postgres: bool) -> Outcome:
@@ -103,7 +31,7 @@ def kills(bench: Bench, on_postgres: bool) -> Outcome:
     hits = f"{bench.size.kills} kills, {in_request} with a request in flight, {in_post} with a POST"
     if not in_request:
         raise Failure(f"Nothing was tried: {hits}.")
-    return _judge(site, traffic, hits)
+    return judge(site, traffic, hits)
 
 
 def race(bench: Bench) -> Outcome:
@@ -111,7 +39,7 @@ def race(bench: Bench) -> Outcome:
     with working(site, ports, race=True) as traffic:
         for run in range(1, bench.size.races + 1):
             traffic.wait_for(partial(_has_raced, traffic, run), "a race")
-    return _judge(site, traffic)
+    return judge(site, traffic)
 
 
 def _has_raced(traffic: Traffic, times: int) -> bool:
@@ -124,7 +52,7 @@ def failover(bench: Bench) -> Outcome:
     with working(site, ports) as traffic:
         traffic.run_for(bench.size.entries)
         pair.standby.stop()
-        _await_health(ports, 503)
+        await_health(ports, 503)
         _expect_no_entries(traffic, "without the standby")
         pair.standby.start()
         traffic.run_for(bench.size.entries)
@@ -133,15 +61,15 @@ def failover(bench: Bench) -> Outcome:
             waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'SyncRep'"
             wait_until(lambda: int(pair.primary.ask(waiting)), "a commit to wait")
             damage.kill_postgres(pair.primary)
-        _await_health(ports, 503)
+        await_health(ports, 503)
         traffic.wait_for(lambda: traffic.seen["answers said NOT KNOWN"], "an entry in doubt")
         began = time.monotonic()
         pair.promote()
         traffic.run_for(1)
         took = time.monotonic() - began
-        _await_health(ports, 200)
+        await_health(ports, 200)
         traffic.run_for(bench.size.entries)
-    return _judge(site, traffic, f"next entry {took:.1f} s after the order to promote")
+    return judge(site, traffic, f"next entry {took:.1f} s after the order to promote")
 
 
 def _expect_no_entries(traffic: Traffic, when: str) -> None:
@@ -172,10 +100,10 @@ def full_disk(bench: Bench, on_postgres: bool) -> Outcome:
         traffic.run_for(bench.size.entries)
         with fault:
             traffic.wait_for(lambda: traffic.seen.total() >= 20, "entries to fail")
-            _await_health([port], 503)
+            await_health([port], 503)
         traffic.run_for(bench.size.entries)
-        _await_health([port], 200)
-    return _judge(site, traffic, how)
+        await_health([port], 200)
+    return judge(site, traffic, how)
 
 
 def control(bench: Bench) -> Outcome:
@@ -214,4 +142,7 @@ SCENARIOS: dict[str, Callable[[Bench], Outcome]] = {
     "failover": failover,
     "full-sqlite": partial(full_disk, on_postgres=False),
     "full-postgres": partial(full_disk, on_postgres=True),
+    "sending-sqlite": partial(sending.kills, on_postgres=False),
+    "sending-postgres": partial(sending.kills, on_postgres=True),
 }
+ONLY_AT_FULL_SIZE = {"sending-postgres"}

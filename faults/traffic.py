@@ -39,8 +39,19 @@ class Traffic:
         self.errors: list[Exception] = []
         # Requests that a server had accepted, and never answered.
         self.cut_off: Counter[str] = Counter()
+        # One series for all sections, or a desk would take two trains for one that runs through.
+        self.trains = count(10001)
         self.stopping = self.abandoned = False
-        self.lock = threading.Lock()
+        self.lock, self.may_go = threading.Lock(), threading.Event()
+        self.may_go.set()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self.may_go.clear()
+        try:
+            yield
+        finally:
+            self.may_go.set()
 
     def count(self, what: str) -> None:
         with self.lock:
@@ -136,6 +147,7 @@ class Desk:
         return form.values
 
     def enter(self, step: str, typed: Values) -> None:
+        self.traffic.may_go.wait()
         values = self.fill(step, typed)
         # In a race, the same form also goes to every server at once.
         ports = self.traffic.ports if self.traffic.race else [self.port]
@@ -159,7 +171,7 @@ def _race_for_the_line(traffic: Traffic, ends: list[Desk], typed: Values) -> lis
 def _work(traffic: Traffic, ends: list[Desk]) -> None:
     try:
         for number in count():
-            typed = WORDS | {"train": str(10001 + number), "pn": str(100 + number % 900)}
+            typed = WORDS | {"train": str(next(traffic.trains)), "pn": str(100 + number % 900)}
             random.shuffle(ends)
             if traffic.race:
                 ends = _race_for_the_line(traffic, ends, typed)
