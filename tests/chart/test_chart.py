@@ -253,3 +253,11 @@ def test_the_chart_prints_on_one_sheet_and_is_in_the_dossier(cast, monkeypatch):
         assert [says in each for each in pages if "Train chart" in each] == [True]
     monkeypatch.setattr(answers, "MOST_WAITING", 0)
     assert "Try again in a moment" in words(controller.client.get(address))
+
+
+def test_the_words_typed_for_a_block_are_shown_only_once_it_is_over(cast, at_ten):
+    blocks.begin(cast.x, cast.y, purpose="Tamping PN 582")
+    assert "Tamping" not in chart(cast.supervisor).text
+    for end in (cast.x, cast.y):
+        end.do("clear_block", certified_by="Sample Engineer")
+    assert "Tamping" in chart(cast.supervisor).text
