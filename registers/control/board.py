@@ -1,6 +1,7 @@
 """The board: a row for each section in a person's charge, read with a fixed number of queries."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
@@ -67,8 +68,15 @@ class Row:
 
 
 @lru_cache(maxsize=64)
-def _listed(staff: Staff, set_up_version: str) -> list[Listed]:
-    """Cached until the set-up next changes. Threads share them, so never change one."""
+def _listing(staff: Staff) -> Callable[[str], list[Listed]]:
+    """His sections at a version of the set-up. Threads share them, so never change one.
+
+    Only the last is kept, since a zone's takes megabytes and every finding is a new version.
+    """
+    return lru_cache(maxsize=1)(lambda set_up_version: _listed(staff))
+
+
+def _listed(staff: Staff) -> list[Listed]:
     # His charge may have changed since this request read it, and the cache would keep that.
     among = access.sections_of(Staff.objects.get(id=staff.id))
     sections = {each.id: each for each in among.order_by("up_from__code", "up_to__code")}
@@ -121,7 +129,7 @@ def _row(
 
 def rows(staff: Staff) -> list[Row]:
     """His sections, troubles first."""
-    listed = _listed(staff, queries.set_up_version())
+    listed = _listing(staff)(queries.set_up_version())
     registers = [register for each in listed for register in each.registers if register]
     # Before the books, so that a book is never taken to reach further than it does.
     contacts = copies.contacts(registers)
