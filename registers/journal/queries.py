@@ -7,8 +7,8 @@ from collections.abc import Collection
 from typing import Any, TypeVar
 from uuid import UUID
 
-from django.db import connection
-from django.db.models import Model
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections
+from django.db.models import Field, Model
 
 from registers.common.batches import in_batches
 from registers.models import Entry, Installation, Journal
@@ -55,6 +55,29 @@ def journals(ids: Collection[UUID], *, lock: bool) -> dict[UUID, Journal]:
     rows = ((_uuid(pk), *rest) for pk, *rest in _rows(sql + locking, *ids))
     alias = connection.alias
     return {row[0]: Journal.from_db(alias, _COLUMNS, row) for row in rows}
+
+
+def _values(row: Model, fields: Collection["Field[Any, Any]"]) -> list[Any]:
+    database = connections[DEFAULT_DB_ALIAS]
+    return [field.get_db_prep_save(getattr(row, field.attname), database) for field in fields]
+
+
+def add_entry(entry: Entry) -> None:
+    fields = Entry._meta.concrete_fields
+    columns, marks = ", ".join(f'"{f.column}"' for f in fields), ", ".join(["%s"] * len(fields))
+    with connection.cursor() as cursor:
+        sql = f"INSERT INTO {_ENTRIES} ({columns}) VALUES ({marks})"
+        cursor.execute(sql, _values(entry, fields))
+
+
+def save_head(journal: Journal) -> None:
+    key, *fields = Journal._meta.concrete_fields
+    columns = ", ".join(f'"{f.column}" = %s' for f in fields)
+    with connection.cursor() as cursor:
+        sql = f"UPDATE {_JOURNALS} SET {columns} WHERE id = %s"
+        cursor.execute(sql, _values(journal, [*fields, key]))
+        if cursor.rowcount != 1:
+            raise DatabaseError("The journal's row is gone.")
 
 
 def last_entry(journal: UUID) -> tuple[int, str]:

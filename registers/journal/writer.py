@@ -93,7 +93,7 @@ class JournalWriter:
         if state is not None:
             self.journal.state = chain.canonical(state)
         chain.sign(self.journal)
-        self.journal.save(force_update=True)
+        queries.save_head(self.journal)
 
     def _list_new(self, row: Model) -> None:
         subject = self.journal.id if isinstance(row, SetUp) else row.subject  # type: ignore[attr-defined]
@@ -132,7 +132,7 @@ class JournalWriter:
             content=content,
         )
         entry.hash = chain.envelope_hash(*(getattr(entry, name) for name in chain.ENVELOPE))
-        entry.save(force_insert=True)
+        queries.add_entry(entry)
         journal.sequence, journal.head = entry.sequence, entry.hash
 
     def _note_any_break(self) -> None:
