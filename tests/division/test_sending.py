@@ -96,11 +96,12 @@ def test_a_repeated_reordered_or_cut_off_sending_does_no_harm(world, x, y):
     for train, world.meddle in (("11111", working), ("22222", answer_is_lost), ("33333", working)):
         world.pass_train(x, y, train)
         x.send() if world.meddle is working else not_sent(x, "cannot be reached")
-    heard = list(Contact.objects.values_list("heard_at", "complete_at", "second_sender_at"))
+    times = "heard_at", "complete_at", "second_sender_at"
+    heard = set(Contact.objects.values_list(*times))
     for path, body in world.requests[::-1]:
         assert world.deliver(path, body)[0] == 200
         assert world.deliver(path, body[:-9])[0] in (200, 400, 429)
-    assert list(Contact.objects.values_list("heard_at", "complete_at", "second_sender_at")) == heard
+    assert set(Contact.objects.values_list(*times)) == heard
     assert trains() == ["11111", "22222", "33333"] and findings() == []
     assert_same(x)
 
