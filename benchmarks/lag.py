@@ -33,6 +33,7 @@ SERVERS = 2
 ENTRIES_A_SECOND = 21
 ONE_SECTION_ON_PAPER_IN = 10
 # A finding is an entry in the division's set-up, which ends what its servers have cached.
+# More come from the pause for setting up, which parts the two ends' times for one train.
 ONE_PN_MISHEARD_IN = 40
 # In seconds. The run is long enough for the minute to change, which touches every row.
 SECONDS, WARM_UP, LONGEST_WAIT = 65, HEARTBEAT.total_seconds(), 30
