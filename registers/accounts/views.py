@@ -32,7 +32,9 @@ def _is_for(staff: Staff, address: str) -> bool:
     if roles == PUBLIC or staff.role not in roles:
         return False
     here = match.kwargs.get("here") or match.kwargs.get("code")
-    return here is None or stations_of(staff).filter(code=here).exists()
+    # An administrator has no charge: what his role opens, it opens for every station.
+    everywhere = here is None or staff.role == Role.ADMINISTRATOR
+    return everywhere or stations_of(staff).filter(code=here).exists()
 
 
 class SignIn(LoginView):

@@ -60,7 +60,8 @@ class RevokeKeyForm(SetUpForm):
 
     def __init__(self, request: SignedIn, station: Station) -> None:
         super().__init__(request)
-        self.station = station
+        # It shares its page with the other form.
+        self.station, self.auto_id = station, "revoke_%s"
 
     def write(self, writer: JournalWriter) -> None:
         if not self.cleaned_data["sure"]:

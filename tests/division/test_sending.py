@@ -14,6 +14,7 @@ from registers.common import clock
 from registers.division import format
 from registers.division.receiving import admission
 from registers.division.sending import background, client
+from registers.division.sending.sender import Sender
 from registers.journal import triggers
 from registers.models import Contact, Entry, Journal, Register, Section, Station
 from registers.network import changes
@@ -226,3 +227,12 @@ def test_last_heard_is_by_the_divisions_clock_whatever_the_stations_says(world, 
         x.send()
     contact = Contact.objects.get()
     assert (contact.heard_at, contact.clock_ahead) == (now, timedelta(hours=5))
+
+
+def test_a_computer_that_has_slept_is_not_taken_for_one_with_a_wrong_clock(world, x, time_machine):
+    with x.on():
+        sender = Sender(client.Division(), x.station.id)
+        sender.round()
+        time_machine.move_to(clock.now() + timedelta(hours=3))
+        sender.round()
+    assert abs(Contact.objects.get().clock_ahead) < timedelta(minutes=1)

@@ -64,7 +64,11 @@ def test_no_walk_over_a_lost_line_finds_a_meeting_or_a_dead_end(
     make_cast, link, lines, loses, reaches
 ):
     cast, seeds = make_cast(lines=lines), range(FIRST_SEED, FIRST_SEED + max(WALKS // 6, 1))
-    accepted = take_walks(pair(cast) if link == "paired" else cast, seeds, loses)
+    cast = pair(cast) if link == "paired" else cast
+    accepted = take_walks(cast, seeds, loses)
+    # A walk may spend itself on a block, and never lose the line.
+    for seed in range(seeds.stop, seeds.stop + 10):
+        accepted += Counter() if accepted[loses] else take_walks(cast, [seed], loses)
     print(accepted.total(), "entries:", dict(accepted))
     assert accepted[loses]
     # One walk alone may not get so far.

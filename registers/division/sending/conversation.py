@@ -20,13 +20,22 @@ from registers.journal.cover import Cover
 from registers.state import receipts
 from registers.state.receipts import Held, Receipt
 
+# In seconds.
+MOST_DRIFT = 5
+
 
 class Conversation:
     def __init__(self, division: Division, station: UUID) -> None:
         self.division, self.station = division, station
         self.signed: Cover | None = None
         self.receipt: Receipt | None = None
-        self._received = 0.0
+        self._received = self._received_by_clock = 0.0
+
+    @property
+    def can_send(self) -> bool:
+        """Whether there is a receipt of known age. Time asleep is on one of the clocks alone."""
+        drift = time.time() - self._received_by_clock - (time.monotonic() - self._received)
+        return self.receipt is not None and abs(drift) < MOST_DRIFT
 
     def held(self, journal: UUID) -> Held:
         return self.receipt.journals.get(journal, Held()) if self.receipt else Held()
@@ -55,7 +64,7 @@ class Conversation:
         """After any trouble there is no receipt, so no entry goes until the key is seen again."""
         self.receipt, answer = None, io.BytesIO()
         self.post(format.SENDINGS_PATH, format.SENDING, manifest, batches, answer, receipts.LARGEST)
-        self._received = time.monotonic()
+        self._received, self._received_by_clock = time.monotonic(), time.time()
         try:
             signed = msgspec.json.decode(answer.getvalue(), type=Cover)
             receipt = cover.opened(signed, receipts.FORMAT, Receipt)

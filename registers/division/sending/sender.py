@@ -74,7 +74,7 @@ class Sender:
         journals = self._ready()
         if not all(map(chain.signature_fits, journals)):
             keys.read_again_if_sound()
-        if self.talk.receipt is None:
+        if not self.talk.can_send:
             self.talk.ask([parts.standing(each) for each in journals])
         # An answer that takes nothing may only have corrected what the last one said.
         idle = 0
