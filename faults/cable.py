@@ -11,7 +11,7 @@ from http.client import parse_headers
 from select import select
 from threading import Event
 
-from scripts.relay import Relay
+from faults.relay import Relay
 
 HALF_SENT = "half sent"
 AT_WORK = "with the division at work"

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from scripts.relay import Relay
+from faults.relay import Relay
 from tests.browser import paired
 from tests.browser.installation import OWN_PASSWORD
 from tests.browser.paired import at_once, open_station, pass_train, sign_in
