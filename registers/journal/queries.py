@@ -66,7 +66,7 @@ def add_entry(entry: Entry) -> None:
     fields = Entry._meta.concrete_fields
     columns, marks = ", ".join(f'"{f.column}"' for f in fields), ", ".join(["%s"] * len(fields))
     with connection.cursor() as cursor:
-        sql = f"INSERT INTO {_ENTRIES} ({columns}) VALUES ({marks})"
+        sql = f'INSERT INTO "{_ENTRIES}" ({columns}) VALUES ({marks})'
         cursor.execute(sql, _values(entry, fields))
 
 
@@ -74,7 +74,7 @@ def save_head(journal: Journal) -> None:
     key, *fields = Journal._meta.concrete_fields
     columns = ", ".join(f'"{f.column}" = %s' for f in fields)
     with connection.cursor() as cursor:
-        sql = f"UPDATE {_JOURNALS} SET {columns} WHERE id = %s"
+        sql = f'UPDATE "{_JOURNALS}" SET {columns} WHERE id = %s'
         cursor.execute(sql, _values(journal, [*fields, key]))
         if cursor.rowcount != 1:
             raise DatabaseError("The journal's row is gone.")
