@@ -1,4 +1,23 @@
-"""The explorations of blocks. Each allows a few movements, once each and in any order."""
+"""The explorations of blocks. Each allows a few movements, once each and in any order.
+
+Each has refusal, cancellation, and an arrival entered before the sending.
+
+- Misheard names and PNs, withdrawal: `trolley`, `line block`, `repeated numbers`.
+- Several units: `two trips`, `both ends`, `through unit`, `material trains`.
+- Obstruction and total interruption: `obstructed work`, `interrupted work`.
+- Both ends ask at once: `both ask`, `both ask for work`.
+- A block against a train: `shunt` (on paper), `trolley and train`, `work and train`, `block ticket`
+  (on a double line).
+- A following trolley: `behind a ticket`, `behind a train`, `behind a trolley`,
+  `train after a trolley`.
+- Relief: `relief for a ticket`, `relief for a train`, `relief for an obstruction`,
+  `relief for a trolley`, `relief for work`.
+- A unit entered as already gone: `trolley without leave`, `unit without leave`,
+  `without leave and train`.
+- An arrival entered by mistake, and retracted: `retracted trolley`, `retracted unit`.
+- Cautions: `cautions for a train`, `cautions for a unit`, `notice stations`.
+- A train that comes back: `coming back`, `turning back` (with a trolley behind it).
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

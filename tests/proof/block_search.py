@@ -1,6 +1,9 @@
 """Breadth-first search of a line with blocks, on a linked or a paired section.
 
 A code is its speaker and its message written out, so it cannot be forged or fit by chance.
+
+The way out of a state does not go voice only, and sends nothing that is still standing. When
+linked, the step that a desk names is accepted, unless the permit has a wrong name or a repeated PN.
 """
 
 from collections.abc import Callable

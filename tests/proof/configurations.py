@@ -1,4 +1,22 @@
-"""The explorations. One search of everything at once would not fit in a test run."""
+"""The explorations. One search of everything at once would not fit in a test run.
+
+All but `messages` have the whole exchange, with cancellation, withdrawal and detention. "Trouble"
+adds refusal, a replaced PN, reprinting, spoiling, a ticket by hand and a train that never arrives
+complete. Each is on a single line unless it says otherwise.
+
+- `paper`: no instrument. Trouble, obstruction, total interruption and a silent gate.
+- `numbers`: no instrument. Trouble, repeated PNs, bringing forward and a retracted arrival.
+- `corrections`: no instrument. Trouble, and corrected train numbers.
+- `instrument`: trains with and without a last stop signal ticket.
+- `failed signal`: the same, with trouble and obstruction.
+- `changes`: the same trains, suspension and resumption by either end, bringing forward, late entry.
+- `messages`: suspension for two causes, one of which stops line clear; change of means;
+  resumption. Inquiries are only opened and cancelled.
+- `double line`: both lines, no instrument.
+- `third line`: the UP and third lines, no instrument.
+
+Only the first four have misheard numbers. Combinations across them are left to `tests/walk`.
+"""
 
 from tests.declared import INERT, gathered
 from tests.proof.world import Configuration

@@ -1,4 +1,14 @@
-"""Breadth-first search of everything that both ends can enter."""
+"""Breadth-first search of everything that both ends can enter.
+
+Either end may try any of an exploration's steps at any moment, for any number of trains in
+succession. A ticket is an authority from the moment it is issued. The way out of a state uses no
+untrue statement, and does not go voice only. The step that a desk names is never out of turn,
+though a check may still refuse it.
+
+To keep the search finite, ids and numbers are renamed in order of appearance, all times are equal,
+and a single line's state stands for its mirror image. The last PNs and trains are forgotten unless
+the exploration is about them: see `fields`.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass, field

@@ -1,4 +1,22 @@
-"""The explorations of single line working and of a total interruption."""
+"""The explorations of single line working and of a total interruption.
+
+An end may enter the interruption or the restoration at any moment, and in most explorations only
+one end enters the interruption. Two have a clock: following trains, and another engine.
+
+- Single line working with a train: `wrong way`, `right way`, `both spells`, `closed line`.
+- Its messages, in any order: `changing way`, `ends that disagree`, `interrupted working`.
+- Trains on T/C 602: `following trains`, `cautions when cut off`, `train without leave`.
+- A messenger, and its grants: `messenger`, `two grants`, `a messenger's papers`,
+  `messenger on a third line`, `messenger without leave`.
+- A second messenger: `two messengers`, `next messenger`, `another engine`,
+  `messenger after a grant`.
+- An interruption at any stage of a passage or block: `cut off with a train`,
+  `cut off under a block`, `messenger and own ticket`, `messenger and their ticket`,
+  `messenger and own train`, `messenger and their train`.
+- Restoration with things out, coming back, or never coming in: `still out`, `messenger still out`,
+  `mishaps`, `relief when restored`.
+- A second interruption: `cut off twice`, `messenger cut off twice`, `round again`.
+"""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple

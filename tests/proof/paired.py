@@ -1,6 +1,16 @@
 """The searches of a paired single line, where each end sees only its own book.
 
 A code is its speaker and its message written out, so it cannot be forged or fit by chance.
+
+At a step that takes a code, an SM may type none, a wrong one, or any that either desk has ever
+shown. The brackets say how often each end may ask line clear.
+
+- `paired paper` (2 and 0): paper, with trouble.
+- `paired both ways` (1 and 1): paper.
+- `paired changes` (1 and 1): instrument and paper, last stop signal tickets, suspension and
+  resumption at either end.
+- `paired following` (2 and 0): the same, with misheard PNs and corrections.
+- `paired, version 1` (2 and 2): paper, with trouble. Y enters no arrival early.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""Each check is switched off in turn, and the exploration must find what it was preventing."""
+"""Each check is switched off in turn, and the exploration must find what it was preventing.
+
+Some checks back each other up, so that two trains stay apart with one of them off. For those, the
+search must break the narrower promise that the check upholds.
+"""
 
 from dataclasses import replace
 

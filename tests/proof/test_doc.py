@@ -2,14 +2,15 @@ import ast
 import re
 from pathlib import Path
 
+import pytest
+
 from scripts.diagram import DOC, redrawn
-from tests.proof import block_scenarios, lost_line_scenarios
-from tests.proof.configurations import CONFIGURATIONS
-from tests.proof.paired import CONFIGURATIONS as PAIRED
+from tests.proof import block_scenarios, configurations, lost_line_scenarios, paired
 
 ROOT = Path(__file__).resolve().parents[2]
 TEXT = DOC.read_text(encoding="utf-8")
-TABLE = TEXT.split("## What PLCR enforces")[1].split("\n## ")[0]
+ENFORCED = TEXT.split("## What PLCR enforces")[1].split("\n## ")[0]
+RULES = re.findall(r"(?m)^- .+", ENFORCED)
 
 
 def sources(folder):
@@ -21,7 +22,7 @@ def test_the_diagram_is_that_of_the_table_of_steps():
     assert redrawn(TEXT) == TEXT, "Run: python -m scripts.diagram"
 
 
-def test_every_refusal_code_is_in_the_table():
+def test_every_refusal_code_has_a_rule():
     codes = {
         node.args[0].value
         for source in sources("registers")
@@ -32,25 +33,27 @@ def test_every_refusal_code_is_in_the_table():
         and isinstance(node.args[0], ast.Constant)
     }
     assert "line-held" in codes
-    assert {code for code in codes if f"`{code}`" not in TABLE} == set()
+    assert {code for code in codes if f"`{code}`" not in ENFORCED} == set()
 
 
-def test_every_test_and_drill_that_the_page_names_exists():
-    tests = set(re.findall(r"def (test_\w+)", "\n".join(sources("tests"))))
-    assert set(re.findall(r"`(test_\w+)`", TEXT)) - tests == set()
-    drills = {path.name for path in (ROOT / "drills").glob("*.toml")}
-    assert set(re.findall(r"`([\w-]+\.toml)`", TEXT)) - drills == set()
+def test_every_rule_links_its_code_to_a_drill_or_test_that_exists():
+    assert RULES
+    for rule in RULES:
+        link = re.search(r'`\]\(\.\./(?:(drills/\S+\.toml)|(tests/\S+) "(test_\w+)")\)', rule)
+        assert link, rule
+        drill, module, test = link.groups()
+        source = (ROOT / (drill or module)).read_text(encoding="utf-8")
+        assert drill or f"def {test}(" in source, rule
 
 
-def test_every_rule_names_what_shows_it():
-    rows = [row for row in TABLE.splitlines() if row.startswith("| ")][2:]
-    assert rows
-    assert [row for row in rows if not re.search(r"`test_\w+`|\.toml`", row)] == []
-
-
-def test_the_page_describes_every_exploration():
-    assert [
-        each.name for each in (*CONFIGURATIONS, *PAIRED) if f"| {each.name} |" not in TEXT
-    ] == []
-    scenarios = (*block_scenarios.LINKED, *lost_line_scenarios.LINKED)
-    assert [each.name for each in scenarios if f"*{each.name}*" not in TEXT] == []
+@pytest.mark.parametrize(
+    ("module", "explorations"),
+    [
+        (configurations, configurations.CONFIGURATIONS),
+        (paired, paired.CONFIGURATIONS),
+        (block_scenarios, block_scenarios.LINKED),
+        (lost_line_scenarios, lost_line_scenarios.LINKED),
+    ],
+)
+def test_a_module_describes_each_of_its_explorations(module, explorations):
+    assert [each.name for each in explorations if f"`{each.name}`" not in module.__doc__] == []

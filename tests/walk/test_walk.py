@@ -1,6 +1,21 @@
 """Random walks over all the steps at once, with the real railway beside the books.
 
 PLCR_WALKS=500 takes that many on each kind of section, and PLCR_FIRST_SEED names the first.
+
+After every entry, a walk checks that:
+
+1. No ticket has been issued into a line that holds another train, or that is blocked.
+2. Every conflict that a desk's server can see shows an alarm there.
+3. The words to say give no line clear that does not stand, and no arrival that is struck through.
+4. Every unit that is out is in both books, nothing else has the line with it, and no crew goes
+   without its caution order.
+5. All that is out in an interruption is in its sender's book, only a messenger meets a messenger,
+   and the 30 minutes are kept. A wrong-way train has its spell at both ends.
+
+At its end, true entries must be able to end every block and interruption. That, and points 1, 4
+and 5, are not checked while PLCR claims nothing: on voice only; after a train has passed a signal
+at danger, been wrongly cancelled as returned, or taken a ticket that was entered afterwards; after
+anything has left without leave; or after a paired end has sent a messenger on an early arrival.
 """
 
 import os
