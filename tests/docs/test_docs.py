@@ -128,9 +128,8 @@ def test_the_glossary_names_what_the_code_has():
 def test_the_architecture_page_lists_the_layers_of_the_import_contract():
     contracts = tomllib.loads(read(ROOT / "pyproject.toml"))["tool"]["importlinter"]["contracts"]
     (layers,) = [each["layers"] for each in contracts if each.get("containers") == ["registers"]]
-    listed = {}
-    for number, package, _ in rows(section("Layers", "architecture.md")):
-        listed.setdefault(int(number), set()).update(re.findall(r"\w+", package))
+    items = re.findall(r"(?m)^(\d+)\. ([^:]+):", section("Layers", "architecture.md"))
+    listed = {int(number): set(re.findall(r"\w+", packages)) for number, packages in items}
     assert listed == {number: set(layer.split(" | ")) for number, layer in enumerate(layers, 1)}
 
 
