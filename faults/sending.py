@@ -1,4 +1,10 @@
-"""Killing a station, and its division, in the middle of a sending."""
+"""Killing a station, and its division, in the middle of a sending.
+
+A relay gives one side SIGKILL: when half of a sending has passed, while the division works on it,
+or before the receipt has passed. Each is done to each side, for an ordinary sending and for a part
+of a backlog. To save time, the station tries again sooner than usual, and a part is small. The
+division's database itself is not killed.
+"""
 
 import shutil
 from collections import Counter
