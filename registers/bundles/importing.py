@@ -2,6 +2,9 @@
 
 A few new entries are written in one transaction. Many are first tried in a scratch database, and
 then written in parts, while their registers are marked as incomplete.
+
+Every hash and signature is checked before anything is written. Nothing is ever appended to an
+imported journal: the division's findings go into the installation's own.
 """
 
 import time

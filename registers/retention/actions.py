@@ -167,6 +167,9 @@ def dispose(
 ) -> Result:
     """Disposes of the station's records that are due. Each batch commits by itself.
 
+    So a station master waits for one batch, not for the whole. Each is checked again under the
+    register's lock, and writes its own part of the certificate.
+
     `previewed` is the token of `due.preview(station)`.
     """
     registers = _registers(staff, station)

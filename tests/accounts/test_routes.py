@@ -1,4 +1,8 @@
-"""Every route in the URLconf, by GET and POST, as everyone."""
+"""Every route in the URLconf, by GET and POST, as everyone.
+
+A route fails here unless it states its roles with `access.allow`, or is marked `access.public`.
+A station outside one's charge must get the same answer as one that does not exist.
+"""
 
 import pytest
 from django.test import Client
