@@ -126,7 +126,8 @@ def test_a_failure_half_way_leaves_the_older_file(cast, tmp_path, kind, monkeypa
 def test_the_columns_are_those_that_the_manual_promises():
     manual = (Path(__file__).parents[2] / "docs/exports.md").read_text(encoding="utf-8")
     promised = [
-        tuple(re.findall(r"^\| ([A-Z][^|]*) \|", part, re.MULTILINE)[1:])
-        for part in manual.split("## Columns")[1:]
+        tuple(re.findall(r"`([^`]+)`", line))
+        for line in manual.splitlines()
+        if line.startswith("`Station`")
     ]
     assert promised == [tables.SEARCH_COLUMNS, tables.REGISTER_COLUMNS]
