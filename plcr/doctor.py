@@ -18,7 +18,7 @@ from plcr import __version__, backup, database, home, server
 from registers.common import clock
 from registers.division.sending import client, outline
 from registers.journal import chain, keys, triggers
-from registers.models import Entry, Installation
+from registers.models import Entry, Installation, Station
 from registers.state import copies, receipts
 from tickets import pdf
 from tickets.times import day_and_time
@@ -36,17 +36,15 @@ class Result(NamedTuple):
 
 
 def examine(test_page: Path | None) -> Iterator[tuple[str, Result]]:
-    page = None
+    page, found = None, _attempt(_database)
+    usable = found.state != BROKEN
     try:
         page = _test_page()
         yield "Pango", Result(OK, "PDFs can be made.")
     except pdf.RenderError as error:
-        advice = "; ".join(server.INSTALL_PANGO.splitlines()).replace(":;", ":")
-        yield "Pango", Result(BROKEN, f"{error} {advice}")
+        yield "Pango", _without_pango(error, found.state == OK)
 
-    found = _attempt(_database)
     yield "Database", found
-    usable = found.state != BROKEN
     for name, check in (
         ("Durability", _durability),
         ("Integrity", _integrity),
@@ -63,6 +61,16 @@ def examine(test_page: Path | None) -> Iterator[tuple[str, Result]]:
         yield "Test page", Result(SKIPPED, "It needs Pango.")
     else:
         yield "Test page", _attempt(lambda: _save(page, test_page, usable))
+
+
+def _without_pango(error: pdf.RenderError, can_read: bool) -> Result:
+    """It is only a warning if no station was to print."""
+    advice = "; ".join(server.INSTALL_PANGO.splitlines()).replace(":;", ":")
+    kept = Station.objects.filter(kept_here=True).values_list("printed_books", flat=True)
+    if can_read and kept and all(kept):
+        return Result(WARNING, f"{error} No register or dossier can be printed. {advice}")
+    hint = "This is only a warning once every station is set to work from the printed books."
+    return Result(BROKEN, f"{error} {hint} {advice}")
 
 
 def _attempt(check: Callable[[], Result]) -> Result:

@@ -40,7 +40,7 @@ _PULSE = re.compile(
     rf"GET {polling.PATH}\?([0-9a-f.]+) HTTP/1\.[01]\r\n(?:[^\r\n]+\r\n)*\r\n".encode()
 )
 INSTALL_PANGO = (
-    "Until PDFs work, tickets can be written by hand. To install Pango:\n"
+    "Until PDFs work, every station here works from the printed books. To install Pango:\n"
     "  Debian, Ubuntu  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0\n"
     "  Fedora          sudo dnf install pango harfbuzz\n"
     "  macOS           brew install pango\n"
@@ -261,4 +261,5 @@ def _warm_renderer() -> None:
         sample.warm()
         ahead.renderer.start(sample.sample_part())
     except pdf.RenderError as error:
+        pdf.unavailable = True
         print(f"{error}\n{INSTALL_PANGO}", file=sys.stderr)

@@ -94,7 +94,7 @@ class Master(Person):
 
 class Cast:
     """`voice_only` keeps Kamareddi on paper, so `y` is None. `gates` and `signals` are by station
-    code. Any other keyword is a column of the section, such as `gsmr`."""
+    code, and `printed_books` lists codes. Any other keyword is a column of the section."""
 
     def __init__(
         self,
@@ -105,6 +105,7 @@ class Cast:
         gates=None,
         signals=None,
         training=False,
+        printed_books=(),
         **section,
     ):
         instrument = instrument or ("daido" if lines == "single" else "double_line")
@@ -123,6 +124,8 @@ class Cast:
                 code: changes.add_station(writer, code=code, name=name, kept_here=code in kept)
                 for code, name in STATIONS.items()
             }
+            for code in printed_books:
+                changes.change(writer, stations[code], printed_books=True)
             ends = {"up_from": stations["UPW"], "up_to": stations["KMC"]}
             self.section = Section(lines=lines, instrument=instrument, **ends, **section)
             for register in changes.add_section(writer, self.section):

@@ -5,7 +5,6 @@ from enum import StrEnum
 from django.template.loader import render_to_string
 
 from tickets.models import SIGNAL_KINDS, Ticket
-from tickets.times import ddmmyyyy, hhmm
 from tickets.words import in_words
 from tickets.worker import Part
 
@@ -86,7 +85,7 @@ def ticket_pdf(ticket: Ticket, kind: CopyKind) -> bytes:
 
 
 def ticket_wording(ticket: Ticket) -> list[tuple[str, str]]:
-    """What to copy into the printed book when the printer has failed, in the form's order."""
+    """What to copy into the printed book, in the form's order."""
     direction = "UP" if ticket.direction == "up" else "DOWN"
     through = (
         "Block instrument (strike out Form No. T/A 1425)"
@@ -111,7 +110,4 @@ def ticket_wording(ticket: Ticket) -> list[tuple[str, str]]:
         else:
             parts = (f"{name}: {signal.get(key) or 'nil'}" for key, name in _SIGNAL_COLUMNS.items())
             wording.append((label, "; ".join(parts)))
-    wording.append(("Date & Time", f"{ddmmyyyy(ticket.issued_at)} {hhmm(ticket.issued_at)}"))
-    if ticket.training:
-        wording.insert(0, ("Write across the form", TRAINING))
     return wording

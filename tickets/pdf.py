@@ -18,6 +18,8 @@ FONTS, SCRIPTS = "paper/fonts.css", "paper/scripts.css"
 
 # WeasyPrint promises no thread safety.
 _lock = threading.Lock()
+# True in a server that could make no PDF as it started. Its stations then use the printed books.
+unavailable = False
 
 
 class RenderError(Exception):

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from django import forms
 
+from registers.actions import book_serials
+from registers.actions.book_serials import BookSerial
 from registers.common.fields import (
     CheckCode,
     Confirmation,
@@ -22,7 +24,7 @@ from registers.rules import alarms, cautions, terms, times
 from registers.rules.context import RuleContext
 from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
-from registers.state import numbers
+from registers.state import numbers, printed_books
 from registers.state.snapshots import LineSnapshot
 
 MAY_FOLLOW = _("In an emergency leave it empty. You will be asked for it afterwards.")
@@ -62,9 +64,14 @@ class EntryForm(TranslatedForm):
     """
 
     # The fields that reach the rules, each as the field of `StepInput` with its name.
-    passes = {"lines", "code"}
+    passes = {"lines", "code", "serial_reason"}
     # The field that mends each refusal.
-    mended_in = {"bad-time": "time", "wrong-code": "code"}
+    mended_in = {
+        "bad-time": "time",
+        "wrong-code": "code",
+        "serial-used": "serial_reason",
+        "serial-skipped": "serial_reason",
+    }
     # Optional fields that take the cursor like required ones.
     usually_filled = {"code"}
     # Fields whose values are offered again next time.
@@ -152,11 +159,16 @@ class EntryForm(TranslatedForm):
         self.collapsed: list[str] = []
         # What the register already knows, shown above the fields.
         self.facts: list[tuple[str, str]] = []
+        self.in_books = self.ctx.layout.printed_books
+        # Each field for the serial of a form from a printed book, with the name of that form.
+        self.serial_fields: dict[str, str] = {}
         self.fields["key"] = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4())
         self.fields["page"] = forms.CharField(
             widget=forms.HiddenInput, initial=self.token(step, snapshot)
         )
         self.add_fields()
+        if self.serial_fields:
+            self._add_serial_reason()
         if not self.may_be_earlier:
             self.add("time", TimeOfDay(widget=forms.HiddenInput))
         elif "time" not in self.fields:
@@ -197,9 +209,36 @@ class EntryForm(TranslatedForm):
         alarmed = any(alarms.dangers(self.ctx)) or alarms.stopped(self.ctx)
         (self.add if alarmed else self.add_collapsed)("already_done", Tick(label))
 
-    def add_serial_reason(self) -> None:
-        why = Reason(_("Why that serial is used again"), required=False)
-        self.add_collapsed("serial_reason", why)
+    def add_serial(
+        self, name: str, form: str, label: str = "", required: bool = True, collapsed: bool = False
+    ) -> None:
+        """Adds the serial of a form from a printed book. The next one is offered, if known."""
+        label = label or _("Serial of the {form} in the printed book", form=form)
+        field = ShortText(label, printed_books.LONGEST_SERIAL, required=required)
+        if offered := printed_books.next_serial(self.snapshot, form):
+            field.initial, field.help_text = offered, _("Check it against the book")
+        (self.add_collapsed if collapsed else self.add)(name, field)
+        self.serial_fields[name] = form
+
+    def add_serial_or_print(self, name: str, form: str) -> None:
+        """As `add_serial`, for a form that PLCR prints where the station lets it."""
+        if self.in_books:
+            self.add_serial(name, form)
+        else:
+            label = _("If the printer has failed: its serial in the printed book")
+            self.add_serial(name, form, label, required=False, collapsed=True)
+
+    def _add_serial_reason(self) -> None:
+        why = _("Why that serial is used again")
+        if self.in_books:
+            self.add_collapsed("new_book", Tick(_("It begins a new book")))
+            why = _("Why that serial is not the next")
+        self.add_collapsed("serial_reason", Reason(why, required=False))
+
+    def serials_used(self) -> list[BookSerial]:
+        """The serials that the entry takes from printed books."""
+        typed = ((form, self.cleaned_data[name]) for name, form in self.serial_fields.items())
+        return [BookSerial(form, serial) for form, serial in typed if form and serial]
 
     def add_their_message_number(self, required: bool = True) -> None:
         example = _(
@@ -270,6 +309,10 @@ class EntryForm(TranslatedForm):
             for name, value in self.cleaned_data.items()
             if name in self.passes
         }
+        if self.serial_fields:
+            new_book = self.cleaned_data.get("new_book", False)
+            given |= book_serials.objections(self.snapshot, self.serials_used(), new_book)
+            given["serial_reason"] = given["serial_reason"] or (_("a new book") if new_book else "")
         unconfirmed = tuple(self.labels[name] for name in self.unconfirmed())
         return {"lines": (self.ctx.line_name,), **given, "unconfirmed": unconfirmed}
 

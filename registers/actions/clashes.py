@@ -1,65 +1,18 @@
-"""Earlier records that an entry would contradict: a printed serial, or a train on the line."""
+"""Earlier trains on the line, which an entry would contradict."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import datetime, timedelta
-from typing import Any
 from uuid import UUID
 
-from django.db.models import QuerySet
-
-from registers.models import Correction, Passage, Register, TrainSignalRow, Unit
-from registers.models.forms import LineClearForm
+from registers.models import Correction, Passage, Register, TrainSignalRow
 from registers.paper.corrections import overlay
-from registers.rules.context import clock_time, train_key
+from registers.rules.context import clock_time
 from registers.rules.terms import IST
 from registers.rules.text import gettext_noop as _
-from tickets.models import Authority
 from tickets.times import ddmmyyyy
 
 # A train's row is filed under the day on which it was asked, and may run on past that.
 DAYS_EITHER_SIDE = timedelta(days=2)
-
-
-def _serial_key(serial: str) -> str:
-    """A printed serial in a form to compare.
-
-    Case, spacing and leading zeros do not make two printed serials differ.
-    """
-    return re.sub(r"(?<![0-9])0+(?=[0-9])", "", train_key(serial))
-
-
-def serial_used(
-    register: Register, model: type[LineClearForm | Authority], serial: str
-) -> Iterator[str]:
-    """Says so if this printed serial is already entered.
-
-    A station has one printed book of a form, whichever section it is used for.
-    """
-    written = model._default_manager.filter(register_id__in=_of_station(register), serial=None)
-    return _repeats(model.form_name, serial, written.values_list("printed_serial", "train"))
-
-
-def unit_serial_used(register: Register, form: str, serial: str) -> Iterator[str]:
-    """As `serial_used`, for a unit's authority from a printed book."""
-    written = Unit.objects.filter(register__in=_of_station(register), form=form)
-    return _repeats(form, serial, written.values_list("printed_serial", "name"))
-
-
-def _of_station(register: Register) -> QuerySet[Register, Any]:
-    return Register.objects.filter(station=register.station_id).values("id")
-
-
-def _repeats(form: str, serial: str, written: Iterable[tuple[str, str]]) -> Iterator[str]:
-    for printed, train in written if serial else ():
-        if _serial_key(printed) == _serial_key(serial):
-            yield _(
-                "Printed {form_name} No. {printed} is already entered, for train {train}.",
-                form_name=form,
-                printed=printed,
-                train=train,
-            )
-            return
 
 
 def overlaps(

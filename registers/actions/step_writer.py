@@ -6,6 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from registers.actions import findings
+from registers.actions.book_serials import BookSerial
 from registers.actions.handover import note_expired_certificate
 from registers.actions.register_writer import RegisterWriter
 from registers.journal.writer import JournalWriter
@@ -22,7 +23,7 @@ from registers.rules.context import StepInput, clock_time, train_key
 from registers.rules.state import End, OpenPassage, Working
 from registers.rules.step import Decision, Step
 from registers.rules.terms import IST
-from registers.state import numbers
+from registers.state import numbers, printed_books
 from registers.state.snapshots import LineSnapshot
 from registers.state.stored import Unexplained
 from tickets.models import Authority, Paper
@@ -230,6 +231,24 @@ class StepWriter(RegisterWriter):
             register = self.snapshot.register
             ours["section"] = f"{register.here.code}-{register.there.code}"
         return self.journal_writer.add(model(**self.book_heading() | ours | columns))
+
+    def serial_columns(self, field: str = "printed_serial") -> dict[str, Any]:
+        """The columns for a printed book's serial, if one was typed in this field."""
+        serial = self.cleaned_data.get(field)
+        return {"serial": None, "printed_serial": serial} if serial else {}
+
+    def take_from_books(self, used: list[BookSerial]) -> None:
+        """Moves each printed book on. The register notes a new book, and a serial out of order."""
+        words = [*self.input.serial_gaps]
+        words += [f"Reason: {self.input.serial_reason or 'none given'}."] if words else []
+        for form, serial in used:
+            next_in_book = printed_books.continued_by(self.snapshot, form, serial)
+            is_new = self.cleaned_data["new_book"] and (len(used) == 1 or not next_in_book)
+            words += [f"A new book of {form} begins at No. {serial}."] if is_new else []
+            printed_books.take(self.snapshot, form, serial, self.at if is_new else None)
+            self.station_changed = True
+        if words:
+            self.add_register_row(" ".join(words))
 
     def offer_to_print(self, paper: Authority) -> None:
         """Has the desk show a link to a paper that has no Print button of its own."""

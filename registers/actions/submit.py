@@ -112,6 +112,8 @@ def _take_step(sent: Submission, snapshot: LineSnapshot, data: Mapping[str, Any]
     title = form.title(step, snapshot.ctx)
     writer = StepWriter(snapshot, step, sent.staff, entry, form.cleaned_data, decision)
     STEP_WRITERS[step.name](writer)
+    if form.in_books and form.serial_fields:
+        writer.take_from_books(form.serials_used())
     snapshot.state.remembered |= {
         name: form.cleaned_data[name] for name in form.remember if name in form.fields
     }

@@ -104,7 +104,9 @@ def closed_forms(request: SignedIn, here: str, there: str) -> HttpResponseBase:
     forms: list[InquiryForm | ReplyForm] = [
         each
         for model in FORM_MODEL_BY_END.values()
-        for each in model.objects.filter(id__in=closed.values("id")).order_by("book", "serial")
+        for each in model.objects.filter(id__in=closed.values("id")).order_by(
+            "book", "serial", "opened_at"
+        )
     ]
     if not forms:
         messages.info(request, f"The register has no T/A or T/B form that was closed {words}.")

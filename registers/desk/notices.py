@@ -174,6 +174,13 @@ def notices(status: LineStatus, staff: Staff) -> Iterator[Notice]:
         yield Notice(
             _("Voice only: nothing is checked against {there}'s book.", there=ctx.layout.there)
         )
+    if ctx.layout.printed_books and not status.snapshot.register.here.printed_books:
+        yield Notice(
+            _(
+                "This computer cannot print, because Pango is missing or has failed. Write every "
+                "form in the printed books. The desk shows what to write."
+            )
+        )
     if keys.is_standing_in():
         yield Notice(
             _(

@@ -1,21 +1,37 @@
 """The papers to hand over now: those that PLCR prints, and the words for a printed book."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import NamedTuple
 
 from django.urls import reverse
 
 from registers.desk.in_force import link
 from registers.desk.line_status import LineStatus
-from registers.paper.printed_forms import by_form_name
+from registers.models import Correction
+from registers.models.forms import FORM_MODEL_BY_END
+from registers.paper.blanks import blanks as form_blanks
+from registers.paper.forms import form_sheets
+from registers.paper.printed_forms import by_form_name, by_hand
 from registers.rules import block_codes, blocks, papers, wording
 from registers.rules.block_kinds import CAUTION_ORDER, KINDS, UNIT_KINDS
 from registers.rules.context import RuleContext, clock_time
 from registers.rules.movements import MESSENGER_FORM
-from registers.rules.state import Stage, UnitStage
+from registers.rules.state import (
+    IN_SECTION,
+    ClosedPassage,
+    OpenPassage,
+    Outcome,
+    Stage,
+    UnitStage,
+    Working,
+)
 from registers.rules.text import gettext_noop as _
 from tickets.times import ddmmyyyy
 from tickets.words import in_words
+
+# For so long, the desk shows what to write on the form of a refused or cancelled line clear.
+AFTER_CLOSING = timedelta(minutes=30)
 
 
 class ToWrite(NamedTuple):
@@ -80,12 +96,35 @@ def _held(status: LineStatus) -> Iterator[ToWrite]:
             spoil = status.step_url("spoil")
         if paper.serial is None:
             heading = _("Copy into {form} No. {number} of the printed book", **names)
-            yield ToWrite(heading, paper.wording(), spoil_url=spoil)
+            yield ToWrite(heading, by_hand(paper), spoil_url=spoil)
         else:
             address = reverse("ticket", args=(*status.route[:2], held.id))
             yield ToWrite(_("{form} No. {number}, for {train}", **names), [], address, spoil)
 
 
+def _form_in_hand(ctx: RuleContext) -> OpenPassage | ClosedPassage | None:
+    """The passage whose T/A or T/B still has blanks to fill."""
+    passage, closed = ctx.line.passage, ctx.line.closed
+    if passage:
+        return None if passage.stage in (Stage.DELIVERED, *IN_SECTION) else passage
+    if closed and closed.outcome in (Outcome.REFUSED, Outcome.CANCELLED):
+        return closed if ctx.now - closed.at <= AFTER_CLOSING else None
+    return None
+
+
+def _line_clear_form(ctx: RuleContext) -> Iterator[ToWrite]:
+    shown = _form_in_hand(ctx) if ctx.layout.printed_books else None
+    if shown is None or shown.working != Working.PAPER:
+        return
+    forms = FORM_MODEL_BY_END[shown.end].objects.filter(id=shown.id, serial=None)
+    for sheet in form_sheets(forms, Correction.objects.filter(subject=shown.id)):
+        form = sheet.form
+        heading = _("Write on form {form} No. {serial}", form=form.form_name, serial=form.number)
+        yield ToWrite(heading, form_blanks(sheet))
+
+
 def papers_due(status: LineStatus) -> list[ToWrite]:
     ctx = status.ctx
-    return [] if ctx.line.recovering else [*_held(status), *_authority(ctx), *_memo(ctx)]
+    if ctx.line.recovering:
+        return []
+    return [*_line_clear_form(ctx), *_held(status), *_authority(ctx), *_memo(ctx)]

@@ -53,6 +53,10 @@ def values(form: EntryForm, drawn: Mapping[str, Any], given: Mapping[str, Any]) 
     values = {name: value for name, value in offers.items() if not drawn.get(name)}
     values |= blocks.values(form, drawn, given, fresh)
     values |= interruption.values(form, given, fresh)
+    if form.in_books:
+        # Each book goes on from its last serial.
+        first = f"{form.snapshot.journal.sequence + 1:04d}"
+        values |= {name: drawn.get(name) or first for name in form.serial_fields}
     if form.step.name in _CHOOSING_MEANS:
         values |= {"cause": "instrument_failure", "means": form.ctx.layout.means[0]}
     return values

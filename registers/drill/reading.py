@@ -132,7 +132,10 @@ def _people_and_places(file: FileTable) -> Script:
         _known(code, stations, "station to keep here called")
     if not file.steps:
         raise Faulty("it has no steps")
-    return Script(one_line(file.title), stations, kept_here, file.officials, [], [])
+    for code in file.printed_books:
+        _known(code, kept_here, "station kept here called")
+    title = one_line(file.title)
+    return Script(title, stations, kept_here, file.officials, [], [], file.printed_books)
 
 
 def _section(script: Script, section: SectionTable) -> SectionTable:

@@ -1,5 +1,6 @@
 """The shape of a drill file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any, Literal
@@ -100,6 +101,7 @@ class StepTable(Table):
     code: str | None = None
     printed_serial: Figures | None = None
     serial_reason: str | None = None
+    new_book: bool | None = None
     time: str | None = None
     station: str | None = None
     reference: str | None = None
@@ -113,6 +115,7 @@ class FileTable(Table):
     title: str = "Drill"
     kept_here: list[str] | None = None
     officials: list[str] = []
+    printed_books: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -136,3 +139,4 @@ class Script:
     officials: list[str]
     sections: list[SectionTable]
     steps: list[DrillStep]
+    printed_books: Sequence[str] = ()

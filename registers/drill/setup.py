@@ -44,6 +44,8 @@ def set_up(script: Script) -> DrillSetup:
             )
             for code, name in script.stations.items()
         }
+        for code in script.printed_books:
+            changes.change(writer, stations[code], printed_books=True)
         for table in script.sections:
             section = Section(
                 up_from=stations[table.up_from],

@@ -13,7 +13,7 @@ class LineClearForm(PrintedForm, Record):
 
     book = models.CharField(max_length=5)  # "main" or "third"
     serial = models.PositiveIntegerField(null=True)
-    printed_serial = models.CharField(max_length=20)  # of a printed book, when entered late
+    printed_serial = models.CharField(max_length=20)  # of a printed book, when written by hand
     section = models.CharField(max_length=41)
     railway = models.CharField(max_length=60)
     training = models.BooleanField()

@@ -5,6 +5,7 @@ from django.db import models
 from registers.models.base import SetUp
 from registers.rules import terms
 from registers.rules.state import SectionSetup
+from tickets import pdf
 
 
 def every_means() -> list[str]:
@@ -18,6 +19,8 @@ class Station(SetUp):
     name = models.CharField(max_length=60)
     kept_here = models.BooleanField(default=False)
     draws_private_numbers = models.BooleanField(default=False)
+    # True if every form is written in the railway's printed books, and PLCR prints none.
+    printed_books = models.BooleanField(null=True, blank=True)
     # For a station with its own installation: the Ed25519 key that signs its bundles, in hex.
     public_key = models.CharField(max_length=64, blank=True)
     # The fingerprint of a key that has been confirmed for it, until that key is first used.
@@ -125,6 +128,7 @@ class Register(SetUp):
             pairing_version=int(self.pairing.get("version", 1))
             if self.paired and self.pairing
             else 0,
+            printed_books=bool(self.here.printed_books or pdf.unavailable),
         )
 
 

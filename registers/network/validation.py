@@ -97,6 +97,9 @@ def going_on(journals: Iterable[Journal]) -> str:
 def _station_problems(station: Station) -> Problems:
     if other := Station.objects.filter(code=station.code).exclude(id=station.id).first():
         yield "code", f"{station.code} is already the code of {other.name}."
+    if station.printed_books and station.draws_private_numbers:
+        words = "A station that works from the printed books takes its PNs from the issued sheets."
+        yield "draws_private_numbers", f"{words} Untick one of the two."
     renamed = Station.objects.filter(id=station.id).exclude(code=station.code).first()
     if renamed and Section.objects.filter(touching(station)).exists():
         yield "code", f"{renamed.code} has a section, and its code is part of every serial."

@@ -14,7 +14,7 @@ from uuid import UUID
 
 from django.template.loader import render_to_string
 
-from registers.models import Correction, InquiryForm
+from registers.models import Correction, InquiryForm, Passage
 from registers.models.forms import LineClearForm
 from registers.paper.corrections import Cell, Strike, overlay
 from registers.rules import terms
@@ -42,6 +42,10 @@ class Sheet:
     @property
     def template(self) -> str:
         return f"paper/{'inquiry' if isinstance(self.form, InquiryForm) else 'reply'}.html"
+
+    @property
+    def entered_late(self) -> bool:
+        return Passage.objects.filter(id=self.form.id, late=True).exists()
 
     @property
     def ended(self) -> bool:

@@ -13,7 +13,8 @@ from registers.models.forms import LineClearForm
 from registers.paper.forms import forms_parts
 from registers.rules.state import OpenPassage
 from tickets.models import TICKETS, Authority, PrintedForm, Ticket
-from tickets.paper import CopyKind, ticket_part, ticket_wording
+from tickets.paper import TRAINING, CopyKind, ticket_part, ticket_wording
+from tickets.times import ddmmyyyy, hhmm
 from tickets.worker import Part
 
 
@@ -55,7 +56,10 @@ def tickets_of(passage: OpenPassage) -> list[tuple[Any, UUID]]:
 
 def by_hand(paper: Authority) -> list[tuple[str, str]]:
     """What to copy into the printed book."""
-    return ticket_wording(paper) if isinstance(paper, Ticket) else paper.wording()
+    blanks = ticket_wording(paper) if isinstance(paper, Ticket) else paper.wording()
+    across = [("Write across the form", TRAINING)] * paper.training
+    issued = f"{ddmmyyyy(paper.issued_at)} {hhmm(paper.issued_at)}"
+    return [*across, *blanks, ("Date & Time", issued)]
 
 
 @singledispatch

@@ -84,7 +84,8 @@ def _usual(snapshot: LineSnapshot, action: str) -> dict[str, Any]:
         return {"pn": _next_on_sheet(snapshot), "pn_received": None, "certified_by": ENGINEER}
     if action in ("send_train", "return_messenger"):
         serial = f"{snapshot.journal.sequence + 1:04d}"
-        return {"pn": _next_on_sheet(snapshot), "printed_serial": serial, "reply_serial": serial}
+        serials = dict.fromkeys(("printed_serial", "reply_serial"), serial)
+        return {"pn": _next_on_sheet(snapshot)} | ({} if ctx.layout.printed_books else serials)
     if action == "clear_block":
         return {"certified_by": ENGINEER, "pn_received": None}
     if action == "cancel_inquiry":

@@ -179,22 +179,25 @@ def with_pns_exchanged(book: SectionState, entry: StepInput) -> SectionState:
     )
 
 
-def serial_unused(ctx: RuleContext, entry: StepInput) -> Refusal | None:
-    if not entry.clashes or entry.serial_reason:
+def serial_in_order(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    """Asks why a printed book's serial is repeated, or is not the next."""
+    doubts = (*entry.clashes, *entry.serial_gaps)
+    if not doubts or entry.serial_reason:
         return None
-    return Refusal(
-        "serial-used",
-        _(
-            "{clashes} Check the number on the form. If it is right, as in a new book, say why.",
-            clashes=entry.clashes[0],
-        ),
-    )
+    if ctx.layout.printed_books:
+        advice = _(
+            "Check the number on the form. If it is right, say why, or tick “It begins a new book”."
+        )
+    else:
+        advice = _("Check the number on the form. If it is right, as in a new book, say why.")
+    return Refusal("serial-used" if entry.clashes else "serial-skipped", joined([*doubts, advice]))
 
 
-def serial_reused(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
-    for clash in entry.clashes:
-        reason = _("Reason: {reason}.", reason=entry.serial_reason or _("none given"))
-        yield NewFinding("records-clash", joined([clash, reason]))
+def serial_out_of_order(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
+    for kind, doubts in (("records-clash", entry.clashes), ("serial-skipped", entry.serial_gaps)):
+        for doubt in doubts:
+            reason = _("Reason: {reason}.", reason=entry.serial_reason or _("none given"))
+            yield NewFinding(kind, joined([doubt, reason]))
 
 
 def vhf_permitted(ctx: RuleContext, entry: StepInput) -> Refusal | None:

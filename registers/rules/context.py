@@ -84,6 +84,8 @@ class StepInput(Struct, frozen=True, kw_only=True):
     corrected_time: datetime | None = None
     # How the entry clashes with earlier records, in sentences. Only the form can look those up.
     clashes: tuple[str, ...] = ()
+    # Likewise, how a serial fails to follow the last one of its printed book.
+    serial_gaps: tuple[str, ...] = ()
     serial_reason: str = ""
     never_ran: bool = False
     incomplete: bool = False

@@ -105,6 +105,8 @@ class SectionSetup(Value, frozen=True):
     pairing_version: int = 0
     # A train's usual time through the section. 0 if it is not known.
     running_minutes: int = 0
+    # Whether this end writes every form in the printed books (SR 5.07).
+    printed_books: bool = False
 
     @property
     def receives(self) -> str:

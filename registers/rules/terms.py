@@ -136,6 +136,7 @@ FINDINGS = {
     "second-sender": "Two computers send one station's books",
     "rebuilt": "A station was rebuilt from the division",
     "records-clash": "Overlapping trains, or a serial used twice",
+    "serial-skipped": "A printed book's serial was skipped",
     "passenger-on-vhf": "Passenger train on VHF",
     "voice-only": "Went voice only",
     "too-late": "Late withdrawal or obstruction, or sent without leave",

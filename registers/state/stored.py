@@ -46,6 +46,16 @@ class RegisterState(msgspec.Struct, omit_defaults=True):
     partial: bool = False
 
 
+class PrintedBook(msgspec.Struct, omit_defaults=True):
+    """A printed book that is in use."""
+
+    last_serial: str
+    # Each register that takes its forms, as "REGISTER main" or "REGISTER third".
+    users: list[str]
+    # When it was begun as a new book. Its serials may then repeat those of earlier books.
+    begun_at: datetime | None = None
+
+
 class StationState(msgspec.Struct, omit_defaults=True):
     """A station's current state, stored in its journal row."""
 
@@ -56,6 +66,8 @@ class StationState(msgspec.Struct, omit_defaults=True):
     expiry_noted: bool = False
     # The last numbered message of each month, such as "2026-03".
     messages: dict[str, int] = {}
+    # By the name of their form. Kept only while the station works from the printed books.
+    printed_books: dict[str, list[PrintedBook]] = {}
 
 
 _register_state = msgspec.json.Decoder(RegisterState)

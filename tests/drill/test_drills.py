@@ -10,6 +10,7 @@ from registers.drill import reading, runner
 from registers.drill.others import OTHER_ACTIONS
 from registers.drill.script import Faulty
 from registers.models import Installation
+from registers.paper.printed_forms import papers, printed_forms
 from tests.cast import PASSAGE
 
 DRILLS = Path(__file__).parents[2] / "drills"
@@ -41,6 +42,16 @@ def differences(path):
 def test_every_step_of_a_drill_goes_as_expected(db, path):
     assert differences(path) == []
     assert Installation.objects.get().training
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", sorted(DRILLS.glob("*.toml")), ids=lambda path: path.stem)
+def test_a_drill_goes_the_same_way_in_the_printed_books_and_prints_nothing(db, path):
+    script = reading.read(path)
+    script.printed_books = script.kept_here
+    differing = [each for each in runner.run(script) if not each.as_expected]
+    assert [(each.step, each.result.message) for each in differing] == []
+    assert papers(printed_forms(), serial__isnull=False) == []
 
 
 @pytest.mark.slow

@@ -1,10 +1,11 @@
 import pytest
 
+from registers.paper.printed_forms import by_hand
 from tests.paper import reading
 from tests.paper.reading import across, colour, pages, struck, text
 from tests.paper.samples import at, longest_ticket
 from tests.slow import slow_case
-from tickets.paper import CopyKind, ticket_html, ticket_pdf, ticket_wording
+from tickets.paper import CopyKind, ticket_html, ticket_pdf
 from tickets.sample import sample_ticket
 
 
@@ -134,7 +135,7 @@ def test_the_fullest_ticket_in_ordinary_type_gives_two_pages(column):
 
 
 def test_the_wording_for_a_printed_book_fills_every_blank():
-    wording = dict(ticket_wording(sample_ticket("dn")))
+    wording = dict(by_hand(sample_ticket("dn")))
     assert wording["Form"].startswith("T/D 1425")
     assert wording["Authorized to proceed to"] == "Kamareddi"
     assert wording["PN received, in words and figures"] == "Forty-seven (47)"

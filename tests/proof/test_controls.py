@@ -137,7 +137,7 @@ RETRACTED = "The walk tries it, and tests/procedures/test_second_authority.py ha
 NO_CONTROL = {
     late_entry.fits_the_line: "It only applies two checks of bringing forward to a late entry.",
     ticket.line_clear_received: "The check of the grant refuses it too, but in worse words.",
-    checks.serial_unused: "It is not about the line. tests/procedures/test_serials.py has it.",
+    checks.serial_in_order: "It is not about the line. tests/procedures/test_serials.py has it.",
     line_clear.asked_before_granted: (
         "It needs a running clock. tests/procedures/test_times.py has it."
     ),

@@ -28,7 +28,7 @@ from registers.rules.context import RuleContext, clock_time, same_train
 from registers.rules.state import Outcome, PastTrain
 from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
-from registers.state import numbers
+from registers.state import numbers, printed_books
 
 ROWS = {
     "t1": _("Third last"),
@@ -229,16 +229,7 @@ class RecoverForm(DeclaringForm, DeclaringWorkingForm, BringForwardForm):
         # The highest number in each field that this register knows to have been used.
         self.known: dict[str, int] = {}
         for name, model in serial_fields(self.ctx.layout.sends).items():
-            self._add_count(
-                name,
-                _("Last {form_name} serial used", form_name=model.form_name),
-                numbers.last_serial(snapshot, model),
-            )
-            if model in other_authorities():
-                self.fields[name].required = False
-                self.fields[name].help_text = _(
-                    "Empty if it is still {known}", known=self.known[name]
-                )
+            self._add_last_serial(name, model)
         today = numbers.next_message_number(snapshot, at) - 1
         self._add_count("last_message_number", _("Last T/A message number today"), today)
         month = numbers.messages_this_month(snapshot, at)
@@ -251,6 +242,19 @@ class RecoverForm(DeclaringForm, DeclaringWorkingForm, BringForwardForm):
             there=self.there,
         )
         self.add("nothing_out", Confirmation(nothing_out))
+
+    def _add_last_serial(self, name: str, model: Any) -> None:
+        """Asks for the last of PLCR's own serials. A printed book's is typed at its next use."""
+        label = _("Last {form_name} serial used", form_name=model.form_name)
+        if self.in_books:
+            label = _("Last {form} that PLCR printed, not from a book", form=model.form_name)
+        self._add_count(name, label, numbers.last_serial(self.snapshot, model))
+        never_prints = self.snapshot.register.here.printed_books
+        if never_prints or model in other_authorities():
+            self.fields[name].required = False
+            self.fields[name].help_text = _("Empty if it is still {known}", known=self.known[name])
+        if never_prints:
+            self.collapsed.append(name)
 
     def _add_count(self, name: str, label: str, known: int) -> None:
         """Adds a count that starts empty, since Enter would accept a backup's stale number."""
@@ -323,6 +327,7 @@ def recover(writer: StepWriter) -> None:
         )
         writer.remark("Closed at recovery. How it ended is not in this register.", subject=passage)
     skipped = _declare_serials(writer)
+    printed_books.forget(writer.snapshot)
     numbers.declare_messages(
         writer.snapshot,
         writer.at,

@@ -6,7 +6,7 @@ from uuid import UUID
 from registers.actions import block_rows
 from registers.actions.base_form import EntryForm, Shortcut, form_for
 from registers.actions.procedures.line_clear import ExchangeForm, exchanged
-from registers.actions.procedures.papers import PaperForm, issue_paper
+from registers.actions.procedures.papers import issue_paper
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import Kilometre, Pick, Reason, ShortText, Speed, Tick, TrainNumber
 from registers.models import Caution, CautionOrder
@@ -243,12 +243,16 @@ def listed_for_printing(writer: StepWriter) -> list[dict[str, str]]:
     ]
 
 
-def issue_order(writer: StepWriter, order_id: str, train: str, told: str = "") -> CautionOrder:
+def issue_order(
+    writer: StepWriter, order_id: str, train: str, told: str = "", field: str = "printed_serial"
+) -> CautionOrder:
+    """`field` holds its serial in the printed book, if it is written by hand."""
     ctx = writer.before
     found = papers.holder(ctx, train)
     return issue_paper(
         writer,
         CautionOrder,
+        **writer.serial_columns(field),
         id=UUID(order_id),
         train=train,
         description=found.description if isinstance(found, OpenPassage) else "",
@@ -261,8 +265,7 @@ def issue_order(writer: StepWriter, order_id: str, train: str, told: str = "") -
 
 
 @form_for("issue_caution")
-class IssueCautionForm(OrderingForm, PaperForm):
-    model = CautionOrder
+class IssueCautionForm(OrderingForm):
     passes = {"unit"}
 
     def add_fields(self) -> None:
@@ -272,7 +275,7 @@ class IssueCautionForm(OrderingForm, PaperForm):
             (_("Cautions"), cautions.in_words(each)) for each in cautions.in_force(self.ctx)
         ]
         self.add_kilometres()
-        self.add_by_hand()
+        self.add_serial_or_print("printed_serial", CautionOrder.form_name)
 
     def _in_hand(self) -> str:
         if passage := papers.train_to_leave(self.ctx.line):

@@ -7,7 +7,7 @@ from registers.actions import block_rows
 from registers.actions.base_form import EntryForm, Shortcut, form_for
 from registers.actions.procedures.line_clear import ExchangeForm, exchanged
 from registers.actions.step_writer import StepWriter, action
-from registers.common.fields import ShortText, TrainList
+from registers.common.fields import TrainList
 from registers.rules import interruption_words, movements, terms
 from registers.rules.context import RuleContext
 from registers.rules.procedures.interruption import StillOut
@@ -52,8 +52,7 @@ class RestoreForm(ExchangeForm):
             )
             self.add(field, TrainList(label))
         self.add_exchange()
-        serial = ShortText(_("Serial of the T/I 602 in the printed book"), 20, required=False)
-        self.add("printed_serial", serial)
+        self.add_serial("printed_serial", "T/I 602", required=False)
 
     def step_input(self) -> dict[str, Any]:
         data = self.cleaned_data

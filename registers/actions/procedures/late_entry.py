@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
-from registers.actions import clashes
+from registers.actions import book_serials, clashes
 from registers.actions.base_form import form_for
 from registers.actions.procedures.line_clear import TrainForm, form_heading
 from registers.actions.procedures.ticket import ticket_ends
@@ -19,6 +19,7 @@ from registers.rules.context import clock_time, train_key
 from registers.rules.state import End, Link, Outcome, PastTrain, Working
 from registers.rules.terms import IST
 from registers.rules.text import gettext_noop as _
+from registers.state import printed_books
 from tickets.models import TICKETS
 from tickets.times import ddmmyyyy
 
@@ -122,8 +123,8 @@ class LateEntryForm(TrainForm):
         ended = data["moments"].get("cleared_at") or times.booked(self.ctx.now)
         yield from clashes.overlaps(register, self.ctx.line_name, data["train"], began, ended)
         form = FORM_MODEL_BY_END[End.X if data["direction"] == register.sends else End.Y]
-        yield from clashes.serial_used(register, form, data["form_serial"])
-        yield from clashes.serial_used(register, TICKETS[data["direction"]], data["ticket_serial"])
+        for model, field in ((form, "form_serial"), (TICKETS[data["direction"]], "ticket_serial")):
+            yield from book_serials.repeated(self.snapshot, model.form_name, data[field])
 
     def step_input(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -131,6 +132,14 @@ class LateEntryForm(TrainForm):
         train = PastTrain(data["train"], data["pn"], data["direction"], left_at, arrived_at)
         place = {"trains": (train,)} if arrived_at else {"in_section": train}
         return {**super().step_input(), **place, "clashes": tuple(self._clashes())}
+
+
+def _from_book(writer: StepWriter, form: str, serial: str) -> str:
+    """Moves its printed book on only if it is the next, since later forms may be entered."""
+    if printed_books.continued_by(writer.snapshot, form, serial):
+        printed_books.take(writer.snapshot, form, serial)
+        writer.station_changed = True
+    return f"Printed {form} No. {serial}."
 
 
 def _copy_papers(writer: StepWriter, end: str, train: dict[str, Any]) -> list[str]:
@@ -147,7 +156,7 @@ def _copy_papers(writer: StepWriter, end: str, train: dict[str, Any]) -> list[st
             asked_at=moments["asked_at"],
             line_clear_at=moments["line_clear_at"],
         )
-        copied.append(f"Printed {FORM_MODEL_BY_END[end].form_name} No. {serial}.")
+        copied.append(_from_book(writer, FORM_MODEL_BY_END[end].form_name, serial))
     if serial := typed["ticket_serial"]:
         ticket = writer.issue(
             TICKETS[typed["direction"]],
@@ -162,7 +171,7 @@ def _copy_papers(writer: StepWriter, end: str, train: dict[str, Any]) -> list[st
             issued_at=moments["line_clear_at"],
             delivered_at=moments["entered_at"],
         )
-        copied.append(f"Printed {ticket.form_name} No. {serial}.")
+        copied.append(_from_book(writer, ticket.form_name, serial))
     return copied
 
 

@@ -211,6 +211,8 @@ class OpeningForm(EntryForm):
         name = ShortText(
             _("Name of the SM at {there}", there=self.there), initial=self.snapshot.other_master
         )
+        if self.in_books:
+            self.add_serial("printed_serial", FORM_MODEL_BY_END[self.step.end].form_name)
         self.add("other_master", name)
         if by_control:
             self.add("controller", ShortText(_("Name of the section controller")))
@@ -241,10 +243,11 @@ class ReplyOpeningForm(OpeningForm):
 def open_form(writer: StepWriter) -> None:
     ctx, model = writer.after, FORM_MODEL_BY_END[writer.passage.end]
     writer.open_passage()
+    serial = writer.serial_columns() or {"serial": numbers.take_serial(writer.snapshot, model)}
     form = writer.add(
         model,
         **form_heading(writer),
-        serial=numbers.take_serial(writer.snapshot, model),
+        **serial,
         opened_at=writer.at,
         direction=writer.passage.direction,
     )

@@ -3,7 +3,6 @@
 from typing import Any
 from uuid import UUID
 
-from registers.actions import clashes
 from registers.actions.base_form import Shortcut, form_for
 from registers.actions.procedures.caution import KILOMETRES, OrderingForm
 from registers.actions.procedures.line_clear import GivingForm
@@ -20,13 +19,12 @@ from registers.common.fields import (
     Confirmation,
     Number,
     PickSeveral,
-    ShortText,
     Tick,
     TrainList,
     TrainNumber,
 )
 from registers.models import MessengerAuthority
-from registers.rules import block_codes, codes, movement_codes, movements, wording
+from registers.rules import block_codes, cautions, codes, movement_codes, movements, wording
 from registers.rules.context import RuleContext, same_train
 from registers.rules.movements import MESSENGER_FORM
 from registers.rules.procedures.interruption import child_id
@@ -46,8 +44,7 @@ class SendMessengerForm(MovementForm, SignalsForm, GivingForm, OrderingForm):
         "Send a light engine, or the train's own engine. Nothing else leaves until it is back."
     )
     remember = (*SignalsForm.remember, KILOMETRES)
-    passes = {"already_done", "serial_reason"}
-    mended_in = {"serial-used": "serial_reason"}
+    passes = {"already_done"}
     usually_filled = {"waiting"}
 
     def add_fields(self) -> None:
@@ -64,11 +61,10 @@ class SendMessengerForm(MovementForm, SignalsForm, GivingForm, OrderingForm):
         self.add_not_electric()
         self.add_kilometres()
         enquiry = _("With several trains waiting: serial of the T/E 602")
-        self.add("enquiry_serial", ShortText(enquiry, 20, required=False))
-        by_hand = _("If the printer has failed: its serial in the printed book")
-        self.add_collapsed("printed_serial", ShortText(by_hand, 20, required=False))
+        self.add_serial("enquiry_serial", "T/E 602", enquiry, required=False)
+        self.add_serial_or_print("printed_serial", MESSENGER_FORM)
+        self.add_order_serial(cautions.in_force(self.ctx))
         self.add_already_done(_("It has already left: record that, whatever else holds"))
-        self.add_serial_reason()
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -79,17 +75,17 @@ class SendMessengerForm(MovementForm, SignalsForm, GivingForm, OrderingForm):
                 :1
             ]
         data["signals_passed"] = passed
-        if len(data.get("waiting", ())) > 1 and not data.get("enquiry_serial"):
+        if len(data.get("waiting", ())) < 2:
+            data["enquiry_serial"] = ""
+        elif not data.get("enquiry_serial"):
             self.add_error("enquiry_serial", _("Several trains need a T/E 602. Type its serial."))
         if data.get("already_done") and not data.get("printed_serial"):
             self.add_error("printed_serial", _("Type the serial of the T/B 602 that it took."))
         return data
 
     def step_input(self) -> dict[str, Any]:
-        data, register = self.cleaned_data, self.snapshot.register
-        used = clashes.serial_used(register, MessengerAuthority, data["printed_serial"])
-        given = {"details": MessengerDetails(tuple(data["waiting"])), "clashes": tuple(used)}
-        return {**super().step_input(), **given}
+        details = MessengerDetails(tuple(self.cleaned_data["waiting"]))
+        return {**super().step_input(), "details": details}
 
     @classmethod
     def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
@@ -112,9 +108,8 @@ def send_messenger(writer: StepWriter) -> None:
     order = write_order(writer, sent.name)
     paper = writer.issue(
         MessengerAuthority,
-        **({"serial": None} if typed["printed_serial"] else {}),
+        **writer.serial_columns(),
         id=UUID(child_id(sent.id, MESSENGER_FORM)),
-        printed_serial=typed["printed_serial"],
         train=sent.name,
         from_station=ctx.layout.here,
         to_station=ctx.layout.there,
@@ -197,8 +192,7 @@ def messenger_arrived(writer: StepWriter) -> None:
 @form_for("return_messenger")
 class ReturnMessengerForm(MovementForm, GivingForm, OrderingForm):
     advice = _("You then send nothing until each train that you grant has arrived.")
-    passes = {"serial_reason"}
-    mended_in = {"serial-used": "serial_reason", "train-mismatch": "granted"}
+    mended_in = {"train-mismatch": "granted"}
 
     def add_fields(self) -> None:
         self.movement = visitor = movements.visitor(self.ctx.line)
@@ -209,13 +203,13 @@ class ReturnMessengerForm(MovementForm, GivingForm, OrderingForm):
         granted.valid_value = lambda value: True  # type: ignore[method-assign]
         self.add("granted", granted)
         self.add_private_number(_("Private number for them"))
-        self.add("reply_serial", ShortText(_("Serial of the T/F 602 in the printed book"), 20))
-        self.add_serial()
+        self.add_serial("reply_serial", "T/F 602")
+        self.add_train_serial()
+        self.add_order_serial(cautions.in_force(self.ctx))
         self.add("attached", TrainNumber(_("If a train goes with it: its number"), required=False))
         self.add("line_is_clear", Confirmation(_("I shall keep the line clear for them")))
         self.add_not_electric()
         self.add_kilometres()
-        self.add_serial_reason()
         if "pn" in self.fields:
             self.fields["pn"].required = False
 
@@ -229,7 +223,7 @@ class ReturnMessengerForm(MovementForm, GivingForm, OrderingForm):
         data, given = self.cleaned_data, super().step_input()
         granted = tuple(dict.fromkeys(each.upper() for each in data["granted"]))
         given |= {"details": MessengerDetails(granted, serial=data["printed_serial"])}
-        return given | {"clashes": self.serial_clashes(), "pn": given["pn"] if granted else None}
+        return given | {"pn": given["pn"] if granted else None}
 
 
 @action("return_messenger")

@@ -1,36 +1,17 @@
-"""What a caution order and a T/369(3b) share: writing by hand, printing and spoiling."""
+"""What a caution order and a T/369(3b) share: issuing, printing and spoiling."""
 
 from typing import Any
 from uuid import UUID
 
-from registers.actions import clashes
 from registers.actions.base_form import EntryForm, form_for
 from registers.actions.step_writer import StepWriter, action
-from registers.common.fields import Reason, ShortText, Tick
+from registers.common.fields import Reason, Tick
 from registers.paper.printed_forms import by_form_name
 from registers.rules import papers
 from registers.rules.context import clock_time
 from registers.rules.state import Line, PaperInHand
 from registers.rules.text import gettext_noop as _
-from tickets.models import Authority, Paper
-
-BY_HAND = ("issue_caution", "pass_signal", "send_unit")
-
-
-class PaperForm(EntryForm):
-    model: type[Authority]
-    passes = {"serial_reason"}
-    mended_in = {"serial-used": "serial_reason"}
-
-    def add_by_hand(self) -> None:
-        label = _("If the printer has failed: its serial in the printed book")
-        self.add_collapsed("printed_serial", ShortText(label, 20, required=False))
-        self.add_serial_reason()
-
-    def step_input(self) -> dict[str, Any]:
-        serial = self.cleaned_data["printed_serial"]
-        used = clashes.serial_used(self.snapshot.register, self.model, serial) if serial else ()
-        return {**super().step_input(), "clashes": tuple(used)}
+from tickets.models import Paper
 
 
 def _owner(line: Line, paper: PaperInHand) -> UUID:
@@ -49,13 +30,10 @@ def _cancel(writer: StepWriter, paper: PaperInHand, reason: str) -> None:
 
 
 def issue_paper(writer: StepWriter, model: type[Paper], **columns: Any) -> Paper:
-    """Issues it, by hand if a printed book's serial was typed. It replaces any earlier one."""
+    """Issues it. It replaces any earlier one."""
     if replaced := papers.replaced_by(writer.before.line, model.form_name, columns["train"]):
         _cancel(writer, replaced[0], "Replaced by a later one")
         writer.result_data["advice"] = _("The earlier one is cancelled. Take it back.")
-    # A movement's serial is that of its own authority.
-    if writer.step.name in BY_HAND and (serial := writer.cleaned_data["printed_serial"]):
-        columns |= {"serial": None, "printed_serial": serial}
     paper = writer.issue(model, **columns)
     writer.result_data |= {"form": paper.form_name, "serial": paper.serial}
     return paper

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from registers.actions.base_form import EntryForm, Shortcut, form_for
 from registers.actions.handover_form import TEST_RESULTS
-from registers.actions.procedures.papers import PaperForm, issue_paper
+from registers.actions.procedures.papers import issue_paper
 from registers.actions.procedures.signals import described, signal_id, signal_words
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import Confirmation, Number, Pick, PickSeveral, Reason, ShortText, Tick
@@ -110,8 +110,7 @@ def signal_in_error(writer: StepWriter) -> None:
 
 
 @form_for("pass_signal")
-class PassSignalForm(PaperForm):
-    model = SignalAuthority
+class PassSignalForm(EntryForm):
     usually_filled = {"signals", "signal_number"}
 
     def add_fields(self) -> None:
@@ -143,7 +142,7 @@ class PassSignalForm(PaperForm):
         self.add(
             "points_clamped", Confirmation(_("Any points named are set, clamped and padlocked"))
         )
-        self.add_by_hand()
+        self.add_serial_or_print("printed_serial", SignalAuthority.form_name)
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -178,6 +177,7 @@ def pass_signal(writer: StepWriter) -> None:
     paper = issue_paper(
         writer,
         SignalAuthority,
+        **writer.serial_columns(),
         id=UUID(writer.input.id),
         train=passage.train,
         station=writer.before.layout.here,

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from registers.actions import clashes, findings
+from registers.actions import findings
 from registers.actions.base_form import EntryForm, form_for
 from registers.actions.procedures.caution import KILOMETRES, OrderingForm, listed_for_printing
 from registers.actions.procedures.line_clear import GatesForm, receive_line_clear
@@ -65,7 +65,27 @@ class IssueForm(GatesForm, SignalsForm, OrderingForm):
     remember = (*SignalsForm.remember, KILOMETRES, "stop_km", "neutral_section")
     passes = {"reason"}
 
+    @property
+    def by_hand(self) -> bool:
+        return self.in_books
+
     def add_fields(self) -> None:
+        if self.by_hand:
+            self._add_serials()
+        self.add_ticket_fields()
+
+    def _add_serials(self) -> None:
+        """`printed_serial` is of the first ticket: the blue one, if the train usually needs it."""
+        ctx = self.ctx
+        blue, red = TICKETS[ctx.passage.direction].form_name, SingleLineAuthority.form_name
+        self.add_serial("printed_serial", blue if needs_blue_ticket(ctx) else red)
+        if ctx.way and needs_blue_ticket(ctx):
+            self.add_serial("red_serial", red)
+        elif ctx.way and not ctx.wrong_way:
+            label = _("If it needs a blue ticket too: the serial of that")
+            self.add_serial("blue_serial", blue, label, required=False, collapsed=True)
+
+    def add_ticket_fields(self) -> None:
         if code_checks.for_ticket(self.ctx):
             hint = _(
                 "Tell {there} now that you are issuing a ticket. Use no earlier code",
@@ -121,6 +141,10 @@ class IssueForm(GatesForm, SignalsForm, OrderingForm):
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
+        if "blue_serial" in data and not self.blue:
+            data["blue_serial"] = ""
+        elif data.get("blue_serial") == "":
+            self.add_error("blue_serial", _("Type the serial of the blue ticket."))
         passed = self.signals_named() if self.blue or self.ctx.wrong_way else []
         kinds = [signal["kind"] for signal in passed]
         for kind in {kind for kind in kinds if kinds.count(kind) > 1}:
@@ -172,33 +196,25 @@ class IssueForm(GatesForm, SignalsForm, OrderingForm):
 @form_for("issue_by_hand")
 class IssueByHandForm(IssueForm):
     advice = _("Use the station's printed book. The words to copy are shown once this is entered.")
-    passes = {"ticket_recovered", "pn", "already_done", "serial_reason"}
-    mended_in = {"ticket-not-recovered": "ticket_recovered", "serial-used": "serial_reason"}
+    passes = {"ticket_recovered", "pn", "already_done"}
+    mended_in = {"ticket-not-recovered": "ticket_recovered"}
+    by_hand = True
 
-    def add_fields(self) -> None:
-        self.add("printed_serial", ShortText(_("Serial of the ticket in the printed book"), 20))
+    def add_ticket_fields(self) -> None:
         if self.ctx.passage.ticket:
             recovered = _("Nothing was printed, or every printed copy is in my hand")
             self.add("ticket_recovered", Tick(recovered))
-        if self.ctx.way and not self.ctx.wrong_way:
-            label = _("With a blue ticket: serial of the T/D 602 in its printed book")
-            self.add("red_serial", ShortText(label, 20, required=needs_blue_ticket(self.ctx)))
         if self.ctx.passage.stage == Stage.ASKED:
             self.add("pn", Number(_("Private number written on it")))
-        super().add_fields()
+        super().add_ticket_fields()
         self.add_already_done(PILOT_HAS_IT)
-        self.add_serial_reason()
-
-    def step_input(self) -> dict[str, Any]:
-        register, serial = self.snapshot.register, self.cleaned_data["printed_serial"]
-        used = clashes.serial_used(
-            register, TICKETS[register.sends] if self.blue else SingleLineAuthority, serial
-        )
-        return {**super().step_input(), "clashes": tuple(used)}
 
     @classmethod
     def offered_as(cls, step: Step, ctx: RuleContext) -> str:
-        return _("A ticket was already written by hand") if alarms.stopped(ctx) else step.title
+        # Where every ticket is written by hand, the ordinary step does that.
+        if alarms.stopped(ctx) or (ctx.layout.printed_books and not ctx.passage.ticket):
+            return _("A ticket was already written by hand")
+        return _("Write another ticket by hand") if ctx.layout.printed_books else step.title
 
 
 def _blue_ticket(writer: StepWriter, inquiry: InquiryForm | None, **columns: Any) -> Authority:
@@ -240,14 +256,12 @@ def issue_ticket(writer: StepWriter) -> None:
     passage, typed = writer.passage, writer.cleaned_data
     inquiry = InquiryForm.objects.filter(id=writer.subject).first()
     issued = []
-    for (model, pk), field in zip(
-        tickets_of(passage), ("printed_serial", "red_serial"), strict=False
-    ):
-        serial = typed.get(field, "")
-        columns = {"serial": None, "printed_serial": serial} if serial else {}
+    for model, pk in tickets_of(passage):
+        red = model is SingleLineAuthority
+        columns = writer.serial_columns("red_serial" if red else "blue_serial")
+        columns = columns or writer.serial_columns()
         columns |= {"id": pk, "train": passage.train, "private_number": passage.pn or 0}
         columns |= ticket_ends(writer)
-        red = model is SingleLineAuthority
         issued.append(
             _red_ticket(writer, **columns) if red else _blue_ticket(writer, inquiry, **columns)
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlencode
 
-from registers.actions import block_rows, clashes
+from registers.actions import block_rows
 from registers.actions.base_form import MAY_FOLLOW, Shortcut, form_for
 from registers.actions.procedures.block import BlockForm, write_block_row
 from registers.actions.procedures.caution import OrderingForm, issue_order
@@ -21,7 +21,6 @@ from registers.common.fields import (
     Tick,
     TrainNumber,
 )
-from registers.models import CautionOrder
 from registers.rules import block_codes, blocks, terms, times
 from registers.rules.block_kinds import CAUTION_ORDER, KINDS, UNIT_KINDS
 from registers.rules.blocks import Trip
@@ -30,6 +29,7 @@ from registers.rules.procedures import unit_in, unit_out
 from registers.rules.procedures.unit_out import UnitDetails
 from registers.rules.state import BlockUnit, UnitStage
 from registers.rules.text import gettext_noop as _
+from registers.state import printed_books
 
 UNIT = _("Number of the unit")
 
@@ -137,8 +137,7 @@ def permit_unit(writer: StepWriter) -> None:
 
 @form_for("send_unit")
 class SendUnitForm(UnitForm, OrderingForm):
-    passes = {"pn", "already_done", "serial_reason"}
-    mended_in = {"serial-used": "serial_reason"}
+    passes = {"pn", "already_done"}
     usually_filled = {"printed_serial", "pn"}
 
     def add_fields(self) -> None:
@@ -152,12 +151,10 @@ class SendUnitForm(UnitForm, OrderingForm):
         if self.trip is None and (several or not ready):
             self._add_permit_fields()
         self.tell_block()
-        self._tell_forms()
-        serial = ShortText(_("Serial of that form in the printed book"), 20, required=False)
-        self.add("printed_serial", serial)
+        label = _("Serial of that form in the printed book")
+        self.add_serial("printed_serial", self._tell_forms(), label, required=False)
         self.add_not_electric()
         self.add_already_done(_("It has already left: record that, whatever else holds"))
-        self.add_serial_reason()
 
     @classmethod
     def shortcuts(cls, ctx: RuleContext) -> list[Shortcut]:
@@ -185,25 +182,30 @@ class SendUnitForm(UnitForm, OrderingForm):
             self.add_kilometres()
         self.add_both_ends(from_here=True)
 
-    def _tell_forms(self) -> None:
-        """Which printed book to take: the unit's, where that is known, or else each kind's."""
+    def _tell_forms(self) -> str:
+        """Says which printed book to take: each kind's, or else the unit's, which it returns."""
         names = [self.trip.unit.name] if self.trip else []
         names += [] if names else [t.unit.name for t in blocks.open_permits(self.ctx)]
         known = {self.authority(name, UnitDetails()) for name in names}
         if len(known) == 1:
-            self.facts.append((_("Form"), self._form_in_words(known.pop())))
-            return
-        for kind, forms in KINDS[self.block.kind].forms.items() if self.block else ():
-            words = _("{kind}: {form}", kind=UNIT_KINDS[kind], form=forms.returning)
-            if forms.through != forms.returning:
-                words = _("{words}, or {form} if it goes through", words=words, form=forms.through)
-            self.facts.append((_("Form"), words))
-
-    @staticmethod
-    def _form_in_words(form: str) -> str:
-        if form != CAUTION_ORDER:
+            (form,) = known
+            printed = form == CAUTION_ORDER and not self.in_books
+            words = _("A caution order, which PLCR prints. Leave the serial empty")
+            self.facts.append((_("Form"), words if printed else form))
             return form
-        return _("A caution order, which PLCR prints. Leave the serial empty")
+        for kind, forms in KINDS[self.block.kind].forms.items() if self.block else ():
+            words = _(
+                "{kind}: {form}", kind=UNIT_KINDS[kind], form=self._with_next(forms.returning)
+            )
+            if forms.through != forms.returning:
+                through = self._with_next(forms.through)
+                words = _("{words}, or {form} if it goes through", words=words, form=through)
+            self.facts.append((_("Form"), words))
+        return ""
+
+    def _with_next(self, form: str) -> str:
+        serial = printed_books.next_serial(self.snapshot, form)
+        return _("{form} (next is No. {serial})", form=form, serial=serial) if serial else form
 
     def authority(self, name: str, details: UnitDetails) -> str:
         about = self.block.id if self.block else ""
@@ -220,25 +222,20 @@ class SendUnitForm(UnitForm, OrderingForm):
             serial=data["printed_serial"],
             order=str(uuid.uuid4()),
         )
-        self.form_name = self.authority(data["unit"], self.details)
+        form = self.serial_fields["printed_serial"] = self.authority(data["unit"], self.details)
         if data["already_done"]:
             return data
         if self.block and "pn" in self.fields and data["pn"] is None:
             self.add_error(
                 "pn", _("Type the private number that {there} gave for it.", there=self.there)
             )
-        if self.block and not data["printed_serial"] and self.form_name != CAUTION_ORDER:
-            words = _("It goes on form {form}. Type that form's serial.", form=self.form_name)
+        if self.block and not data["printed_serial"] and (self.in_books or form != CAUTION_ORDER):
+            words = _("It goes on form {form}. Type that form's serial.", form=form)
             self.add_error("printed_serial", words)
         return data
 
     def step_input(self) -> dict[str, Any]:
-        register, serial = self.snapshot.register, self.cleaned_data["printed_serial"]
-        if self.form_name == CAUTION_ORDER:
-            used = clashes.serial_used(register, CautionOrder, serial)
-        else:
-            used = clashes.unit_serial_used(register, self.form_name, serial)
-        return {**super().step_input(), "details": self.details, "clashes": tuple(used)}
+        return {**super().step_input(), "details": self.details}
 
 
 @action("send_unit")

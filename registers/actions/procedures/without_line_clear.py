@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 from uuid import UUID
 
-from registers.actions import block_rows, clashes
+from registers.actions import block_rows
 from registers.actions.base_form import EntryForm, Shortcut, form_for
 from registers.actions.procedures.caution import OrderingForm, issue_order
 from registers.actions.step_writer import StepWriter, action
@@ -14,6 +14,7 @@ from registers.rules import block_codes, movement_codes, movements, times, wordi
 from registers.rules.block_kinds import CAUTION_ORDER
 from registers.rules.context import RuleContext
 from registers.rules.movements import MESSENGER, MESSENGER_FORM, TRAIN
+from registers.rules.procedures import without_line_clear
 from registers.rules.procedures.interruption import child_id
 from registers.rules.procedures.messenger import MessengerDetails
 from registers.rules.state import Movement
@@ -48,13 +49,15 @@ class MovementForm(EntryForm):
         hint = movements.names(among) if len(among) > 1 else ""
         self.add("unit", TrainNumber(label, initial=name, help_text=hint))
 
-    def add_serial(self) -> None:
-        label = _("Serial of its {form} in the printed book", form=movements.train_form(self.ctx))
-        self.add("printed_serial", ShortText(label, 20))
+    def add_train_serial(self) -> None:
+        form = movements.train_form(self.ctx)
+        label = _("Serial of its {form} in the printed book", form=form)
+        self.add_serial("printed_serial", form, label)
 
-    def serial_clashes(self) -> tuple[str, ...]:
-        form, serial = movements.train_form(self.ctx), self.cleaned_data["printed_serial"]
-        return tuple(clashes.unit_serial_used(self.snapshot.register, form, serial))
+    def add_order_serial(self, takes_order: object) -> None:
+        """For the caution order that goes with it, if one does and PLCR is not to print it."""
+        if takes_order and self.in_books:
+            self.add_serial("order_serial", CAUTION_ORDER)
 
     def subject(self) -> UUID | None:
         return UUID(self.ctx.book.interruption) if self.ctx.book.interruption else None
@@ -86,27 +89,34 @@ def write_order(writer: StepWriter, name: str, instruction: str = "") -> str:
     order_id = child_id(writer.input.id, CAUTION_ORDER)
     if all(paper.id != order_id for paper in writer.after.line.papers):
         return ""
-    return f"Caution order No. {issue_order(writer, order_id, name, instruction).number}."
+    order = issue_order(writer, order_id, name, instruction, "order_serial")
+    return f"Caution order No. {order.number}."
 
 
 @form_for("send_train")
 class SendTrainForm(MovementForm, OrderingForm):
-    passes = {"already_done", "serial_reason"}
-    mended_in = {"serial-used": "serial_reason"}
+    passes = {"already_done"}
 
     def add_fields(self) -> None:
         self.add_unit(_("Train number, in full"), movements.granted_to_us(self.ctx.line))
-        self.add_serial()
+        self.add_train_serial()
+        granted = movements.granted_to_us(self.ctx.line)
+        self.add_order_serial(any(without_line_clear.ahead(self.ctx, t.name) for t in granted))
         told = _("It has stopped, and I have told the loco pilot and the guard how things stand")
         self.add("train_stopped", Confirmation(told))
         self.add_not_electric()
         self.add_kilometres()
         self.add_already_done(_("It has already left: record that, whatever else holds"))
-        self.add_serial_reason()
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if "order_serial" in data and not without_line_clear.ahead(self.ctx, data.get("unit", "")):
+            data["order_serial"] = ""
+        return data
 
     def step_input(self) -> dict[str, Any]:
         details = MessengerDetails(serial=self.cleaned_data["printed_serial"])
-        return {**super().step_input(), "details": details, "clashes": self.serial_clashes()}
+        return {**super().step_input(), "details": details}
 
     @classmethod
     def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
@@ -130,6 +140,8 @@ class DeliverPapersForm(MovementForm):
     has_own_link = True
 
     def add_fields(self) -> None:
+        if self.in_books:
+            self.advice = _("Write each paper above first, and sign and stamp it.")
         self.add("loco_pilot", ShortText(_("Loco pilot's name")))
         signed = _("The crew understand why they go and how, and have signed for each paper")
         self.add("ticket_signed", Confirmation(signed))

@@ -44,7 +44,8 @@ def of_unit(typed: str) -> Q:
 def conditions(typed: str, model: Any) -> list[Q]:
     """The ways in which a paper of this form may bear the serial. Each is an index seek."""
     text = _bare(typed)
-    found = [_printed(text) & Q(book__in=BOOKS, serial=None)]
+    unnamed = re.sub(rf"^(?:{_spellings(model)}),? ", "", text)
+    found = [(_printed(text) | _printed(unnamed)) & Q(book__in=BOOKS, serial=None)]
     match = re.fullmatch(_SERIAL.format(names=_spellings(model)), text)
     if match and (match["direction"] or "").lower() in ("", model.sent_towards):
         # A number typed in full says THIRD if it is of the third line's book.

@@ -18,7 +18,7 @@ from registers.setup.pages.base import SetUpForm, errors_under
 from registers.setup.pages.fields import Choose, Code
 from registers.setup.pages.sections import LINES, UP_ADVICE, instrument_field
 from registers.setup.pages.staff import USERNAME_ADVICE, hire
-from registers.setup.pages.stations import KEPT_HERE, NOT_PLAIN
+from registers.setup.pages.stations import IN_BOOKS, IN_BOOKS_ADVICE, KEPT_HERE, NOT_PLAIN
 
 ENDS = ("first", "second")
 WAYS = {
@@ -32,6 +32,7 @@ class FirstSectionForm(SetUpForm):
     up = Choose("Which way do UP trains run?", WAYS, help_text=UP_ADVICE)
     lines = Choose("How many lines join the two stations?", LINES)
     instrument = instrument_field()
+    printed_books = Tick(IN_BOOKS, initial=True, help_text=IN_BOOKS_ADVICE)
 
     def __init__(self, request: SignedIn) -> None:
         super().__init__(request, Installation.objects.get())
@@ -91,6 +92,9 @@ class FirstSectionForm(SetUpForm):
         data = self.cleaned_data
         changes.change(writer, self.row, railway=data["railway"])
         stations = {end: self._station(writer, end) for end in ENDS}
+        for station in (each for each in stations.values() if each.kept_here):
+            if data["printed_books"]:
+                changes.change(writer, station, printed_books=True, draws_private_numbers=False)
         up_from, up_to = (stations[end] for end in (ENDS if data["up"] == "first" else ENDS[::-1]))
         section = Section(
             up_from=up_from, up_to=up_to, lines=data["lines"], instrument=data["instrument"]

@@ -17,8 +17,14 @@ from registers.network import changes, validation
 from registers.setup.pages.base import SetUpForm, administrator
 from registers.setup.pages.fields import Code
 from registers.setup.pages.paging import page_of, searched
+from tickets import pdf
 
 KEPT_HERE = "Kept here: its station masters use this PLCR"
+IN_BOOKS = "Works from the printed books"
+IN_BOOKS_ADVICE = (
+    "PLCR checks each step and shows what to write, and needs no printer. Untick this only if a "
+    "special instruction allows forms that PLCR prints (SR 5.07)."
+)
 NOT_PLAIN = "A code has only the letters A to Z, figures and hyphens, such as KMC."
 
 
@@ -29,13 +35,15 @@ class StationForm(SetUpForm):
         KEPT_HERE,
         help_text="Leave it empty for a neighbour who works on paper, or has a PLCR of its own.",
     )
+    printed_books = Tick(IN_BOOKS, help_text=IN_BOOKS_ADVICE)
     draws_private_numbers = Tick(
         "PLCR draws its private numbers",
-        help_text="Leave it empty if the station masters use printed private number sheets.",
+        help_text="Tick this only if a special instruction replaces the issued sheets (BWM 3.18).",
     )
 
     def __init__(self, request: SignedIn, row: Station | None) -> None:
         super().__init__(request, row)
+        self.fields["printed_books"].initial = row is None
         if row:
             # A listed station may have neighbours, so this has a page that says what it does.
             del self.fields["kept_here"]
@@ -50,12 +58,18 @@ class StationForm(SetUpForm):
             raise ValidationError(NOT_PLAIN)
         return code
 
+    def clean_printed_books(self) -> bool | None:
+        # Empty, as in a station that never had the setting, so that saving logs no change.
+        return self.cleaned_data["printed_books"] or None
+
     def write(self, writer: JournalWriter) -> None:
         if self.row:
             changes.update_station(writer, self.row, **self.values())
             return
         validation.check_station(Station(**self.values()))
-        station = changes.add_station(writer, **self.values("draws_private_numbers"))
+        station = changes.add_station(
+            writer, **self.values("printed_books", "draws_private_numbers")
+        )
         changes.change(writer, station, **self.values())
 
 
@@ -65,7 +79,9 @@ def listing(request: SignedIn) -> HttpResponse:
     found = Station.objects.filter(Q(code__istartswith=q) | Q(name__icontains=q))
     exact_first = Case(When(code=q.upper(), then=0), default=1)
     page = page_of(request, found.order_by(exact_first, "-kept_here", "code"))
-    return render(request, "setup/stations.html", {"page": page, "q": q})
+    return render(
+        request, "setup/stations.html", {"page": page, "q": q, "no_pdfs": pdf.unavailable}
+    )
 
 
 @administrator
