@@ -92,7 +92,7 @@ def test_the_desk_gives_each_blank_as_it_becomes_known(cast):
         "To Station Master": "Sample SM UPW of Uppalavai",
         "4. Line clear sought for": "17059 Express",
         "5. LC Gate No. 207, Closure PN": "61",
-        "6. Private number given": "25 (twenty-five)",
+        "6. Private number given": "25 (Twenty-five)",
         "Given at": "10 00",
     }
     assert to_write(cast.y, Y_DESK) == {"Write on form T/B 1425 No. 0078": both | reply}
@@ -103,7 +103,7 @@ def test_the_desk_gives_each_blank_as_it_becomes_known(cast):
         "To Station Master": "Sample SM KMC of Kamareddi",
         "4. Is line clear for": "17059 Express",
         "5. Reply received from": "Kamareddi at 10 00",
-        "6. Private number received": "25 (twenty-five)",
+        "6. Private number received": "25 (Twenty-five)",
         "7. LC Gate No. 204, Closure PN": "62",
     }
     assert to_write(cast.x, X_DESK) == {"Write on form T/A 1425 No. 0413": both | inquiry}
@@ -209,7 +209,7 @@ def test_trains_entered_late_move_the_books_on_but_never_back(cast):
     late = {"direction": "up", "message_number": 2, "description": "Goods", "at": "12:00"}
 
     def enter_late(hour, form, ticket):
-        times = {"asked_at": "01", "line_clear_at": "02", "entered_at": "05", "cleared_at": "20"}
+        times = {"asked": "01", "line_clear": "02", "entered": "05", "cleared": "20"}
         typed = {name: f"{hour}{minute}" for name, minute in times.items()}
         numbers = {"form_serial": form, "ticket_serial": ticket}
         cast.x.do("late_entry", train=f"G{hour}", pn=int(hour), **late, **typed, **numbers)
