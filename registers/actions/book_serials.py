@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q
 
-from registers.models import Unit
+from registers.models import Register, Unit
 from registers.paper.printed_forms import printed_forms
 from registers.rules.text import gettext_noop as _
-from registers.state import printed_books, snapshots
+from registers.state import printed_books
 from registers.state.snapshots import LineSnapshot
 from registers.state.stored import PrintedBook
+
+# Only the register's words and the journal hold the serials of these.
+WITHOUT_ROWS = ("T/E 602", "T/F 602", "T/I 602")
 
 
 class BookSerial(NamedTuple):
@@ -20,17 +23,20 @@ class BookSerial(NamedTuple):
 
 def _entered(snapshot: LineSnapshot, form: str, book: PrintedBook | None) -> Any:
     """The serial and the train of each form that may have come from this book."""
+    model = next((each for each in printed_forms() if each.form_name == form), None)
     if book or form in printed_books.NEVER_SHARED:
-        users = [each.split() for each in (book.users if book else [printed_books.user(snapshot)])]
+        among = Q()
+        for register, name in map(
+            str.split, book.users if book else [printed_books.user(snapshot)]
+        ):
+            among |= Q(register_id=register, book=name) if model else Q(register_id=register)
     else:
-        registers = snapshots.registers_of_station(snapshot.register.station_id)
-        users = [[str(each.id), name] for each in registers for name in ("main", "third")]
-    if model := next((each for each in printed_forms() if each.form_name == form), None):
-        among = Q(*(Q(register_id=pk, book=name) for pk, name in users), _connector=Q.OR)
+        registers = Register.objects.filter(station=snapshot.register.station_id)
+        among = Q(register_id__in=registers.values("id"))
+    if model:
         rows, train, dated_by = model.objects.filter(among, serial=None), "train", model.dated_by
     else:
-        rows = Unit.objects.filter(register_id__in={pk for pk, _name in users}, form=form)
-        train, dated_by = "name", "sent_at"
+        rows, train, dated_by = Unit.objects.filter(among, form=form), "name", "sent_at"
     if book and book.begun_at:
         rows = rows.filter(**{f"{dated_by}__gte": book.begun_at})
     return rows.values_list("printed_serial", train)
@@ -38,26 +44,22 @@ def _entered(snapshot: LineSnapshot, form: str, book: PrintedBook | None) -> Any
 
 def repeated(snapshot: LineSnapshot, form: str, serial: str) -> Iterator[str]:
     """Says so if this serial is already entered."""
-    if not serial:
-        return
-    book = printed_books.continued_by(snapshot, form, serial) or printed_books.in_use(
-        snapshot, form
-    )
-    for printed, train in _entered(snapshot, form, book):
-        if printed_books.same(printed, serial) and train:
+    continued = printed_books.continued_by(snapshot, form, serial)
+    book = continued or printed_books.in_use(snapshot, form)
+    entered = [*_entered(snapshot, form, book)] if serial and form not in WITHOUT_ROWS else []
+    # Its row may be disposed of, or it may have none.
+    entered += [(book.last_serial, "")] if book else []
+    for printed, train in entered:
+        if not printed_books.same(printed, serial):
+            continue
+        names = {"form_name": form, "printed": printed, "train": train}
+        if train:
             yield _(
-                "Printed {form_name} No. {printed} is already entered, for train {train}.",
-                form_name=form,
-                printed=printed,
-                train=train,
+                "Printed {form_name} No. {printed} is already entered, for train {train}.", **names
             )
-            return
-        if printed_books.same(printed, serial):
-            yield _("Printed {form} No. {serial} is already entered.", form=form, serial=printed)
-            return
-    # Some forms have no table, and old rows are disposed of.
-    if book and printed_books.same(book.last_serial, serial):
-        yield _("Printed {form} No. {serial} is already entered.", form=form, serial=serial)
+        else:
+            yield _("Printed {form_name} No. {printed} is already entered.", **names)
+        return
 
 
 def out_of_order(snapshot: LineSnapshot, form: str, serial: str) -> Iterator[str]:
