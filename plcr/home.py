@@ -20,7 +20,7 @@ def location() -> Path:
 
 
 def assets() -> Path:
-    """Where templates/ and static/ are: inside the package once installed, else beside it."""
+    """Where templates/, static/ and locale/ are: in the installed package, or else beside it."""
     package = Path(__file__).resolve().parent
     return package / "assets" if (package / "assets" / "templates").is_dir() else package.parent
 

@@ -16,14 +16,22 @@ from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.http.multipartparser import MultiPartParserError
 from django.template.loader import render_to_string
+from django.utils import translation
 from django.utils.cache import add_never_cache_headers
 
-from registers.accounts import saved_post
+from registers.accounts import language, saved_post
+from registers.rules.text import gettext_noop as _
 
 log = logging.getLogger(__name__)
 
 UNAVAILABLE = 503
 AWAY, FULL, LOCKED, UNWRITABLE = "is not answering", "is full", "is busy", "cannot be written"
+_HEADINGS = {
+    AWAY: _("PLCR's database is not answering"),
+    FULL: _("PLCR's database is full"),
+    LOCKED: _("PLCR's database is busy"),
+    UNWRITABLE: _("PLCR's database cannot be written"),
+}
 _SQLITE = {
     sqlite3.SQLITE_BUSY: LOCKED,
     sqlite3.SQLITE_LOCKED: LOCKED,
@@ -86,7 +94,7 @@ class _CommitTracker:
 
 
 @receiver(got_request_exception)
-def _note_failure_outside_a_view(request: HttpRequest | None = None, **_: Any) -> None:
+def _note_failure_outside_a_view(request: HttpRequest | None = None, **kwargs: Any) -> None:
     if request and (watch := request.META.get(_TRACKER)):
         watch.note(sys.exception())
 
@@ -119,11 +127,15 @@ class Outage:
 
 
 def _page(request: HttpRequest, watch: _CommitTracker) -> HttpResponse:
-    context: dict[str, Any] = {"trouble": watch.trouble, "address": request.get_full_path()}
+    context: dict[str, Any] = {
+        "heading": _HEADINGS[watch.trouble],
+        "address": request.get_full_path(),
+    }
     if request.method == "POST":
         context |= _sending(request, watch)
     # Rendered without the request, whose context processors read the database.
-    response = HttpResponse(render_to_string("outage.html", context), status=UNAVAILABLE)
+    with translation.override(language.last_shown(request)):
+        response = HttpResponse(render_to_string("outage.html", context), status=UNAVAILABLE)
     response["Retry-After"] = "5"
     add_never_cache_headers(response)
     # The cause is in the log already, and every desk asks once a second.

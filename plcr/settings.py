@@ -100,7 +100,7 @@ TEMPLATES = [
 ]
 CRISPY_ALLOWED_TEMPLATE_PACKS = ["fields"]
 CRISPY_TEMPLATE_PACK = "fields"
-MESSAGE_STORAGE = "registers.accounts.sessions.Messages"
+MESSAGE_STORAGE = "registers.accounts.messages.Messages"
 
 
 def sqlite_database(path: Path) -> dict[str, Any]:
@@ -182,6 +182,8 @@ CONTENT_SECURITY_POLICY = {
 }
 
 LANGUAGE_CODE = "en-in"
+LANGUAGES = [(LANGUAGE_CODE, "English"), ("hi", "हिन्दी")]
+LANGUAGE_COOKIE_NAME = f"{PLCR_COOKIES}-language"
 USE_I18N = True
 LOCALE_PATHS = [ASSETS / "locale"]
 TIME_ZONE = "Asia/Kolkata"

@@ -1,13 +1,18 @@
 from django.urls import include, path
 
 from plcr.health import health
+from registers.accounts import error_pages
 from registers.desk import urls as desk
 from registers.practice import play
+
+handler403 = error_pages.forbidden
+handler404 = error_pages.not_found
+handler500 = error_pages.server_error
 
 urlpatterns = [
     path("health/", health, name="health"),
     path("", include("registers.accounts.urls")),
-    path("desk/", include(desk.patterns(after_entry=play.answer))),
+    path("desk/", include(desk.patterns(after_entry=play.after_entry))),
     path("practice/", include("registers.practice.urls")),
     path("audit/", include("registers.audit.urls")),
     path("control/", include("registers.control.urls")),

@@ -15,6 +15,7 @@ from registers.accounts import once
 from registers.journal import queries
 from registers.journal.form_keys import key_of
 from registers.models import Staff
+from registers.rules.text import gettext_noop as _
 from tickets.times import hhmm
 
 _IN_SESSION = "kept"
@@ -26,6 +27,20 @@ _MACHINERY = (
     *("csrfmiddlewaretoken", "key", "page", "lines", "means"),
     *("previewed", "upload", "mark", "hold", "step", "drawn", "seen"),
 )
+_PASSWORDS = {
+    "signature": _("Password of the SM who signs"),
+    "old_password": _("Old password"),
+    "new_password1": _("New password"),
+    "new_password2": _("New password, again"),
+}
+# With the form gone, a field has only its name. These are the ones that are typed most.
+_NAMES = {
+    str(words): words
+    for words in (
+        *(_("train"), _("description"), _("pn"), _("code"), _("time"), _("reason"), _("unit")),
+        *(_("loco pilot"), _("other master"), _("certified by"), _("relief")),
+    )
+}
 
 
 def can_keep(request: HttpRequest) -> bool:
@@ -62,10 +77,7 @@ def is_password(name: str, value: object) -> bool:
 
 
 def password_label(name: str) -> str:
-    if name == "signature":
-        return "Password of the SM who signs"
-    words = name.rstrip("12").replace("_", " ").capitalize()
-    return f"{words}, again" if name.endswith("2") else words
+    return _PASSWORDS.get(name, _("Password"))
 
 
 def keep(request: HttpRequest) -> str:
@@ -98,11 +110,12 @@ def find(request: HttpRequest) -> MultiValueDict[str, str] | None:
 
 def typed_values(data: Any) -> list[tuple[str, str]]:
     """What was typed into a form that cannot be drawn again, so that it is not lost."""
-    return [
+    typed = (
         (name.replace("_", " "), value)
         for name, value in data.items()
         if name not in _MACHINERY and value not in ("", "on")
-    ]
+    )
+    return [(_NAMES.get(name, name), value) for name, value in typed]
 
 
 def say_if_entered(request: HttpRequest) -> bool:
@@ -116,7 +129,7 @@ def say_if_entered(request: HttpRequest) -> bool:
         return False
     made = msgspec.json.decode((spent and spent[1]) or "{}").get("detail", {}).get("made", {})
     messages.success(
-        request, duty_changed(made) if "incoming" in made else "That form was already entered."
+        request, duty_changed(made) if "incoming" in made else _("That form was already entered.")
     )
     return True
 
@@ -124,4 +137,5 @@ def say_if_entered(request: HttpRequest) -> bool:
 def duty_changed(made: dict[str, Any]) -> str:
     incoming = Staff.objects.filter(username=made["incoming"]).first()
     at = hhmm(datetime.fromisoformat(made["time"]))
-    return f"Duty changed at {at}. {incoming.name if incoming else made['incoming']} is on duty."
+    name = incoming.name if incoming else made["incoming"]
+    return _("Duty changed at {time}. {name} is on duty.", time=at, name=name)

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
-from django.conf import settings
-from django.contrib.messages.storage.cookie import CookieStorage
 from django.http import HttpRequest, HttpResponseBase
 
 from registers.accounts import throttle
@@ -44,7 +42,3 @@ def remember_computer(
         return response
 
     return middleware
-
-
-class Messages(CookieStorage):
-    cookie_name = f"{settings.PLCR_COOKIES}-messages"

@@ -19,6 +19,7 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponseBase
 
 from registers.models import Staff
+from registers.rules.text import gettext_noop as _
 
 TRIES = 5
 WAIT_SECONDS = 60
@@ -69,10 +70,10 @@ def _take_a_try(counts: BaseCache, key: str) -> None:
             tries = 0
         if tries >= TRIES:
             wait = math.ceil(last + WAIT_SECONDS - now)
-            raise ValidationError(
-                f"Too many wrong passwords. Wait {wait} second{'s' * (wait != 1)}, then try again.",
-                code="throttled",
-            )
+            words = _("Too many wrong passwords. Wait {wait} seconds, then try again.", wait=wait)
+            if wait == 1:
+                words = _("Too many wrong passwords. Wait 1 second, then try again.")
+            raise ValidationError(words, code="throttled")
         counts.set(key, (tries + 1, now), WAIT_SECONDS)
 
 

@@ -8,9 +8,17 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
 from registers.accounts.access import public
+from registers.accounts.language import in_chosen_language
 from registers.models import Installation, Journal, Role, Staff, Station
 from registers.models.staff import LEARNER
+from registers.rules.text import gettext_noop as _
 from registers.state import snapshots, stored
+
+_ROLES: dict[str, str] = {
+    Role.SUPERVISOR: _("Supervisor"),
+    Role.CONTROLLER: _("Controller"),
+    Role.ADMINISTRATOR: _("Administrator"),
+}
 
 
 def _only_in_training() -> None:
@@ -19,6 +27,7 @@ def _only_in_training() -> None:
 
 
 @public
+@in_chosen_language
 def choose(request: HttpRequest) -> HttpResponse:
     _only_in_training()
     learners = Station.objects.filter(staff__username__startswith=LEARNER)
@@ -32,9 +41,10 @@ def choose(request: HttpRequest) -> HttpResponse:
         ctx = ends[0].ctx
         return not ctx.on_paper, len(ctx.lines) > 1 or ctx.line.passage is not None, ctx.layout.here
 
+    officials = Staff.objects.exclude(role=Role.STATION_MASTER).filter(is_active=True)
     context = {
         "sections": sorted(sections.values(), key=ready_first),
-        "officials": Staff.objects.exclude(role=Role.STATION_MASTER).filter(is_active=True),
+        "officials": [(_ROLES[staff.role], staff) for staff in officials],
     }
     return render(request, "accounts/training.html", context)
 

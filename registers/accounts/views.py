@@ -14,9 +14,11 @@ from django.views.decorators.http import require_safe
 from registers.accounts import saved_post
 from registers.accounts.access import PUBLIC, SignedIn, allow, public, stations_of
 from registers.accounts.forms import NewPasswordForm, SignInForm
+from registers.accounts.language import in_chosen_language
 from registers.accounts.once import once
 from registers.journal.form_keys import was_spent
 from registers.models import Installation, Role, Staff
+from registers.rules.text import gettext_noop as _
 
 
 def _is_for(staff: Staff, address: str) -> bool:
@@ -48,7 +50,7 @@ class SignIn(LoginView):
         return self.get_default_redirect_url()
 
 
-sign_in = public(SignIn.as_view())
+sign_in = public(in_chosen_language(SignIn.as_view()))
 sign_out = public(LogoutView.as_view())
 
 
@@ -68,6 +70,7 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 @allow(*Role, with_one_time_password=True)
+@in_chosen_language
 @once
 def change_password(request: SignedIn) -> HttpResponse:
     staff = request.user
@@ -78,13 +81,14 @@ def change_password(request: SignedIn) -> HttpResponse:
     staff.must_change_password = False
     staff.save(update_fields=["password", "must_change_password"])
     update_session_auth_hash(request, staff)
-    messages.success(request, "Your password is changed.")
+    messages.success(request, _("Your password is changed."))
     target = request.GET.get("next", "")
     safe = url_has_allowed_host_and_scheme(target, None) and _is_for(staff, target)
     return redirect(target if safe else "home")
 
 
 @allow(*Role)
+@in_chosen_language
 @require_safe
 def kept_form(request: SignedIn) -> HttpResponse:
     """Offers to send again a form that was kept over a sign-in. The desk draws its own."""
@@ -92,7 +96,7 @@ def kept_form(request: SignedIn) -> HttpResponse:
     if form is None or not _is_for(request.user, form.address):
         return redirect("home")
     if was_spent(form.typed.get("key", [""])[0]):
-        messages.success(request, "That form was already entered.")
+        messages.success(request, _("That form was already entered."))
         return redirect("home")
     context = {
         "form": form,
@@ -105,6 +109,7 @@ def kept_form(request: SignedIn) -> HttpResponse:
     return render(request, "accounts/kept.html", context)
 
 
+@in_chosen_language
 def stale_page(request: HttpRequest, reason: str = "") -> HttpResponse:
     """Answers a CSRF failure, keeping the form to be sent again where that is safe.
 

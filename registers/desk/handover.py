@@ -10,7 +10,6 @@ from registers.accounts import saved_post
 from registers.accounts.access import SignedIn
 from registers.actions import handover
 from registers.actions.handover_form import HandoverForm
-from registers.common.translation import translated
 from registers.desk import in_force
 from registers.desk.page import Desk
 from registers.desk.views import REFUSED, for_station_masters
@@ -40,5 +39,5 @@ def hand_over(request: SignedIn, here: str) -> HttpResponse:
                     "The instrument is defective. Suspend block working to {there} now (BWM 2.6e).",
                     there=register.there.name,
                 )
-                messages.warning(request, translated(advice))
+                messages.warning(request, advice)
     return redirect("desk", here)

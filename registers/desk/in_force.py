@@ -96,7 +96,7 @@ def _block(status: LineStatus, block: LineBlock) -> Item:
         _("PN {pn}", pn=block.pn) if block.pn else "",
     ]
     text = wording.with_code(
-        joined([joined(facts, ", "), "."], ""), block_codes.of_block(ctx, block)
+        wording.with_full_stop(joined(facts, ", ")), block_codes.of_block(ctx, block)
     )
     theirs = blocks.their_block(block, ctx.linked_other_line)
     if theirs and theirs.until > block.until:
@@ -108,7 +108,10 @@ def _block(status: LineStatus, block: LineBlock) -> Item:
 
 def _caution(status: LineStatus, caution: CautionInForce) -> Item:
     ctx, links = status.ctx, []
-    advice, words = cautions.advice_of(ctx, caution), [cautions.in_words(caution), "."]
+    advice, words = (
+        cautions.advice_of(ctx, caution),
+        [wording.with_full_stop(cautions.in_words(caution))],
+    )
     if advice and advice.reached:
         words.append(_(" The notice stations issue it, from train {train}.", train=advice.train))
     elif advice:

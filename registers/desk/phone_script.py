@@ -268,7 +268,7 @@ def code_on_request(ctx: RuleContext) -> tuple[str, str] | None:
     passage, there = ctx.line.passage, ctx.layout.there
     if passage is None or ctx.line.recovering or other_end.freed_as_on_paper(ctx):
         return None
-    code = wording.spoken(codes.open_code(ctx)) if codes.open_code(ctx) else ""
+    code = wording.with_code("", codes.open_code(ctx))
     if code and passage.stage == Stage.GRANTED and _is_live(ctx):
         return _("Only if {there} says that it is issuing a ticket", there=there), code
     if code and passage.stage == Stage.DEPARTED:

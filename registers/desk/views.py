@@ -7,12 +7,15 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import translation
 from django.utils.datastructures import MultiValueDict
 from django.utils.html import format_html
 
 from registers import actions
 from registers.accounts import access, saved_post
-from registers.accounts.access import SignedIn, allow
+from registers.accounts.access import SignedIn, View, allow
+from registers.accounts.language import LANGUAGES, in_chosen_language
+from registers.accounts.messages import TO_SAY
 from registers.accounts.saved_post import typed_values
 from registers.actions.base_form import STEP_FORMS
 from registers.actions.result import first_result
@@ -27,11 +30,14 @@ from registers.rules.steps import STEPS
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
 
-for_station_masters = allow(Role.STATION_MASTER)
 # A refused entry is an answer about how the line stands, not a fault.
 REFUSED = 409
-# Called after each accepted entry. It may give an address to show in place of the line's.
-AfterEntry = Callable[[SignedIn], str]
+# Called after each entry. If that was accepted, it may give an address in place of the line's.
+AfterEntry = Callable[[SignedIn, actions.Result], str]
+
+
+def for_station_masters(view: View) -> View:
+    return allow(Role.STATION_MASTER)(in_chosen_language(view))
 
 
 @for_station_masters
@@ -54,7 +60,10 @@ def refresh(request: SignedIn, here: str, there: str, line: str) -> HttpResponse
     status = desk.status(there, line)
     if request.GET.get("seen") == desk.version:
         return HttpResponse(status=204)
-    return render(request, "desk/refresh.html", {**desk.context(status), "oob": True})
+    # The page keeps its language, even if another has since been chosen in another tab.
+    drawn_in = request.GET.get("language", "")
+    with translation.override(drawn_in if drawn_in in LANGUAGES else translation.get_language()):
+        return render(request, "desk/refresh.html", {**desk.context(status), "oob": True})
 
 
 @for_station_masters
@@ -85,9 +94,7 @@ def _resume(
         return redirect(status.url)
     context = restored_form.context(desk, status, action, typed)
     if "refusal" not in context:
-        messages.warning(
-            request, translated(_("Not entered yet. Check what you had typed, then press Enter."))
-        )
+        messages.warning(request, _("Not entered yet. Check what you had typed, then press Enter."))
     return render(request, "desk/desk.html", context)
 
 
@@ -106,7 +113,8 @@ def _submit(
     )
     if result.accepted:
         _announce(request, action, result)
-        return redirect(after_entry(request) or reverse("line", args=(here, there, line)))
+        return redirect(after_entry(request, result) or reverse("line", args=(here, there, line)))
+    after_entry(request, result)
     desk = Desk(request.user, here)
     active = ActiveForm(result.form, result, pinned=True) if result.form else None
     context = desk.context(desk.status(there, line), active)
@@ -116,8 +124,8 @@ def _submit(
 
 
 def _announce(request: SignedIn, action: str, result: actions.Result) -> None:
-    def say(level: int, words: str) -> None:
-        messages.add_message(request, level, translated(words))
+    def say(level: int, words: str, tag: str = "") -> None:
+        messages.add_message(request, level, words, tag)
 
     made = result.made
     time = clock_time(datetime.fromisoformat(made["time"]))
@@ -140,9 +148,10 @@ def _announce(request: SignedIn, action: str, result: actions.Result) -> None:
                 number=message["number"],
                 text=message["text"],
             ),
+            TO_SAY,
         )
     if words := made.get("say"):
-        say(messages.INFO, _("Say: “{words}”", words=words))
+        say(messages.INFO, _("Say: “{words}”", words=words), TO_SAY)
     if paper := made.get("paper"):
         words = translated(
             _("Print {form} No. {number}", form=paper["form"], number=paper["number"])

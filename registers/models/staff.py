@@ -26,13 +26,15 @@ WITH_A_CHARGE = (Role.SUPERVISOR, Role.CONTROLLER)
 
 
 class Staff(SetUp, AbstractBaseUser):
-    unjournalled = ("password", "last_login", "must_change_password")
+    unjournalled = ("password", "last_login", "must_change_password", "language")
 
     username = models.CharField(max_length=40, unique=True)
     name = models.CharField(max_length=60)
     role = models.CharField(max_length=14, choices=Role)
     is_active = models.BooleanField(default=True)
     must_change_password = models.BooleanField(default=False)
+    # Their own choice, which decides no rule and no record. Empty for the browser's.
+    language = models.CharField(max_length=10, blank=True, default="")
     # When they last left the service or came back. No session outlives that.
     service_changed_at = models.DateTimeField(null=True, blank=True)
 

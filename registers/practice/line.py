@@ -9,6 +9,8 @@ from registers.practice.scenarios.base import Scenario
 from registers.practice.simulated_master import CannotPlay, afresh, enter, other_end
 from registers.rules import movements, terms
 from registers.rules.next_step import next_step
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 from registers.state.snapshots import LineSnapshot
 
 MESSAGES = ("acknowledge_suspension", "record_acknowledgement")
@@ -31,17 +33,17 @@ def obstacle(snapshot: LineSnapshot, staff: Staff | None = None) -> str:
     """Why nothing can be rehearsed on this line now, if that is so."""
     ctx = snapshot.ctx
     if ctx.linked_other_end is None or ctx.linked_other_line is None:
-        return f"The section is not linked, so PLCR cannot play {ctx.layout.there}."
+        return _("The section is not linked, so PLCR cannot play {there}.", there=ctx.layout.there)
     if snapshot.station.on_duty is None or (staff and snapshot.station.on_duty != staff.id):
-        return "You are not on duty. Take over first."
+        return _("You are not on duty. Take over first.")
     if not snapshot.other_master:
-        return f"Nobody is on duty at {ctx.layout.there}."
+        return _("Nobody is on duty at {there}.", there=ctx.layout.there)
     for hold in LineStatus(snapshot).holds:
-        return f"The line is held. {hold.why} {hold.way_out}"
+        return joined([_("The line is held."), hold.why, hold.way_out])
     if ctx.linked_other_line.recovering:
-        return f"{ctx.layout.there} must first recover its register."
+        return _("{there} must first recover its register.", there=ctx.layout.there)
     if ctx.on_paper and comparison.disagreement(ctx):
-        return "The two books disagree on the last trains. The desk shows where."
+        return _("The two books disagree on the last trains. The desk shows where.")
     return ""
 
 
@@ -51,14 +53,16 @@ def hindrance(snapshot: LineSnapshot, staff: Staff, scenario: type[Scenario]) ->
     if why := obstacle(snapshot, staff):
         return why
     if not runs_that_way(snapshot, scenario):
-        if scenario.section:
-            return f"It needs a {scenario.section} line on which you send trains."
-        return f"Trains do not run that way on the {ctx.line_words}."
+        if scenario.section == "single":
+            return _("It needs a single line on which you send trains.")
+        if scenario.section == "double":
+            return _("It needs a double line on which you send trains.")
+        return _("Trains do not run that way on the {line}.", line=ctx.line_words)
     for other in map(snapshot.on, ctx.layout.lines if scenario.section else ()):
         if why := obstacle(other, staff):
-            return f"It needs the {other.ctx.line_words} too. {why}"
+            return _("It needs the {line} too. {why}", line=other.ctx.line_words, why=why)
     if scenario.too_soon(snapshot):
-        return "This section was in use lately, so the 30 minutes would keep you waiting."
+        return _("This section was in use lately, so the 30 minutes would keep you waiting.")
     return ""
 
 

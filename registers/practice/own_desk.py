@@ -7,6 +7,7 @@ from registers.models import Role, Section, Staff, Station
 from registers.models.staff import LEARNER
 from registers.network import changes
 from registers.practice.simulated_master import CannotPlay
+from registers.rules.text import gettext_noop as _
 from registers.state import snapshots
 from registers.state.snapshots import LineSnapshot
 
@@ -35,7 +36,7 @@ def make(lines: str) -> Staff:
         while Station.objects.filter(code__in=[f"{code}{number}" for code in names]).exists():
             number += 1
         if number > MOST_DESKS:
-            raise CannotPlay("Every practice desk is taken. Start the training server afresh.")
+            raise CannotPlay(_("Every practice desk is taken. Start the training server afresh."))
         here, there = (
             changes.add_station(writer, code=f"{code}{number}", name=name, kept_here=True)
             for code, name in names.items()

@@ -6,16 +6,19 @@ from django.db import transaction
 from django.http import HttpRequest
 from django.urls import reverse
 
+from registers.actions import Result
 from registers.common import clock
 from registers.models import Staff
 from registers.practice import freeing, line, scenarios, simulated_master
 from registers.practice.rehearsal import Rehearsal, running
 from registers.practice.simulated_master import CannotPlay, afresh
+from registers.rules.text import Text, packed, unpacked
+from registers.rules.text import gettext_noop as _
 from registers.state.snapshots import LineSnapshot
 
 # More entries than the other end ever makes in a row.
 LONGEST_RUN = 12
-UNLINKED = "The section is no longer linked, so PLCR could not play the other end."
+UNLINKED = _("The section is no longer linked, so PLCR could not play the other end.")
 
 
 @transaction.atomic
@@ -41,8 +44,18 @@ def begin(snapshot: LineSnapshot, staff: Staff, name: str) -> Rehearsal:
     scenarios.as_it_stands(rehearsal).set_scene()
     go_on(rehearsal)
     if rehearsal.hitch:
-        raise CannotPlay(rehearsal.hitch)
+        raise CannotPlay(unpacked(rehearsal.hitch))
     return rehearsal
+
+
+def after_entry(request: HttpRequest, result: Result) -> str:
+    """Answers an entry at the desk. Of a refusal it keeps the words, for the result."""
+    if result.accepted:
+        return answer(request)
+    if isinstance(result.message, Text) and (rehearsal := running(request)):
+        rehearsal.refused[str(result.message)] = packed(result.message)
+        rehearsal.keep(request)
+    return ""
 
 
 def answer(request: HttpRequest, rung: bool = False) -> str:
@@ -61,7 +74,7 @@ def answer(request: HttpRequest, rung: bool = False) -> str:
 def go_on(rehearsal: Rehearsal, rung: bool = False) -> None:
     """The other end makes its entries until it is his turn, or all is over."""
     rehearsal.hitch = ""
-    for _ in range(LONGEST_RUN):
+    for _turn in range(LONGEST_RUN):
         scenario = scenarios.as_it_stands(rehearsal, rung)
         if scenario.ctx.linked_other_line is None:
             return end(rehearsal, UNLINKED)
@@ -75,14 +88,14 @@ def go_on(rehearsal: Rehearsal, rung: bool = False) -> None:
         try:
             simulated_master.enter(theirs, move.step, **move.given)
         except CannotPlay as why:
-            rehearsal.hitch = str(why)
+            rehearsal.hitch = packed(why.args[0])
             return None
     return None
 
 
 def end(rehearsal: Rehearsal, verdict: str) -> None:
     ours = rehearsal.ours()
-    rehearsal.ended, rehearsal.verdict = clock.now(), verdict
+    rehearsal.ended, rehearsal.verdict = clock.now(), packed(verdict)
     rehearsal.last_sequence = ours.journal.sequence
     # He can always stop. Whatever still holds the line is named on the page that follows.
     with suppress(CannotPlay):

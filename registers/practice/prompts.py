@@ -12,6 +12,8 @@ from registers.practice.rehearsal import Rehearsal, running
 from registers.practice.scenarios.base import Scenario
 from registers.rules import terms
 from registers.rules.state import Stage
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined, unpacked
 
 
 @dataclass
@@ -52,11 +54,15 @@ class Panel:
         return self.scenario.next_entry() is not None
 
     @property
-    def heard(self) -> list[str]:
+    def hitch(self) -> str:
+        return unpacked(self.rehearsal.hitch)
+
+    @property
+    def heard(self) -> str:
         if not self.scenario.can_speak():
-            return []
+            return ""
         line = self.theirs.ctx.line
-        return [*(speech.aloud(each, line) for each in self._said()), *self.scenario.news()]
+        return joined([*(speech.aloud(each, line) for each in self._said()), *self.scenario.news()])
 
     def _said(self) -> list[str]:
         passage, ours = self.theirs.ctx.line.passage, self.ours.ctx.line.passage
@@ -64,27 +70,37 @@ class Panel:
         if passage and passage.stage == Stage.ASKED:
             train, again = self._as_heard(passage.train, "train-mismatch")
             return [
-                f"{again}Is line clear for train {speech.figure_by_figure(train)}, "
-                f"{terms.DIRECTIONS[passage.direction]} direction?"
+                again,
+                _(
+                    "Is line clear for train {train}, {direction} direction?",
+                    train=speech.figure_by_figure(train),
+                    direction=terms.DIRECTIONS[passage.direction],
+                ),
             ]
         if passage and passage.stage == Stage.GRANTED:
             if ours is None or ours.stage != Stage.ASKED:
                 return []
             pn, again = self._as_heard(str(passage.pn), "pn-mismatch")
-            return [f"{again}Line is clear. {speech.private_number(int(pn))}"]
+            return [again, _("Line is clear."), speech.private_number(int(pn))]
         said = phone_script.to_say(self.theirs, name)
         if passage and passage.stage == Stage.OPENED:
             return [
-                f"This is {self.theirs.ctx.layout.here}, {name}. I have a train for you.",
+                _(
+                    "This is {here}, {name}. I have a train for you.",
+                    here=self.theirs.ctx.layout.here,
+                    name=name,
+                ),
                 *said,
             ]
         if passage and passage.stage == Stage.REPLIED:
-            return [f"This is {self.theirs.ctx.layout.here}, {name}. Go ahead."]
+            return [
+                _("This is {here}, {name}. Go ahead.", here=self.theirs.ctx.layout.here, name=name)
+            ]
         return said
 
     def _as_heard(self, number: str, refusal: str) -> tuple[str, str]:
         if self.rehearsal.refusals().filter(refusal=refusal).exists():
-            return number, "I say again. "
+            return number, _("I say again.")
         bad_line = self.scenario.misheard_until == refusal
         return speech.misheard(number) if bad_line else number, ""
 

@@ -1,6 +1,7 @@
 """One rehearsal. It is kept in the session, and all else is read from the two registers."""
 
 from datetime import datetime
+from typing import Any
 
 import msgspec
 from django.db.models import QuerySet
@@ -41,11 +42,13 @@ class Rehearsal(msgspec.Struct):
     marks: dict[str, bool] = {}
     # What each crew from the other end carries, by the number of its train or engine.
     papers: dict[str, list[Paper]] = {}
-    # Why the other end's last entry was refused.
-    hitch: str = ""
+    # The journal has his refusals in English alone. These are their `packed` words, by the English.
+    refused: dict[str, Any] = {}
+    # Why the other end's last entry was refused. This and the verdict are `packed` too.
+    hitch: Any = ""
     ended: datetime | None = None
     last_sequence: int = 0
-    verdict: str = ""
+    verdict: Any = ""
 
     def ours(self) -> LineSnapshot:
         return snapshots.read(snapshots.with_sections().get(id=self.register), self.line)

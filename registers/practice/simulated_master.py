@@ -10,10 +10,11 @@ from registers.drill import filling
 from registers.models import Installation, Staff
 from registers.rules import blocks
 from registers.rules.steps import STEPS
+from registers.rules.text import gettext_noop as _
 from registers.state import snapshots
 from registers.state.snapshots import LineSnapshot
 
-ENGINEER = "Sample Engineer"
+ENGINEER, GUARD = "Sample Engineer", "Sample Guard"
 
 
 class Move(NamedTuple):
@@ -40,7 +41,9 @@ def afresh(snapshot: LineSnapshot) -> LineSnapshot:
 def other_end(snapshot: LineSnapshot) -> LineSnapshot:
     opposite = snapshot.register.opposite_id
     if opposite is None:
-        raise CannotPlay(f"{snapshot.register.there.name} is not kept on this installation.")
+        raise CannotPlay(
+            _("{there} is not kept on this installation.", there=snapshot.register.there.name)
+        )
     return snapshots.read(snapshots.with_sections().get(id=opposite), snapshot.line)
 
 
@@ -49,7 +52,7 @@ def enter(snapshot: LineSnapshot, action: str, **given: Any) -> None:
         raise PermissionDenied("PLCR plays a station master only in a training installation.")
     station = snapshot.register.here.name
     if snapshot.station.on_duty is None:
-        raise CannotPlay(f"Nobody is on duty at {station}.")
+        raise CannotPlay(_("Nobody is on duty at {station}.", station=station))
     result = filling.perform(
         staff=Staff.objects.get(id=snapshot.station.on_duty),
         register=snapshot.register,
@@ -58,7 +61,14 @@ def enter(snapshot: LineSnapshot, action: str, **given: Any) -> None:
         **_usual(snapshot, action) | given,
     )
     if not result.accepted:
-        raise CannotPlay(f"“{STEPS[action].title}” was refused at {station}. {result.message}")
+        raise CannotPlay(
+            _(
+                "“{step}” was refused at {station}. {why}",
+                step=STEPS[action].title,
+                station=station,
+                why=result.message,
+            )
+        )
 
 
 def _usual(snapshot: LineSnapshot, action: str) -> dict[str, Any]:

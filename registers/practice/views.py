@@ -11,20 +11,22 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from registers.accounts.access import SignedIn, View, allow, public
+from registers.accounts.access import SignedIn, View, public
 from registers.accounts.once import once
 from registers.desk.line_status import LineStatus
-from registers.models import Entry, Role, Staff
+from registers.desk.views import for_station_masters
+from registers.models import Entry, Staff
 from registers.practice import line, own_desk, play, simulated_master
 from registers.practice.prompts import Panel
-from registers.practice.rehearsal import latest, running
+from registers.practice.rehearsal import Rehearsal, latest, running
 from registers.practice.scenarios import SCENARIOS
 from registers.rules.steps import STEPS
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import in_lower_case, unpacked
 from registers.state import snapshots
 from registers.state.snapshots import LineSnapshot
 
-for_station_masters = allow(Role.STATION_MASTER)
-STOPPED = "You stopped before the end."
+STOPPED = _("You stopped before the end.")
 # Those that a new desk is made for. The rest are then a choice at that desk.
 ANYWHERE = ("send", *(name for name, each in SCENARIOS.items() if each.section))
 
@@ -92,10 +94,15 @@ def _start(request: HttpRequest, staff: Staff, snapshot: LineSnapshot, name: str
         play.begin(snapshot, staff, name).keep(request)
     except simulated_master.CannotPlay as why:
         messages.warning(
-            request, f"Practice with {snapshot.register.there.name} cannot start. {why}"
+            request,
+            _(
+                "Practice with {there} cannot start. {why}",
+                there=snapshot.register.there.name,
+                why=why.args[0],
+            ),
         )
         return redirect("practice")
-    messages.info(request, "Make up what else you need: names, and your own and any gate's PNs.")
+    messages.info(request, _("Make up what else you need: names, and your own and any gate's PNs."))
     return redirect(LineStatus(snapshot).url)
 
 
@@ -110,7 +117,7 @@ def start(request: SignedIn) -> HttpResponse:
         if (snapshot.register.there.code, snapshot.line) == wanted and name in SCENARIOS:
             _stop(request)
             return _start(request, request.user, snapshot, name)
-    messages.warning(request, "There is no such practice at this station. Choose one below.")
+    messages.warning(request, _("There is no such practice at this station. Choose one below."))
     return redirect("practice")
 
 
@@ -121,7 +128,7 @@ def start_anywhere(request: HttpRequest) -> HttpResponse:
     """Starts a rehearsal at a desk that nobody else has: the one he had, while that will do."""
     name = request.POST.get("scenario", "send")
     if name not in ANYWHERE:
-        messages.warning(request, "There is no such practice.")
+        messages.warning(request, _("There is no such practice."))
         return redirect("training")
     _stop(request)
     scenario = SCENARIOS[name]
@@ -134,7 +141,7 @@ def start_anywhere(request: HttpRequest) -> HttpResponse:
         try:
             staff = own_desk.make(scenario.section or "single")
         except simulated_master.CannotPlay as why:
-            messages.warning(request, str(why))
+            messages.warning(request, why.args[0])
             return redirect("training")
         login(request, staff, backend=settings.AUTHENTICATION_BACKENDS[-1])
     return _start(request, staff, _own_lines(staff)[0], name)
@@ -158,10 +165,11 @@ def stop(request: SignedIn) -> HttpResponse:
     return redirect("practice-result")
 
 
-def _refusal(entry: Entry) -> dict[str, Any]:
+def _refusal(rehearsal: Rehearsal, entry: Entry) -> dict[str, Any]:
     detail = msgspec.json.decode(entry.content)["detail"] if entry.content else {}
     step = STEPS[entry.kind].title if entry.kind in STEPS else entry.kind
-    return {"step": step, "message": detail.get("message", entry.refusal)}
+    message = detail.get("message", entry.refusal)
+    return {"step": step, "message": unpacked(rehearsal.refused.get(message, message))}
 
 
 @for_station_masters
@@ -176,15 +184,18 @@ def result(request: SignedIn) -> HttpResponse:
     scenario = SCENARIOS[rehearsal.name]
     context = {
         "rehearsal": rehearsal,
-        "scenario": scenario,
+        "title": in_lower_case(scenario.title),
+        "verdict": unpacked(rehearsal.verdict),
         "marks": [
             (right, lesson.right if right else lesson.wrong)
             for name, lesson in scenario.lessons.items()
             if (right := rehearsal.marks.get(name)) is not None
         ],
         "status": LineStatus(rehearsal.ours()),
-        "time": f"{minutes} min {seconds} s" if minutes else f"{seconds} s",
-        "refusals": [_refusal(entry) for entry in rehearsal.refusals()],
+        "time": _("{minutes} min {seconds} s", minutes=minutes, seconds=seconds)
+        if minutes
+        else _("{seconds} s", seconds=seconds),
+        "refusals": [_refusal(rehearsal, entry) for entry in rehearsal.refusals()],
         **_choices(request),
     }
     return render(request, "practice/result.html", context)

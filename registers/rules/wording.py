@@ -6,7 +6,7 @@ from registers.rules import terms
 from registers.rules.context import RuleContext, clock_time
 from registers.rules.state import PastTrain
 from registers.rules.text import gettext_noop as _
-from registers.rules.text import joined
+from registers.rules.text import joined, spelt
 from tickets.words import in_words
 
 
@@ -83,6 +83,26 @@ def suspension_message(ctx: RuleContext, names: list[str], means: str) -> str:
     )
 
 
+def resumption_message(ctx: RuleContext, names: list[str]) -> str:
+    params = {"here": ctx.layout.here, "there": ctx.layout.there}
+    if ctx.layout.lines == ("single",):
+        return _(
+            "Block instrument working is resumed between {here} and {there} Stations.", **params
+        )
+    return _(
+        "Block instrument working is resumed on the {lines} between {here} and {there} Stations.",
+        lines=_line_list(names),
+        **params,
+    )
+
+
+def last_train_on(ctx: RuleContext, name: str) -> str:
+    train = last_train(ctx.on(name))
+    if ctx.layout.lines == ("single",):
+        return _("Last train: {train}.", train=train)
+    return _("Last train on the {line}: {train}.", line=terms.LINES[name], train=train)
+
+
 def acknowledgement(ctx: RuleContext, names: list[str], means: str, number: str) -> str:
     return _(
         "Refer your message No. {number}. Understood {suspension_message}",
@@ -107,6 +127,10 @@ def arrival_acknowledgement(train: str, description: str, at: datetime, number: 
     )
 
 
+def with_full_stop(words: str) -> str:
+    return _("{words}.", words=words)
+
+
 def spoken(code: str) -> str:
     return f"{code[:3]}\N{NO-BREAK SPACE}{code[3:]}"
 
@@ -115,8 +139,12 @@ def with_code(words: str, code: str) -> str:
     return joined([words, _("Check code {code}.", code=spoken(code)) if code else ""])
 
 
+def pn_in_words(pn: int) -> str:
+    return spelt(pn, in_words(pn).lower())
+
+
 def private_number(pn: int | None) -> str:
-    return _("Private number {pn}, {words}.", pn=pn, words=in_words(pn).lower()) if pn else ""
+    return _("Private number {pn}, {words}.", pn=pn, words=pn_in_words(pn)) if pn else ""
 
 
 def reason(stored: str) -> str:

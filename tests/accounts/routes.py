@@ -11,7 +11,7 @@ from tests.audit import full_books
 from tickets.models import TICKETS
 
 PUBLIC_ROUTES = {"home", "sign-in", "sign-out", "training", "play", "practice-anywhere", "health"}
-PUBLIC_ROUTES |= {"openapi"}
+PUBLIC_ROUTES |= {"openapi", "language"}
 # A station's signature opens these.
 PUBLIC_ROUTES |= {"sendings", "rebuild"}
 

@@ -16,10 +16,12 @@ from tests.cast import PASSWORD
 from tests.pages import sign_in, words
 
 TYPED = "Sample words"
-# Signing in and out change no record, and these two pages send again what another form drew.
+# Signing in and out, and choosing a language, change no record. The last two pages send again
+# what another form drew.
 WITH_NO_KEY = {
     "base.html",
     "sign_in.html",
+    "language.html",
     "training.html",
     "desk.html",
     "outage.html",

@@ -76,7 +76,7 @@ def test_every_table_of_the_two_apps_is_verified():
     assert ours - unjournalled == set(TABLES)
     left_out = {name for model in TABLES for name in getattr(model, "unjournalled", ())}
     # A set-aside entry's content is checked by its hash, in tests/division.
-    assert left_out == {"password", "last_login", "must_change_password", "content"}
+    assert left_out == {"password", "last_login", "must_change_password", "language", "content"}
 
 
 @each_table

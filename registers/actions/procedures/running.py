@@ -272,9 +272,12 @@ def record_arrival(writer: StepWriter) -> None:
     _close(writer)
     passage, number, closed = writer.passage, writer.input.refers_to, writer.after.line.closed
     if closed and closed.outcome == Outcome.CLEARED:
-        words = f"Train {passage.train} did not arrive complete. The line is certified clear."
+        words = _(
+            "Train {train} did not arrive complete. The line is certified clear.",
+            train=passage.train,
+        )
         writer.add_register_row(f"{writer.before.layout.there} reported: {words}")
-        text = f"Your number {number}. Understood. {words}"
+        text = _("Your number {number}. Understood. {words}", number=number, words=words)
     else:
         text = wording.arrival_acknowledgement(
             passage.train, passage.description, writer.at, number
@@ -298,13 +301,15 @@ class ClearSectionForm(EntryForm):
 @action("clear_section")
 def clear_section(writer: StepWriter) -> None:
     _close(writer)
-    words = (
-        f"did not arrive complete: {writer.input.reason}. Line certified clear by "
-        f"{writer.input.certified_by}."
+    words = _(
+        "Train {train} did not arrive complete: {reason}. Line certified clear by {name}.",
+        train=writer.passage.train,
+        reason=writer.input.reason,
+        name=writer.input.certified_by,
     )
-    writer.add_register_row(f"Train {writer.passage.train} {words}")
+    writer.add_register_row(words)
     if arrival_message_due(writer.before):
-        writer.message(writer.take_message(), f"Train {writer.passage.train} {words}")
+        writer.message(writer.take_message(), words)
 
 
 @form_for("retract_arrival")

@@ -1,5 +1,6 @@
 """The messages of single line working, with the prescribed words (SR 6.02.1)."""
 
+from datetime import datetime
 from typing import Any
 from uuid import UUID
 
@@ -17,7 +18,6 @@ from registers.rules.state import Direction, Way
 from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
-from tickets.words import in_words
 
 
 class MessageForm(ExchangeForm, GatesForm):
@@ -114,13 +114,25 @@ def _last_train(ctx: RuleContext, wrong_line: bool, answering: bool) -> str:
         return ""
     past = ctx.line.recent[-1]
     sent = past.direction == ctx.layout.sends
-    left = f"left {'my' if sent else 'from your'} station{' in the wrong line' * wrong_line}"
-    left += f" at {clock_time(past.left_at)}" if past.left_at else ""
-    arrived = f"at {'your' if sent else 'my'} station"
-    arrived += f" at {clock_time(past.arrived_at)}" if past.arrived_at else ""
+    left = {
+        (True, False): _("my station"),
+        (True, True): _("my station in the wrong line"),
+        (False, False): _("from your station"),
+        (False, True): _("from your station in the wrong line"),
+    }[sent, wrong_line]
+    arrived = _("at your station") if sent else _("at my station")
+    run = {
+        "train": past.train,
+        "left": _timed(left, past.left_at),
+        "arrived": _timed(arrived, past.arrived_at),
+    }
     if answering:
-        return f"Train No. {past.train} which {left} has arrived complete {arrived}."
-    return f"Last Train {past.train} which {left} arrived completely {arrived}."
+        return _("Train No. {train} which left {left} has arrived complete {arrived}.", **run)
+    return _("Last Train {train} which left {left} arrived completely {arrived}.", **run)
+
+
+def _timed(place: str, at: datetime | None) -> str:
+    return _("{place} at {time}", place=place, time=clock_time(at)) if at else place
 
 
 def _send(writer: StepWriter, ctx: RuleContext, order: str, done: str, answering: bool) -> None:
@@ -128,9 +140,12 @@ def _send(writer: StepWriter, ctx: RuleContext, order: str, done: str, answering
     typed, pn = writer.cleaned_data, writer.input.pn or 0
     theirs = typed["refers_to"].upper()
     answering = answering or bool(theirs)
-    understood = f"Your message{f' No. {theirs}' if theirs else ''} is understood." * answering
+    understood = _("Your message is understood.") if answering else ""
+    if theirs:
+        understood = _("Your message No. {number} is understood.", number=theirs)
     words = [understood, _last_train(ctx, ctx.wrong_way, answering), done if answering else order]
-    writer.message(writer.take_message(), joined([*words, f"PN {pn}, {in_words(pn).lower()}."]))
+    words.append(_("PN {pn}, {words}.", pn=pn, words=wording.pn_in_words(pn)))
+    writer.message(writer.take_message(), joined(words))
     gates = [
         f"Gate {each['gate']}: {'PN ' * bool(each['pn'])}{each['pn'] or each['reason']}."
         for each in typed["gates"]
@@ -150,11 +165,47 @@ def _send(writer: StepWriter, ctx: RuleContext, order: str, done: str, answering
 def _introduction(writer: StepWriter) -> str:
     ctx, typed = writer.after, writer.cleaned_data
     lost = terms.LINES[single_line.other_line(ctx.line_name)]
-    restrictions = cautions.listed(cautions.in_force(ctx)) or "none"
+    return _(
+        "Cause: {reason}. The {lost} is obstructed at {place}. The {line} is reported clear by "
+        "{clear_by}. Restrictions: {restrictions}. Ordered by {ordered_by}.",
+        lost=lost,
+        line=ctx.line_words,
+        restrictions=cautions.listed(cautions.in_force(ctx)) or _("none"),
+        **{name: typed[name] for name in ("reason", "place", "clear_by", "ordered_by")},
+    )
+
+
+_CANCELLING = {
+    Way.RIGHT: (
+        _("Cancel the right line working of trains."),
+        _("Right line working of trains is cancelled."),
+    ),
+    Way.WRONG: (
+        _("Cancel the wrong line working of trains."),
+        _("Wrong line working of trains is cancelled."),
+    ),
+}
+
+
+def _introducing(way: Way, line: str) -> tuple[str, str]:
+    """The order, and its answer."""
+    if way == Way.RIGHT:
+        return (
+            _(
+                "Introduce right line working of trains on the {line}, with TSL in force.",
+                line=line,
+            ),
+            _(
+                "Right line working of trains is introduced on the {line}, with TSL in force.",
+                line=line,
+            ),
+        )
     return (
-        f"Cause: {typed['reason']}. The {lost} is obstructed at {typed['place']}. The "
-        f"{ctx.line_words} is reported clear by {typed['clear_by']}. Restrictions: {restrictions}. "
-        f"Ordered by {typed['ordered_by']}."
+        _("Introduce wrong line working of trains on the {line}, with TSL in force.", line=line),
+        _(
+            "Wrong line working of trains is introduced on the {line}, with TSL in force.",
+            line=line,
+        ),
     )
 
 
@@ -167,12 +218,10 @@ def work_single_line(writer: StepWriter) -> None:
     )
     assert working is not None
     writer.subject, typed = UUID(working.id), writer.cleaned_data
-    where = f"on the {ctx.line_words}, with TSL in force"
-    order = f"Introduce {working.way} line working of trains {where}."
-    done = f"{working.way.title()} line working of trains is introduced {where}."
+    order, done = _introducing(working.way, ctx.line_words)
     if ctx.way:
-        order = f"Cancel the {ctx.way} line working of trains. {order}"
-        done = f"{ctx.way.title()} line working of trains is cancelled. {done}"
+        cancel, cancelled = _CANCELLING[ctx.way]
+        order, done = joined([cancel, order]), joined([cancelled, done])
     else:
         block_rows.open_working(
             writer,
@@ -182,7 +231,7 @@ def work_single_line(writer: StepWriter) -> None:
             place=working.place,
             in_charge=typed["ordered_by"],
         )
-        order, done = (f"{_introduction(writer)} {each}" for each in (order, done))
+        order, done = (joined([_introduction(writer), each]) for each in (order, done))
     _send(
         writer,
         ctx,
@@ -219,13 +268,13 @@ def end_single_line(writer: StepWriter) -> None:
     working, other = writer.before.book.single_line, writer.before.linked_other_end
     assert working is not None
     writer.subject, certifier = UUID(working.id), writer.input.certified_by
-    order, done = "Cancel the TSL working of trains.", "TSL working is cancelled."
+    order, done = _("Cancel the TSL working of trains."), _("TSL working is cancelled.")
     if certifier:
-        lost = (
-            f"The {terms.LINES[single_line.other_line(working.line)]} is certified by {certifier}."
-        )
-        order = f"Cancel the TSL working of trains and introduce Normal Double line working. {lost}"
-        done = f"TSL working is cancelled and Normal Double line working is introduced. {lost}"
+        line = terms.LINES[single_line.other_line(working.line)]
+        lost = _("The {line} is certified by {certifier}.", line=line, certifier=certifier)
+        order = _("Cancel the TSL working of trains and introduce Normal Double line working.")
+        done = _("TSL working is cancelled and Normal Double line working is introduced.")
+        order, done = joined([order, lost]), joined([done, lost])
     block_rows.close_working(writer, working.id, certified_by=certifier)
     answering = other is not None and other.ended_single_line == working.id
     _send(writer, writer.before.on(working.line), order, done, answering)

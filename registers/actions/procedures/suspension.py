@@ -14,6 +14,7 @@ from registers.rules.procedures import suspension
 from registers.rules.state import Line
 from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
+from registers.rules.text import in_lower_case, joined
 from registers.rules.wording import last_train
 
 
@@ -97,7 +98,7 @@ def _note_failed_means(writer: StepWriter) -> None:
 
 
 def _names(advised: list[str]) -> str:
-    return ", ".join(terms.ADVISED[whom].lower() for whom in advised)
+    return joined((in_lower_case(terms.ADVISED[whom]) for whom in advised), ", ")
 
 
 @form_for("suspend")
@@ -300,10 +301,7 @@ class ResumeForm(EntryForm):
 def resume(writer: StepWriter) -> None:
     ctx, names = writer.before, suspension.suspended_lines(writer.before, writer.input)
     advised = _names(writer.cleaned_data["advised"])
-    words = [
-        f"Block instrument working is resumed{wording.on_lines(ctx, names)} between "
-        f"{ctx.layout.here} and {ctx.layout.there} Stations."
-    ]
+    words = [wording.resumption_message(ctx, names)]
     for name in names:
         pk, writer.subject = _ids(ctx.book.line(name))
         writer.journal_writer.set_columns(
@@ -316,22 +314,21 @@ def resume(writer: StepWriter) -> None:
             certified_by=writer.input.certified_by,
             resumption_advised=advised,
         )
-        words.append(
-            f"Last train{wording.on_lines(ctx, [name])}: {wording.last_train(ctx.on(name))}."
-        )
+        words.append(wording.last_train_on(ctx, name))
     if writer.input.certified_by:
-        words.append(f"Tested and certified by {writer.input.certified_by}.")
+        words.append(_("Tested and certified by {name}.", name=writer.input.certified_by))
     else:
         conditions = terms.resumption_conditions(ctx.layout.instrument)
-        words += [f"{conditions[cause]}." for cause in suspension.causes_to_resume(ctx, names)]
+        words += [
+            wording.with_full_stop(conditions[cause])
+            for cause in suspension.causes_to_resume(ctx, names)
+        ]
     if "pn_given" in writer.cleaned_data:
-        words.append(
-            f"PN given {writer.cleaned_data['pn_given']}, received "
-            f"{writer.cleaned_data['pn_received']}."
-        )
+        given, received = writer.cleaned_data["pn_given"], writer.cleaned_data["pn_received"]
+        words.append(_("PN given {given}, received {received}.", given=given, received=received))
     if advised:
-        words.append(f"Advised: {advised}.")
-    writer.message(writer.take_message(), " ".join(words))
+        words.append(_("Advised: {whom}.", whom=advised))
+    writer.message(writer.take_message(), joined(words))
     state = writer.snapshot.state
     state.resumption_unadvised = None if advised else writer.subject
     failures = set(suspension.causes_to_resume(ctx, names)) - set(terms.NO_EXCHANGE)

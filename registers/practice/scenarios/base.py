@@ -10,10 +10,11 @@ from registers.rules import blocks
 from registers.rules.block_holds import named
 from registers.rules.context import RuleContext, clock_time, same_train
 from registers.rules.next_step import NextStep, next_step
+from registers.rules.text import gettext_noop as _
 from registers.state.snapshots import LineSnapshot
 
 TRAIN = "17058"
-RESTORE = "The telephone works. Enter that communication is restored."
+RESTORE = _("The telephone works. Enter that communication is restored.")
 NOT_PERMITTED = "The controller has not permitted it"
 
 
@@ -106,8 +107,9 @@ class Scenario:
     def stray_block(self) -> str:
         for block in self.ctx.line.blocks:
             if block.kind != self.block_kind:
-                way_out = "End it" if block.granted else "Give it up"
-                return f"This practice has no {named(block)}. {way_out} first."
+                if block.granted:
+                    return _("This practice has no {block}. End it first.", block=named(block))
+                return _("This practice has no {block}. Give it up first.", block=named(block))
         return ""
 
     def news(self) -> list[str]:

@@ -12,6 +12,8 @@ from registers.practice.speech import figure_by_figure
 from registers.rules import lost_line_turn, movements
 from registers.rules.context import RuleContext, clock_time
 from registers.rules.state import Movement, UnitStage
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 FOLLOWER = "17060"
 CUT_OFF, WAITED = "cut-off", "waited"
@@ -20,19 +22,25 @@ CUT_OFF, WAITED = "cut-off", "waited"
 class Interruption(LostLine):
     lessons = {
         "interval": Lesson(
-            "You let no train follow within 30 minutes.",
-            "You tried to send the second train too soon. Nothing follows for 30 minutes, as the "
-            "train ahead may have stopped in the section.",
+            _("You let no train follow within 30 minutes."),
+            _(
+                "You tried to send the second train too soon. Nothing follows for 30 minutes, "
+                "as the train ahead may have stopped in the section."
+            ),
         ),
         "papers": Lesson(
-            "You entered what came in as the crew's papers gave it.",
-            "You typed something that the crew's papers did not say. With no telephone, they are "
-            "all that you have from the other end.",
+            _("You entered what came in as the crew's papers gave it."),
+            _(
+                "You typed something that the crew's papers did not say. With no telephone, "
+                "they are all that you have from the other end."
+            ),
         ),
         "still-out": Lesson(
-            "At the restoration, you entered just what was still on its way to you.",
-            "At the restoration, your list of trains still on their way to you was wrong. Compare "
-            "what they sent with what has come in: that list holds the line.",
+            _("At the restoration, you entered just what was still on its way to you."),
+            _(
+                "At the restoration, your list of trains still on their way to you was wrong. "
+                "Compare what they sent with what has come in: that list holds the line."
+            ),
         ),
     }
 
@@ -100,51 +108,71 @@ class Interruption(LostLine):
     def story(self) -> Cue:
         if CUT_OFF not in self.rehearsal.passed:
             return Cue(
-                f"The block instrument, every telephone and the VHF are dead, and {self.there} "
-                "does not answer. Enter that all communication has failed."
+                _(
+                    "The block instrument, every telephone and the VHF are dead, and {there} does "
+                    "not answer. Enter that all communication has failed.",
+                    there=self.there,
+                )
             )
         if not self.can_speak():
-            return self.while_cut_off() or Cue(f"There is no word from {self.there} yet.")
+            return self.while_cut_off() or Cue(
+                _("There is no word from {there} yet.", there=self.there)
+            )
         if self.ctx.book.interrupted:
-            return Cue("The telephone rings. Enter the restoration.", said=self._their_account())
+            return Cue(_("The telephone rings. Enter the restoration."), said=self._their_account())
         return self._settling()
 
     def following(self) -> Cue | None:
         if "interval" in self.rehearsal.marks:
             return None
-        task = f"Train {FOLLOWER} is ready, and its crew ask to go. Send it if the rules allow."
-        return Cue(task, self.ours.line, waiting=f"Keep {FOLLOWER} here")
+        task = _(
+            "Train {follower} is ready, and its crew ask to go. Send it if the rules allow.",
+            follower=FOLLOWER,
+        )
+        return Cue(task, self.ours.line, waiting=_("Keep {follower} here", follower=FOLLOWER))
 
     def _their_account(self) -> str:
-        sent = " and ".join(
-            f"{figure_by_figure(each.name)} at {clock_time(each.left_at or each.at)}"
-            for each in self.sent_by(self.theirs.ctx)
-        )
-        return self.with_their_pn(f"I have sent {sent or 'no train'}. No train has come in here.")
+        sent = ""
+        for each in self.sent_by(self.theirs.ctx):
+            time = clock_time(each.left_at or each.at)
+            one = _("{unit} at {time}", unit=figure_by_figure(each.name), time=time)
+            sent = _("{one} and {other}", one=sent, other=one) if sent else one
+        words = _("I have sent {trains}.", trains=sent) if sent else _("I have sent no train.")
+        return self.with_their_pn(joined([words, _("No train has come in here.")]))
 
     def _settling(self) -> Cue:
         out = [each for each in self.sent_by(self.ctx) if each.stage == UnitStage.SENT]
         if out and WAITED not in self.rehearsal.passed:
-            task = (
-                f"You can speak again, but {movements.names(out)} has not reached {self.there}. "
-                "The line stays held, and no line clear can be taken."
+            task = _(
+                "You can speak again, but {trains} has not reached {there}. The line stays "
+                "held, and no line clear can be taken.",
+                trains=movements.names(out),
+                there=self.there,
             )
-            return Cue(task, waiting="Wait for its arrival")
+            return Cue(task, waiting=_("Wait for its arrival"))
         for name in sorted(self.ctx.layout.lines, key=lambda name: name != self.ours.line):
             ctx = self.ctx.on(name)
             turn = lost_line_turn.of_interruption(ctx)
             if turn and turn.step == "record_train_arrived":
-                said = f"Train {figure_by_figure(turn.unit)} has arrived here complete."
-                return Cue(f"Record what {self.there} reports.", name, said)
+                said = _(
+                    "Train {train} has arrived here complete.", train=figure_by_figure(turn.unit)
+                )
+                return Cue(_("Record what {there} reports.", there=self.there), name, said)
             if turn and turn.step == "cancel_train":
-                return Cue(f"{self.there} never sent {turn.unit}. Cancel it.", name)
+                return Cue(
+                    _("{there} never sent {unit}. Cancel it.", there=self.there, unit=turn.unit),
+                    name,
+                )
             if arrival := self.arrival(ctx):
                 return arrival
-        return Cue(f"{self.there} has still to account for its trains.")
+        return Cue(_("{there} has still to account for its trains.", there=self.there))
 
     def arrival(self, ctx: RuleContext) -> Cue | None:
         for train in movements.coming(ctx):
-            task = f"A train has come in on the {ctx.line_words}, complete. Enter its arrival."
+            task = _(
+                "A train has come in on the {line}, complete. Enter its arrival.",
+                line=ctx.line_words,
+            )
             return Cue(task, ctx.line_name, crew=train.name)
         return None
 
@@ -169,13 +197,20 @@ class Interruption(LostLine):
         if CUT_OFF not in self.rehearsal.passed or self.ctx.book.interrupted:
             return ""
         if not self.can_speak():
-            return "Not as set: you entered the restoration while every telephone was still dead."
+            return _(
+                "Not as set: you entered the restoration while every telephone was still dead."
+            )
         if any(line.in_use for ctx in (self.ctx, self.theirs.ctx) for line in ctx.lines):
             return ""
         sent = self.sent_by(self.ctx)
         for each in sent:
             if each.too_late:
-                return f"Not as set: train {each.name} left when the rules did not allow it."
+                return _(
+                    "Not as set: train {train} left when the rules did not allow it.",
+                    train=each.name,
+                )
         if not any(each.name == TRAIN and each.stage == UnitStage.REPORTED for each in sent):
-            return f"Not as set: train {TRAIN} did not reach {self.there}."
-        return "Done. Communication is restored, and every train is accounted for."
+            return _(
+                "Not as set: train {train} did not reach {there}.", train=TRAIN, there=self.there
+            )
+        return _("Done. Communication is restored, and every train is accounted for.")

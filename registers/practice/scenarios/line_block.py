@@ -8,16 +8,17 @@ from registers.practice.speech import figure_by_figure
 from registers.rules import blocks
 from registers.rules.context import clock_time
 from registers.rules.state import UnitStage
+from registers.rules.text import gettext_noop as _
 
 LENGTH = timedelta(hours=2)
 
 
 class LineBlockWork(UnderBlock):
-    title = "A line block"
-    about = "A unit from each end, and the certificate."
+    title = _("A line block")
+    about = _("A unit from each end, and the certificate.")
     on_paper = False
     block_kind = "line_block"
-    unit, unit_kind, unit_noun = "TW7", "tower_wagon", "tower wagon"
+    unit, unit_kind, unit_noun = "TW7", "tower_wagon", _("tower wagon")
     their_unit = "TM42"
 
     @property
@@ -32,35 +33,50 @@ class LineBlockWork(UnderBlock):
 
     def request(self) -> str:
         until = clock_time(self.rehearsal.began + LENGTH)
-        return (
-            f"Ask {self.there} for a line block until {until}, for wire and track repairs at km "
-            f"212/4. {ENGINEER} is in charge."
+        return _(
+            "Ask {there} for a line block until {time}, for wire and track repairs at km "
+            "212/4. {name} is in charge.",
+            there=self.there,
+            time=until,
+            name=ENGINEER,
         )
 
     def work(self) -> str:
         if self._machine_waits:
-            return f"Permit {self.there}'s unit, which is to work at another place."
+            return _("Permit {there}'s unit, which is to work at another place.", there=self.there)
         if trips_of(self.block, self.unit, UnitStage.SENT):
-            return f"Tower wagon {self.unit} is back here, complete. Enter its arrival."
+            return _(
+                "Tower wagon {unit} is back here, complete. Enter its arrival.", unit=self.unit
+            )
         for machine in trips_of(self.block, self.their_unit, *blocks.OUTSTANDING):
             if blocks.came_in_there(machine, self.theirs.ctx.line):
-                return f"Record what {self.there} says of the track machine."
+                return _("Record what {there} says of the track machine.", there=self.there)
             if not trips_of(self.their_block, self.their_unit, UnitStage.SENT):
-                return f"{self.there} cannot send the track machine on that permit. Cancel it."
-            return "The track machine has come in here, complete. Enter its arrival."
-        return f"The work is over, and {ENGINEER} certifies the line safe. Clear the block."
+                return _(
+                    "{there} cannot send the track machine on that permit. Cancel it.",
+                    there=self.there,
+                )
+            return _("The track machine has come in here, complete. Enter its arrival.")
+        return _(
+            "The work is over, and {name} certifies the line safe. Clear the block.", name=ENGINEER
+        )
 
     def detour(self) -> str:
         if self.ctx.line.passage:
-            return "No line block is given while a train has the line. Cancel its line clear first."
+            return _(
+                "No line block is given while a train has the line. Cancel its line clear first."
+            )
         return super().detour()
 
     def news(self) -> list[str]:
         if not self._machine_waits:
             return []
         return [
-            f"Permit track machine {figure_by_figure(self.their_unit)} from my end. It will clear "
-            f"at {self.there}."
+            _(
+                "Permit track machine {unit} from my end. It will clear at {there}.",
+                unit=figure_by_figure(self.their_unit),
+                there=self.there,
+            )
         ]
 
     def unprompted(self) -> Move | None:
@@ -82,5 +98,8 @@ class LineBlockWork(UnderBlock):
             return ""
         for name in (self.unit, self.their_unit):
             if not has_come_in(block, name):
-                return f"Not as set: the block is cleared, but {name} did not go in and come out."
-        return "Done. Both units are accounted for, and the line block is cleared."
+                return _(
+                    "Not as set: the block is cleared, but {name} did not go in and come out.",
+                    name=name,
+                )
+        return _("Done. Both units are accounted for, and the line block is cleared.")

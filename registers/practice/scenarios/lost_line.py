@@ -7,6 +7,8 @@ from registers.practice import speech
 from registers.practice.rehearsal import Paper
 from registers.practice.scenarios.base import Scenario
 from registers.practice.simulated_master import Move
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 
 class Cue(NamedTuple):
@@ -41,10 +43,13 @@ class LostLine(Scenario):
             if detour := each.stray_block():
                 return Cue(detour, ctx.line_name)
             if ctx.line.obstructions and not self.may_be_obstructed(ctx.line_name):
-                task = f"The {ctx.line_words} is found clear. Remove its obstruction, and no other."
+                task = _(
+                    "The {line} is found clear. Remove its obstruction, and no other.",
+                    line=ctx.line_words,
+                )
                 return Cue(task, ctx.line_name)
             if ctx.line.passage and not ctx.way:
-                task = "This practice has no such line clear. Cancel it, or see its train in."
+                task = _("This practice has no such line clear. Cancel it, or see its train in.")
                 return Cue(task, ctx.line_name)
         return self.story()
 
@@ -73,7 +78,7 @@ class LostLine(Scenario):
 
     def with_their_pn(self, words: str) -> str:
         pn = self.theirs.ctx.book.last_pn_given
-        return f"{words} {speech.private_number(pn)}" if pn else words
+        return joined([words, speech.private_number(pn)]) if pn else words
 
     def due_there(self) -> Move | None:
         """Whatever is due at the other end, on any line. A train takes no running time."""

@@ -6,6 +6,7 @@ from registers.practice.scenarios.lost_line import Cue
 from registers.practice.simulated_master import Move, enter
 from registers.rules import movements
 from registers.rules.next_step import next_step
+from registers.rules.text import gettext_noop as _
 from registers.state.snapshots import LineSnapshot
 
 ENGINE, LAST_TRAIN = "WAP7", "17064"
@@ -14,8 +15,8 @@ MOST_GRANTED = 2
 
 
 class Messenger(Interruption):
-    title = "No communication on a single line"
-    about = "You send an engine as messenger, and it brings back line clear."
+    title = _("No communication on a single line")
+    about = _("You send an engine as messenger, and it brings back line clear.")
     section = "single"
 
     @classmethod
@@ -28,18 +29,25 @@ class Messenger(Interruption):
     def while_cut_off(self) -> Cue | None:
         line, name = self.ctx.line, self.ours.line
         if next_step(self.ctx).step == "deliver_papers":
-            return Cue("Print the papers, and hand them to the loco pilot.", name)
+            return Cue(_("Print the papers, and hand them to the loco pilot."), name)
         if own := movements.own_messenger(line):
             return Cue(
-                f"Engine {own.name} is back, complete. Enter its return.", name, crew=own.name
+                _("Engine {name} is back, complete. Enter its return.", name=own.name),
+                name,
+                crew=own.name,
             )
         if self.sent_by(self.ctx):
             return self.following()
         if movements.granted_to_us(line):
-            return Cue("Send the first train that is granted. Make up its form's serial.", name)
-        task = (
-            f"Trains {TRAIN}, {FOLLOWER} and {LAST_TRAIN} wait for {self.there}, in that order. "
-            f"Send engine {ENGINE} as messenger. Make up the T/E 602's serial."
+            return Cue(_("Send the first train that is granted. Make up its form's serial."), name)
+        task = _(
+            "Trains {train}, {follower} and {last} wait for {there}, in that order. Send "
+            "engine {engine} as messenger. Make up the T/E 602's serial.",
+            train=TRAIN,
+            follower=FOLLOWER,
+            last=LAST_TRAIN,
+            there=self.there,
+            engine=ENGINE,
         )
         return Cue(task, name)
 
@@ -59,5 +67,7 @@ class Messenger(Interruption):
         line = self.ctx.line
         idle = not (self.can_speak() or self.sent_by(self.ctx) or movements.out(line))
         if idle and self.too_soon(self.ours):
-            return "Not as set: you hold no line clear, and a new messenger must wait 30 minutes."
+            return _(
+                "Not as set: you hold no line clear, and a new messenger must wait 30 minutes."
+            )
         return super().verdict()

@@ -3,16 +3,17 @@
 from registers.practice import line
 from registers.practice.scenarios.base import TRAIN
 from registers.practice.scenarios.under_block import UnderBlock, has_come_in, has_gone, trips_of
-from registers.practice.simulated_master import Move
+from registers.practice.simulated_master import GUARD, Move
 from registers.rules import blocks
 from registers.rules.state import Outcome, UnitStage
+from registers.rules.text import gettext_noop as _
 
 
 class Relief(UnderBlock):
-    title = "A relief engine"
-    about = "A train is disabled in the section, and you send help."
+    title = _("A relief engine")
+    about = _("A train is disabled in the section, and you send help.")
     block_kind = "relief"
-    unit, unit_kind, unit_noun = "WDG412", "relief_engine", "relief engine"
+    unit, unit_kind, unit_noun = "WDG412", "relief_engine", _("relief engine")
 
     @property
     def clears_here(self) -> bool:
@@ -23,17 +24,29 @@ class Relief(UnderBlock):
         line.send_train(self.theirs if self.clears_here else self.ours, TRAIN)
 
     def request(self) -> str:
-        return (
-            f"Train {TRAIN} stands at km 212/4 with a failed engine. Ask {self.there} for relief. "
-            "Sample Guard is in charge."
+        return _(
+            "Train {train} stands at km 212/4 with a failed engine. Ask {there} for "
+            "relief. {name} is in charge.",
+            train=TRAIN,
+            there=self.there,
+            name=GUARD,
         )
 
     def work(self) -> str:
         if not (self.ctx.line.passage or trips_of(self.block, self.unit, UnitStage.SENT)):
-            return "The train and the engine are out, and there was no accident. Clear the block."
+            return _(
+                "The train and the engine are out, and there was no accident. Clear the block."
+            )
         if self.clears_here:
-            return f"The engine has brought train {TRAIN} here, complete. Enter each arrival."
-        return f"The engine has taken train {TRAIN} on to {self.there}. Record each arrival."
+            return _(
+                "The engine has brought train {train} here, complete. Enter each arrival.",
+                train=TRAIN,
+            )
+        return _(
+            "The engine has taken train {train} on to {there}. Record each arrival.",
+            train=TRAIN,
+            there=self.there,
+        )
 
     def unprompted(self) -> Move | None:
         if self.clears_here or not has_gone(self.block, self.unit):
@@ -47,9 +60,17 @@ class Relief(UnderBlock):
         if ours.passage or theirs.passage or ours.closed is None:
             return ""
         if not has_gone(self.block or self.cleared, self.unit):
-            return f"Not as set: you closed the entry of train {TRAIN}, but no engine had gone."
+            return _(
+                "Not as set: you closed the entry of train {train}, but no engine had gone.",
+                train=TRAIN,
+            )
         if ours.blocks or theirs.blocks:
             return ""
         if ours.closed.outcome != Outcome.ARRIVED or not has_come_in(self.cleared, self.unit):
-            return "Not as set: the block is cleared, but the train and engine did not both arrive."
-        return f"Done. Train {TRAIN} and its relief engine are out, and the block is cleared."
+            return _(
+                "Not as set: the block is cleared, but the train and engine did not both arrive."
+            )
+        return _(
+            "Done. Train {train} and its relief engine are out, and the block is cleared.",
+            train=TRAIN,
+        )

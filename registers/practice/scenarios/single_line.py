@@ -3,36 +3,42 @@
 from registers.practice.scenarios.base import RESTORE, TRAIN, Lesson
 from registers.practice.scenarios.lost_line import Cue, LostLine
 from registers.practice.scenarios.under_block import WHERE_TO_ASK
-from registers.practice.simulated_master import ENGINEER, Move
+from registers.practice.simulated_master import ENGINEER, GUARD, Move
 from registers.rules.context import RuleContext
 from registers.rules.next_step import next_step
 from registers.rules.procedures.single_line import alike
 from registers.rules.state import End, Outcome, Way
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
 THEIR_TRAIN = "17057"
 PARTICULARS = {
     "reason": "Rail fracture",
     "place": "212/4",
-    "clear_by": "Sample Guard",
+    "clear_by": GUARD,
     "ordered_by": "Sample Manager",
 }
 BROKEN, BEGUN, SENT, RECEIVED = "broken", "begun", "sent", "received"
 
 
 class SingleLineWorking(LostLine):
-    title = "Single line working"
-    about = "A rail breaks on one line, and the other takes a train each way."
+    title = _("Single line working")
+    about = _("A rail breaks on one line, and the other takes a train each way.")
     section = "double"
     lessons = {
         "way": Lesson(
-            "You began with the wrong way, which your own train needed.",
-            "You began with the right way. Your own train runs against that line's usual "
-            "direction, which is the wrong way.",
+            _("You began with the wrong way, which your own train needed."),
+            _(
+                "You began with the right way. Your own train runs against that line's usual "
+                "direction, which is the wrong way."
+            ),
         ),
         "certificate": Lesson(
-            "You kept the line obstructed until the engineer's written certificate came.",
-            "You removed the obstruction with no written certificate. A telephone call is not "
-            "one (SR 6.02.1, para 17), and PLCR cannot know what you hold.",
+            _("You kept the line obstructed until the engineer's written certificate came."),
+            _(
+                "You removed the obstruction with no written certificate. A telephone call is "
+                "not one (SR 6.02.1, para 17), and PLCR cannot know what you hold."
+            ),
         ),
     }
 
@@ -81,48 +87,68 @@ class SingleLineWorking(LostLine):
 
     def _beginning(self) -> Cue:
         if self.ctx.book.single_line:
-            return Cue("Single line working is on the broken line. End it first.")
+            return Cue(_("Single line working is on the broken line. End it first."))
         if not self.ctx.line.obstructions:
-            task = (
-                f"A rail is broken at km {PARTICULARS['place']} on the {self.ctx.line_words}. "
-                "Obstruct that line, under “More for this section”."
+            task = _(
+                "A rail is broken at km {place} on the {line}. Obstruct that line, under "
+                "“More for this section”.",
+                place=PARTICULARS["place"],
+                line=self.ctx.line_words,
             )
             return Cue(task, self.ours.line)
-        task = (
-            f"Train {TRAIN} waits to go to {self.there}. {PARTICULARS['ordered_by']} orders single "
-            f"line working past km {PARTICULARS['place']}, and {PARTICULARS['clear_by']} reports "
-            f"the {self.in_use.line_words} clear. {WHERE_TO_ASK}"
+        task = _(
+            "Train {train} waits to go to {there}. {ordered_by} orders single line "
+            "working past km {place}, and {clear_by} reports the {line} clear.",
+            train=TRAIN,
+            there=self.there,
+            ordered_by=PARTICULARS["ordered_by"],
+            place=PARTICULARS["place"],
+            clear_by=PARTICULARS["clear_by"],
+            line=self.in_use.line_words,
         )
-        return Cue(task, self.in_use.line_name)
+        return Cue(joined([task, WHERE_TO_ASK]), self.in_use.line_name)
 
     def _sending(self) -> Cue:
         ctx, said = self.in_use, ""
         if not ctx.wrong_way:
-            return Cue(f"Train {TRAIN} can go only the wrong way. Change the way.", ctx.line_name)
+            return Cue(
+                _("Train {train} can go only the wrong way. Change the way.", train=TRAIN),
+                ctx.line_name,
+            )
         if not (ctx.line.passage or (ctx.book.single_line and ctx.book.single_line.spell_has_run)):
-            said = self.with_their_pn("Understood. Wrong line working of trains is introduced.")
-        task = f"Send train {TRAIN} Express to {self.there} on the {ctx.line_words}."
+            said = self.with_their_pn(_("Understood. Wrong line working of trains is introduced."))
+        task = _(
+            "Send train {train} Express to {there} on the {line}.",
+            train=TRAIN,
+            there=self.there,
+            line=ctx.line_words,
+        )
         return Cue(task, ctx.line_name, said)
 
     def _receiving(self) -> Cue:
         ctx = self.in_use
         if not ctx.wrong_way:
-            return Cue(f"Receive a train from {self.there}.", ctx.line_name)
-        said = self.with_their_pn("Cancel the wrong line working. Introduce right line working.")
-        return Cue(f"{self.there} has a train for you. Change the way.", ctx.line_name, said)
+            return Cue(_("Receive a train from {there}.", there=self.there), ctx.line_name)
+        said = self.with_their_pn(_("Cancel the wrong line working. Introduce right line working."))
+        return Cue(
+            _("{there} has a train for you. Change the way.", there=self.there), ctx.line_name, said
+        )
 
     def _ending(self) -> Cue:
         lost = self.ctx.line_words
         if "certificate" not in self.rehearsal.marks:
-            task = (
-                "The keyman telephones that the rail is mended. If the rules allow, remove the "
-                f"obstruction on the {lost}."
+            task = _(
+                "The keyman telephones that the rail is mended. If the rules allow, remove "
+                "the obstruction on the {line}.",
+                line=lost,
             )
-            return Cue(task, waiting="Keep the line obstructed")
-        certified = f"{ENGINEER}'s written certificate for the {lost} has come."
+            return Cue(task, waiting=_("Keep the line obstructed"))
+        certified = _(
+            "{name}'s written certificate for the {line} has come.", name=ENGINEER, line=lost
+        )
         if self.ctx.line.obstructions:
-            return Cue(f"{certified} Remove the obstruction.", self.ours.line)
-        return Cue(f"{certified} End single line working.")
+            return Cue(joined([certified, _("Remove the obstruction.")]), self.ours.line)
+        return Cue(joined([certified, _("End single line working.")]))
 
     def next_entry(self) -> Move | None:
         passed, name = self.rehearsal.passed, self.in_use.line_name
@@ -148,5 +174,5 @@ class SingleLineWorking(LostLine):
         if BEGUN not in passed or self.ctx.book.single_line or self.theirs.ctx.book.single_line:
             return ""
         if not {SENT, RECEIVED} <= passed:
-            return "Not as set: you ended single line working before a train had run each way."
-        return "Done. A train has run each way, and both lines are in use again."
+            return _("Not as set: you ended single line working before a train had run each way.")
+        return _("Done. A train has run each way, and both lines are in use again.")

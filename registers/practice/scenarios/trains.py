@@ -4,6 +4,7 @@ from registers.practice.scenarios.base import TRAIN, Scenario
 from registers.practice.simulated_master import Move
 from registers.rules.state import ClosedPassage, End, Outcome
 from registers.rules.terms import COUNTER_INQUIRY
+from registers.rules.text import gettext_noop as _
 
 
 class OneTrain(Scenario):
@@ -15,8 +16,8 @@ class OneTrain(Scenario):
 
     def task(self) -> str:
         if self.he_sends:
-            return f"Send train {TRAIN} Express to {self.there}."
-        return f"Receive a train from {self.there}."
+            return _("Send train {train} Express to {there}.", train=TRAIN, there=self.there)
+        return _("Receive a train from {there}.", there=self.there)
 
     def next_entry(self) -> Move | None:
         step = self.their_turn.step
@@ -32,21 +33,28 @@ class OneTrain(Scenario):
         if ctx.line.passage or ctx.their_passage:
             return ""
         if not (ctx.on_paper or self.theirs.ctx.on_paper):
-            return "Block working was resumed before the task was done."
+            return _("Block working was resumed before the task was done.")
         if closed is None or closed.id == self.rehearsal.closed_before:
             return ""
         if closed.outcome == Outcome.CLEARED:
-            return (
-                f"Train {closed.train} did not arrive complete, and the line was certified clear."
+            return _(
+                "Train {train} did not arrive complete, and the line was certified clear.",
+                train=closed.train,
             )
         return self.arrived(closed) if closed.outcome == Outcome.ARRIVED else self.stayed(closed)
 
     def arrived(self, closed: ClosedPassage) -> str:
         if closed.end == End.X and not self.he_sends:
-            return f"Not as set: you sent train {closed.train}, but were to receive one."
+            return _(
+                "Not as set: you sent train {train}, but were to receive one.", train=closed.train
+            )
         if closed.end == End.X and closed.train != TRAIN:
-            return f"Not as set: you sent train {closed.train} in place of {TRAIN}."
-        return f"Done. Train {closed.train} has arrived."
+            return _(
+                "Not as set: you sent train {train} in place of {other_train}.",
+                train=closed.train,
+                other_train=TRAIN,
+            )
+        return _("Done. Train {train} has arrived.", train=closed.train)
 
     def stayed(self, closed: ClosedPassage) -> str:
         """The verdict on a train that did not run. With none, the task stands."""
@@ -54,32 +62,32 @@ class OneTrain(Scenario):
 
 
 class Send(OneTrain):
-    title = "Send a train"
-    about = "From the inquiry to the arrival."
+    title = _("Send a train")
+    about = _("From the inquiry to the arrival.")
     sends = True
 
 
 class Receive(OneTrain):
-    title = "Receive a train"
-    about = "From the reply to the arrival."
+    title = _("Receive a train")
+    about = _("From the reply to the arrival.")
     receives = True
 
 
 class MisheardPn(Send):
-    title = "A misheard private number"
-    about = "You send a train over a bad telephone line."
+    title = _("A misheard private number")
+    about = _("You send a train over a bad telephone line.")
     misheard_until = "pn-mismatch"
 
 
 class MisheardTrain(Receive):
-    title = "A misheard train number"
-    about = "You receive a train over a bad telephone line."
+    title = _("A misheard train number")
+    about = _("You receive a train over a bad telephone line.")
     misheard_until = "train-mismatch"
 
 
 class Cancellation(Send):
-    title = "A cancellation"
-    about = "The engine fails after you have issued the ticket."
+    title = _("A cancellation")
+    about = _("The engine fails after you have issued the ticket.")
 
     def take_note(self) -> None:
         passage = self.ctx.line.passage
@@ -87,21 +95,23 @@ class Cancellation(Send):
 
     def task(self) -> str:
         if self.rehearsal.turned:
-            return "The engine has failed, so the train will not run. Cancel this line clear."
+            return _("The engine has failed, so the train will not run. Cancel this line clear.")
         return super().task()
 
     def arrived(self, closed: ClosedPassage) -> str:
-        return f"Not as set: train {closed.train} ran, but it was to be cancelled."
+        return _("Not as set: train {train} ran, but it was to be cancelled.", train=closed.train)
 
     def stayed(self, closed: ClosedPassage) -> str:
         if self.rehearsal.turned:
-            return f"Done. Train {closed.train} is detained, and its ticket is cancelled."
+            return _(
+                "Done. Train {train} is detained, and its ticket is cancelled.", train=closed.train
+            )
         return ""
 
 
 class CounterInquiry(OneTrain):
-    title = "A counter inquiry"
-    about = "The other end has a more important train."
+    title = _("A counter inquiry")
+    about = _("The other end has a more important train.")
     sends = receives = True
     their_train = "12723"
 
@@ -116,7 +126,9 @@ class CounterInquiry(OneTrain):
 
     def task(self) -> str:
         if self.rehearsal.turned:
-            return f"Give way, and receive the more important train from {self.there}."
+            return _(
+                "Give way, and receive the more important train from {there}.", there=self.there
+            )
         return super().task()
 
     def next_entry(self) -> Move | None:

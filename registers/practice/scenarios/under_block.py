@@ -9,8 +9,10 @@ from registers.rules.block_kinds import KINDS
 from registers.rules.context import same_train
 from registers.rules.next_step import next_step
 from registers.rules.state import BlockUnit, LineBlock, UnitStage
+from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
 
-WHERE_TO_ASK = "Begin at “What needs the line?”."
+WHERE_TO_ASK = _("Begin at “What needs the line?”.")
 
 
 def trips_of(block: LineBlock | None, name: str, *stages: UnitStage) -> list[BlockUnit]:
@@ -71,34 +73,50 @@ class UnderBlock(Scenario):
     def task(self) -> str:
         block, noun = self.block, KINDS[self.block_kind].noun
         if block is None:
-            return f"{self.request()} {WHERE_TO_ASK}"
+            return joined([self.request(), WHERE_TO_ASK])
         if not block.granted:
-            return f"Receive the {noun}, with the private number that {self.there} gives."
+            return _(
+                "Receive the {block}, with the private number that {there} gives.",
+                block=noun,
+                there=self.there,
+            )
         if self.their_block is None:
-            return f"{self.there} has granted no {noun}. Account for each unit, and clear it."
+            return _(
+                "{there} has granted no {block}. Account for each unit, and clear it.",
+                there=self.there,
+                block=noun,
+            )
         return self.work() if has_gone(block, self.unit) else self._sending(block)
 
     def _sending(self, block: LineBlock) -> str:
-        unit = f"{self.unit_noun} {self.unit}"
+        unit = joined([self.unit_noun, self.unit])
         if not trips_of(self.their_block, self.unit, UnitStage.PERMITTED):
-            return f"Ring {self.there} for a new permit for {unit}."
+            return _("Ring {there} for a new permit for {unit}.", there=self.there, unit=unit)
         if cautions.unlisted(
             cautions.in_force(self.ctx), cautions.order_for(block.papers, self.unit)
         ):
-            return f"A caution is in force. Issue a caution order for {unit}."
-        return f"Send {unit} on {self.there}'s permit. Make up its form's serial."
+            return _("A caution is in force. Issue a caution order for {unit}.", unit=unit)
+        return _(
+            "Send {unit} on {there}'s permit. Make up its form's serial.",
+            unit=unit,
+            there=self.there,
+        )
 
     def detour(self) -> str:
         turn = next_step(self.ctx)
         if self.ctx.book.interrupted:
             return RESTORE
         if self.ctx.line.obstructions:
-            return "This practice has no obstruction. Remove it, under “More for this section”."
+            return _("This practice has no obstruction. Remove it, under “More for this section”.")
         if turn.step == "cancel_unit":
-            return f"{self.there} is not sending {turn.unit}. Cancel it first."
+            return _(
+                "{there} is not sending {unit}. Cancel it first.", there=self.there, unit=turn.unit
+            )
         for _block, unit in blocks.outstanding(self.ctx.line):
             if unit.from_here and not same_train(unit.name, self.unit):
-                return f"{unit.name} went with no permit, and is back. Enter its arrival."
+                return _(
+                    "{unit} went with no permit, and is back. Enter its arrival.", unit=unit.name
+                )
         return super().detour()
 
     def next_entry(self) -> Move | None:

@@ -9,6 +9,7 @@ from registers.practice.simulated_master import Move, enter, other_end
 from registers.rules import earliest, movements
 from registers.rules.context import clock_time
 from registers.rules.next_step import next_step
+from registers.rules.text import gettext_noop as _
 from registers.state.snapshots import LineSnapshot
 
 THEIR_TRAINS = ("17057", "12724")
@@ -17,15 +18,17 @@ HEAD_START = movements.INTERVAL + timedelta(minutes=2)
 
 
 class DoubleLineInterruption(Interruption):
-    title = "No communication on a double line"
-    about = "Trains run on T/C 602, and some are still out when the telephone comes back."
+    title = _("No communication on a double line")
+    about = _("Trains run on T/C 602, and some are still out when the telephone comes back.")
     section = "double"
 
     @classmethod
     def too_soon(cls, ours: LineSnapshot) -> bool:
         since = ours.ctx.now - HEAD_START - movements.INTERVAL
         for end in (ours.ctx, other_end(ours).ctx):
-            times = [at for name in end.layout.lines for at, _ in earliest.line_freed(end.on(name))]
+            times = [
+                at for name in end.layout.lines for at, _what in earliest.line_freed(end.on(name))
+            ]
             if any(at and at > since for at in (*times, end.book.restored_at)):
                 return True
         return False
@@ -39,14 +42,18 @@ class DoubleLineInterruption(Interruption):
 
     def while_cut_off(self) -> Cue | None:
         if not self.sent_by(self.ctx):
-            task = f"Send train {TRAIN} Express to {self.there}. Make up its form's serial."
+            task = _(
+                "Send train {train} Express to {there}. Make up its form's serial.",
+                train=TRAIN,
+                there=self.there,
+            )
             return Cue(task, self.ours.line)
         if cue := self.following():
             return cue
         if len(self.sent_by(self.theirs.ctx)) == len(THEIR_TRAINS):
             return None
         return self.arrival(self.ctx.on(self.ctx.layout.receives)) or Cue(
-            f"There is no word from {self.there} yet."
+            _("There is no word from {there} yet.", there=self.there)
         )
 
     def unprompted(self) -> Move | None:
