@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 from typing import Any
-from urllib.request import ProxyHandler, build_opener
+from urllib.request import ProxyHandler, Request, build_opener
 
 from pypdf import PdfReader
 
@@ -71,6 +71,9 @@ def main(plcr: str, drill: str) -> None:
             for path, mark in (("sign-in/", b'type="password"'), ("static/site.css", b"{")):
                 with opener.open(address[0] + path, timeout=30) as answer:
                     check(mark in answer.read(), f"serve answers /{path}")
+            in_hindi = Request(f"{address[0]}sign-in/", headers={"Accept-Language": "hi"})
+            with opener.open(in_hindi, timeout=30) as answer:
+                check("साइन इन" in answer.read().decode(), "the Hindi catalogue is installed")
         finally:
             up.terminate()
 
