@@ -4,8 +4,9 @@ import io
 import os
 import sys
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from difflib import get_close_matches
+from importlib import import_module
 from pathlib import Path
 
 import django
@@ -106,7 +107,7 @@ def _run(arguments: list[str]) -> None:
     _check_database_url()
     django.setup()
     # They import the models, which need the settings.
-    from plcr import database
+    from plcr import database, lock
     from registers.state import installed
 
     command = "help" if {"--help", "-h"} & set(arguments) else arguments[0]
@@ -119,7 +120,9 @@ def _run(arguments: list[str]) -> None:
         database.require_utf8()
     if command == "migrate" and installed.database_exists():
         database.refuse_newer()
-    execute_from_command_line(["plcr", *arguments])
+    # That command is in `registers`, which cannot import the lock.
+    with lock.alone("A new key") if command == "new_key" else nullcontext():
+        execute_from_command_line(["plcr", *arguments])
 
 
 def _check_database_url() -> None:
@@ -136,6 +139,19 @@ def _check_database_url() -> None:
             "DATABASE_URL is not of the form postgres://USER:PASSWORD@HOST:PORT/NAME. "
             "Percent-encode any punctuation in the password, or unset it to use SQLite."
         )
+    if parsed["ENGINE"] == database_url.POSTGRESQL:
+        _require_driver()
+
+
+def _require_driver() -> None:
+    try:
+        import_module("psycopg")
+    except ImportError as error:
+        raise CommandError(
+            "DATABASE_URL names PostgreSQL, but its driver, psycopg, does not load. Run "
+            '`pip install "psycopg[binary]"` in this environment. Where there is no such build, '
+            "put PostgreSQL's own libpq on PATH. Or unset DATABASE_URL to use SQLite."
+        ) from error
 
 
 def _one_line(error: Exception) -> str:

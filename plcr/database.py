@@ -1,14 +1,20 @@
 """Whether the database holds an installation, and of which release. Asking creates nothing."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from django.conf import settings
 from django.core.management.base import CommandError
 from django.db import DatabaseError, connection
 from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
 from plcr import __version__
 from registers.state.installed import is_installed
+
+# Listed among the applied migrations while they run. A crash may leave it there.
+UNDER_WAY = ("plcr", "upgrade_under_way")
 
 
 def place() -> str:
@@ -37,7 +43,7 @@ def require_installation() -> None:
 
 def refuse_newer() -> None:
     loader = MigrationLoader(connection)
-    known = set(loader.disk_migrations)
+    known = {*loader.disk_migrations, UNDER_WAY}
     known.update(name for each in loader.disk_migrations.values() for name in each.replaces)
     if unknown := set(loader.applied_migrations) - known:
         raise CommandError(
@@ -45,6 +51,17 @@ def refuse_newer() -> None:
             f"(it has the migration {'.'.join(max(unknown))}). Install that release again, "
             "or restore a backup from before the upgrade into an empty PLCR_HOME."
         )
+
+
+@contextmanager
+def closed_to_release_1_0() -> Iterator[None]:
+    """That release takes no lock, but it does not start on a migration that it does not know."""
+    recorder = MigrationRecorder(connection)
+    recorder.record_applied(*UNDER_WAY)
+    try:
+        yield
+    finally:
+        recorder.record_unapplied(*UNDER_WAY)
 
 
 def needs_upgrade() -> bool:

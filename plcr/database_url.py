@@ -16,6 +16,8 @@ _NEVER_HANG: dict[str, Any] = {
     "keepalives_count": 3,
     "tcp_user_timeout": 11_000,
 }
+# By this an upgrade tells our connections from those of release 1.0, which takes no lock.
+_NAMED = {"fallback_application_name": "plcr"}
 _FIND_THE_PRIMARY = {"target_session_attrs": "read-write", "connect_timeout": 3}
 
 
@@ -35,7 +37,7 @@ def parse(url: str) -> dict[str, Any]:
     else:
         named = _one(url)
     if named["ENGINE"] == POSTGRESQL:
-        named["OPTIONS"] = defaults | named.get("OPTIONS", {})
+        named["OPTIONS"] = defaults | _NAMED | named.get("OPTIONS", {})
     return named
 
 

@@ -227,7 +227,7 @@ def _listen(host: str, port: int) -> socket.socket:
         raise CommandError(f"--host needs an address or a name of this machine, not “{host}”.")
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family)
+        return _bound((host, port), family)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise CommandError(
@@ -235,6 +235,21 @@ def _listen(host: str, port: int) -> socket.socket:
                 "or choose another with --port (0 picks a free one)."
             ) from error
         raise CommandError(f"Cannot listen on {host}, port {port}: {error.strerror}.") from error
+
+
+def _bound(address: tuple[str, int], family: socket.AddressFamily) -> socket.socket:
+    if not hasattr(socket, "SO_EXCLUSIVEADDRUSE"):
+        return socket.create_server(address, family=family)
+    # waitress asks for SO_REUSEADDR, with which Windows lets a second program take the port.
+    listener = socket.socket(family)
+    try:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+        listener.bind(address)
+        listener.listen()
+    except OSError:
+        listener.close()
+        raise
+    return listener
 
 
 def _restore_triggers() -> None:

@@ -7,7 +7,7 @@ A restore that is cut off must not leave books that would reuse a printed serial
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,9 +22,10 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 
-from plcr import home
+from plcr import home, lock
 from plcr.backup import archive, tables
 from plcr.backup.archive import MB, Archive, BackupError, Manifest
+from plcr.lock.sqlite import lock_file
 from plcr.management.commands import migrate
 from registers.actions.recovery import await_recovery
 from registers.audit.verification import verify_all
@@ -56,7 +57,7 @@ def restore(
         _check_empty(target)
         if from_division:
             client.address()
-        with archive.opened(path) as backup:
+        with _no_server(), archive.opened(path) as backup:
             models = _models(backup.manifest)
             with _workshop(target) as (workshop, undo), _new_database(backup, undo):
                 _unpack_keys(backup, workshop)
@@ -74,6 +75,8 @@ def restore(
             return Restored(backup.manifest.taken_at, problems, rebuilt)
     except BackupError:
         raise
+    except lock.InUse as error:
+        raise BackupError(str(error)) from error
     except client.Trouble as error:
         raise BackupError(
             f"{error} To restore the backup alone, leave out --from-division."
@@ -89,6 +92,19 @@ def _sqlite_file() -> Path | None:
     return Path(connection.settings_dict["NAME"]) if connection.vendor == "sqlite" else None
 
 
+def _no_server() -> AbstractContextManager[None]:
+    """A server may still be running on an installation that has been emptied."""
+    file = _sqlite_file()
+    # Then none has run here, and a restore that fails is to leave nothing.
+    never_locked = file and not lock_file(file).exists()
+    return nullcontext() if never_locked else lock.alone("A restore")
+
+
+def _contents(target: Path) -> list[Path]:
+    file = _sqlite_file()
+    return [path for path in target.iterdir() if not (file and path == lock_file(file))]
+
+
 def _check_empty(target: Path) -> None:
     never = "A restore never overwrites an installation."
     if (target / WORKSHOP).exists():
@@ -96,7 +112,7 @@ def _check_empty(target: Path) -> None:
             f"Another restore into {target} is running, or was cut off. "
             "If it was cut off, restore into a new folder and an empty database."
         )
-    if target.exists() and (found := next(target.iterdir(), None)):
+    if target.exists() and (found := next(iter(_contents(target)), None)):
         raise BackupError(
             f"{target} is not empty: it holds {found.name}. {never} "
             "Set PLCR_HOME to a new or empty folder."
@@ -150,7 +166,7 @@ def _workshop(target: Path) -> Iterator[tuple[Path, ExitStack]]:
         # Of two restores at once, only one makes this.
         workshop.mkdir(mode=0o700)
         undo.callback(_remove, workshop)
-        if list(target.iterdir()) != [workshop]:
+        if _contents(target) != [workshop]:
             raise BackupError(f"Another program has begun to use {target}.")
         undo.callback(setattr, settings, "SECRET_KEY", settings.SECRET_KEY)
         settings.PLCR_HOME = workshop
@@ -223,6 +239,10 @@ def _load(backup: Archive, models: dict[str, type[Model]]) -> None:
 
 class _Migrate(migrate.Command):
     """Our `migrate`, which also installs the triggers."""
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        # No lock is needed, since no server can see this database yet.
+        self.migrate(*args, **options)
 
     def migration_progress_callback(self, action: str, *args: Any, **more: Any) -> None:
         # PostgreSQL alters no table whose checks are pending, and here no commit settles them.

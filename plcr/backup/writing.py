@@ -16,6 +16,7 @@ from django.db.migrations.loader import MigrationLoader
 
 from plcr.backup import archive, snapshot, tables
 from plcr.backup.archive import BackupError
+from plcr.database import UNDER_WAY
 from registers.common import files
 
 LAST_BACKUP_FILE = "last-backup.txt"
@@ -79,7 +80,7 @@ def _pack(file: IO[bytes]) -> datetime:
     with ZipFile(file, "w") as packed:
         with snapshot.taken() as reader:
             loader = MigrationLoader(reader)
-            applied = sorted(loader.applied_migrations)
+            applied = sorted(loader.applied_migrations.keys() - {UNDER_WAY})
             if not applied:
                 raise BackupError("There is no installation to back up: the database is empty.")
             if unknown := tables.unknown_migrations(loader, applied):

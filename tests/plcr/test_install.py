@@ -262,3 +262,14 @@ def test_a_restore_asks_for_the_staff_to_be_reviewed(office, tmp_path):
     assert "whoever has left since" in restored.run("restore", tmp_path / "backup.zip")[1]
     assert re.search(r"warning +Staff .*must review", restored.run("doctor")[1])
     assert restored.run("verify")[0] == 0
+
+
+def test_sqlite_needs_no_postgresql_driver_and_postgresql_says_that_it_does(empty, tmp_path):
+    (tmp_path / "psycopg.py").write_text("raise ImportError('no pq wrapper available.')")
+    without = {"PYTHONPATH": str(tmp_path)}
+    line = empty.refusal("init", "--no-input", DATABASE_URL="postgres:///plcr", **without)
+    assert "psycopg, does not load" in line
+    for command in (["init", "--no-input"], ["backup", tmp_path / "backup.zip"], ["verify"]):
+        assert empty.run(*command, **without)[0] == 0
+    with empty.serving(**without) as port:
+        assert status_of(port, {}) == 200

@@ -1,5 +1,7 @@
 """`plcr serve`: serves the installation."""
 
+from contextlib import ExitStack
+from functools import cached_property
 from typing import Any
 
 from django.conf import settings
@@ -7,7 +9,7 @@ from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError
 
-from plcr import __version__, backup, database, home, server
+from plcr import __version__, backup, database, home, lock, server
 from registers.common import clock
 
 
@@ -27,17 +29,34 @@ class Command(BaseCommand):
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         database.require_installation()
         database.refuse_newer()
-        # With the port taken first, a release that is still serving on it is not migrated under.
-        server.serve(host.strip("[]"), port, prepare=self.prepare)
+        with self.while_serving:
+            server.serve(host.strip("[]"), port, prepare=self.prepare)
+
+    @cached_property
+    def while_serving(self) -> ExitStack:
+        return ExitStack()
 
     def prepare(self) -> None:
         # A lost secret key only signs everyone out, so long as its successor is kept.
         home.make(settings.PLCR_HOME, settings.SECRET_KEY)
+        refusal = lock.InUse("Another PLCR has just changed the database. Run this again.")
         if database.needs_upgrade():
-            self.upgrade()
+            try:
+                with lock.alone("An upgrade"):
+                    self.upgrade()
+            except lock.InUse as error:
+                # The holder may be a server of this release, which is doing the same upgrade.
+                refusal = error
+        self.while_serving.enter_context(lock.shared())
+        # Only now can the answers not change.
+        database.refuse_newer()
+        if database.needs_upgrade():
+            raise refusal
         call_command("clearsessions")
 
     def upgrade(self) -> None:
+        if not database.needs_upgrade():
+            return
         folder = settings.PLCR_HOME / "backups"
         path = folder / f"before-{__version__}-{clock.now():%Y%m%d-%H%M%S}.plcr"
         try:
