@@ -82,7 +82,8 @@ def test_every_promised_route_opens_for_its_roles(make_cast):
     cast = make_cast(voice_only=True)
     people = {"sm": cast.x, "supervisor": cast.supervisor, "administrator": cast.administrator}
     people["controller"] = cast.controller()
-    for route, _, whom in rows(section("Routes")):
+    table = rows(section("Routes"))
+    for whom, route in [(whom, route) for whom, routes in table for route in routes.split("`, `")]:
         address = route.replace("THERE", "KMC").replace("HERE", "UPW")
         resolve(address)
         named = [role for role in people if role in whom.lower()] or people
