@@ -32,6 +32,7 @@ COMMANDS = {
     "send": "Send new entries to the division, once",
     "new_key": "Replace the signing key",
     "reset_password": "Give an account a one-time password",
+    "autostart": "On Windows, start the server with the machine",
 }
 # Django's, for developers and scripts. They are not offered, and its others are refused.
 UNLISTED = (
@@ -54,10 +55,7 @@ ENGINES = ("django.db.backends.postgresql", "django.db.backends.sqlite3")
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A name must not stop a command on a console that cannot show it.
-            stream.reconfigure(errors="backslashreplace")
+    _mend_streams()
     arguments = sys.argv[1:]
     if arguments in ([], ["help"], ["--help"], ["-h"], ["help", "--commands"]):
         print(_help())
@@ -85,14 +83,29 @@ def main() -> None:
             sys.exit(_one_line(error))
 
 
+def _mend_streams() -> None:
+    for name in ("stdin", "stdout", "stderr"):
+        # As under pythonw, which has no console.
+        if getattr(sys, name) is None:
+            setattr(sys, name, io.StringIO() if name == "stdin" else Path(os.devnull).open("w"))  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A name must not stop a command on a console that cannot show it.
+            stream.reconfigure(errors="backslashreplace")
+
+
 def _help() -> str:
+    try:
+        where = f"The installation's folder is {home.location()}. PLCR_HOME names another."
+    except (ImproperlyConfigured, OSError) as error:
+        where = _one_line(error)
     lines = [f"  {name:16}{purpose}" for name, purpose in COMMANDS.items()]
     return "\n".join(
         [
             "Usage: plcr COMMAND [OPTIONS]\n",
             *lines,
             "\n`plcr help COMMAND` gives its options.",
-            f"The installation's folder is {home.location()}. PLCR_HOME names another.",
+            where,
         ]
     )
 

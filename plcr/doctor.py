@@ -14,7 +14,7 @@ from django.db import DatabaseError, connection
 from django.db.models import Max
 from django.template.loader import render_to_string
 
-from plcr import __version__, backup, database, home, server
+from plcr import __version__, backup, database, home, server, windows_home
 from registers.common import clock
 from registers.division.sending import client, outline
 from registers.journal import chain, keys, triggers
@@ -43,6 +43,10 @@ def examine(test_page: Path | None) -> Iterator[tuple[str, Result]]:
         yield "Pango", Result(OK, "PDFs can be made.")
     except pdf.RenderError as error:
         yield "Pango", _without_pango(error, found.state == OK)
+
+    if windows_home.applies():
+        danger = windows_home.danger(settings.PLCR_HOME)
+        yield "Folder", Result(WARNING, danger) if danger else Result(OK, f"{settings.PLCR_HOME}")
 
     yield "Database", found
     for name, check in (

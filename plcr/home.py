@@ -6,7 +6,9 @@ from pathlib import Path
 
 import platformdirs
 
+from plcr import windows_home
 from registers.common import files
+from registers.journal import keys
 
 SECRET_KEY_FILE = "secret.key"
 DATABASE_FILE = "plcr.sqlite3"
@@ -15,8 +17,13 @@ _in_use: Path | None = None
 
 
 def location() -> Path:
-    chosen = os.environ.get("PLCR_HOME")
-    return Path(chosen).expanduser().resolve() if chosen else platformdirs.user_data_path("plcr")
+    """Raises ImproperlyConfigured if PLCR_HOME is unset, and Windows has several installations."""
+    if chosen := os.environ.get("PLCR_HOME"):
+        return Path(chosen).expanduser().resolve()
+    if windows_home.applies():
+        # With PostgreSQL it holds only keys.
+        return windows_home.choose(DATABASE_FILE, SECRET_KEY_FILE, keys.KEY_FILE)
+    return platformdirs.user_data_path("plcr")
 
 
 def assets() -> Path:

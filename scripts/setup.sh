@@ -35,29 +35,15 @@ find_venv() {
     if [ -d .venv/Scripts ]; then bin=$PWD/.venv/Scripts; else bin=$PWD/.venv/bin; fi
 }
 
-make_venv() {
+python_for_venv() {
     find_venv
-    if recent_python "$bin/python" && [ -e "$bin/activate" ]; then return; fi
+    if recent_python "$bin/python" && [ -e "$bin/activate" ]; then python=$bin/python; return; fi
     python=$(find_python) || exit 1
     if ! "$python" -c 'import ensurepip' 2>/dev/null && have apt-get; then
         package=$("$python" -c 'import sys; print("python%d.%d-venv" % sys.version_info[:2])')
         apt_install "$package" ||
             fail "Python cannot make an environment yet. Run: sudo apt-get install $package"
     fi
-    say "Making .venv with $("$python" --version)"
-    "$python" -m venv --clear .venv || fail "Could not make .venv in $PWD."
-    find_venv
-}
-
-install_requirements() {
-    # requirements-dev.txt includes requirements.txt, so a change to either counts.
-    wanted=$(cat requirements.txt "$1" | cksum)
-    stamp=.venv/$1.installed
-    if [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ]; then return; fi
-    say "Installing $1"
-    "$bin/python" -m pip install --quiet --disable-pip-version-check -r "$1" >&2 ||
-        fail "pip could not install $1. Its reason is above. Mend that, and run this again."
-    echo "$wanted" >"$stamp"
 }
 
 pango_loads() {
@@ -98,6 +84,7 @@ install_pango() {
 
 # Leaves the folder of the environment's programs in $bin.
 set_up() {
-    make_venv
-    install_requirements "$1"
+    python_for_venv
+    "$python" scripts/environment.py "$1" || exit
+    find_venv
 }

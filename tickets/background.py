@@ -21,9 +21,13 @@ def enter() -> "SimpleQueue[bytes]":
         os.nice(10)
 
     heard: SimpleQueue[bytes] = SimpleQueue()
+    # On Windows, a library that looks at standard input as it loads would wait behind the read.
+    pipe, nothing = os.dup(0), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
 
     def end_with_parent() -> None:
-        while piece := os.read(0, 1):
+        while piece := os.read(pipe, 1):
             heard.put(piece)
         os._exit(1)
 

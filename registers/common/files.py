@@ -2,10 +2,14 @@
 
 import os
 import secrets
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
+
+# In seconds, between tries.
+_WAITS = (0.01, 0.05, 0.2, 0.5)
 
 
 @contextmanager
@@ -24,7 +28,7 @@ def written_whole(
             file.flush()
             os.fsync(file.fileno())
         if replace:
-            draft.replace(path)
+            _replace(draft, path)
         else:
             rename_to_new(draft, path)
     except OSError as error:
@@ -36,6 +40,16 @@ def written_whole(
         with suppress(OSError):
             draft.unlink()
     sync_folder(path.parent)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    # Windows replaces no file while a desk or a virus scanner is reading it.
+    for wait in _WAITS:
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(wait)
+    draft.replace(path)
 
 
 def write_private(path: Path, content: bytes, *, replace: bool = False) -> None:

@@ -1,0 +1,1 @@
+"""Starting the server with a Windows machine, as a scheduled task."""
