@@ -64,10 +64,11 @@ def install(*for_init: str) -> int:
         say("The program is up to date. The books are kept as they were.")
     elif status := status or plcr("init", *for_init):
         return status
-    status = plcr("doctor")
+    # Its findings are for the reader. The program is installed whatever they are.
+    plcr("doctor")
     say(f"To start PLCR, run {ROOT / 'windows' / 'serve.cmd'}.")
     say("To start it with the machine, see docs/windows.md.")
-    return status
+    return 0
 
 
 if __name__ == "__main__":

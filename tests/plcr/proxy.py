@@ -1,6 +1,5 @@
-"""A real nginx, with the block of docs/install.md and a private certificate."""
+"""A real nginx, with the block of deploy/nginx.conf and a private certificate."""
 
-import re
 import shutil
 import socket
 import subprocess
@@ -18,7 +17,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from scripts.postgres import HOST, free_port
 
 NAME = "plcr.example"
-MANUAL = (Path(__file__).parents[2] / "docs" / "install.md").read_text("utf-8")
+DEPLOY = Path(__file__).parents[2] / "deploy"
 NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 needs_nginx = pytest.mark.skipif(NGINX is None, reason="nginx was not found")
 
@@ -40,7 +39,7 @@ def write_certificate(folder):
 
 @contextmanager
 def nginx(folder, behind):
-    port, block = free_port(), re.search(r"```nginx\n(.*?)```", MANUAL, re.DOTALL)[1]
+    port, block = free_port(), (DEPLOY / "nginx.conf").read_text()
     for documented, ours in (
         ("listen 443", f"listen {HOST}:{port}"),
         ("/etc/ssl/plcr", str(folder)),

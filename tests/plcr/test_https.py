@@ -1,4 +1,4 @@
-"""The nginx block and the settings of docs/install.md, with a real nginx and a real server."""
+"""The nginx block and the settings of deploy/, with a real nginx and a real server."""
 
 import http.client
 import re
@@ -12,7 +12,7 @@ import pytest
 
 from scripts.postgres import HOST
 from tests.office import Office, password_in
-from tests.plcr.proxy import MANUAL, NAME, needs_nginx, nginx, write_certificate
+from tests.plcr.proxy import DEPLOY, NAME, needs_nginx, nginx, write_certificate
 
 pytestmark = pytest.mark.slow
 
@@ -58,7 +58,8 @@ class Browser:
 
 @needs_nginx
 def test_an_administrator_works_through_the_documented_proxy(tmp_path):
-    settings = dict(re.findall(r"(?m)^(PLCR_HOSTS|PLCR_HTTPS)=(.+)$", MANUAL))
+    example = (DEPLOY / "plcr.env").read_text()
+    settings = dict(re.findall(r"(?m)^(PLCR_HOSTS|PLCR_HTTPS)=(.+)$", example))
     assert settings == {"PLCR_HOSTS": NAME, "PLCR_HTTPS": "1"}
     office = Office(tmp_path / "home")
     password = password_in(office.run("init", "--no-input", **settings)[1])

@@ -28,7 +28,7 @@ class Command(BaseCommand):
         if not windows_home.applies():
             raise CommandError(
                 "autostart is only for Windows. On Linux, use the systemd service in "
-                "docs/install.md. Elsewhere, have the system's service manager run `plcr serve`."
+                "deploy/plcr.service. Elsewhere, have a service manager run `plcr serve`."
             )
         home: Path = settings.PLCR_HOME
         if action == "add":
