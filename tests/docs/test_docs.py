@@ -169,3 +169,8 @@ def test_every_relative_link_and_image_leads_somewhere(page):
             target = page.parent / name if name else page
             assert target.exists(), link
             assert not anchor or anchor in anchors(target), link
+
+
+def test_the_index_links_every_page():
+    linked = set(re.findall(r"\]\(([\w-]+\.md)", read(DOCS / "README.md")))
+    assert {page.name for page in DOCS.glob("*.md")} - linked == {"README.md"}
