@@ -220,3 +220,4 @@ def fill() -> None:
         network.build()
     for scenario in SCENARIOS:
         scenario(now)
+    network.take_up_printed_books("NZB", "DHP")

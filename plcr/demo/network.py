@@ -107,6 +107,12 @@ def build() -> None:
         start_duty(master)
 
 
+def take_up_printed_books(*codes: str) -> None:
+    with changes.changing("change_station") as writer:
+        for station in Station.objects.filter(code__in=codes):
+            changes.change(writer, station, printed_books=True)
+
+
 def _add_section(
     writer: JournalWriter, sample: SampleSection, stations: dict[str, Station], vhf_channel: str
 ) -> None:
