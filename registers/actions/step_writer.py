@@ -9,6 +9,7 @@ from registers.actions import findings
 from registers.actions.book_serials import BookSerial
 from registers.actions.handover import note_expired_certificate
 from registers.actions.register_writer import RegisterWriter
+from registers.journal import sql
 from registers.journal.writer import JournalWriter
 from registers.models import (
     Installation,
@@ -67,7 +68,7 @@ class StepWriter(RegisterWriter):
 
     @cached_property
     def installation(self) -> Installation:
-        return Installation.objects.get()
+        return sql.select(Installation, "")[0]
 
     @property
     def passage(self) -> OpenPassage:

@@ -11,7 +11,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import connection
 from django.db.models import Model
 
-from registers.journal import chain, keys, queries
+from registers.journal import chain, keys, queries, sql
 from registers.journal.draft import Prepared
 from registers.journal.tables import filled_columns, listed
 from registers.models import Entry, Journal, Register, Staff
@@ -44,7 +44,7 @@ class JournalWriter:
         return self.journal.sequence + 1
 
     def add(self, row: Row) -> Row:
-        row.save(force_insert=True)
+        sql.insert(row)
         self._list_new(row)
         return row
 
@@ -55,7 +55,7 @@ class JournalWriter:
             self._list_new(row)
 
     def set_columns(self, model: type[Model], pk: UUID, subject: UUID, /, **values: Any) -> None:
-        if model._default_manager.filter(pk=pk).update(**values):
+        if sql.update(model, values, "id = %s", sql.stored(model, "id", pk)):
             self._rows[subject].append(listed(model, pk, values))
 
     def start_journal(self, journal_id: UUID, kind: str) -> None:
@@ -71,8 +71,8 @@ class JournalWriter:
 
     def publish(self, prepared: Prepared) -> None:
         with connection.cursor() as cursor:
-            for sql, values in prepared.statements.items():
-                cursor.executemany(sql, values)
+            for statement, values in prepared.statements.items():
+                cursor.executemany(statement, values)
         self._rows[self.journal.id] += prepared.rows
 
     def append_entry(
@@ -132,7 +132,7 @@ class JournalWriter:
             content=content,
         )
         entry.hash = chain.envelope_hash(*(getattr(entry, name) for name in chain.ENVELOPE))
-        queries.add_entry(entry)
+        sql.insert(entry)
         journal.sequence, journal.head = entry.sequence, entry.hash
 
     def _note_any_break(self) -> None:

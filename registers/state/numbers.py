@@ -2,8 +2,7 @@
 
 from datetime import datetime
 
-from django.db.models import Max
-
+from registers.journal import sql
 from registers.models.forms import LineClearForm
 from registers.rules.terms import IST
 from registers.state.snapshots import LineSnapshot
@@ -24,8 +23,8 @@ def series(book: str, form_name: str) -> str:
 def last_serial(snapshot: LineSnapshot, model: type[LineClearForm | Authority]) -> int:
     book = book_of(snapshot.line)
     # A counter that was put back would meet a used serial every time, and stop every train.
-    used = model._default_manager.filter(register_id=snapshot.register.id, book=book)
-    highest = used.aggregate(serial=Max("serial"))["serial"] or 0
+    used = f"SELECT MAX(serial) FROM {model._meta.db_table} WHERE register_id = %s AND book = %s"
+    highest = sql.rows(used, snapshot.register.id, book)[0][0] or 0
     return max(snapshot.state.serials.get(series(book, model.form_name), 0), highest)
 
 
