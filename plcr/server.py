@@ -1,8 +1,8 @@
 """Serving an installation, with waitress."""
 
 import errno
+import gc
 import ipaddress
-import re
 import select
 import signal
 import socket
@@ -20,7 +20,7 @@ from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import create_server
 
-from registers.desk import polling
+from plcr.pulses import Pulses
 from registers.division import format as sendings
 from registers.division.sending import background
 from registers.division.sending.client import Trouble
@@ -36,9 +36,6 @@ FILES_A_CONNECTION = 2
 OTHER_FILES = 200
 # Room for a 200 MB bundle. waitress keeps a large body on disk, and answers 413 to a larger one.
 LARGEST_REQUEST = 256 * 1024 * 1024
-_PULSE = re.compile(
-    rf"GET {polling.PATH}\?([0-9a-f.]+) HTTP/1\.[01]\r\n(?:[^\r\n]+\r\n)*\r\n".encode()
-)
 INSTALL_PANGO = (
     "Until PDFs work, every station here works from the printed books. To install Pango:\n"
     "  Debian, Ubuntu  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0\n"
@@ -75,7 +72,8 @@ def serve(
             max_request_body_size=LARGEST_REQUEST,
             **_proxy(bound),
         )
-        server.channel_class = _Channel
+        server.channel_class, server.pulses = _Channel, Pulses(server)
+        server.pulses.start()
         if ipaddress.ip_address(bound).is_unspecified:
             server.channel_class = _AnyOwnAddress
             host = socket.gethostname()
@@ -93,6 +91,8 @@ def serve(
                 "Beyond a station's own network, put PLCR behind an HTTPS proxy.",
                 file=sys.stderr,
             )
+        # What is loaded by now stays, so the collector need not look through it again.
+        gc.freeze()
         server.run()
 
 
@@ -174,21 +174,17 @@ class _Parser(HTTPRequestParser):
 
 
 class _Channel(HTTPChannel):
-    """Answers a desk's pulse in the server's own loop, at a fraction of a thread's cost.
-
-    It then closes, since waitress looks at every open connection on each turn of that loop.
-    """
+    """Hands its connection over to `Pulses` when a desk asks for its pulse."""
 
     parser_class = _Parser
+    server: Any
 
     def received(self, data: bytes) -> bool:
-        asked = None if self.request or self.requests else _PULSE.fullmatch(data)
-        status = polling.reading.answer_at_once(asked[1].decode()) if asked else None
-        if status is None or self.total_outbufs_len:
+        if self.request or self.requests or self.writable() or not self.server.pulses.wants(data):
             return super().received(data)
-        headers = "Cache-Control: no-store\r\nConnection: close"
-        self.send(f"HTTP/1.1 {status.value} {status.phrase}\r\n{headers}\r\n\r\n".encode())
+        taken, self.socket = self.socket, None
         self.handle_close()
+        self.server.pulses.take(taken, self.addr, data)
         return True
 
 

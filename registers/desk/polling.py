@@ -38,13 +38,8 @@ class Reading:
         self.renewing = threading.Lock()
 
     @property
-    def age(self) -> float:
-        return time.monotonic() - self.taken_at
-
-    @property
     def is_due(self) -> bool:
-        """Whether to renew it. That is done early, so that other desks can use it meanwhile."""
-        return self.age > READING_LASTS * 2 / 3
+        return time.monotonic() - self.taken_at > READING_LASTS
 
     def renew(self) -> bool:
         if not self.renewing.acquire(timeout=LONGEST_WAIT):
@@ -64,11 +59,6 @@ class Reading:
             return HTTPStatus.BAD_REQUEST
         grown = sum(self.sequences.get(each, 0) for each in journals) > int(seen)
         return HTTPStatus.OK if grown else HTTPStatus.NO_CONTENT
-
-    def answer_at_once(self, query: str) -> HTTPStatus | None:
-        """The answer with no reading of the database, or None if this request should renew it."""
-        usable = not self.is_due or (self.renewing.locked() and self.age < READING_LASTS)
-        return self.answer(query) if usable else None
 
 
 reading = Reading()

@@ -124,7 +124,6 @@ def test_all_desks_share_one_reading_of_the_pulse(cast, monkeypatch):
     client = Client()
     assert len(counted(lambda: [client.get(address) for _ in range(20)][-1])) == 1
     monkeypatch.setattr(polling, "READING_LASTS", 0)
-    assert polling.reading.answer_at_once(address.partition("?")[2]) is None
     cast.elsewhere.do("note")
     assert client.get(address).status_code == 204
     cast.x.do("suspend")
