@@ -98,6 +98,7 @@ TEMPLATES = [
         },
     }
 ]
+FORM_RENDERER = "registers.common.inputs.Renderer"
 CRISPY_ALLOWED_TEMPLATE_PACKS = ["fields"]
 CRISPY_TEMPLATE_PACK = "fields"
 MESSAGE_STORAGE = "registers.accounts.messages.Messages"

@@ -37,17 +37,18 @@ class LineStatus:
     def ctx(self) -> RuleContext:
         return self.snapshot.ctx
 
-    @property
+    @cached_property
     def route(self) -> tuple[str, str, str]:
         register = self.snapshot.register
         return register.here.code, register.there.code, self.snapshot.line
 
-    @property
+    @cached_property
     def url(self) -> str:
         return reverse("line", args=self.route)
 
     def step_url(self, action: str) -> str:
-        return reverse("step", args=(*self.route, action))
+        # A desk has dozens, and reversing each would be a tenth of its cost.
+        return f"{self.url}{action}/"
 
     @cached_property
     def next_step(self) -> NextStep:
