@@ -1,4 +1,8 @@
-"""Measures PLCR against baselines taken in the same run. It opens no real installation."""
+"""Measures PLCR against baselines taken in the same run. It opens no real installation.
+
+A measurement that fails sets the exit status, and a missed goal does not. Memory and the servers'
+processor time are read from Linux's /proc.
+"""
 
 import argparse
 import json

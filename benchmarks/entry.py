@@ -1,4 +1,12 @@
-"""An exchange step's POST, over the bare POST: alone, while sending, and while a division hangs."""
+"""An exchange step's POST, over the bare POST: alone, while sending, and while a division hangs.
+
+Each of the eleven steps of a train on paper is posted straight to the WSGI application, for 40
+trains on a linked section.
+
+The sender's thread runs in this process, for four stations. The live division is a real server on
+its own SQLite. The hanging one accepts the connection and never answers. The bare POST is timed
+beside the same sender, so each line also gives the entries' 99th percentile.
+"""
 
 import logging
 import socket

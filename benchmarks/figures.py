@@ -32,11 +32,11 @@ GOALS = {
     "ticket": Goal(None, "none"),
     "register": Goal(6, "6 or less"),
     "first_ticket": Goal(2, "2 or less"),
-    "history": Goal(1.2, "1.2 or less"),
-    "verify": Goal(1 / 10, "1/10 or more", at_least=True),
+    "history": Goal(1.1, "1.1 or less"),
+    "verify": Goal(0.25, "0.25 or more", at_least=True),
     "office": Goal(1, "a second or less"),
     "send": Goal(1.2, "1.2 or less"),
-    "zone": Goal(1 / 6, "1/6 or more", at_least=True),
+    "zone": Goal(0.25, "0.25 or more", at_least=True),
     "lag": Goal(5, "5 s or less"),
 }
 # These run on PostgreSQL, and `--quick` leaves them out.

@@ -1,4 +1,10 @@
-"""Five pages with a long history in the register, over the same pages with a tenth of it."""
+"""Five pages with a long history in the register, over the same pages with a tenth of it.
+
+A voice-only register receives 50 trains a day through the real actions, and works one day in ten on
+paper. Only the filling runs without fsync. `--quick` compares 600 trains with 60, which is too few
+to show a slow scan, so both forms also read SQLite's plan of every query. A plan is a scan if it
+reads a whole table of records, or a whole register's share of one.
+"""
 
 import shutil
 from collections.abc import Callable, Iterator

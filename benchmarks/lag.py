@@ -1,4 +1,18 @@
-"""From a station's commit to the division's board, while a zone's stations send at their peak."""
+"""From a station's commit to the division's board, while a zone's stations send at their peak.
+
+The division is two real servers on one PostgreSQL, with fsync on. Each station has its own key, and
+sends two registers and a duty journal. Each starts with a few entries, so the division has no long
+history. Entries are made beforehand, and count as committed at random moments. About 100 findings
+are raised in the run.
+
+Each sending is on a new connection: at the station's next half-second look after a commit, and
+after 15 seconds with nothing new. The real sender does not run, so its own reads are not timed.
+
+One controller has all 749 sections. His client asks one server every second, and gives up after
+four, as the page does. An entry has shown when its end has that sequence, and is not in doubt. One
+that has not shown 30 seconds after the run counts with its wait so far. Other controllers and the
+feed are left out.
+"""
 
 import asyncio
 import os
@@ -32,7 +46,7 @@ SERVERS = 2
 # A zone's peak with every section on paper, which is half as much again as on the instrument.
 ENTRIES_A_SECOND = 21
 ONE_SECTION_ON_PAPER_IN = 10
-# A finding is an entry in the division's set-up, which ends what its servers have cached.
+# Each is a finding, which is an entry in the division's set-up.
 # More come from the pause for setting up, which parts the two ends' times for one train.
 ONE_PN_MISHEARD_IN = 40
 # In seconds. The run is long enough for the minute to change, which touches every row.

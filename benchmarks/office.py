@@ -1,4 +1,8 @@
-"""The longest that a desk's entry waits while the office does long work on the same SQLite."""
+"""The longest that a desk's entry waits while the office does long work on the same SQLite.
+
+The desk makes 20 entries a second in another thread. Each kind of work has its own line, with the
+median entry alone as its baseline.
+"""
 
 import io
 import time

@@ -1,4 +1,14 @@
-"""Sending and taking in one entry, with a long history at both sides over a tenth of it."""
+"""Sending and taking in one entry, with a long history at both sides over a tenth of it.
+
+Trains pass on the instrument between two voice-only ends, with a round after each step. A train's
+figure is the mean of its seven rounds, since only the steps that close a passage are compared. The
+two stations share one SQLite database and key. The division has its own, and its WSGI application
+is called directly. Both commit with fsync.
+
+The query plans of both sides are read as for `history`. The last train has a wrong PN, and the
+measurement fails unless that is the division's first finding. `--quick` compares 500 trains with
+50.
+"""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, nullcontext

@@ -1,4 +1,8 @@
-"""Tickets from a real server: the first, a warm one, and one beside a long register."""
+"""Tickets from a real server: the first, a warm one, and one beside a long register.
+
+No desk has drawn the first, so it is rendered then. For the last, one station prints 200 trains of
+its register while another asks for a ticket four times a second at most.
+"""
 
 import time
 from collections.abc import Callable, Iterator

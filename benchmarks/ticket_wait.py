@@ -1,4 +1,8 @@
-"""The request for a ticket's PDF, made soon after the desk draws Print, over warm Chromium."""
+"""The request for a ticket's PDF, made soon after the desk draws Print, over warm Chromium.
+
+It is made to a real server for 31 tickets, and each print is journalled. Chromium's time is a warm
+page's `set_content` and `pdf`.
+"""
 
 import os
 import time

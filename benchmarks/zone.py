@@ -1,4 +1,12 @@
-"""Entries a second on PostgreSQL while a zone's desks poll, over the bare POST with no polling."""
+"""Entries a second on PostgreSQL while a zone's desks poll, over the bare POST with no polling.
+
+Four pairs of clients enter steps over HTTP without a pause. They draw their forms from the
+database. Two servers share one PostgreSQL, with fsync on.
+
+Each desk asks /pulse/ at the interval that its page gives, and fetches the desk again on news and
+once a minute. It waits for its answer before it asks again, so a server that falls behind serves
+fewer polls than are due. The table gives both.
+"""
 
 import json
 import os
