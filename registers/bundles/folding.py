@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Any
 from uuid import UUID
 
@@ -10,7 +11,7 @@ from django.db.models import Model
 
 from registers.bundles.format import LONGEST_LINE, BundleError, Line
 from registers.common.batches import in_batches
-from registers.journal import tables
+from registers.journal import sql, tables
 from registers.models import Disposed, Entry
 from registers.retention import copies
 from registers.verification.subjects import Content
@@ -19,6 +20,7 @@ BATCH = 400
 # One entry of a disposal deletes a hundred records, so a batch is bounded by its size too.
 BYTES_IN_A_BATCH = 256 * 1024
 Rows = dict[UUID, dict[str, Any]]
+Written = dict[type[Model], Rows]
 _content = msgspec.json.Decoder(Content)
 
 
@@ -45,13 +47,17 @@ def _outside(what: str) -> BundleError:
     return BundleError(f"This bundle or sending writes outside its own register: {what}.")
 
 
-def written_by(batch: list[Line]) -> dict[type[Model], Rows]:
-    models = {tables.table_name(model): model for model in tables.record_models()}
-    written: dict[type[Model], Rows] = defaultdict(dict)
+@cache
+def _models() -> dict[str, type[Model]]:
+    return {tables.table_name(model): model for model in tables.record_models()}
+
+
+def written_by(batch: list[Line]) -> Written:
+    written: Written = defaultdict(dict)
     for line in batch:
         own = {"register_id": str(line.journal_id), "subject": str(line.subject)}
         for change in _content.decode(line.content).rows if line.content is not None else ():
-            if (model := models.get(change.table)) is None:
+            if (model := _models().get(change.table)) is None:
                 raise _outside(f"entry {line.sequence} names the table {change.table!r:.40}")
             if not change.set.keys() <= {f.attname for f in tables.journalled_fields(model)}:
                 raise BundleError(
@@ -66,7 +72,9 @@ def written_by(batch: list[Line]) -> dict[type[Model], Rows]:
 
 def _require_own(register_id: UUID, subjects: Iterable[UUID]) -> None:
     """Refuses subjects of another journal, since pages gather a passage's rows by subject alone."""
-    if Entry.objects.filter(subject__in=set(subjects)).exclude(journal_id=register_id).exists():
+    condition, values = sql.among("subject", set(subjects))
+    others = f"SELECT 1 FROM {Entry._meta.db_table} WHERE {condition} AND journal_id <> %s LIMIT 1"
+    if sql.rows(others, *values, register_id):
         raise _outside("it names a record of another journal")
 
 
@@ -85,33 +93,34 @@ def check_against_others(batch: list[Line]) -> None:
                 raise _outside("it names a row of another register")
 
 
-def add_entries(batch: list[Line]) -> None:
-    """Stores the entries, and carries out their disposals.
+def add_entries(batch: list[Line], written: Written | None = None) -> None:
+    """Stores the entries, and carries out their disposals. `written` saves decoding them again.
 
-    Those must free their lines before later passages are made.
+    The disposals must free their lines before later passages are made.
     """
     register_id = batch[0].journal_id
     _require_own(register_id, (line.subject for line in batch))
-    Entry.objects.bulk_create(Entry(**msgspec.structs.asdict(line)) for line in batch)
-    disposed = written_by(batch).get(Disposed, {})
+    sql.insert_all([Entry(**msgspec.structs.asdict(line)) for line in batch])
+    disposed = (written_by(batch) if written is None else written).get(Disposed, {})
     _write(Disposed, disposed)
     for gone in in_batches([UUID(row["gone"]) for row in disposed.values()]):
         _require_own(register_id, gone)
         copies.erase_unless_held(register_id, gone)
 
 
-def add_rows(batch: list[Line]) -> None:
-    for model, rows in written_by(batch).items():
+def add_rows(batch: list[Line], written: Written | None = None) -> None:
+    for model, rows in (written_by(batch) if written is None else written).items():
         if model is not Disposed:
             _write(model, rows)
 
 
 def _write(model: type[Model], rows: Rows) -> None:
-    manager, new = model._default_manager, dict(rows)
-    for ids in in_batches(list(rows)):
-        for pk in list(manager.filter(pk__in=ids).values_list("pk", flat=True)):
-            row = new.pop(pk)
-            own = manager.filter(pk=pk, register_id=row["register_id"], subject=row["subject"])
-            if not own.update(**row):
+    new = dict(rows)
+    for ids in in_batches(rows):
+        condition, values = sql.among("id", ids)
+        for (pk,) in sql.rows(f"SELECT id FROM {model._meta.db_table} WHERE {condition}", *values):
+            row = new.pop(UUID(str(pk)))
+            own = pk, UUID(row["register_id"]), UUID(row["subject"])
+            if not sql.update(model, row, "id = %s AND register_id = %s AND subject = %s", *own):
                 raise _outside("it names a row of another register or subject")
-    manager.bulk_create((model(pk=pk, **row) for pk, row in new.items()), batch_size=BATCH)
+    sql.insert_all([model(pk=pk, **row) for pk, row in new.items()])

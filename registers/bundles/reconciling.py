@@ -13,7 +13,7 @@ import msgspec
 from django.db.models import Max
 
 from registers.common import clock
-from registers.journal import queries
+from registers.journal import sql
 from registers.models import (
     Certificate,
     Contact,
@@ -96,13 +96,14 @@ def _when(at: datetime) -> str:
 
 
 def _runs(register: Register, start: datetime, end: datetime) -> list[Run]:
-    passages = Passage.objects.filter(register=register, opened_at__range=(start, end))
+    opened = "WHERE register_id = %s AND opened_at BETWEEN %s AND %s"
+    passages = sql.select(Passage, opened, register.id, start, end)
     by_id = {passage.id: passage for passage in passages}
     corrections = defaultdict(list)
-    for correction in queries.rows_with(Correction, "subject", by_id):
+    for correction in sql.rows_with(Correction, "subject", by_id):
         corrections[correction.subject].append(correction)
     runs = []
-    for row in sorted(queries.rows_with(TrainSignalRow, "id", by_id), key=attrgetter("position")):
+    for row in sorted(sql.rows_with(TrainSignalRow, "id", by_id), key=attrgetter("position")):
         now = {name: cell.value for name, cell in overlay(row, corrections[row.id]).items()}
         times = {name: now[name] for name in TRAIN_TIMES if isinstance(now[name], datetime)}
         train, pn = now["train"] or "", now["private_number"]

@@ -23,9 +23,9 @@ from registers.chart.runs import Network, Run
 from registers.common import clock
 from registers.history.period import Period
 from registers.jobs import answers
-from registers.journal import queries
 from registers.models import Block, Passage, Staff, Unit
 from registers.rules.terms import IST
+from registers.state import set_up
 from tickets.times import ddmmyyyy
 
 DAY = timedelta(days=1)
@@ -38,7 +38,7 @@ def _network(reader: Staff, set_up_version: str) -> Network:
 
 
 def _form(request: SignedIn) -> ChartForm | None:
-    network = _network(request.user, queries.set_up_version())
+    network = _network(request.user, set_up.version())
     return ChartForm(request.GET, network) if network.stations else None
 
 

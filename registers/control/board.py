@@ -21,7 +21,7 @@ from registers.models import Conflict, Register, Section, Staff
 from registers.rules import terms
 from registers.rules.state import SectionSetup
 from registers.rules.times import booked
-from registers.state import copies
+from registers.state import copies, set_up
 
 
 class Title(NamedTuple):
@@ -71,7 +71,7 @@ class Row:
 def _listing(staff: Staff) -> Callable[[str], list[Listed]]:
     """His sections at a version of the set-up. Threads share them, so never change one.
 
-    Only the last is kept, since a zone's takes megabytes and every finding is a new version.
+    Only the last is kept, since a zone's takes megabytes.
     """
     return lru_cache(maxsize=1)(lambda set_up_version: _listed(staff))
 
@@ -106,7 +106,6 @@ def _drawn(
 
 
 # Most of a zone's rows are as they were a second ago, and drawing one costs more than reading it.
-# The set-up's version is no part of the key, since every finding at a division changes that.
 @lru_cache(maxsize=4096)
 def _row(
     section: Section,
@@ -129,7 +128,7 @@ def _row(
 
 def rows(staff: Staff) -> list[Row]:
     """His sections, troubles first."""
-    listed = _listing(staff)(queries.set_up_version())
+    listed = _listing(staff)(set_up.version())
     registers = [register for each in listed for register in each.registers if register]
     # Before the books, so that a book is never taken to reach further than it does.
     contacts = copies.contacts(registers)

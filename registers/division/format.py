@@ -8,7 +8,7 @@ from uuid import UUID
 import msgspec
 from msgspec import Meta, Struct
 
-from registers.bundles.format import Count, Head, Line, Moment, Place, Word
+from registers.bundles.format import Copy, Count, Head, Line, Moment, Place, Word
 from registers.bundles.reading import SignedLines, as_journal, follows
 from registers.journal import chain, cover, keys
 from registers.journal.cover import Cover
@@ -35,6 +35,10 @@ class Side(Struct):
     running_minutes: Annotated[int, Meta(ge=0, lt=2**15)]
     # Names its pairing, if it has one.
     pairing: Word
+
+    def as_copy(self, head: Head) -> Copy:
+        """As a bundle would list it."""
+        return Copy(self.neighbour, self.sends_up, self.lines, self.instrument, head)
 
 
 class Outline(Struct):

@@ -25,15 +25,6 @@ from registers.rules.terms import IST
 A_PAGE = 100
 
 
-class _Envelope(msgspec.Struct):
-    hash: str = ""
-    journal_id: str = ""
-    at: datetime | None = None
-    kind: str = ""
-    refusal: str = ""
-    content: str | None = None
-
-
 class _Row(msgspec.Struct):
     table: str
     set: dict[str, Any]
@@ -73,7 +64,7 @@ def _facts(rows: list[_Row]) -> list[str]:
 
 
 def _shown(aside: SetAside, holds: list[DivisionHold]) -> Shown:
-    envelope = msgspec.json.decode(aside.entry, type=_Envelope)
+    envelope = aside.envelope
     try:
         content = msgspec.json.decode(aside.content or envelope.content or "{}", type=_Content)
     except msgspec.MsgspecError:

@@ -6,7 +6,6 @@ from uuid import UUID
 from django.db import DatabaseError
 
 from registers.journal import sql
-from registers.journal.sql import rows_with as rows_with
 from registers.models import Entry, Installation, Journal
 
 _JOURNALS, _ENTRIES = Journal._meta.db_table, Entry._meta.db_table

@@ -4,6 +4,7 @@ Everything still passes through Django's connection, so its transactions and wra
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import datetime
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
 from uuid import UUID
@@ -17,30 +18,39 @@ from registers.common.batches import in_batches
 Row = TypeVar("Row", bound=Model)
 # A longer list goes to PostgreSQL as one array, so that it is one statement at any length.
 LONGEST_LIST = 16
+# Up to this many are added faster one by one than in a statement that the ORM must build.
+FEW_ROWS = 4
+ROWS_IN_A_STATEMENT = 500
 
 
 def database() -> BaseDatabaseWrapper:
     return connections[DEFAULT_DB_ALIAS]
 
 
+def _for_sqlite(db: BaseDatabaseWrapper, value: Any) -> Any:
+    if isinstance(value, datetime):
+        return db.ops.adapt_datetimefield_value(value)
+    return value.hex if isinstance(value, UUID) else value
+
+
 def _run(db: BaseDatabaseWrapper, sql: str, values: Sequence[Any], reads: bool) -> Any:
     """The rows that it read, or how many it changed."""
     if db.vendor != "postgresql":
         with db.cursor() as cursor:
-            cursor.execute(sql, [v.hex if isinstance(v, UUID) else v for v in values])
+            cursor.execute(sql, [_for_sqlite(db, value) for value in values])
             return cursor.fetchall() if reads else cursor.rowcount
     # A station on SQLite need not load the driver.
     from registers.journal import prepared
 
     db.close_if_health_check_failed()
     db.ensure_connection()
-    statement = prepared.statement(db.connection, sql)
+    statement: Any = prepared.statement(db.connection, sql)
     (db.make_debug_cursor if db.queries_logged else db.make_cursor)(statement).execute(sql, values)
     return statement.fetchall() if reads else statement.rowcount
 
 
 def rows(sql: str, *values: Any) -> list[tuple[Any, ...]]:
-    """The rows as the driver gives them. Only a UUID among the values is converted."""
+    """The rows as the driver gives them. Of the values, only UUIDs and times are converted."""
     return _run(database(), sql, values, reads=True)
 
 
@@ -118,6 +128,15 @@ def insert(row: Model) -> None:
     values = [field.get_db_prep_save(getattr(row, field.attname), db) for field in fields]
     _run(db, _insertion(type(row)), values, reads=False)
     row._state.adding, row._state.db = False, db.alias
+
+
+def insert_all(rows: Sequence[Model]) -> None:
+    """Adds rows of one model."""
+    if len(rows) > FEW_ROWS:
+        type(rows[0])._default_manager.bulk_create(rows, batch_size=ROWS_IN_A_STATEMENT)
+        return
+    for row in rows:
+        insert(row)
 
 
 def update(model: type[Model], columns: Mapping[str, Any], condition: str, *values: Any) -> int:

@@ -49,8 +49,7 @@ class JournalWriter:
         return row
 
     def add_all(self, rows: Sequence[Model]) -> None:
-        if rows:
-            type(rows[0])._default_manager.bulk_create(rows, batch_size=500)
+        sql.insert_all(rows)
         for row in rows:
             self._list_new(row)
 

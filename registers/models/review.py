@@ -1,5 +1,8 @@
 """What the division writes about imported registers, in the installation's own journal."""
 
+from datetime import datetime
+
+import msgspec
 from django.db import models
 
 from registers.models.base import SetUp
@@ -22,6 +25,18 @@ class Review(SetUp):
     remark = models.CharField(max_length=500)
 
 
+class Envelope(msgspec.Struct):
+    """What is read of an entry that was set aside."""
+
+    hash: str = ""
+    journal_id: str = ""
+    at: datetime | None = None
+    kind: str = ""
+    refusal: str = ""
+    content_hash: str = ""
+    content: str | None = None
+
+
 class SetAside(SetUp):
     """An entry that was held here, and that the station then lost in a recovery."""
 
@@ -36,3 +51,7 @@ class SetAside(SetUp):
     head = models.TextField()
     content = models.TextField(null=True)
     disposed_at = models.DateTimeField(null=True, blank=True)
+
+    @property
+    def envelope(self) -> Envelope:
+        return msgspec.json.decode(self.entry, type=Envelope)

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from uuid import UUID
 
-import msgspec
 from django.db.models import Exists, Max, OuterRef
 
 from registers.common.batches import in_batches
 from registers.jobs import store
+from registers.journal import sql
 from registers.models import (
     Certificate,
     Disposed,
@@ -29,10 +29,6 @@ from registers.state import locking
 ERASED = "dispose_of_copy"
 
 
-class _Envelope(msgspec.Struct):
-    at: datetime
-
-
 def erase_unless_held(register: UUID, subjects: Collection[UUID]) -> None:
     erase(set(subjects) - holds.covered(holds.of_copy(register), subjects))
 
@@ -45,7 +41,10 @@ def spared(register: UUID) -> list[UUID]:
 
 
 def day_of(aside: SetAside) -> date:
-    return msgspec.json.decode(aside.entry, type=_Envelope).at.astimezone(IST).date()
+    at = aside.envelope.at
+    if at is None:
+        raise ValueError(f"The set-aside entry {aside.id} has no time.")
+    return at.astimezone(IST).date()
 
 
 def has_set_aside(registers: Iterable[Register], first: date, last: date) -> bool:
@@ -79,9 +78,8 @@ def _dispose_of_set_aside(register: UUID) -> None:
 
 def disposed_since(registers: Collection[Register], since: datetime | None) -> set[UUID]:
     """The registers with a disposal since then, or ever."""
-    certificates = Certificate.objects.filter(register__in=registers)
-    recent = certificates.filter(at__gte=since) if since else certificates
-    return set(recent.values_list("register", flat=True))
+    certificates = sql.rows_with(Certificate, "register_id", [each.id for each in registers])
+    return {each.register_id for each in certificates if since is None or each.at >= since}
 
 
 def after_disposal(registers: Iterable[Register], but: UUID | None = None) -> None:

@@ -6,14 +6,14 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 
-from registers.journal import queries
+from registers.journal import sql
 from registers.models import Contact, Journal, Register, Station
 
 
 def contacts(registers: Iterable[Register]) -> dict[UUID, Contact]:
     """The latest sending of each of these copies' stations, by the station's id."""
     stations = {each.station_id for each in registers if each.imported}
-    found = queries.rows_with(Contact, "station_id", stations, defer="outline")
+    found = sql.rows_with(Contact, "station_id", stations, defer="outline")
     return {each.station_id: each for each in found}
 
 

@@ -13,7 +13,7 @@ from registers.common import clock
 from registers.journal import chain, queries
 from registers.models import Journal, Register
 from registers.rules.context import RuleContext
-from registers.state import code_keys, locking, stored
+from registers.state import code_keys, locking, set_up, stored
 from registers.state.stored import RegisterState, StationState
 
 
@@ -80,7 +80,7 @@ def registers_of_station(station: UUID, version: str = "") -> tuple[Register, ..
 
     They are shared between threads, so never change one. The set-up's `version` saves a query.
     """
-    return _registers_of_station(station, version or queries.set_up_version())
+    return _registers_of_station(station, version or set_up.version())
 
 
 @lru_cache(maxsize=2048)

@@ -7,15 +7,10 @@ from registers.models import SetAside
 from registers.verification.report import BadRecord
 
 
-class _Envelope(msgspec.Struct):
-    content_hash: str = ""
-    content: str | None = None
-
-
 def check() -> None:
     for aside in SetAside.objects.iterator(200):
         try:
-            envelope = msgspec.json.decode(aside.entry, type=_Envelope)
+            envelope = aside.envelope
         except (msgspec.MsgspecError, TypeError) as error:
             raise BadRecord(f"The set-aside entry {aside.id} cannot be read.") from error
         content = aside.content or envelope.content

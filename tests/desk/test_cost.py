@@ -15,7 +15,7 @@ from registers.common import clock
 from registers.desk import polling
 from registers.rules import codes
 from registers.rules.steps import STEPS
-from registers.state import snapshots
+from registers.state import set_up, snapshots
 from tests.audit.full_books import undone
 from tests.cast import pair
 from tests.declared import declared
@@ -80,6 +80,8 @@ def test_each_step_makes_few_queries_and_no_more_as_the_history_grows(cast, monk
         counts = Counter()
 
         def counting(**entry):
+            # As the view does, when it finds the register.
+            set_up.version()
             with CaptureQueriesContext(connection) as captured:
                 result = enter(**entry)
             made = sum("SAVEPOINT" not in query["sql"] for query in captured)

@@ -13,7 +13,7 @@ from registers.bundles import trust
 from registers.bundles.format import BundleError
 from registers.common import clock
 from registers.division.format import Outline, Sending
-from registers.journal import keys, queries
+from registers.journal import keys, sql
 from registers.models import Station
 
 WINDOW_SECONDS = 10
@@ -69,7 +69,7 @@ def _issued_at(station: Station, quoted: str) -> datetime | None:
 
 def admit(sending: Sending) -> Admitted:
     key, outline = sending.public_key, sending.outline(sending.public_key)
-    station = next(iter(queries.rows_with(Station, "code", [outline.station.code])), None)
+    station = next(iter(sql.rows_with(Station, "code", [outline.station.code])), None)
     if station and trust.is_revoked(station, key):
         raise Refused(HTTPStatus.FORBIDDEN, f"This key of {station.code} is revoked.")
     if not (station and (trust.is_trusted(station, key) or trust.is_awaited(station, key))):

@@ -9,7 +9,7 @@ from uuid import UUID
 
 from registers.actions import division_alarms
 from registers.common import clock
-from registers.journal import queries
+from registers.journal import queries, sql
 from registers.models import (
     Conflict,
     Contact,
@@ -30,6 +30,7 @@ from registers.state.stored import RegisterState
 # No train waits longer than this between its inquiry and its line clear.
 LONGEST_INQUIRY = timedelta(hours=6)
 Pair = tuple[Register, Register]
+_ENTRIES, _PASSAGES, _ROWS = (each._meta.db_table for each in (Entry, Passage, TrainSignalRow))
 
 
 def with_opposites(registers: list[Register], set_up_version: str) -> list[Pair]:
@@ -42,24 +43,31 @@ def with_opposites(registers: list[Register], set_up_version: str) -> list[Pair]
     ]
 
 
+def _opened(condition: str, *values: object) -> list[datetime]:
+    """When each closed passage that meets this was opened."""
+    closed = sql.select(Passage, f"WHERE closed_at IS NOT NULL AND {condition}", *values)
+    return [each.opened_at for each in closed]
+
+
 def newly_comparable(other: Register, since: datetime | None) -> list[datetime]:
     """When the other end opened each passage of which this end's silence meant nothing before."""
-    passages = Passage.objects.filter(register=other, closed_at__isnull=False)
-    if since:
-        # Clocks that differ widen it, and comparing a passage twice does no harm.
-        since -= 3 * CLOCKS_MAY_DIFFER
-        passages = passages.filter(opened_at__gte=since - LONGEST_INQUIRY, closed_at__gte=since)
-        granted = TrainSignalRow.objects.filter(id__in=passages.values("id"))
-        passages = passages.filter(id__in=granted.filter(line_clear_at__gte=since).values("id"))
-    return list(passages.values_list("opened_at", flat=True))
+    if since is None:
+        return _opened("register_id = %s", other.id)
+    # Clocks that differ widen it, and comparing a passage twice does no harm.
+    since -= 3 * CLOCKS_MAY_DIFFER
+    recent = "register_id = %s AND opened_at >= %s AND closed_at >= %s"
+    granted = f"SELECT line_clear_at FROM {_ROWS} WHERE {_ROWS}.id = {_PASSAGES}.id"
+    return _opened(
+        f"{recent} AND ({granted}) >= %s", other.id, since - LONGEST_INQUIRY, since, since
+    )
 
 
 def closed_since(register: Register, since: datetime | None) -> list[datetime]:
     """When each closed passage was opened that has an entry since then, by the station's clock."""
-    passages = Passage.objects.filter(closed_at__isnull=False)
-    entries = Entry.objects.filter(journal=register.id)
-    subjects = (entries.filter(at__gte=since) if since else entries).values("subject")
-    return list(passages.filter(id__in=subjects).values_list("opened_at", flat=True))
+    subjects = f"SELECT subject FROM {_ENTRIES} WHERE journal_id = %s"
+    if since is None:
+        return _opened(f"id IN ({subjects})", register.id)
+    return _opened(f"id IN ({subjects} AND at >= %s)", register.id, since)
 
 
 @dataclass
@@ -118,7 +126,7 @@ def _clashed_at_one_time(pair: Pair, line: str) -> bool:
 def conflicts(pairs: list[Pair]) -> dict[UUID, list[str]]:
     """Raises and ends the alarms of these sections, and gives each first register's lines."""
     journals = queries.journals({each.id for pair in pairs for each in pair}, lock=False)
-    raised = queries.rows_with(Conflict, "section_id", [each.section_id for each, _ in pairs])
+    raised = sql.rows_with(Conflict, "section_id", [each.section_id for each, _ in pairs])
     standing = {(each.section_id, each.line): each for each in raised}
     found: dict[UUID, list[str]] = {}
     for register, other in pairs:

@@ -14,8 +14,8 @@ from registers.bundles.format import Line
 from registers.common import clock
 from registers.division import format
 from registers.division.format import Manifest, Part
-from registers.division.receiving import taking
 from registers.division.receiving.admission import Admitted, Refused
+from registers.journal import queries
 from registers.journal.cover import Cover
 from registers.journal.form_keys import was_spent
 from registers.models import Contact, Journal, Register, Review
@@ -27,7 +27,7 @@ CHALLENGE_LASTS = timedelta(minutes=2)
 def _part(held: Journal, asked: Part | None) -> Part:
     """A journal that the backup does not have at all is given from its start."""
     after, previous = (asked.after, asked.previous) if asked else (0, "")
-    follows = after <= held.sequence and taking.holds(held.id, after, previous)
+    follows = after <= held.sequence and queries.hash_at(held.id, after) == previous
     head = head_of(held) if follows and (after < held.sequence or asked is None) else None
     lacks = not follows and after <= held.sequence
     return Part(held.id, held.epoch, held.sequence, after, previous, head, lacks)

@@ -9,7 +9,6 @@ from typing import Any
 from uuid import UUID
 
 from django.db import Error as DatabaseError
-from django.db.models import Q
 
 from registers.bundles import trust
 from registers.bundles.format import BundleError, Line
@@ -20,12 +19,12 @@ from registers.division.format import Part, kind_of
 from registers.division.receiving import admission, comparing, taking
 from registers.division.receiving.admission import Admitted, Refused
 from registers.division.receiving.taking import Taken
-from registers.journal import chain, cover, queries
+from registers.journal import chain, cover, queries, sql
 from registers.journal.cover import Cover
 from registers.models import Contact, Journal, Review, Station
 from registers.network import changes
 from registers.retention import copies
-from registers.state import receipts, snapshots
+from registers.state import receipts, set_up, snapshots
 from registers.state.receipts import Held, Receipt
 
 # An entry is timed before it is committed, by less than this.
@@ -44,7 +43,7 @@ class Receiving:
     def __post_init__(self) -> None:
         self.parts = self.sent.sending.manifest.parts
         self.answers = {part.id: Held() for part in self.parts}
-        self.contact = next(iter(queries.rows_with(Contact, "station_id", [self.station.id])), None)
+        self.contact = next(iter(sql.rows_with(Contact, "station_id", [self.station.id])), None)
         self._read_heads()
 
     @property
@@ -52,7 +51,7 @@ class Receiving:
         return self.sent.station
 
     def _read_heads(self) -> None:
-        self.set_up_version = queries.set_up_version()
+        self.set_up_version = set_up.version()
         own = snapshots.registers_of_station(self.station.id, self.set_up_version)
         self.registers = {each.id: each for each in own}
         ids = [*self.registers, *filter(None, [self.station.duty_journal])]
@@ -71,7 +70,7 @@ class Receiving:
             answer = self.answers[part.id]
             answer.seal = chain.seal(self.held[part.id])
             answer.shared = max(
-                (n for n, h in part.probes if taking.holds(part.id, n, h)), default=0
+                (n for n, h in part.probes if queries.hash_at(part.id, n) == h), default=0
             )
         now, nonce = clock.now(), self.sent.sending.manifest.nonce
         second = self.contact is not None and self.contact.has_second_sender(now)
@@ -170,8 +169,8 @@ class Receiving:
             Contact.objects.get_or_create(station=self.station, defaults=heard)
         else:
             # A later time than now was left by a clock that has since been set right.
-            not_overtaken = Q(heard_at__lte=as_at) | Q(heard_at__gt=clock.now())
-            Contact.objects.filter(not_overtaken, station=self.station).update(**heard)
+            not_overtaken = "station_id = %s AND (heard_at <= %s OR heard_at > %s)"
+            sql.update(Contact, heard, not_overtaken, self.station.id, as_at, clock.now())
         return whole_at
 
     def _compare(self, whole_at: datetime | None) -> None:
@@ -204,7 +203,7 @@ class Receiving:
             # The entries are in, and a state that cannot be compared must not hold up the rest.
             log.exception("The books of %s could not be compared.", self.station.code)
         if review:
-            Contact.objects.filter(station=self.station).update(compared_to=whole_at)
+            sql.update(Contact, {"compared_to": whole_at}, "station_id = %s", self.station.id)
 
     def _by_its_clock(self, moment: datetime | None) -> datetime | None:
         """The earliest time of an entry that the station had not yet committed at this moment."""

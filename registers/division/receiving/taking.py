@@ -6,14 +6,14 @@ from uuid import UUID
 from django.db import transaction
 
 from registers.bundles import folding, placing
-from registers.bundles.format import BundleError, Copy, Line
+from registers.bundles.format import BundleError, Line
 from registers.bundles.reading import as_journal
-from registers.division.format import Outline, Part, Side, kind_of
+from registers.division.format import Outline, Part, kind_of
 from registers.division.receiving import rewinding
 from registers.division.receiving.admission import Admitted
-from registers.journal import queries
+from registers.journal import queries, sql
 from registers.journal.writer import JournalWriter
-from registers.models import Disposed, Entry, Journal, Passage, Register, Section, Station
+from registers.models import Disposed, Journal, Passage, Register, Section, Station
 from registers.network import changes
 from registers.state import locking
 
@@ -28,28 +28,17 @@ class Taken:
     disposal: bool = False
 
 
-def holds(journal: UUID, sequence: int, wanted: str) -> bool:
-    found = Entry.objects.filter(hash=wanted, journal=journal, sequence=sequence)
-    return found.exists() if sequence else not wanted
-
-
 def _write(part: Part, kind: str, lines: list[Line]) -> Taken:
     assert part.head is not None
-    as_journal(part.head, kind).save()
+    queries.save_head(as_journal(part.head, kind))
     if not lines:
         return Taken()
     written = folding.written_by(lines)
     if kind == "station" and (written or any(line.subject != part.id for line in lines)):
         raise BundleError("A duty journal writes no record, and this one does.")
-    folding.add_entries(lines)
-    folding.add_rows(lines)
+    folding.add_entries(lines, written)
+    folding.add_rows(lines, written)
     return Taken({line.subject for line in lines}, Disposed in written)
-
-
-def _place_register(writer: JournalWriter, station: Station, side: Side, part: Part) -> None:
-    assert part.head is not None
-    copy = Copy(side.neighbour, side.sends_up, side.lines, side.instrument, part.head)
-    placing.register_for(writer, station, copy)
 
 
 def note_running_times(outline: Outline, registers: dict[UUID, Register]) -> None:
@@ -85,9 +74,10 @@ def begin(sent: Admitted, part: Part, lines: list[Line]) -> Taken:
         if kind == "station":
             _place_duty_journal(writer, station, part)
         elif side:
-            _place_register(writer, station, side, part)
+            placing.register_for(writer, station, side.as_copy(part.head))
         else:
             raise BundleError("This sending has a journal that its outline does not name.")
+        sql.insert(Journal(id=part.id, kind=kind))
         return _write(part, kind, lines)
 
 
@@ -101,14 +91,16 @@ def extend(part: Part, seen: Journal, lines: list[Line]) -> Taken:
         assert part.head is not None
         if part.head.epoch < held.epoch:
             return Taken()
-        if Register.objects.filter(id=part.id).exclude(imported=True, arriving="").exists():
+        if any(
+            each.arriving or not each.imported for each in sql.rows_with(Register, "id", [part.id])
+        ):
             raise BundleError("The import of its bundle is not finished. Import its latest.")
         return _write(part, seen.kind, new)
 
 
 def replace_lost(part: Part, seen: Journal, register: Register, lines: list[Line]) -> Taken:
     """Sets aside what a restored station has lost, and writes what it has in their place."""
-    if not holds(part.id, part.after, part.previous):
+    if queries.hash_at(part.id, part.after) != part.previous:
         return Taken()
     with changes.changing(rewinding.KIND) as writer:
         held = locking.lock_one(part.id)
@@ -120,4 +112,4 @@ def replace_lost(part: Part, seen: Journal, register: Register, lines: list[Line
 
 
 def closed_passages(taken: Taken) -> list[Passage]:
-    return [each for each in queries.rows_with(Passage, "id", taken.subjects) if each.closed_at]
+    return [each for each in sql.rows_with(Passage, "id", taken.subjects) if each.closed_at]

@@ -8,7 +8,7 @@ from uuid import UUID
 
 from django.db import connection
 
-from registers.division.sending import outline
+from registers.division.sending import outline, parts
 from registers.division.sending.client import Division, Trouble
 from registers.division.sending.sender import Sender
 from registers.journal import queries
@@ -32,7 +32,7 @@ class _Turn:
     trouble: str = ""
 
     def take(self) -> None:
-        heads = tuple(each.head for each in self.sender.journals())
+        heads = tuple(each.head for each in parts.journals_of(self.sender.station))
         if time.monotonic() < self.due and (self.wait or heads == self.sent):
             return
         try:

@@ -10,19 +10,24 @@ from registers.bundles.reading import follows
 from registers.division.format import MOST_PROBES, Part
 from registers.division.sending.client import Trouble
 from registers.division.sending.conversation import Conversation
-from registers.journal import chain
+from registers.journal import chain, queries
 from registers.models import Entry, Journal
 from registers.rules import terms
 from registers.rules.procedures import catching_up
 from registers.rules.state import SectionState
+from registers.state import snapshots
 from registers.state.stored import RegisterState, StationState
 
 
 def hash_at(journal: Journal, sequence: int) -> str | None:
-    if sequence == journal.sequence:
-        return journal.head
-    found = Entry.objects.filter(journal=journal.id, sequence=sequence)
-    return found.values_list("hash", flat=True).first() if sequence else ""
+    return journal.head if sequence == journal.sequence else queries.hash_at(journal.id, sequence)
+
+
+def journals_of(station: UUID) -> list[Journal]:
+    """Its registers' journals, and then its duty journal."""
+    ids = [*(each.id for each in snapshots.registers_of_station(station)), station]
+    found = queries.journals(ids, lock=False)
+    return [found[each] for each in ids if each in found]
 
 
 def standing(journal: Journal) -> Part:

@@ -15,7 +15,7 @@ from django.db import transaction
 from registers.bundles import folding, placing
 from registers.bundles import format as bundles
 from registers.bundles.exporting import lines_of
-from registers.bundles.format import BundleError, Copy
+from registers.bundles.format import BundleError
 from registers.bundles.importing import refusing
 from registers.bundles.reading import as_journal
 from registers.division import format
@@ -23,7 +23,6 @@ from registers.division.format import Outline, Part, Sending, Side
 from registers.division.sending import outline, parts
 from registers.division.sending.client import Division, Trouble
 from registers.division.sending.conversation import Conversation
-from registers.division.sending.sender import Sender
 from registers.journal import chain, keys
 from registers.models import Certificate, Journal, Register, Staff, Station
 from registers.network import changes
@@ -54,10 +53,9 @@ def rebuild() -> Rebuilt:
     if not outlines:
         raise Trouble("This backup has no register, so no division knows it.")
     for station, ours in outlines.items():
-        sender = Sender(division, station.id)
         try:
             with refusing("history"):
-                _rebuild(station, ours, sender.talk, sender.journals(), done)
+                _rebuild(station, ours, Conversation(division, station.id), done)
         except BundleError as error:
             raise Trouble(f"What the division gave cannot be used. {error}") from error
     if Certificate.objects.count() != certificates:
@@ -69,10 +67,8 @@ def rebuild() -> Rebuilt:
         return done
 
 
-def _rebuild(
-    station: Station, ours: Outline, talk: Conversation, journals: list[Journal], done: Rebuilt
-) -> None:
-    asked = [parts.standing(each) for each in journals]
+def _rebuild(station: Station, ours: Outline, talk: Conversation, done: Rebuilt) -> None:
+    asked = [parts.standing(each) for each in parts.journals_of(station.id)]
     talk.ask(asked)
     assert talk.signed is not None
     manifest, own_key = (
@@ -113,8 +109,9 @@ def _lacking(ours: Outline, theirs: Outline) -> Iterator[str]:
 def _open_register(station: Station, side: Side, part: Part) -> None:
     assert part.head is not None
     with changes.changing(KIND) as writer:
-        copy = Copy(side.neighbour, side.sends_up, side.lines, side.instrument, part.head)
-        section = placing.section_for(writer, station, copy, with_registers=False)
+        section = placing.section_for(
+            writer, station, side.as_copy(part.head), with_registers=False
+        )
         writer.add(Register(id=side.id, section=section, station=station, link="voice"))
         writer.start_journal(side.id, "register")
 

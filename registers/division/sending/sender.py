@@ -12,7 +12,7 @@ from registers.division.format import Part
 from registers.division.sending import parts
 from registers.division.sending.client import Away, Division, Trouble
 from registers.division.sending.conversation import Conversation
-from registers.journal import chain, keys, queries
+from registers.journal import chain, keys
 from registers.models import Journal
 from registers.state import receipts, snapshots, stored
 from registers.state.receipts import Standing
@@ -49,12 +49,6 @@ class Sender:
         self.station, self.talk = station, Conversation(division, station)
         self.backlog, self.standing = parts.Backlog(), receipts.read(station)
         self.entries_sent = 0
-
-    def journals(self) -> list[Journal]:
-        """Its registers' journals, and then its duty journal."""
-        ids = [*(each.id for each in snapshots.registers_of_station(self.station)), self.station]
-        found = queries.journals(ids, lock=False)
-        return [found[each] for each in ids if each in found]
 
     @property
     def has_alarm(self) -> bool:
@@ -103,7 +97,7 @@ class Sender:
         raise Trouble("The division does not take what is sent.")
 
     def _ready(self) -> list[Journal]:
-        journals = self.journals()
+        journals = parts.journals_of(self.station)
         books = (stored.register_state(each).book for each in journals if each.kind == "register")
         lines = (each.layout.lines for each in snapshots.registers_of_station(self.station))
         if any(
