@@ -15,6 +15,8 @@ from registers.state import copies, stored
 from registers.state.stored import RegisterState
 from tickets.templatetags.railway import on_day
 
+MINUTE = timedelta(minutes=1)
+
 
 @dataclass(frozen=True)
 class End:
@@ -40,7 +42,7 @@ class End:
 
     @cached_property
     def state(self) -> RegisterState:
-        return stored.register_state(Journal(state=self.stored_state))
+        return _decoded(self.stored_state)
 
     @property
     def is_known(self) -> bool:
@@ -50,6 +52,12 @@ class End:
     def in_doubt(self) -> bool:
         """Whether its books are here, and yet do not say how things stand now."""
         return self.layout is not None and not (self.is_known and self.is_current)
+
+
+@lru_cache(maxsize=2048)
+def _decoded(state: str) -> RegisterState:
+    """Each minute makes every end anew, with the same books. They are shared: never change one."""
+    return stored.register_state(Journal(state=state))
 
 
 def at_minute(moment: datetime, now: datetime) -> str:
@@ -92,20 +100,21 @@ def read(
         known_at=booked(until + ahead) if known else None,
         is_current=current,
         as_at=at_minute(until, now),
-        age="" if current else _age(until, now),
+        age="" if current else _age(until, (now - until) // MINUTE),
         heard=at_minute(contact.heard_at, now) if contact else "",
         second_sender=contact is not None and contact.has_second_sender(now),
         warnings=_warnings(station, ahead),
     )
 
 
-def _age(until: datetime, now: datetime) -> str:
-    return "under a minute" if now - until < timedelta(minutes=1) else timesince(until, now)
+@lru_cache(maxsize=2048)
+def _age(until: datetime, minutes: int) -> str:
+    return timesince(until, until + minutes * MINUTE) if minutes else "under a minute"
 
 
 def _warnings(station: Station, ahead: timedelta) -> tuple[str, ...]:
     found = ["Its key is revoked, so nothing more is taken from it."] * bool(station.key_revoked_at)
     if abs(ahead) > CLOCKS_MAY_DIFFER:
         way = "fast" if ahead > timedelta() else "slow"
-        found.append(f"Its clock is {round(abs(ahead) / timedelta(minutes=1))} minutes {way}.")
+        found.append(f"Its clock is {round(abs(ahead) / MINUTE)} minutes {way}.")
     return tuple(found)
