@@ -15,6 +15,7 @@ from registers.accounts import access
 from registers.actions.recovery import RESTORED
 from registers.common.batches import in_batches
 from registers.history.period import Period
+from registers.journal import queries, sql
 from registers.models import (
     Certificate,
     Disposed,
@@ -115,11 +116,15 @@ def restores(register: Register, period: Period) -> Iterator[tuple[datetime | No
 
     A restore loses whatever was entered between its backup and itself.
     """
-    entries = Entry.objects.filter(journal=register.id)
-    after = entries.filter(at__gt=period.end).order_by("at").first()
-    within = entries.filter(at__range=(period.start, period.end), kind=RESTORED)
-    for restore in (*within, *([after] if after and after.kind == RESTORED else [])):
-        before = entries.filter(sequence=restore.sequence - 1).first()
+
+    def entries(condition: str, *values: object) -> list[Entry]:
+        clauses = f"WHERE journal_id = %s AND {condition}"
+        return sql.select(Entry, clauses, register.id, *values, defer="content")
+
+    within = entries("at BETWEEN %s AND %s AND kind = %s", period.start, period.end, RESTORED)
+    after = entries("at > %s ORDER BY at LIMIT 1", period.end)
+    for restore in (each for each in within + after if each.kind == RESTORED):
+        before = queries.entry_at(register.id, restore.sequence - 1)
         yield before.at if before else None, restore.at
 
 

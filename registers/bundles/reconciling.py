@@ -13,7 +13,7 @@ import msgspec
 from django.db.models import Max
 
 from registers.common import clock
-from registers.journal import sql
+from registers.journal import queries, sql
 from registers.models import (
     Certificate,
     Contact,
@@ -169,7 +169,7 @@ class Reach:
     """The time for which a register's silence about a train means something."""
 
     def __init__(self, register: Register, heard: dict[uuid.UUID, Contact]) -> None:
-        first = Entry.objects.filter(journal_id=register.id, sequence=1).first()
+        first = queries.entry_at(register.id, 1)
         self.code = register.here.code
         self.until = copies.known_until(register, heard) if register.imported else clock.now()
         if self.until and (other := heard.get(register.there.id)):

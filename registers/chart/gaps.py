@@ -9,7 +9,8 @@ from registers.books import absence
 from registers.chart.records import Records
 from registers.common.dates import span
 from registers.history.period import Period
-from registers.models import Certificate, Entry, Register, Section, Station
+from registers.journal import queries
+from registers.models import Register, Section, Station
 from registers.rules.terms import IST
 from tickets.times import ddmmyyyy, hhmm
 
@@ -37,15 +38,16 @@ def _lacking(register: Register, records: Records, period: Period) -> Iterator[t
             (until, period.end),
             f"is a copy as it stood on {ddmmyyyy(until)} at {hhmm(until)}",
         )
-    first = (
-        Entry.objects.filter(journal=register.id, sequence=1).values_list("at", flat=True).first()
-    )
-    begun = (first or records.now).astimezone(IST).date()
+    first = queries.entry_at(register.id, 1)
+    begun = (first.at if first else records.now).astimezone(IST).date()
     if day < begun:
         yield whole, "had not been begun in PLCR"
         return
-    certified = Certificate.objects.filter(register=register, first_day__lte=day, last_day__gte=day)
-    if certified.exists() or absence.days_disposed_of(register, Period(*span(day, day))):
+    certified = any(
+        each.register_id == register.id and each.first_day <= day <= each.last_day
+        for each in records.certificates
+    )
+    if certified or absence.days_disposed_of(register, Period(*span(day, day))):
         yield whole, "had records of this day that were disposed of"
     for kept, restored in absence.restores(register, period):
         yield (kept or period.start, restored), "was restored, and entries may be lost"

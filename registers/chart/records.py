@@ -13,8 +13,9 @@ from django.db.models import Q
 from registers.common import clock
 from registers.common.batches import in_batches
 from registers.history.period import Period
+from registers.journal import sql
 from registers.journal.tables import plain
-from registers.models import Block, Correction, Passage, Register, Staff, Suspension
+from registers.models import Block, Certificate, Correction, Passage, Register, Staff, Suspension
 from registers.models.contact import STALE_AFTER
 from registers.rules.times import booked
 from registers.state import copies
@@ -77,6 +78,13 @@ class Records:
         return [each for each in dict.fromkeys(found) if each.register_id in self.registers]
 
     @cached_property
+    def certificates(self) -> list[Certificate]:
+        """Those of the disposals that reach into the period."""
+        days = self.period.days
+        reaching = Certificate.objects.filter(first_day__lte=days[-1], last_day__gte=days[0])
+        return list(reaching.filter(register__in=self.registers))
+
+    @cached_property
     def passages(self) -> list[Passage]:
         return self._open_during(Passage)
 
@@ -92,9 +100,11 @@ class Records:
         found = list(
             every.filter(register__in=self.registers, began_at__range=(start, self.period.end))
         )
+        earlier = "WHERE register_id = %s AND line = %s AND began_at < %s"
+        last = f"{earlier} ORDER BY began_at DESC LIMIT 1"
         for register in self.registers.values():
             for line in register.layout.lines:
-                found += every.filter(register=register, line=line, began_at__lt=start)[:1]
+                found += sql.select(Suspension, last, register.id, line, start)
         for batch in in_batches(self._corrected):
             found += Suspension.objects.filter(subject__in=batch)
         return [each for each in dict.fromkeys(found) if each.register_id in self.registers]

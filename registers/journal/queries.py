@@ -41,6 +41,12 @@ def hash_at(journal: UUID, sequence: int) -> str | None:
     return next((found for (found,) in sql.rows(query, journal, sequence)), None)
 
 
+def entry_at(journal: UUID, sequence: int) -> Entry | None:
+    """That entry, with its content left unread."""
+    clauses = "WHERE journal_id = %s AND sequence = %s"
+    return next(iter(sql.select(Entry, clauses, journal, sequence, defer="content")), None)
+
+
 def entry_with_key(key: UUID) -> tuple[UUID, str | None] | None:
     """The journal id and content of the entry with this form key, or None."""
     query = f'SELECT journal_id, content FROM {_ENTRIES} WHERE "key" = %s'
