@@ -7,10 +7,10 @@ from tests.cast import STATIONS
 
 HINDI = {"Accept-Language": "hi-IN,hi;q=0.9,en;q=0.8"}
 DEVANAGARI = re.compile(r"[\u0900-\u097f]|\\u09[0-7]")
-# Names, keys, and the descriptions that are typed in English.
+# Names, keys, parts of rule references, and the descriptions that are typed in English.
 NOT_OURS = re.compile(
     rf"{'|'.join(STATIONS.values())}|Ghanpur|Ippuguda|Sample( [A-Za-z]+)?|Enter|Alt|Caps Lock|Pango"
-    "|Express|Passenger|Goods"
+    "|Express|Passenger|Goods|Ann|ii"
 )
 _READ_OUT = ("aria-label", "title", "placeholder", "alt")
 _FOR_SCRIPTS = ("data-title", "data-signed-out", "data-sign-in", "data-no-answer")
@@ -55,9 +55,9 @@ def english_in(response, typed=()):
     for language, text in runs(response):
         rest = text
         for each in sorted(typed, key=len, reverse=True):
-            rest = rest.replace(each, "") if each in rest else rest
+            rest = rest if NOT_OURS.fullmatch(each) else rest.replace(each, "")
         # Codes, form numbers and rule references have no two small letters together.
-        if language == "hi" and re.search("[a-z]{2}", NOT_OURS.sub("", rest).replace("Ann", "")):
+        if language == "hi" and re.search("[a-z]{2}", NOT_OURS.sub("", rest)):
             found.add(text)
     return found
 

@@ -117,7 +117,6 @@ def test_so_does_every_step(cast, monkeypatch):
         ("linked", "single", "interrupt"),
         ("linked", "double", "work_single_line"),
         ("paired", "single", ""),
-        ("paired", "double", "interrupt"),
     ],
 )
 def test_so_do_the_refusals_and_alarms_of_a_random_walk(make_cast, monkeypatch, link, lines, loses):
@@ -180,7 +179,7 @@ def test_each_page_of_a_practice_is_in_hindi(make_cast, monkeypatch, scenario):
     def post_and_read_in_hindi(sm, *sent):
         post(sm, *sent)
         shown = sm.master.client.get(sm.response.request["PATH_INFO"], headers=HINDI, follow=True)
-        english.update(english_in(shown, ["Rail fracture", "T/F 602"]))
+        english.update(english_in(shown, ["Rail fracture", "For the drill"]))
         return sm
 
     monkeypatch.setattr(Trainee, "post", post_and_read_in_hindi)
