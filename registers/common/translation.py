@@ -1,5 +1,6 @@
 """Showing marked words in the active language. Records never pass through here."""
 
+import re
 from typing import Any
 
 from django import forms
@@ -9,6 +10,8 @@ from registers.common.hindi_numbers import in_hindi
 from registers.rules.text import Text
 from registers.rules.text import gettext_noop as _
 
+# Hindi's full stop is an upright stroke, which after a train's number or a PN reads as a 1.
+_DANDA_AFTER_FIGURE = re.compile("(?<=[0-9])।")
 _SPELLERS = {"hi": in_hindi}
 # By the codes of Django's own errors, whose Hindi is partly missing and is not the desk's.
 _DJANGO_ERRORS = {
@@ -32,7 +35,7 @@ def translated(words: Any) -> Any:
     """Marked words in the active language. Anything else, such as what was typed, is as it was."""
     if in_english() or not isinstance(words, Text):
         return words
-    return words.translate_with(gettext, _SPELLERS[get_language()])
+    return _DANDA_AFTER_FIGURE.sub(".", words.translate_with(gettext, _SPELLERS[get_language()]))
 
 
 def _reworded(error: forms.ValidationError) -> forms.ValidationError:

@@ -135,7 +135,14 @@ def test_the_words_to_say_are_in_both_languages_with_the_number_spelt_in_each(ca
     assert said[1][1] in page(cast.y, Y_DESK)
 
 
-def test_so_is_a_numbered_message(cast):
+def test_no_full_stop_can_be_read_as_a_figure(cast):
+    cast.up_to("grant")
+    shown = words(cast.x.client.get(X_DESK, headers=HINDI))
+    assert "संदेश संख्या 1. क्या" in shown
+    assert not re.search("[0-9]।", shown)
+
+
+def test_a_numbered_message_is_said_in_both_languages(cast):
     cast.on_paper()
     data = cast.x.posted("resume", certified_by="Sample Inspector")
     shown = words(cast.x.client.post(f"{X_DESK}resume/", data, headers=HINDI, follow=True))
