@@ -102,6 +102,16 @@ def test_a_train_on_paper_shows_no_english_and_leaves_the_same_records(
 
 
 @pytest.mark.slow
+def test_so_does_one_in_the_printed_books(make_cast, monkeypatch):
+    cast, reader = make_cast(printed_books=["UPW", "KMC"]), Reader(monkeypatch)
+    work_a_train(cast)
+    assert not cast.x.do("open_inquiry", printed_serial="9000", expect=None).accepted
+    cast.x.do("open_inquiry", printed_serial="9000", new_book=True)
+    assert reader.english == set()
+    assert hindi_stored() == []
+
+
+@pytest.mark.slow
 def test_so_does_every_step(cast, monkeypatch):
     reader = Reader(monkeypatch)
     take_every_step(cast)
