@@ -40,6 +40,7 @@ class Machine:
             "WINEDLLOVERRIDES": "winedbg.exe=d",
             "WINEPATH": ";".join(map(_windows_path, (self.python, self.python / "Library/bin"))),
             "PIP_NO_INDEX": "1",
+            "PIP_COMPILE": "0",
             "PIP_FIND_LINKS": _windows_path(self.wheels),
         }
 

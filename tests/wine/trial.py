@@ -55,7 +55,7 @@ class Visitor:
     def __init__(self, port, username, one_time_password):
         self.port, self.browser = port, Browser()
         page = self.submit(self.open("/sign-in/"), username=username, password=one_time_password)
-        self.page = self.submit(
+        self.submit(
             page, new_password1="lamp signal 42", new_password2="lamp signal 42"
         )
 
@@ -71,14 +71,17 @@ class Visitor:
         return self.open(page.path, form.values | typed)
 
 
+def set_up_and_suspend(port, administrators_password):
+    clerk = Visitor(port, "admin", administrators_password)
+    [password] = passwords(clerk.submit(clerk.open("/setup/"), **ONE_END))
+    master = Visitor(port, "upw", password)
+    master.submit(master.open("/desk/UPW/hand-over/"), test_KMC="in_order", counters_KMC="1, 2")
+    master.submit(master.open("/desk/UPW/KMC/single/suspend/"), cause="power_failure")
+
+
 def test_a_station_is_set_up_and_its_entry_outlives_a_power_cut(machine, first, home):
     with machine.serving(*machine.cmd("serve"), "--port", "0") as port:
-        clerk = Visitor(port, "admin", first[1])
-        [password] = passwords(clerk.submit(clerk.open("/setup/"), **ONE_END))
-        master = Visitor(port, "upw", password)
-        master.submit(master.page, instrument_test="in_order")
-        step = master.open("/desk/UPW/KMC/single/suspend/")
-        master.submit(step, cause="power_failure")
+        set_up_and_suspend(port, first[1])
         assert machine.plcr("backup", "बैकअप 1.zip", "--replace")[0] == 0
         assert machine.plcr("export", "--station", "UPW", "--output", "सूची.xlsx")[0] == 0
     with closing(sqlite3.connect(home / "plcr.sqlite3")) as books:
