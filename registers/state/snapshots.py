@@ -64,6 +64,11 @@ class LineSnapshot:
     def on(self, line: str) -> "LineSnapshot":
         return replace(self, line=line)
 
+    def other_sections(self) -> list["LineSnapshot"]:
+        """Every line of the station's other registers. A desk has read their journals already."""
+        others = [r for r in registers_of_station(self.register.station_id) if r != self.register]
+        return read_all(others, self.journals)
+
     def form_token(self, drawn_for: list[object]) -> str:
         """Names what a form is drawn for, so that an old page is never applied to a new train."""
         # Gates are fields by position, so a changed list would put a PN against the wrong gate.
@@ -89,12 +94,13 @@ def _registers_of_station(station: UUID, version: str) -> tuple[Register, ...]:
     return tuple(sorted(registers, key=lambda register: register.there.code))
 
 
-def read_all(registers: Iterable[Register]) -> list[LineSnapshot]:
+def read_all(
+    registers: Iterable[Register], already_read: dict[UUID, Journal] | None = None
+) -> list[LineSnapshot]:
     """Every line of these registers, without a lock."""
-    registers = list(registers)
-    journals = queries.journals(
-        {each for r in registers for each in locking.journal_ids(r)}, lock=False
-    )
+    registers, known = list(registers), already_read or {}
+    wanted = {each for r in registers for each in locking.journal_ids(r)}
+    journals = known | queries.journals(wanted - known.keys(), lock=False)
     now = clock.now()
     return [LineSnapshot(r, journals, line, now) for r in registers for line in r.layout.lines]
 

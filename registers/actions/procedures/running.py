@@ -37,7 +37,6 @@ from registers.rules.step import Step
 from registers.rules.steps import STEPS
 from registers.rules.text import gettext_noop as _
 from registers.rules.wording import past_train
-from registers.state import snapshots
 from registers.state.snapshots import LineSnapshot
 
 DEPARTURE_CODE = _("Check code for the departure")
@@ -163,9 +162,7 @@ class ArriveForm(TimedForm):
             self.add("pilot_serial", ShortText(piloted, 20))
         self.add_departure_code()
         self.add_controller_told()
-        register = self.snapshot.register
-        others = [r for r in snapshots.registers_of_station(register.station_id) if r != register]
-        self.other_lines = snapshots.read_all(others) if others else []
+        self.other_lines = self.snapshot.other_sections()
         self.onward = self._onward_line()
         if self.onward:
             words = _(
