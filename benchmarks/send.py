@@ -15,8 +15,9 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from statistics import mean
+from types import SimpleNamespace
 from typing import IO
-from unittest.mock import Mock, patch
+from unittest.mock import patch
 
 from django.conf import settings
 from django.core.cache import caches
@@ -133,9 +134,14 @@ def _fill(run: Run) -> tuple[Books, Books]:
     return short, long
 
 
+def _seconds() -> float:
+    return clock.now().timestamp()
+
+
 def measure(run: Run) -> Iterator[Figure]:
     # A sending says how long ago its challenge came, and that must go by the trains' clock.
-    with patch.object(conversation, "time", Mock(monotonic=lambda: clock.now().timestamp())):
+    trains_time = SimpleNamespace(monotonic=_seconds, time=_seconds)
+    with patch.object(conversation, "time", trains_time):
         yield from _measure(run)
 
 
