@@ -61,7 +61,7 @@ def alone(work: str) -> Iterator[None]:
                 f"{work} needs every server stopped, and another PLCR is using "
                 f"{database.place()}. Stop it, and run this again."
             )
-        # Release 1.0 takes no lock, but its server keeps the database open.
+        # Release 1.0 takes no lock, but from its first page on it keeps the database open.
         if is_installed() and not _soon(lambda: not lock.other_user()):
             raise InUse(
                 f"{work} needs every server stopped, and {lock.other_user() or 'a program'} has "

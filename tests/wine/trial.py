@@ -125,7 +125,10 @@ def test_release_1_0_is_found_in_app_data_and_not_upgraded_while_it_runs(machine
     old = machine.profile / "AppData/Local/plcr/plcr"
     shutil.unpack_archive(ROOT / "tests/releases/1.0/home.zip", old)
     try:
-        with machine.serving(machine.installed(), tmp_path / "manage.py", "serve", "--port", "0"):
+        serve = (machine.installed(), tmp_path / "manage.py", "serve", "--port", "0")
+        with machine.serving(*serve) as port:
+            # It opens its database for the first page, and keeps it open.
+            assert Browser().send(port, "/sign-in/").status == 200
             assert "may be PLCR 1.0" in machine.plcr("migrate", "sessions", "zero")[1]
         with machine.serving(machine.installed("plcr"), "serve", "--port", "0") as port:
             assert health(port) == 200
@@ -179,6 +182,7 @@ def test_the_demo_sets_itself_up_and_serves(machine):
 
 
 def test_the_tests_set_themselves_up_and_run(machine):
-    chosen = ("tests/common", "tests/journal", "tests/plcr/test_windows.py")
-    said = machine.run(*machine.cmd("test"), *chosen)[1]
-    assert "Nothing failed." in said, said
+    process = machine.start(*machine.cmd("test"), "tests/common/test_files.py", "-n", "0")
+    said = process.communicate(timeout=1200)[0]
+    # The linter and the type and import checkers do not run under Wine 8.
+    assert re.search(r"= \d+ passed in", said), said
