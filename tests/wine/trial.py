@@ -55,9 +55,7 @@ class Visitor:
     def __init__(self, port, username, one_time_password):
         self.port, self.browser = port, Browser()
         page = self.submit(self.open("/sign-in/"), username=username, password=one_time_password)
-        self.submit(
-            page, new_password1="lamp signal 42", new_password2="lamp signal 42"
-        )
+        self.submit(page, new_password1="lamp signal 42", new_password2="lamp signal 42")
 
     def open(self, path, values=None):
         page = self.browser.send(self.port, path, values)
