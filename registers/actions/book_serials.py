@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
+from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
-from registers.models import Register, Unit
+from registers.models import Correction, Register, Unit
 from registers.paper.printed_forms import printed_forms
 from registers.rules.text import gettext_noop as _
 from registers.state import printed_books
@@ -21,7 +22,7 @@ class BookSerial(NamedTuple):
     serial: str
 
 
-def _entered(snapshot: LineSnapshot, form: str, book: PrintedBook | None) -> Any:
+def _entered(snapshot: LineSnapshot, form: str, book: PrintedBook | None) -> list[tuple[str, str]]:
     """The serial and the train of each form that may have come from this book."""
     model = next((each for each in printed_forms() if each.form_name == form), None)
     if book or form in printed_books.NEVER_SHARED:
@@ -39,14 +40,27 @@ def _entered(snapshot: LineSnapshot, form: str, book: PrintedBook | None) -> Any
         rows, train, dated_by = Unit.objects.filter(among, form=form), "name", "sent_at"
     if book and book.begun_at:
         rows = rows.filter(**{f"{dated_by}__gte": book.begun_at})
-    return rows.values_list("printed_serial", train)
+    found = list(rows.values_list("subject", "printed_serial", train))
+    mended = _corrections(rows, form) if found and model else {}
+    return [(mended.get((subject, serial), serial), train) for subject, serial, train in found]
+
+
+def _corrections(rows: QuerySet[Any], form: str) -> dict[tuple[UUID, str], str]:
+    """The true serial, by its passage and the serial that was first entered."""
+    field = "printed_serial" if form in printed_books.NEVER_SHARED else "ticket_serial"
+    made = Correction.objects.filter(field=field, subject__in=rows.values("subject"))
+    true: dict[tuple[UUID, str], str] = {}
+    for subject, old, new in made.order_by("position").values_list("subject", "old", "new"):
+        first = next((key for key, now in true.items() if (key[0], now) == (subject, old)), None)
+        true[first or (subject, old)] = new
+    return true
 
 
 def repeated(snapshot: LineSnapshot, form: str, serial: str) -> Iterator[str]:
     """Says so if this serial is already entered."""
     continued = printed_books.continued_by(snapshot, form, serial)
     book = continued or printed_books.in_use(snapshot, form)
-    entered = [*_entered(snapshot, form, book)] if serial and form not in WITHOUT_ROWS else []
+    entered = _entered(snapshot, form, book) if serial and form not in WITHOUT_ROWS else []
     # Its row may be disposed of, or it may have none.
     entered += [(book.last_serial, "")] if book else []
     for printed, train in entered:

@@ -24,6 +24,7 @@ from registers.rules.context import StepInput, clock_time, train_key
 from registers.rules.state import End, OpenPassage, Working
 from registers.rules.step import Decision, Step
 from registers.rules.terms import IST
+from registers.rules.text import joined
 from registers.state import numbers, printed_books
 from registers.state.snapshots import LineSnapshot
 from registers.state.stored import Unexplained
@@ -153,6 +154,10 @@ class StepWriter(RegisterWriter):
                 self.journal_writer.set_columns(
                     TrainSignalRow, self.subject, self.subject, red_from=first
                 )
+
+    def advise(self, words: str) -> None:
+        """Has the desk show these words once the entry is made."""
+        self.result_data["advice"] = joined([self.result_data.get("advice", ""), words])
 
     def controller_in_words(self) -> str:
         if self.cleaned_data.get("control_unreachable"):

@@ -92,7 +92,9 @@ class Reading:
         if two_books.in_conflict(ctx) or block_alarms.conflict(ctx):
             yield Fact(("conflict",), Level.ALARM, TWO_THINGS)
         elif any(alarms.dangers(ctx)):
-            text = f"The line may not be safe for a train that has it. Ring {self.end.code}."
+            text = (
+                f"The line may not be safe for the train that was given it. Ring {self.end.code}."
+            )
             yield Fact(("danger",), Level.ALARM, text)
         if overdue.after_interruption(ctx):
             yield self._late(("straggler",), "A train sent in the interruption", "overdue")

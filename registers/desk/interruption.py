@@ -1,7 +1,7 @@
 """The desk in a total interruption: what not to do yet, what is out, and what to write."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from registers.desk.in_force import Item, link
 from registers.desk.line_status import LineStatus
@@ -83,6 +83,10 @@ def _number(pn: int | None) -> str:
     return f"{in_words(pn)} ({pn})" if pn else ""
 
 
+def _dated(at: datetime) -> tuple[str, str]:
+    return "Date and time", f"{ddmmyyyy(at)} {clock_time(at)}"
+
+
 def _blanks(*blanks: tuple[str, str]) -> list[tuple[str, str]]:
     return [each for each in blanks if each[1]]
 
@@ -106,7 +110,7 @@ def _ticket(ctx: RuleContext, sent: Movement) -> ToWrite:
             else "",
         ),
         ("To be followed by", f"{behind.name}, after 30 minutes" if behind else ""),
-        ("Date and time", f"{ddmmyyyy(sent.at)} {clock_time(sent.at)}"),
+        _dated(sent.at),
     )
     return ToWrite(
         _("Write on form {form} No. {serial}", form=sent.form, serial=sent.serial), blanks
@@ -117,7 +121,7 @@ def _with_messenger(ctx: RuleContext, sent: Movement) -> Iterator[ToWrite]:
     to, trains = ("To the Station Master", ctx.layout.there), ", ".join(sent.trains)
     if sent.kind == MESSENGER and len(sent.trains) > 1:
         after = "Those after the first will be despatched at intervals of 30 minutes."
-        blanks = _blanks(to, ("Line clear is asked for", trains), ("Add", after))
+        blanks = _blanks(to, ("Line clear is asked for", trains), ("Add", after), _dated(sent.at))
         yield ToWrite(_("Write on form {form}", form="T/E 602"), blanks)
     if sent.kind == RETURN:
         code = movement_codes.on_its_paper(ctx, sent)
@@ -127,6 +131,7 @@ def _with_messenger(ctx: RuleContext, sent: Movement) -> Iterator[ToWrite]:
             ("Message", kept if trains else "No train is granted"),
             ("Private number", _number(sent.reply_pn)),
             ("Check code", wording.spoken(code) if code else ""),
+            _dated(sent.at),
         )
         yield ToWrite(_("Write on form {form}", form="T/F 602"), blanks)
 
@@ -152,4 +157,6 @@ def papers_due(ctx: RuleContext) -> Iterator[ToWrite]:
     if ctx.book.restored_at and _restoration_is_news(ctx):
         heading = _("Write on form T/I 602, and read it to {there}", there=ctx.layout.there)
         restored = ("Communication restored at", clock_time(ctx.book.restored_at))
-        yield ToWrite(heading, [restored, *interruption_words.accounts(ctx)])
+        yield ToWrite(
+            heading, [restored, *interruption_words.accounts(ctx), _dated(ctx.book.restored_at)]
+        )

@@ -5,6 +5,7 @@ they have stopped being true.
 """
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 from registers.desk import block_script
 from registers.desk.line_status import LineStatus
@@ -33,6 +34,8 @@ from registers.rules.state import (
 from registers.rules.terms import COUNTER_INQUIRY
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
+
+OLD_NEWS = timedelta(hours=12)
 
 
 def _because(reason: str) -> str:
@@ -194,6 +197,16 @@ def _still_to_be_heard(status: LineStatus, closed: ClosedPassage) -> bool:
     return unheard and ctx.on_paper and not before
 
 
+def _overtaken(ctx: RuleContext) -> bool:
+    """Whether the last passage is old news, which could be read out in place of the present."""
+    line, closed = ctx.line, ctx.line.closed
+    if closed is None or line.passage or (line.statement and line.statement.passage != closed.id):
+        return False
+    since = [each.at for each in line.blocks + line.closed_blocks]
+    since += [each.at for each in line.movements]
+    return any(at > closed.at for at in since) or ctx.now - closed.at > OLD_NEWS
+
+
 def _about_the_last_train(status: LineStatus) -> str:
     ctx, closed, said = status.ctx, status.ctx.line.closed, codes.statement(status.ctx)
     retracted = two_books.is_retracted(ctx.line)
@@ -246,7 +259,8 @@ def _sentences(status: LineStatus, name: str) -> Iterator[str]:
         )
     elif line.obstructions and line.passage is None and ctx.linked_other_end is None:
         yield _("The line is obstructed. Send nothing.")
-    yield _about_the_last_train(status)
+    if not _overtaken(ctx):
+        yield _about_the_last_train(status)
     yield from block_script.sentences(ctx)
     if line.passage:
         yield _while_open(ctx, line.passage)
@@ -266,6 +280,9 @@ def to_say(status: LineStatus, name: str) -> list[str]:
 def code_on_request(ctx: RuleContext) -> tuple[str, str] | None:
     """When to say it, and a code that a train on the instrument's own signal does not need."""
     passage, there = ctx.line.passage, ctx.layout.there
+    if _overtaken(ctx) and not ctx.line.recovering and (code := codes.closing_code(ctx)):
+        when = _("Only if {there} asks for the code of the last train", there=there)
+        return when, wording.with_code("", code)
     if passage is None or ctx.line.recovering or other_end.freed_as_on_paper(ctx):
         return None
     code = wording.with_code("", codes.open_code(ctx))

@@ -108,7 +108,8 @@ def _form_in_hand(ctx: RuleContext) -> OpenPassage | ClosedPassage | None:
     if passage:
         return None if passage.stage in (Stage.DELIVERED, *IN_SECTION) else passage
     if closed and closed.outcome in (Outcome.REFUSED, Outcome.CANCELLED):
-        return closed if ctx.now - closed.at <= AFTER_CLOSING else None
+        recent = ctx.now - closed.at <= AFTER_CLOSING and not ctx.line.last_block_entry
+        return closed if recent else None
     return None
 
 
@@ -118,8 +119,8 @@ def _line_clear_form(ctx: RuleContext) -> Iterator[ToWrite]:
         return
     forms = FORM_MODEL_BY_END[shown.end].objects.filter(id=shown.id, serial=None)
     for sheet in form_sheets(forms, Correction.objects.filter(subject=shown.id)):
-        form = sheet.form
-        heading = _("Write on form {form} No. {serial}", form=form.form_name, serial=form.number)
+        name = sheet.form.form_name
+        heading = _("Write on form {form} No. {serial}", form=name, serial=sheet.number)
         yield ToWrite(heading, form_blanks(sheet))
 
 

@@ -28,6 +28,7 @@ def _last_train(said: dict[str, str]) -> Iterator[Blank]:
 def _gates(sheet: Sheet, item: int) -> Iterator[Blank]:
     if sheet.no_gate_closed:
         yield f"{item}. LC Gates", STRIKE_OUT
+        return
     for gate in filter(None, sheet.gates):
         not_affected = ": ".join(filter(None, ("Not affected", gate["reason"])))
         yield f"{item}. LC Gate No. {gate['gate']}, Closure PN", str(gate["pn"] or not_affected)
@@ -44,7 +45,7 @@ def _blanks(sheet: Sheet) -> Iterator[Blank]:
         yield "4. Is line clear for" if sending else "4. Line clear sought for", train
         yield "Direction", said["direction"]
         yield "Asked at", said["asked_at"]
-        yield "Message No.", said["message_number"]
+        yield "Message No., beside the Sr.No.", said["message_number"]
     if sending:
         reply = said["line_clear_at"] and f"{said['other_station']} at {said['line_clear_at']}"
         yield "5. Reply received from", STRIKE_OUT if sheet.no_line_clear else reply
@@ -56,7 +57,10 @@ def _blanks(sheet: Sheet) -> Iterator[Blank]:
         yield "Given at", said["line_clear_at"]
     yield "In red: line clear refused at", said["refused_at"]
     yield "In red: reasons for refusal", said["refusal_reason"]
-    yield f"{8 if sending else 7}. In red: line clear Cancelled at", said["cancelled_at"]
+    item = 8 if sending else 7
+    if said["private_number"] and not sheet.ended:
+        yield f"{item}. Line Clear Cancellation", "Strike out once the train has left"
+    yield f"{item}. In red: line clear Cancelled at", said["cancelled_at"]
     yield "In red: reasons for Cancellation", said["cancel_reason"]
     if said["detained_at"]:
         train = f"Train No. {said['train']}" if said["train"] else "The train"

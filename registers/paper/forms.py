@@ -44,6 +44,11 @@ class Sheet:
         return f"paper/{'inquiry' if isinstance(self.form, InquiryForm) else 'reply'}.html"
 
     @property
+    def number(self) -> str:
+        """The form's serial, as corrected."""
+        return self.cells["printed_serial"].value or self.form.number
+
+    @property
     def entered_late(self) -> bool:
         return Passage.objects.filter(id=self.form.id, late=True).exists()
 

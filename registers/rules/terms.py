@@ -120,6 +120,8 @@ CORRECTABLE = {
     "train": _("Train number"),
     "unit": _("Unit's number"),
     "private_number": _("Private number"),
+    "printed_serial": _("Serial of the printed T/A or T/B"),
+    "ticket_serial": _("Serial of the printed ticket"),
 }
 
 FINDINGS = {
@@ -139,7 +141,7 @@ FINDINGS = {
     "serial-skipped": "A printed book's serial was skipped",
     "passenger-on-vhf": "Passenger train on VHF",
     "voice-only": "Went voice only",
-    "too-late": "Late withdrawal or obstruction, or sent without leave",
+    "too-late": "A movement that was stopped too late, or not allowed",
     "delivered-unchecked": "Ticket delivered before its checks",
     "never-arrived": "Train did not arrive complete",
     "arrival-retracted": "Arrival entered wrongly",

@@ -82,6 +82,16 @@ def take(snapshot: LineSnapshot, form: str, serial: str, begun_at: datetime | No
     snapshot.station.printed_books[form] = [each for each in _books(snapshot, form) if each.users]
 
 
+def correct(snapshot: LineSnapshot, form: str, old: str, new: str) -> bool:
+    """Mends the last serial of this register's book, if it is `old`. Returns whether it was."""
+    for book in _books(snapshot, form):
+        ours = any(each.startswith(str(snapshot.register.id)) for each in book.users)
+        if ours and book.last_serial == old:
+            book.last_serial = new
+            return True
+    return False
+
+
 def forget(snapshot: LineSnapshot) -> None:
     """Drops each book that this line uses, so that its next serial is read from the paper."""
     snapshot.station.printed_books = {

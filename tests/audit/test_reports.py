@@ -122,7 +122,7 @@ def test_a_train_under_30_minutes_behind_one_on_line_clear_is_a_breach(double):
     x.do("send_train", unit="17060", already_done=True, at="10:14")
     assert breaches(double.supervisor) == [
         ("17060", "Under 30 minutes: it left 29 min behind 17058."),
-        ("17060", "Finding: Late withdrawal or obstruction, or sent without leave."),
+        ("17060", "Finding: A movement that was stopped too late, or not allowed."),
     ]
 
 

@@ -6,9 +6,10 @@ from registers.actions.base_form import STEP_FORMS
 from registers.actions.step_writer import STEP_WRITERS
 from registers.common import clock
 from registers.models import Finding
+from registers.rules import codes
 from registers.rules.steps import STEPS
-from tests.cast import PASSAGE, moment
-from tests.pages import X_DESK, Y_DESK, page, pdf_pages
+from tests.cast import PASSAGE, moment, pair
+from tests.pages import X_DESK, Y_DESK, page, pdf_pages, say_box, spoken
 from tests.slow import slow_but
 from tickets.models import UpTicket
 
@@ -81,3 +82,22 @@ def test_a_wrong_train_number_is_corrected_only_once_the_train_has_left(cast):
     assert Finding.objects.filter(kind="wrong-train").count() == 2
     assert UpTicket.objects.get().train == "17058"
     assert re.search(r"<s>17058</s>\s+17085", cast.x.client.get("/books/UPW/KMC/").text)
+
+
+def test_the_last_trains_code_is_not_left_among_the_words_for_a_later_block(cast):
+    with clock.set_to(moment("10:30")):
+        pair(cast).up_to("grant", "17059")
+        for master, other, step in (
+            (cast.y, cast.x, "grant"),
+            (cast.x, cast.y, "receive"),
+            *((cast.x, cast.y, each) for each in ("issue", "deliver", "depart")),
+            *((cast.y, cast.x, each) for each in ("record_departure", "arrive")),
+        ):
+            heard = codes.open_code(other.snapshot().ctx)
+            master.do(step, train="17059", pn=25, message_number=1, code=heard)
+    with clock.set_to(moment("10:31")):
+        code = spoken(cast.y)
+        assert code in say_box(cast.y)
+        cast.y.do("ask_block", kind="line_block")
+        assert "17059" not in say_box(cast.y)
+        assert f"the code of the last train: “Check code {code}.”" in page(cast.y, Y_DESK)

@@ -85,7 +85,7 @@ def test_the_desk_gives_each_blank_as_it_becomes_known(cast):
         "arrived at": "Kamareddi at 10 00",
         "Direction": "UP",
         "Asked at": "10 00",
-        "Message No.": "2",
+        "Message No., beside the Sr.No.": "2",
     }
     reply = {
         "2. From Station Master": "Sample SM KMC of Kamareddi",
@@ -94,6 +94,7 @@ def test_the_desk_gives_each_blank_as_it_becomes_known(cast):
         "5. LC Gate No. 207, Closure PN": "61",
         "6. Private number given": "25 (Twenty-five)",
         "Given at": "10 00",
+        "7. Line Clear Cancellation": "Strike out once the train has left",
     }
     assert to_write(cast.y, Y_DESK) == {"Write on form T/B 1425 No. 0078": both | reply}
     cast.x.do("receive", pn=25)
@@ -105,6 +106,7 @@ def test_the_desk_gives_each_blank_as_it_becomes_known(cast):
         "5. Reply received from": "Kamareddi at 10 00",
         "6. Private number received": "25 (Twenty-five)",
         "7. LC Gate No. 204, Closure PN": "62",
+        "8. Line Clear Cancellation": "Strike out once the train has left",
     }
     assert to_write(cast.x, X_DESK) == {"Write on form T/A 1425 No. 0413": both | inquiry}
     shown = page(cast.x, X_DESK)
@@ -186,7 +188,8 @@ def test_a_new_book_with_the_old_numbers_is_questioned_once(cast):
 def test_a_spoiled_ticket_uses_up_its_serial(cast):
     cast.up_to("issue")
     cast.x.do("issue", printed_serial="0951")
-    cast.x.do("spoil", ticket_recovered=True)
+    advice = cast.x.do("spoil", ticket_recovered=True).made["advice"]
+    assert "Write CANCELLED across every copy of T/C 1425 No. 0951" in advice
     assert offered(cast.x, "issue") == "0952"
 
 
@@ -223,8 +226,45 @@ def test_trains_entered_late_move_the_books_on_but_never_back(cast):
 def test_after_a_recovery_no_old_serial_is_offered(cast):
     one_train(cast)
     await_recovery([cast.x.register], "restored")
-    cast.x.do("recover", last_inquiry="", last_reply="", last_ticket="")
+    cast.x.do("recover", last_inquiry="", last_reply="", last_ticket="", last_ticket_in_book="0960")
     assert offered(cast.x, "open_inquiry") is None
+    cast.up_to("issue", "17059")
+    assert offered(cast.x, "issue") == "0961"
+    assert findings() == []
+
+
+def test_a_mistyped_serial_is_corrected_wherever_it_is_used(cast):
+    cast.up_to("open_inquiry")
+    cast.x.do("open_inquiry", printed_serial="3010")
+    cast.up_to("issue", pn=25, start="open_reply")
+    cast.x.do("correct", column="printed_serial", value="3001")
+    cast.x.do("issue", printed_serial="9030")
+    assert UpTicket.objects.get().inquiry_serial == "3001"
+    assert list(to_write(cast.x, X_DESK)) == ["Write on form T/A 1425 No. 3001"]
+    cast.up_to(None, start="deliver")
+    cast.x.do("correct", column="ticket_serial", value="9003")
+    assert "9003" in page(cast.x, "/books/UPW/KMC/")
+    assert len(serials.bearing("3001", Register.objects.all())) == 1
+    assert offered(cast.x, "open_inquiry") == "3002"
+    cast.x.do("open_inquiry", printed_serial="3010", expect="serial-skipped")
+    cast.up_to("issue", "17059")
+    assert offered(cast.x, "issue") == "9004"
+    cast.x.do("correct", column="printed_serial", value="3001")
+    assert [kind for kind, _text in findings()] == ["records-clash"]
+
+
+def test_a_refused_reply_gives_the_last_train(cast):
+    one_train(cast)
+    cast.up_to("grant", "17059")
+    cast.y.do("refuse", train="17059")
+    (blanks,) = to_write(cast.y, Y_DESK).values()
+    assert blanks["3. Last train No."] == "17058 Up"
+    assert blanks["6. Private number given"] == blanks["5. LC Gates"] == "Strike out"
+
+
+def test_a_ticket_that_names_no_signal_says_so(cast):
+    cast.up_to("issue")
+    assert "names no signal" in cast.x.do("issue", starter_number="").made["advice"]
 
 
 def test_a_caution_order_is_written_in_its_book(cast):

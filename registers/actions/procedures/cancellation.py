@@ -1,6 +1,7 @@
 """Refusing, cancelling and withdrawing line clear, and stating that the train is detained."""
 
 from registers.actions.base_form import MAY_FOLLOW, EntryForm, Shortcut, form_for
+from registers.actions.procedures.line_clear import last_train_columns
 from registers.actions.procedures.ticket import COPIES_IN_HAND, cancel_ticket
 from registers.actions.step_writer import StepWriter, action
 from registers.common.fields import Confirmation, Number, Reason, Tick, TrainNumber
@@ -61,6 +62,7 @@ class RecordRefusalForm(ClosingForm):
 @action("refuse", "record_refusal")
 def refuse_line_clear(writer: StepWriter) -> None:
     heard = {"train": writer.input.train} if writer.input.train else {}
+    heard |= last_train_columns(writer.before) if writer.step.name == "refuse" else {}
     writer.fill_form(refused_at=writer.at, refusal_reason=writer.input.reason, **heard)
     writer.remark(f"Line clear refused {_because(writer)}")
     writer.close_passage()

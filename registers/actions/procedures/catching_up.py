@@ -230,6 +230,10 @@ class RecoverForm(DeclaringForm, DeclaringWorkingForm, BringForwardForm):
         self.known: dict[str, int] = {}
         for name, model in serial_fields(self.ctx.layout.sends).items():
             self._add_last_serial(name, model)
+            if self.in_books and model not in other_authorities():
+                label = _("Last {form} used in the printed book", form=model.form_name)
+                serial = ShortText(label, printed_books.LONGEST_SERIAL, required=False)
+                self.add(f"{name}_in_book", serial)
         today = numbers.next_message_number(snapshot, at) - 1
         self._add_count("last_message_number", _("Last T/A message number today"), today)
         month = numbers.messages_this_month(snapshot, at)
@@ -244,7 +248,7 @@ class RecoverForm(DeclaringForm, DeclaringWorkingForm, BringForwardForm):
         self.add("nothing_out", Confirmation(nothing_out))
 
     def _add_last_serial(self, name: str, model: Any) -> None:
-        """Asks for the last of PLCR's own serials. A printed book's is typed at its next use."""
+        """Asks for the last of PLCR's own serials."""
         label = _("Last {form_name} serial used", form_name=model.form_name)
         if self.in_books:
             label = _("Last {form} that PLCR printed, not from a book", form=model.form_name)
@@ -315,6 +319,14 @@ def _declare_serials(writer: StepWriter) -> list[str]:
     return skipped
 
 
+def _declare_books(writer: StepWriter) -> None:
+    """The backup's last serials may be old. A book that is not declared starts afresh."""
+    printed_books.forget(writer.snapshot)
+    for field, model in serial_fields(writer.before.layout.sends).items():
+        if last := writer.cleaned_data.get(f"{field}_in_book"):
+            printed_books.take(writer.snapshot, model.form_name, last)
+
+
 @action("recover")
 def recover(writer: StepWriter) -> None:
     stale = Passage.objects.filter(
@@ -327,7 +339,7 @@ def recover(writer: StepWriter) -> None:
         )
         writer.remark("Closed at recovery. How it ended is not in this register.", subject=passage)
     skipped = _declare_serials(writer)
-    printed_books.forget(writer.snapshot)
+    _declare_books(writer)
     numbers.declare_messages(
         writer.snapshot,
         writer.at,

@@ -101,8 +101,8 @@ def impose_caution(writer: StepWriter) -> None:
         if (line.passage and line.passage.left_at) or blocks.outstanding(line)
     ]
     if under_way:
-        writer.result_data["advice"] = _(
-            "A train or unit may already be in the section. Warn its crew by any means now."
+        writer.advise(
+            _("A train or unit may already be in the section. Warn its crew by any means now.")
         )
 
 
@@ -186,9 +186,11 @@ def cancel_caution(writer: StepWriter) -> None:
         f"{exchanged(writer, say)}"
     )
     if any(cautions.key(each) == cautions.key(gone[0]) for each in cautions.entered(writer.after)):
-        writer.result_data["advice"] = _(
-            "It still binds trains, since {there}'s register or yours has another entry of it.",
-            there=writer.before.layout.there,
+        writer.advise(
+            _(
+                "It still binds trains, since {there}'s register or yours has another entry of it.",
+                there=writer.before.layout.there,
+            )
         )
 
 

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django import forms
 
-from registers.actions import clashes
+from registers.actions import book_serials, clashes
 from registers.actions.base_form import EntryForm, form_for
 from registers.actions.step_writer import StepWriter, action
 from registers.common.dates import DayField
@@ -33,6 +33,7 @@ from registers.rules.procedures.corrections import WrongOccurrence, WrongUnit
 from registers.rules.state import Working
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
+from registers.state import printed_books
 from tickets.models import TICKETS
 from tickets.times import ddmmyyyy
 
@@ -49,6 +50,8 @@ class CorrectionForm(EntryForm):
         passage = self.ctx.line.passage or self.ctx.line.closed
         about = self.preset.get("about") or self._unit_row() or (passage.id if passage else "")
         self.add_hidden("about", about)
+        # The name of the form that each correctable serial is of.
+        self.books: dict[str, str] = {}
         self.row = row = self._row(about)
         if row is None:
             self.advice = _("Choose “Correct” beside a row of the Train Signal Register.")
@@ -109,15 +112,17 @@ class CorrectionForm(EntryForm):
         standing = {name: cell.value for name, cell in overlay(row, corrections).items()}
         del standing["at"]
         if form := FORM_MODEL_BY_END[row.end].objects.filter(id=row.id).first():
-            standing["other_master"] = form.other_master
+            standing |= {"other_master": form.other_master, "printed_serial": form.printed_serial}
+            self.books["printed_serial"] = form.form_name
         models = (TICKETS[row.direction], SingleLineAuthority)
         ticket = next(iter(papers(models, subject=row.id, cancelled_at=None)), None)
         if ticket:
-            standing["loco_pilot"] = ticket.loco_pilot
+            standing |= {"loco_pilot": ticket.loco_pilot, "ticket_serial": ticket.printed_serial}
+            self.books["ticket_serial"] = ticket.form_name
         if ticket or Passage.objects.filter(id=row.id, working=Working.PAPER).exists():
             # It was read back or printed, and is the other end's proof of consent.
             del standing["private_number"]
-        names = ("other_master", "loco_pilot")
+        names = ("other_master", "loco_pilot", *self.books)
         return standing | {each.field: each.new for each in corrections if each.field in names}
 
     def _time(self, column: str, typed: str, day: date | None) -> datetime:
@@ -154,7 +159,9 @@ class CorrectionForm(EntryForm):
         if column in _TIMES:
             value = self._time(column, typed, self.cleaned_data.get("day"))
         else:
-            fields = {"train": TrainNumber(), "unit": TrainNumber(), "private_number": Number("")}
+            fields: dict[str, forms.Field] = {"private_number": Number("")}
+            fields |= {"train": TrainNumber(), "unit": TrainNumber()}
+            fields |= dict.fromkeys(self.books, ShortText("", printed_books.LONGEST_SERIAL))
             field = fields.get(column)
             value = field.clean(typed) if field else typed
         if value == self.standing[column]:
@@ -192,6 +199,10 @@ class CorrectionForm(EntryForm):
             return {**given, "unit": value, "details": WrongUnit(old)}
         if column in TRAIN_TIMES:
             return {**given, "corrected_time": value, "clashes": self._overlaps(row, column, value)}
+        if form := self.books.get(column):
+            self.cleaned_data["book"] = form
+            repeated = book_serials.repeated(self.snapshot.on(row.line), form, value)
+            return {**given, "clashes": () if printed_books.same(old, value) else tuple(repeated)}
         name = {"train": "train", "description": "description", "private_number": "pn"}.get(column)
         return {**given, name: value} if name else given
 
@@ -205,6 +216,9 @@ def correct(writer: StepWriter) -> None:
         writer.cleaned_data["value"],
         writer.input.reason,
     )
+    if form := writer.cleaned_data.get("book"):
+        old, new = writer.cleaned_data["old"], writer.cleaned_data["value"]
+        writer.station_changed = printed_books.correct(writer.snapshot, form, old, new)
 
 
 @form_for("note")

@@ -22,7 +22,7 @@ from registers.common.fields import (
 from registers.models import Train, TrainSignalRow
 from registers.models.forms import FORM_MODEL_BY_END
 from registers.rules import code_checks, terms, times, trains, wording
-from registers.rules.context import clock_time, train_key
+from registers.rules.context import RuleContext, clock_time, train_key
 from registers.rules.state import End, Link, PastTrain
 from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
@@ -260,20 +260,26 @@ def open_form(writer: StepWriter) -> None:
     writer.add_register_row(" ".join(words), kind="cross_check", trains=listed(ctx.line.recent))
 
 
+def last_train_columns(ctx: RuleContext) -> dict[str, Any]:
+    """Item 3 of a T/A or T/B."""
+    if not ctx.line.recent:
+        return {}
+    last = ctx.line.recent[-1]
+    left, reached = wording.ends(ctx, last.direction)
+    return {
+        "last_train": last.train,
+        "last_direction": last.direction,
+        "last_left": left,
+        "last_left_at": last.left_at,
+        "last_arrived": reached,
+        "last_arrived_at": last.arrived_at,
+    }
+
+
 def _name_train(writer: StepWriter, **columns: Any) -> None:
-    ctx, passage = writer.before, writer.passage
-    if ctx.line.recent:
-        last = ctx.line.recent[-1]
-        left, reached = wording.ends(ctx, last.direction)
-        columns |= {
-            "last_train": last.train,
-            "last_direction": last.direction,
-            "last_left": left,
-            "last_left_at": last.left_at,
-            "last_arrived": reached,
-            "last_arrived_at": last.arrived_at,
-        }
+    passage = writer.passage
     writer.fill_form(
+        **last_train_columns(writer.before),
         train=passage.train,
         description=passage.description,
         message_number=passage.message_number,

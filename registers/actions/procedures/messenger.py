@@ -273,10 +273,12 @@ class MessengerReturnedForm(HandedInForm):
 def messenger_returned(writer: StepWriter) -> None:
     own, granted = write_movement(writer), details(writer.input).trains
     if unasked := [t for t in granted if not any(same_train(t, each) for each in own.trains)]:
-        writer.result_data["advice"] = _(
-            "You did not ask for: {units}. Cancel each, and send only a train that is named on "
-            "the T/F 602.",
-            units=", ".join(unasked),
+        writer.advise(
+            _(
+                "You did not ask for: {units}. Cancel each, and send only a train that is named on "
+                "the T/F 602.",
+                units=", ".join(unasked),
+            )
         )
     attached = f", with train {writer.cleaned_data['attached']}" * bool(
         writer.cleaned_data["attached"]

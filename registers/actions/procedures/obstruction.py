@@ -103,6 +103,4 @@ def remove_obstruction(writer: StepWriter) -> None:
     words = f"Obstruction removed{wording.on_lines(writer.before, names)}."
     writer.add_register_row(words)
     if writer.before.linked_other_end is None:
-        writer.result_data["advice"] = _(
-            "Tell {there}: “{words}”", there=writer.before.layout.there, words=words
-        )
+        writer.advise(_("Tell {there}: “{words}”", there=writer.before.layout.there, words=words))

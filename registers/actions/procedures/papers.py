@@ -11,7 +11,7 @@ from registers.rules import papers
 from registers.rules.context import clock_time
 from registers.rules.state import Line, PaperInHand
 from registers.rules.text import gettext_noop as _
-from tickets.models import Paper
+from tickets.models import Authority, Paper
 
 
 def _owner(line: Line, paper: PaperInHand) -> UUID:
@@ -22,18 +22,29 @@ def _owner(line: Line, paper: PaperInHand) -> UUID:
     return subject
 
 
+def mark_cancelled(paper: Authority) -> str:
+    return _(
+        "Write CANCELLED across every copy of {form} No. {number}, and keep them in the book.",
+        form=paper.form_name,
+        number=paper.number,
+    )
+
+
 def _cancel(writer: StepWriter, paper: PaperInHand, reason: str) -> None:
     model, subject = by_form_name(paper.form), _owner(writer.before.line, paper)
     writer.journal_writer.set_columns(
         model, UUID(paper.id), subject, cancelled_at=writer.at, cancel_reason=reason
     )
+    if writer.before.layout.printed_books:
+        for written in model.objects.filter(id=paper.id, serial=None):
+            writer.advise(mark_cancelled(written))
 
 
 def issue_paper(writer: StepWriter, model: type[Paper], **columns: Any) -> Paper:
     """Issues it. It replaces any earlier one."""
     if replaced := papers.replaced_by(writer.before.line, model.form_name, columns["train"]):
         _cancel(writer, replaced[0], "Replaced by a later one")
-        writer.result_data["advice"] = _("The earlier one is cancelled. Take it back.")
+        writer.advise(_("The earlier one is cancelled. Take it back."))
     paper = writer.issue(model, **columns)
     writer.result_data |= {"form": paper.form_name, "serial": paper.serial}
     return paper

@@ -87,11 +87,13 @@ def _reception(writer: StepWriter) -> Iterator[str]:
     if number := typed["reception_line"]:
         yield f"Received on line {number}{', entered as blocked' if typed['loads'] else ''}."
     if typed["loads"]:
-        writer.result_data["advice"] = _(
-            "Running line {number} is entered as blocked by {load}. Make sure that the train is "
-            "clear of it. If the load has gone, enter that.",
-            number=number,
-            load=typed["loads"][0],
+        writer.advise(
+            _(
+                "Running line {number} is entered as blocked by {load}. Make sure that the train "
+                "is clear of it. If the load has gone, enter that.",
+                number=number,
+                load=typed["loads"][0],
+            )
         )
     if typed.get("token_number"):
         yield f"Token No. {typed['token_number']}."
@@ -99,10 +101,12 @@ def _reception(writer: StepWriter) -> Iterator[str]:
 
 def _note_unfit_code(writer: StepWriter) -> None:
     if writer.input.code and codes.departure_pn(writer.before, writer.input.code) is None:
-        writer.result_data["advice"] = _(
-            "That check code did not fit. Ask {there} for it again: your code for the arrival "
-            "waits for it.",
-            there=writer.before.layout.there,
+        writer.advise(
+            _(
+                "That check code did not fit. Ask {there} for it again: your code for the arrival "
+                "waits for it.",
+                there=writer.before.layout.there,
+            )
         )
 
 

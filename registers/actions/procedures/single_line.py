@@ -155,10 +155,12 @@ def _send(writer: StepWriter, ctx: RuleContext, order: str, done: str, answering
         writer.remark(remark)
     other, heard = ctx.linked_other_end, writer.input.pn_received
     if answering and other and heard and heard != other.last_pn_given:
-        writer.result_data["advice"] = _(
-            "The private number that you received is not the last that {there} gave. Have it "
-            "repeated, and write the right one in a note.",
-            there=ctx.layout.there,
+        writer.advise(
+            _(
+                "The private number that you received is not the last that {there} gave. Have it "
+                "repeated, and write the right one in a note.",
+                there=ctx.layout.there,
+            )
         )
 
 

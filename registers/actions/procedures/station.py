@@ -87,7 +87,7 @@ def test_instrument(writer: StepWriter) -> None:
         f"Block instrument tested by {maintainer}: {TEST_RESULTS[result].lower()}."
     )
     if result == "defective" and not writer.before.on_paper:
-        writer.result_data["advice"] = _("The instrument is defective. Suspend block working now.")
+        writer.advise(_("The instrument is defective. Suspend block working now."))
 
 
 @form_for("signal_in_error")

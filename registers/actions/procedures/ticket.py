@@ -6,6 +6,7 @@ from registers.actions import findings
 from registers.actions.base_form import EntryForm, form_for
 from registers.actions.procedures.caution import KILOMETRES, OrderingForm, listed_for_printing
 from registers.actions.procedures.line_clear import GatesForm, receive_line_clear
+from registers.actions.procedures.papers import mark_cancelled
 from registers.actions.procedures.signals import (
     LAST_STOP_SIGNAL,
     SIGNAL_KINDS,
@@ -22,7 +23,8 @@ from registers.common.fields import (
     ShortText,
     Tick,
 )
-from registers.models import InquiryForm, SingleLineAuthority
+from registers.models import Correction, InquiryForm, SingleLineAuthority
+from registers.paper.forms import form_sheets
 from registers.paper.printed_forms import tickets_of
 from registers.rules import alarms, cautions, code_checks, terms
 from registers.rules.context import RuleContext, clock_time
@@ -48,7 +50,10 @@ def cancel_ticket(writer: StepWriter, reason: str) -> None:
         name = model.form_name if model is SingleLineAuthority else "Ticket"
         copies = "copies in hand" if writer.input.ticket_recovered else "copies not recovered"
         cancelled = f"cancelled at {clock_time(writer.at)}, {copies}"
-        writer.remark(f"{name} {model.objects.get(id=pk).number} {cancelled}: {reason}.")
+        ticket = model.objects.get(id=pk)
+        writer.remark(f"{name} {ticket.number} {cancelled}: {reason}.")
+        if ticket.serial is None:
+            writer.advise(mark_cancelled(ticket))
 
 
 def _gate_words(gate: dict[str, Any]) -> str:
@@ -217,15 +222,30 @@ class IssueByHandForm(IssueForm):
         return _("Write another ticket by hand") if ctx.layout.printed_books else step.title
 
 
+def _as_corrected(inquiry: InquiryForm) -> str:
+    """Its serial. Only a printed book's can have been corrected."""
+    if inquiry.serial is not None:
+        return inquiry.number
+    (sheet,) = form_sheets([inquiry], Correction.objects.filter(subject=inquiry.subject))
+    return sheet.number
+
+
 def _blue_ticket(writer: StepWriter, inquiry: InquiryForm | None, **columns: Any) -> Authority:
     passage = writer.passage
+    if not writer.cleaned_data["signals_passed"]:
+        writer.advise(
+            _(
+                "The ticket names no signal. If the train must pass one at ON, spoil the ticket "
+                "and issue another."
+            )
+        )
     return writer.issue(
         TICKETS[passage.direction],
         **columns,
         reason=writer.input.reason,
         description=passage.description,
         through_instrument=passage.working == Working.INSTRUMENT,
-        inquiry_serial=inquiry.number if inquiry else "",
+        inquiry_serial=_as_corrected(inquiry) if inquiry else "",
         signals=writer.cleaned_data["signals_passed"],
     )
 

@@ -21,7 +21,7 @@ from registers.common.fields import (
     Tick,
     TrainNumber,
 )
-from registers.rules import block_codes, blocks, terms, times
+from registers.rules import block_codes, blocks, cautions, terms, times
 from registers.rules.block_kinds import CAUTION_ORDER, KINDS, UNIT_KINDS
 from registers.rules.blocks import Trip
 from registers.rules.context import RuleContext, StepInput, same_train
@@ -151,6 +151,9 @@ class SendUnitForm(UnitForm, OrderingForm):
         if self.trip is None and (several or not ready):
             self._add_permit_fields()
         self.tell_block()
+        if self.block and cautions.in_force(ctx) and not self.block.papers:
+            first = _("A caution is in force. Issue the caution order before you fill this in.")
+            self.facts.append((_("Take care"), first))
         label = _("Serial of that form in the printed book")
         self.add_serial("printed_serial", self._tell_forms(), label, required=False)
         self.add_not_electric()

@@ -196,10 +196,12 @@ def train_arrived(writer: StepWriter) -> None:
         )
     write_row(writer, came, words, f"Its authority, No. {serial}, is handed in." * bool(serial))
     if movements.overtaken(writer.before, came.name):
-        writer.result_data["advice"] = _(
-            "{there} sent another train before this one, and its arrival is not entered. If it "
-            "has come, enter it. If not, find out where it is.",
-            there=writer.before.layout.there,
+        writer.advise(
+            _(
+                "{there} sent another train before this one, and its arrival is not entered. If it "
+                "has come, enter it. If not, find out where it is.",
+                there=writer.before.layout.there,
+            )
         )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from registers.models import Register
+from registers.models import Correction, Register
 from registers.paper.printed_forms import printed_forms
 from registers.rules.context import western_digits
 
@@ -28,10 +28,10 @@ def _bare(typed: str) -> str:
     return " ".join(_LABELS.sub(" ", western_digits(typed).upper()).split()).rstrip(".")
 
 
-def _printed(text: str) -> Q:
+def _printed(text: str, column: str = "printed_serial") -> Q:
     if text.isascii() and text.isdigit():
-        return Q(printed_serial__regex=rf"^0*{text.lstrip('0')}$")
-    return Q(printed_serial__iexact=text)
+        return Q((f"{column}__regex", rf"^0*{text.lstrip('0')}$"))
+    return Q((f"{column}__iexact", text))
 
 
 def of_unit(typed: str) -> Q:
@@ -62,4 +62,9 @@ def bearing(typed: str, registers: QuerySet[Register]) -> QuerySet[Any]:
         for model in printed_forms()
         for condition in conditions(typed, model)
     ]
-    return parts[0].union(*parts[1:], all=True)
+    corrected = Correction.objects.filter(
+        _printed(_bare(typed), "new"),
+        field__in=("printed_serial", "ticket_serial"),
+        register__in=registers.values("id"),
+    )
+    return parts[0].union(*parts[1:], corrected.values("subject"), all=True)

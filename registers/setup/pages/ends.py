@@ -31,7 +31,8 @@ class EndForm(SetUpForm):
         "Gates that exchange private numbers with this station",
         200,
         required=False,
-        help_text="Their numbers with commas between, such as 214, 215-A. Empty if there are none.",
+        help_text="Their numbers with commas between, such as 214, 215-A. Include each gate that "
+        "is interlocked with a signal: the desk asks for a closure PN only from those listed here.",
     )
 
     usual_proof = Pick(

@@ -116,7 +116,7 @@ def _words(name: str, value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, list):
         return ", ".join(_words(name, each) for each in value) or "none"
-    if name == "arriving":
+    if name in ("arriving", "printed_books"):
         return _words(name="", value=bool(value))
     if name in ("pairing", "pairing_offer") and value:
         return ", ".join(f"{end} {value[end][:8]}" for end in ("ours", "theirs") if end in value)
