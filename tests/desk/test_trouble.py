@@ -97,7 +97,7 @@ def test_the_last_trains_code_is_not_left_among_the_words_for_a_later_block(cast
             master.do(step, train="17059", pn=25, message_number=1, code=heard)
     with clock.set_to(moment("10:31")):
         code = spoken(cast.y)
-        assert code in say_box(cast.y)
+        assert code in " ".join(say_box(cast.y).split())
         cast.y.do("ask_block", kind="line_block")
         assert "17059" not in say_box(cast.y)
         assert f"the code of the last train: “Check code {code}.”" in page(cast.y, Y_DESK)
