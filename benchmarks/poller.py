@@ -15,7 +15,6 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 HOST = "127.0.0.1"
-REFRESH_EVERY = 60
 # A desk gives up on an answer after this long.
 PATIENCE = 4
 WARM_UP = 2
@@ -30,6 +29,7 @@ class Desk:
     seen: str = ""
     pulse: str = ""
     every: float = 0
+    redraw: float = 0
 
     def read(self, page: bytes) -> None:
         tag = re.search(rb'<input[^>]* id="seen"[^>]*>', page)
@@ -37,7 +37,7 @@ class Desk:
             raise ValueError("The page has no #seen.")
         values = dict(re.findall(r'([\w-]+)="([^"]*)"', tag[0].decode()))
         self.seen, self.pulse = values["value"], html.unescape(values["data-pulse"])
-        self.every = int(values["data-every"]) / 1000
+        self.every, self.redraw = (int(values[f"data-{n}"]) / 1000 for n in ("every", "redraw"))
 
 
 @dataclass
@@ -90,7 +90,7 @@ async def _poll(desk: Desk, tally: Tally) -> None:
     connection, session = Connection(desk.port), f"Cookie: {desk.cookie}\r\nHX-Request: true\r\n"
     # Desks are opened at unrelated moments.
     due = time.monotonic() + random.uniform(0, desk.every)
-    refresh_due = time.monotonic() + random.uniform(0, REFRESH_EVERY)
+    refresh_due = time.monotonic() + random.uniform(0, desk.redraw)
     while True:
         await asyncio.sleep(due - time.monotonic())
         try:
@@ -98,9 +98,9 @@ async def _poll(desk: Desk, tally: Tally) -> None:
             if status == 200 or time.monotonic() >= refresh_due:
                 url = f"{desk.refresh}?seen={desk.seen}"
                 status, page = await connection.ask("GET", url, tally.refreshes, session)
-                refresh_due = time.monotonic() + REFRESH_EVERY
                 if status == 200:
                     desk.read(page)
+                refresh_due = time.monotonic() + desk.redraw
         except (OSError, EOFError, ValueError):
             tally.failures += 1
             connection.close()

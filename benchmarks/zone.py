@@ -3,9 +3,9 @@
 Four pairs of clients enter steps over HTTP without a pause. They draw their forms from the
 database. Two servers share one PostgreSQL, with fsync on.
 
-Each desk asks /pulse/ at the interval that its page gives, and fetches the desk again on news and
-once a minute. It waits for its answer before it asks again, so a server that falls behind serves
-fewer polls than are due. The table gives both.
+Each desk asks /pulse/, and fetches the desk again, on news and at the intervals that its page
+gives. The desks that make no entries are at rest. A desk waits for its answer before it asks again,
+so a server that falls behind serves fewer polls than are due. The table gives both.
 """
 
 import json

@@ -2,7 +2,6 @@
 "use strict";
 
 {
-  const REFRESH_ANYWAY = 60_000;
   const SILENCE_ALLOWED = 6_000;
   const tick = new URL("tick.js", document.currentScript.src);
   const seen = () => document.getElementById("seen").dataset;
@@ -41,7 +40,7 @@
     // The board follows too many journals to name them, so its own refresh is the question.
     if (!seen().pulse) return htmx.trigger("#poll", "refresh");
     const answer = await fetch(seen().pulse, { credentials: "omit", signal: AbortSignal.timeout(4000) });
-    if (answer.status === 200 || signedOut || performance.now() - refreshedAt > REFRESH_ANYWAY) {
+    if (answer.status === 200 || signedOut || performance.now() - refreshedAt > Number(seen().redraw)) {
       htmx.trigger("#poll", "refresh");
     } else if (answer.status === 204) {
       currentAt = performance.now();

@@ -76,6 +76,17 @@ class LineStatus:
         return [*reported, *alarms.alarms(self.ctx)]
 
     @property
+    def at_rest(self) -> bool:
+        """Whether neither end has anything on this line that time alone could make urgent."""
+        ctx = self.ctx
+        books = [each for each in (ctx.book, ctx.stored_other_end) if each]
+        unusual = any(
+            book.interrupted or book.interruption or book.single_line or book.vhf_since
+            for book in books
+        )
+        return not (unusual or ctx.on_paper or any(line.in_use for line, _far in ctx.views))
+
+    @property
     def working(self) -> str:
         suspended, way = self.ctx.line.suspended, self.ctx.way
         if self.ctx.book.interrupted:

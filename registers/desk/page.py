@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.http import Http404
 
 from registers import actions
@@ -59,6 +60,13 @@ class Desk:
         """How often the desk polls, in milliseconds."""
         busy = any(status.holds or status.ctx.line.messages_pending for status in self.statuses)
         return round(1000 * (polling.BUSY_INTERVAL if busy else polling.QUIET_INTERVAL))
+
+    @property
+    def redraw_interval(self) -> int:
+        """How often the desk is fetched again with no news, in milliseconds."""
+        # The words about the division change with no entry.
+        resting = not settings.PLCR_DIVISION and all(each.at_rest for each in self.statuses)
+        return 1000 * (polling.REDRAW_AT_REST if resting else polling.REDRAW)
 
     def context(self, status: LineStatus, active: ActiveForm | None = None) -> dict[str, Any]:
         ticket = self._ticket(status)

@@ -22,6 +22,8 @@ PATH = "/pulse/"
 BUSY_INTERVAL, QUIET_INTERVAL = 1.0, 1.5
 READING_LASTS = 0.3
 LONGEST_WAIT = 3
+# With no news, a desk is still fetched again for its countdowns. One at rest has none.
+REDRAW, REDRAW_AT_REST = 60, 600
 
 
 def address(journals: Iterable[Journal]) -> str:

@@ -108,3 +108,15 @@ def test_one_click_reaches_a_desk_only_in_training(make_cast, training):
     assert response.status_code == (200 if training else 404)
     assert ("For training only" in response.text) == training
     assert client.get(Y_DESK).status_code == (200 if training else 302)
+
+
+def test_a_desk_is_fetched_each_minute_unless_both_ends_are_at_rest(cast, settings):
+    def redrawn_after():
+        return re.search(r'data-redraw="(\d+)"', cast.y.client.get(Y_DESK).text)[1]
+
+    assert redrawn_after() == "600000"
+    settings.PLCR_DIVISION = "https://division.example"
+    assert redrawn_after() == "60000"
+    settings.PLCR_DIVISION = ""
+    cast.x.do("ask", train="17058")
+    assert redrawn_after() == "60000"
