@@ -1,3 +1,3 @@
 """PLCR: paper line clear working for Indian Railways."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

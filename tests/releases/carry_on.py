@@ -13,11 +13,13 @@ from django.db import connection  # noqa: E402
 
 from plcr import database  # noqa: E402
 from plcr.management.commands import serve  # noqa: E402
+from registers.feed import tokens  # noqa: E402
 from registers.journal import triggers  # noqa: E402
 from registers.models import Staff  # noqa: E402
 from registers.rules import codes  # noqa: E402
 from tests.cast import PASSAGE, Master  # noqa: E402
 from tests.paper import reading  # noqa: E402
+from tests.releases import unfinished  # noqa: E402
 from tickets.models import UpTicket  # noqa: E402
 from tickets.paper import CopyKind, ticket_pdf  # noqa: E402
 
@@ -48,6 +50,9 @@ def main(release):
     for step in steps:
         ends[PASSAGE[step]].do(step, train="12345", pn=88, at="16:00")
     seen["next_ticket"] = x.rows(UpTicket).get(train="12345").number
+    if "unfinished" in known:
+        seen["unfinished"] = unfinished.finish()
+        seen["token"] = tokens.matching(known["token"]) and known["token"]
     call_command("verify", checkpoint=release / "checkpoint.json")
     print(json.dumps(seen))
 

@@ -65,6 +65,7 @@ def main():
         for folder, part in [
             ("neighbour", "neighbour_begins"),
             ("restored", "neighbour_recovers"),
+            ("office", "sending"),
             ("home", "division"),
         ]:
             in_home(Path(scratch) / folder, "tests.releases.history", part, post, stored)

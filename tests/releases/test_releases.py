@@ -10,10 +10,14 @@ import pytest
 
 from plcr import __version__
 from registers.bundles.importing import import_bundle
+from registers.common import clock
+from registers.division.receiving import admission
 from registers.network import changes
 from registers.pairing import exchange
 from tests.audit.full_books import problems
 from tests.cast import Master
+from tests.division.books import trains
+from tests.division.machines import World
 from tests.paper.reading import squeezed
 from tests.releases.make import HERE, in_home, migrations
 from tickets.models import UpTicket
@@ -54,8 +58,8 @@ def test_an_installation_upgrades_verifies_and_carries_on(release, known, tmp_pa
     train, pn, stages = (known["open"][name] for name in ("train", "pn", "stages"))
     assert seen["open"] == [[train, pn, stage] for stage in stages]
     assert seen["second_inquiry"] == "line-held"
-    for name in ("loco_pilot", "check_code", "next_ticket"):
-        assert seen[name] == known[name]
+    for name in ("loco_pilot", "check_code", "next_ticket", "unfinished", "token"):
+        assert seen.get(name) == known.get(name)
 
 
 def test_a_backup_restores_and_verifies(release, tmp_path):
@@ -68,6 +72,18 @@ def test_a_bundle_imports_and_verifies(db, release, known):
     with (release / "UPW.plcr-bundle").open("rb") as file:
         import_bundle(file, trust=True)
     assert UpTicket.objects.get(train=known["ticket"]["train"]).number in known["ticket"]["words"]
+    assert problems() == {}
+
+
+@pytest.mark.parametrize("file", sorted(HERE.glob("*/sending.gz")), ids=lambda f: f.parent.name)
+def test_a_sending_is_taken_and_verifies(db, settings, tmp_path, monkeypatch, file):
+    # Its challenge came from a division that is gone.
+    monkeypatch.setattr(admission, "_issued_at", lambda station, quoted: clock.now())
+    settings.PLCR_HOME = tmp_path
+    world, known = World(tmp_path), json.loads((file.parent / "known.json").read_bytes())
+    world.post("/division/", code="UPW", name="Uppalavai", fingerprint=known["sender"])
+    status, _receipt = world.deliver("/api/v1/sendings", file.read_bytes())
+    assert (status, trains()) == (200, ["17058"])
     assert problems() == {}
 
 
