@@ -5,6 +5,7 @@ from django.db import connection
 from django.test import TransactionTestCase
 
 from registers.journal import triggers
+from tickets import pdf
 
 pytest.register_assert_rewrite("tests.cast")
 
@@ -40,6 +41,12 @@ def at_ten():
 
     with clock.set_to(moment("10:00")):
         yield
+
+
+@pytest.fixture(autouse=True)
+def _pdfs_available(monkeypatch):
+    """A server that starts without Pango would leave every later test in the printed books."""
+    monkeypatch.setattr(pdf, "unavailable", False)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -66,7 +66,7 @@ def test_the_passage_page_dates_the_second_day_and_shows_the_obstruction(acciden
     text = page(accident.supervisor, f"/audit/passages/{accident.x.rows(Passage).get().id}/")
     assert "11-12-2025" in text and "17605 derailed at km 412" in text
     assert "Record that it did not arrive complete" in text and "Record the arrival" not in text
-    assert "Late withdrawal or obstruction" in text
+    assert "A movement that was stopped too late" in text
     assert "Arrived" not in text and "block_phone" not in text
 
 

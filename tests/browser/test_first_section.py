@@ -37,6 +37,7 @@ def test_an_empty_installation_reaches_a_printed_ticket_through_its_pages(instal
     clerk.page.get_by_label("Block instrument").select_option("daido")
     fill(clerk, {"Name of the railway": "South Central Railway"})
     clerk.shot("first-section", full_page=True)
+    clerk.page.get_by_label("printed books").uncheck()
     clerk.page.get_by_role("button", name="Set up this section").dblclick(delay=40)
     clerk.sees("UP trains run from Uppalavai (UPW) to Kamareddi (KMC)")
     kmc, upw = clerk.page.locator(".password").all_inner_texts()

@@ -53,9 +53,11 @@ def test_a_corrected_arrival_is_spoken_and_offered_as_corrected(cast):
 def test_a_retracted_arrival_is_not_spoken_and_its_true_time_is(cast):
     cast.up_to("record_arrival", at="10:00")
     cast.y.do("retract_arrival", at="10:01")
-    assert "arrived here" not in say_box(cast.y)
+    with clock.set_to(moment("10:02")):
+        assert "arrived here" not in say_box(cast.y)
     cast.y.do("remove_obstruction", at="10:15")
-    assert "arrived here complete at 10 15" in say_box(cast.y)
+    with clock.set_to(moment("10:16")):
+        assert "arrived here complete at 10 15" in say_box(cast.y)
 
 
 def test_a_paired_desk_ticks_the_other_ends_step_only_once_a_code_has_shown_it(cast, at_ten):

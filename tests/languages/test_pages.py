@@ -148,7 +148,7 @@ def test_the_words_to_say_are_in_both_languages_with_the_number_spelt_in_each(ca
 def test_no_full_stop_can_be_read_as_a_figure(cast):
     cast.up_to("grant")
     shown = words(cast.x.client.get(X_DESK, headers=HINDI))
-    assert "संदेश संख्या 1. क्या" in shown
+    assert "संदेश संख्या 1. गाड़ी" in shown
     assert not re.search("[0-9]।", shown)
 
 

@@ -314,7 +314,6 @@ def no_pango(monkeypatch):
     def fail():
         raise pdf.RenderError("Pango did not load.")
 
-    monkeypatch.setattr(pdf, "unavailable", False)
     monkeypatch.setattr(pdf, "_renderer", fail)
 
 

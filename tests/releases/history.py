@@ -150,7 +150,11 @@ def division(post, stored):
         "open": {"train": "17058", "pn": 407, "stages": ["issued", "granted"]},
         "next_ticket": "UPW-KMC UP 000004",
         "check_code": code,
-        "unfinished": {"clearing_too_soon": "unit-in-section", "cautions": [20], "next_serial": "0541"},
+        "unfinished": {
+            "clearing_too_soon": "unit-in-section",
+            "cautions": [20],
+            "next_serial": "0541",
+        },
         "token": token,
         "sender": (post / "sender").read_text(),
     }
