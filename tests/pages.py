@@ -20,6 +20,11 @@ def words(response):
     return " ".join(unescape(strip_tags(response.text)).split())
 
 
+def source(response):
+    """The page's HTML without its random identifiers, in which a number can turn up by chance."""
+    return re.sub(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9A-Za-z]{16,}", "", response.text)
+
+
 def page(member, address):
     response = member.client.get(address, follow=True)
     assert response.status_code == 200

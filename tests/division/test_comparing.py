@@ -9,6 +9,7 @@ from registers.models import Conflict, Review, TrainSignalRow
 from tests.cast import moment
 from tests.division.books import assert_same, die_in, findings, trains
 from tests.division.machines import ON_THE_INSTRUMENT
+from tests.pages import source
 
 pytestmark = pytest.mark.postgres
 ALARM = "The division reports that your register and"
@@ -112,8 +113,8 @@ def test_a_train_that_a_recovery_declares_again_ran_once_and_keeps_its_number_se
     y.do("recover", in_section={"train": "17058", "pn": 8642, "from": "UPW"})
     x.send(), y.send()
     shown = world.supervisor.client.get
-    assert "8642" not in shown("/books/KMC/UPW/").text
-    assert "17058" not in shown("/audit/search/?pn=8642").text
+    assert "8642" not in source(shown("/books/KMC/UPW/"))
+    assert "17058" not in source(shown("/audit/search/?pn=8642"))
     y.do("arrive"), x.do("record_arrival")
     with clock.set_to(clock.now() + timedelta(minutes=5)):
         x.send(), y.send(), x.send()

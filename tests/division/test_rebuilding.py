@@ -16,6 +16,7 @@ from registers.network import changes
 from tests.audit.full_books import problems, set_raw
 from tests.cast import Master
 from tests.division.books import assert_same, findings, not_sent, packed, trains, unpacked
+from tests.pages import source
 
 pytestmark = pytest.mark.postgres
 
@@ -146,7 +147,7 @@ def test_what_a_plain_restore_lost_is_set_aside_and_shows_no_private_number(worl
     assert_same(new)
 
     address = "/division/UPW/set-aside/"
-    shown = world.supervisor.client.get(address).text
+    shown = source(world.supervisor.client.get(address))
     assert "Train 33333" in shown and "Duty journal" in shown and "8642" not in shown
     assert shown.rindex("UPW-KMC") < shown.index("Duty journal")
     assert world.outsider.client.get(address).status_code == 404

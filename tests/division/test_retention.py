@@ -13,6 +13,7 @@ from tests.bundles import moving
 from tests.cast import moment
 from tests.division.books import assert_same, die_in, not_sent, trains
 from tests.feed.reader import Reader
+from tests.pages import source
 
 pytestmark = pytest.mark.postgres
 HOLDS = "/audit/retention/UPW/"
@@ -81,8 +82,8 @@ def test_a_live_private_number_shows_only_under_a_hold(world, x):
     pages = ["/books/UPW/KMC/", f"/audit/passages/{Passage.objects.get().id}/", "/audit/"]
     for address in [*pages, "/audit/search/?train=17058", "/division/", "/bundles/"]:
         shown = world.supervisor.client.get(address)
-        assert shown.status_code == 200 and "8642" not in shown.text, address
-    assert "8642" not in world.administrator.client.get("/setup/log/").text
+        assert shown.status_code == 200 and "8642" not in source(shown), address
+    assert "8642" not in source(world.administrator.client.get("/setup/log/"))
     world.post(HOLDS, reference="E/1")
     assert "8642" in world.supervisor.client.get(pages[0]).text
 

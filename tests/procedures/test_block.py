@@ -8,7 +8,7 @@ from registers.models import Block, Caution, Finding, TrainSignalRow, Unit
 from tests.audit.full_books import problems, set_raw
 from tests.cast import PASSWORD, moment
 from tests.declared import Declared
-from tests.pages import HAND_OVER, X_DESK, Y_DESK, alarms, page, say_box, take_over
+from tests.pages import HAND_OVER, X_DESK, Y_DESK, alarms, page, say_box, source, take_over
 from tests.procedures.blocks import CERTIFIER, begin, clear, come_in, findings, send
 
 pytestmark = pytest.mark.usefixtures("at_ten")
@@ -74,7 +74,7 @@ def test_the_read_back_of_a_block_is_blind(cast):
     assert "MT204" not in cast.y.do("grant_block", unit="MT240", expect="train-mismatch").message
     cast.y.do("grant_block", unit="MT204", pn=8642)
     assert "8642" in say_box(cast.y)
-    assert "8642" not in cast.x.client.get(X_DESK).text
+    assert "8642" not in source(cast.x.client.get(X_DESK))
 
 
 def test_a_refused_block_is_given_up_and_cannot_then_be_granted(cast):

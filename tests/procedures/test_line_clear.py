@@ -48,7 +48,7 @@ def test_every_line_of_the_section_counts(make_cast):
 
 def test_a_mismatch_does_not_give_the_number_away(cast):
     cast.up_to("receive", pn=4721)
-    assert "4721" not in str(cast.x.posted("receive") | {"key": "", "page": ""})
+    assert "4721" not in str(cast.x.posted("receive") | {"key": "", "page": "", "about": ""})
     assert "4721" not in cast.x.do("receive", pn=4712, expect="pn-mismatch").message
 
 

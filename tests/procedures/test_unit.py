@@ -4,7 +4,7 @@ import pytest
 
 from registers.models import CautionOrder, TrainSignalRow, Unit
 from tests.cast import pair
-from tests.pages import X_DESK, Y_DESK, alarms, page, say_box
+from tests.pages import X_DESK, Y_DESK, alarms, page, say_box, source
 from tests.procedures.blocks import CERTIFIER, begin, clear, come_in, findings, send
 
 pytestmark = pytest.mark.usefixtures("at_ten")
@@ -47,7 +47,7 @@ def test_of_several_machines_one_carries_the_form_and_the_rest_caution_orders(bl
 def test_a_unit_goes_only_on_its_own_permit_heard_rightly(blocked):
     x, y = blocked.x, blocked.y
     y.do("permit_unit", unit="TW7", pn=8642)
-    assert "8642" not in x.client.get(X_DESK).text and "TW7" not in x.client.get(X_DESK).text
+    assert "8642" not in (shown := source(x.client.get(X_DESK))) and "TW7" not in shown
     x.do("send_unit", unit="TW8", pn=8642, expect="other-end")
     x.do("send_unit", unit="TW7", pn=8624, expect="pn-mismatch")
     y.do("unit_arrived", unit="TW7", expect="other-end")
