@@ -4,7 +4,8 @@ import pytest
 from django.db import connection
 from django.test import TransactionTestCase
 
-from registers.journal import triggers
+from plcr import health, outage
+from registers.journal import keys, triggers
 from tickets import pdf
 
 pytest.register_assert_rewrite("tests.cast")
@@ -47,6 +48,19 @@ def at_ten():
 def _pdfs_available(monkeypatch):
     """A server that starts without Pango would leave every later test in the printed books."""
     monkeypatch.setattr(pdf, "unavailable", False)
+
+
+@pytest.fixture(autouse=True)
+def _no_verdict_is_remembered(monkeypatch):
+    """/health/ would report one test's full database to the next."""
+    monkeypatch.setattr(health, "FRESH_FOR", 0)
+    monkeypatch.setattr(outage, "last_met", {})
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _signing_key():
+    """`plcr init` gives a real home its key. Here, no test must need another to have signed."""
+    keys.signing_key()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -11,7 +11,7 @@ from django.test import Client
 
 from faults import checks
 from faults.browser import Page
-from plcr import database_url, health, outage
+from plcr import database_url
 from registers.drill.filling import posted
 from registers.models import Entry
 from tests.cast import Cast
@@ -20,12 +20,6 @@ pytestmark = pytest.mark.postgres
 LINE = "/desk/UPW/KMC/single/"
 ASK = f"{LINE}ask/"
 NOT_MADE, NOT_KNOWN = "The entry was NOT made", "It is NOT KNOWN whether"
-
-
-@pytest.fixture(autouse=True)
-def _no_verdict_is_remembered(monkeypatch):
-    monkeypatch.setattr(health, "FRESH_FOR", 0)
-    monkeypatch.setattr(outage, "last_met", {})
 
 
 @pytest.fixture
