@@ -9,6 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from registers.actions.recovery import await_recovery
 from registers.models import Conflict, Journal, Station
 from registers.network import changes
+from registers.state import set_up
 from tests.cast import PASSAGE, moment, pair
 from tests.control.watching import as_copy, board, hear, row, still_catching_up
 from tests.pages import spoken, words
@@ -229,6 +230,8 @@ def test_news_is_only_the_parts_that_differ(cast):
 
 @slow
 def test_more_sections_take_no_more_queries(cast):
+    # A process's first reading of the set-up takes one query fewer, so it must not be counted.
+    set_up.version()
     controller = cast.on_paper().controller()
     as_copy(cast.elsewhere, heard="10:00")
 
