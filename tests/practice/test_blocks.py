@@ -70,7 +70,7 @@ MACHINE = {"unit": "TM42", "unit_kind": "track_machine", "pn": 77}
         ),
     ],
 )
-def test_the_panel_leads_him_back_from_a_mistake(cast, sm, scenario, task, step, given):
+def test_the_panel_leads_him_back_from_a_mistake(at_ten, cast, sm, scenario, task, step, given):
     sm.start(scenario).follow_the_panel(until=task).do(step, **given)
     assert sm.response.status_code == 200
     assert "Done." in sm.follow_the_panel().sees
