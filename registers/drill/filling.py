@@ -44,10 +44,14 @@ def posted(
     return _filled(locate(register, action, line, given), action, line, given)
 
 
-def step_meant(register: Register, action: str, given: Mapping[str, Any]) -> str:
+def step_meant(
+    register: Register, action: str, given: Mapping[str, Any], paired_end: Register | None = None
+) -> str:
+    """An end that has entered no interruption may have a train in that only `paired_end` shows."""
     if action not in blocks.STEPS:
         return action
-    lines = [each.ctx for each in snapshots.read_all([register])]
+    ends = filter(None, (register, paired_end))
+    lines = [each.ctx for end in ends for each in snapshots.read_all([end])]
     return interruption.step_meant(lines, action, given)
 
 

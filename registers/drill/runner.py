@@ -83,7 +83,8 @@ def _enter(setup: DrillSetup, step: DrillStep, pns: set[int | None]) -> Result:
         return OTHER_ACTIONS[step.action](setup, step)
     register = setup.registers[step.by, step.other]
     call = setup.calls.get(register.section_id)
-    action = filling.step_meant(register, step.action, step.given)
+    paired_end = call.ends.get(step.other) if call else None
+    action = filling.step_meant(register, step.action, step.given, paired_end)
     chosen = step.line or (call.line_asked(register, action) if call else None)
     line = filling.locate(register, action, chosen, step.given).line if call else ""
     heard = call.heard(register, line, action, step.given) if call else {}
