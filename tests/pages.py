@@ -85,3 +85,7 @@ def take_over(master, **boxes):
 
 
 NUMBERS_IN_WORDS = {in_words(number).lower(): number for number in range(100, 1000)}
+
+
+def code_in(words):
+    return "".join(re.search(r"Check code\D*(\d{3})\s(\d{3})", words).groups())

@@ -73,7 +73,8 @@ def heard(ours: Line, speaker: RuleContext | None, action: str, name: str) -> di
         wanted = UnitStage.CANCELLED if action == "cancel_train" else UnitStage.ARRIVED
         if action in ("cancel_train", "record_train_arrived") and same_train(each.name, name):
             own = movements.named(ours.movements, name)
-            if each.stage == wanted:
+            spent = each.arrival and movement_codes.is_heard(ours, each.name, each.arrival)
+            if each.stage == wanted and not spent:
                 return {"code": movement_codes.to_speak(speaker, each)}
             if own is None and each.stage == UnitStage.PERMITTED:
                 return {"pn": each.pn}

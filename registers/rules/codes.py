@@ -11,7 +11,7 @@ from hmac import compare_digest
 
 from msgspec.structs import replace
 
-from registers.rules import terms, two_books
+from registers.rules import movements, terms, two_books
 from registers.rules.context import RuleContext, StepInput, train_key
 from registers.rules.state import (
     RAN,
@@ -178,13 +178,15 @@ def arrival_code_owed(ctx: RuleContext) -> bool:
     return covers_trains(ctx) or not given
 
 
-def with_used(ctx: RuleContext, line: Line, runs: Iterable[str]) -> Line:
-    """`line` with these runs noted as used.
+def with_used(ctx: RuleContext, line: Line, runs: Iterable[str], on: str = "") -> Line:
+    """`line` with these runs noted as used, on that day or today.
 
-    A code for a train is good all day, so its private number must not come round again.
+    A code for a train is good all day, so its private number must not come round again. For what
+    is still out from an interruption, the codes of every day since it left are good.
     """
-    earliest = day(ctx.now - 2 * MIDNIGHT_MARGIN)
-    used = dict.fromkeys((*line.used, *((day(ctx.now), each) for each in runs)))
+    since = min([ctx.now, *(each.at for each in movements.out(line))])
+    earliest = day(since - 2 * MIDNIGHT_MARGIN)
+    used = dict.fromkeys((*line.used, *((on or day(ctx.now), each) for each in runs)))
     return replace(line, used=tuple(each for each in used if each[0] >= earliest))
 
 

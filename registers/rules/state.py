@@ -249,6 +249,13 @@ class BlockUnit(Value, frozen=True):
     left_at: datetime | None = None
 
 
+class NumberedArrival(Value, frozen=True):
+    """An arrival with no private number: the day it was entered, and its place among that day's."""
+
+    day: str
+    number: int
+
+
 class Movement(BlockUnit, frozen=True):
     """A train or a messenger that runs, or may, in a total interruption."""
 
@@ -265,6 +272,8 @@ class Movement(BlockUnit, frozen=True):
     hearsay: bool = False
     # Its stage follows from another entry. The SM may still enter it himself.
     inferred: bool = False
+    # What its arrival's check code covers, if it came in here with no private number.
+    arrival: NumberedArrival | None = None
 
 
 class SingleLine(Value, frozen=True):
@@ -379,7 +388,7 @@ class Line(Value, frozen=True):
     obstructions: tuple[Obstruction, ...] = ()
     # On a paired section, the highest message number granted on each recent day.
     granted: tuple[tuple[str, int], ...] = ()
-    # On a paired section, each train and private number lately used, with its day.
+    # What check codes have lately covered, and must not cover again, each with its day.
     used: tuple[tuple[str, str], ...] = ()
     statement: Statement | None = None
     # The last train received for which this end has given an arrival code.

@@ -1,6 +1,5 @@
 """A total interruption on a single line: the messenger, and conditional line clear."""
 
-import re
 from datetime import timedelta
 
 import pytest
@@ -11,7 +10,7 @@ from registers.models import Block, CautionOrder, MessengerAuthority, Unit
 from tests.audit.full_books import problems, set_raw
 from tests.cast import moment, pair
 from tests.declared import Declared
-from tests.pages import X_DESK, Y_DESK, page, pdf_pages
+from tests.pages import X_DESK, Y_DESK, code_in, page, pdf_pages
 from tests.procedures.blocks import findings, step_due
 
 pytestmark = pytest.mark.usefixtures("at_ten")
@@ -32,10 +31,6 @@ def back(x, y, granted=TRAINS, pn=71, **given):
 def printed(master):
     paper = MessengerAuthority.objects.latest("serial")
     return pdf_pages(master.client.get(f"/books/UPW/KMC/tickets/{paper.id}.pdf"))
-
-
-def code_in(words):
-    return "".join(re.search(r"Check code\D*(\d{3})\s(\d{3})", words).groups())
 
 
 @pytest.fixture

@@ -71,7 +71,12 @@ FORGOTTEN = {
         "arrival_pn": "It is only shown, and compared for a finding.",
         "left_at": TIME,
     },
-    Movement: {"serial": WORDS, "arrival_pn": "A movement has none.", "interruption": RECORD},
+    Movement: {
+        "serial": WORDS,
+        "arrival_pn": "A movement has none.",
+        "interruption": RECORD,
+        "arrival": PAIRED,
+    },
 }
 for (struct, name), why in gathered("forgotten").items():
     FORGOTTEN[struct][name] = why

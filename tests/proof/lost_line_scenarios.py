@@ -169,6 +169,5 @@ LARGER = (
     *(AGAIN_SINGLE, RELIEVED, OWN_TICKET, THEIR_TICKET, OWN_TRAIN, THEIR_TRAIN),
 )
 LINKED = (*SMALL, *LARGER)
-# Paired, two trips of one train share a code. A control shows that.
-SCENARIOS = (*LINKED, *(paired(each) for each in LINKED if each is not ROUND_AGAIN))
+SCENARIOS = (*LINKED, *map(paired, LINKED))
 SLOW = (*LARGER, *map(paired, LARGER))

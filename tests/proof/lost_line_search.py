@@ -34,7 +34,7 @@ def _kept(config, book):
         # Until they are handed over the desk asks for nothing else, so most searches do it at once.
         handed_over = "deliver_papers" not in config.actions and not config.cautions
         papers = () if handed_over else each.papers
-        moving = tuple(map(kept, each.movements))
+        moving = tuple(kept(movement, config.link == "paired") for movement in each.movements)
         return replace(each, passage=passage, movements=moving, papers=papers)
 
     times = {"interrupted_at": book.interrupted_at, "restored_at": book.restored_at}

@@ -14,6 +14,7 @@ from registers.rules import (
     checks,
     code_checks,
     codes,
+    movement_codes,
     next_step,
     no_exchange,
 )
@@ -237,8 +238,8 @@ def test_without_a_way_to_cancel_a_movement_the_search_of_a_lost_line_finds_a_de
         check_way_out(found, lost_line_search.is_free)
 
 
-def test_two_paired_trips_of_one_train_in_a_day_share_the_code_of_their_arrival():
-    """A known limit: a T/C 602 has no private number to tell them apart."""
+def test_if_an_arrivals_number_could_be_heard_twice_the_paired_search_replays_it(monkeypatch):
+    monkeypatch.setattr(movement_codes, "is_heard", lambda *_: False)
     with pytest.raises(Broken, match="whatever_was_sent_is_in_the_senders_book"):
         lost_line_search.explore(lost_line_scenarios.paired(lost_line_scenarios.ROUND_AGAIN))
 

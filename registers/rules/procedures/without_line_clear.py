@@ -221,23 +221,30 @@ def arrival_entered(ctx: RuleContext, entry: StepInput) -> Refusal | None:
 
 
 def _code_fits(ctx: RuleContext, entry: StepInput, own: Movement, stage: UnitStage) -> bool:
-    """An end that only heard of a train does not know its private number."""
-    pns = {own.pn, None} if stage == UnitStage.ARRIVED else {own.pn}
-    messages = (movement_codes.accounted(stage, own.name, pn) for pn in pns)
-    return any(block_codes.fits(ctx, entry, message, own.at) for message in messages)
+    return block_codes.fits(ctx, entry, movement_codes.accounted(stage, own.name, own.pn), own.at)
 
 
 def arrival_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
+    """An end that only heard of a train does not know its private number, so it numbers it too."""
     own = _reported(ctx, entry)
     if own is None or own.inferred or not block_codes.checked(ctx):
         return None
+    arrival = movement_codes.arrival_in_code(ctx, entry, own)
+    if arrival and movement_codes.is_heard(ctx.line, own.name, arrival):
+        return code_checks.wrong_code(
+            _(
+                "That check code is for an earlier trip of {unit}, whose arrival you have "
+                "recorded. The line stays held. Ask {there} for the code of this trip.",
+                unit=own.name,
+                there=ctx.layout.there,
+            )
+        )
     advice = _(
         "{there}'s desk shows it once they have entered the arrival and the restoration.",
         there=ctx.layout.there,
     )
-    return code_checks.unless_fits(
-        _code_fits(ctx, entry, own, UnitStage.ARRIVED), ctx, entry, advice
-    )
+    fits = arrival is not None or _code_fits(ctx, entry, own, UnitStage.ARRIVED)
+    return code_checks.unless_fits(fits, ctx, entry, advice)
 
 
 def _never_entered(ctx: RuleContext, entry: StepInput) -> bool:
@@ -339,7 +346,8 @@ def train_arrived(ctx: RuleContext, entry: StepInput) -> SectionState:
         came = replace(came, answers=theirs.id)
     granted = own is not None and not own.from_here and own.pn is not None
     back = [each for each in movements.out(ctx.line) if each.kind == RETURN and granted]
-    line = movements.changed(ctx.line, *movements.inferred(entry, UnitStage.REPORTED, back), came)
+    line = movements.changed(ctx.line, *movements.inferred(entry, UnitStage.REPORTED, back))
+    line = movement_codes.numbered(ctx, line, came)
     return movements.in_book(ctx, entry, replace(line, last_block_entry=came.id))
 
 
@@ -348,10 +356,10 @@ def record_train_arrived(ctx: RuleContext, entry: StepInput) -> SectionState:
     assert own is not None
     theirs = movements.came_in_there(own, ctx.linked_other_line)
     lost = theirs.incomplete if theirs else entry.incomplete
+    arrival = movement_codes.arrival_in_code(ctx, entry, own)
     own = replace(own, stage=UnitStage.REPORTED, at=entry.at, inferred=False, incomplete=lost)
-    return movements.in_book(
-        ctx, entry, replace(movements.changed(ctx.line, own), last_block_entry=own.id)
-    )
+    line = movement_codes.with_heard(ctx, movements.changed(ctx.line, own), own.name, arrival)
+    return movements.in_book(ctx, entry, replace(line, last_block_entry=own.id))
 
 
 def cancelled(ctx: RuleContext, entry: StepInput, own: Movement, left: bool) -> SectionState:
