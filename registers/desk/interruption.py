@@ -66,7 +66,9 @@ def _item(status: LineStatus, each: Movement) -> Item:
         text = _("{there} says that it has left.", **words)
     else:
         text = _("Granted to {there} at {time}.", **words)
-    if each.left_at and not ctx.book.interrupted:
+    # An arrival is recorded for the earliest trip by that name.
+    first = movements.named(reversed(movements.out(ctx.line)), each.name)
+    if each.left_at and not ctx.book.interrupted and each == first:
         steps["record_train_arrived"] = _("Record arrival at {there}", there=ctx.layout.there)
     if each.from_here or not ctx.book.interrupted:
         steps["cancel_train"] = _("Cancel it")

@@ -137,7 +137,9 @@ def _announce(request: SignedIn, action: str, result: actions.Result) -> None:
     for title in filter(None, (result.title, made.get("followed_by"))):
         say(messages.SUCCESS, _("{step}: entered at {time}.", step=title, time=time))
     for warning in made.get("warnings", ()):
-        say(messages.WARNING, joined([warning, _("A supervisor will see this.")]))
+        # A finding may end in a typed reason, with no full stop.
+        between = " " if warning.endswith((".", "?", "!", "”")) else ". "
+        say(messages.WARNING, joined([warning, _("A supervisor will see this.")], between))
     if advice := made.get("advice"):
         say(messages.WARNING, advice)
     if (message := made.get("message")) and not STEP_FORMS[action].message_stays:

@@ -28,6 +28,6 @@ def accounts(ctx: RuleContext) -> list[tuple[str, str]]:
         ],
     }
     return [
-        (label, joined((_timed(*pair) for pair in pairs), ", ") or _("none"))
+        (label, joined(dict.fromkeys(_timed(*pair) for pair in pairs), ", ") or _("none"))
         for label, pairs in lists.items()
     ]

@@ -38,8 +38,8 @@ def accounted(stage: UnitStage, name: str, pn: int | None) -> str:
 
 
 def numbered(ctx: RuleContext, line: Line, came: Movement) -> Line:
-    """`line` with this arrival, which takes the day's next number if it has no private number."""
-    if came.pn is not None:
+    """`line` with this arrival, which takes the day's next number unless it has one, or a PN."""
+    if came.pn is not None or came.arrival:
         return movements.changed(line, came)
     today = codes.day(ctx.now)
     number = next(each for each in count(1) if (today, f"came in|{each}") not in line.used)

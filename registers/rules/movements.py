@@ -62,6 +62,12 @@ def awaited(line: Line) -> list[Movement]:
     return [each for each in out(line) if not each.from_here]
 
 
+def arrived_before(line: Line, name: str) -> Movement | None:
+    """An arrival that may be this awaited train's own, as when its number was mistyped."""
+    heard_of = named((each for each in awaited(line) if each.hearsay), name)
+    return heard_of and named((each for each in line.movements if each.arrival), name)
+
+
 def cancellations_to_tell(line: Line) -> list[Movement]:
     """The granted trains that this end will not send, of which no messenger has told the other."""
     unsent = (each for each in line.movements if each.stage == UnitStage.CANCELLED)

@@ -5,9 +5,11 @@ import pytest
 from registers.common import clock
 from registers.models import TrainSignalRow
 from tests.cast import moment, pair
-from tests.pages import code_in, page
+from tests.pages import code_in, page, words
 
 pytestmark = pytest.mark.usefixtures("at_ten")
+
+X_DESK, Y_DESK = "/desk/UPW/KMC/up/", "/desk/KMC/UPW/up/"
 
 
 @pytest.fixture
@@ -26,7 +28,7 @@ def send(x, at, again=None):
 
 def codes_on_desk(y, at):
     with clock.set_to(moment(at)):
-        desk = page(y, "/desk/KMC/UPW/up/")
+        desk = page(y, Y_DESK)
     return [code_in(each) for each in desk.split("17058 at")[1:]]
 
 
@@ -87,3 +89,38 @@ def test_a_trip_whose_number_is_corrected_keeps_a_code_of_its_own(cast):
     for code in codes_on_desk(y, "11:30"):
         record(x, code, "11:31")
     x.do("ask", train="17060", at="11:32")
+
+
+def test_only_the_earliest_trip_is_offered_for_recording(cast):
+    send(cast.x, "10:00", "11:00"), cast.x.do("restore", at="11:05")
+    assert page(cast.x, X_DESK).count("Record arrival at") == 1
+
+
+@pytest.fixture
+def corrected(cast):
+    """Y awaits 17058, enters it as 17085, and corrects that."""
+    send(cast.x, "10:00"), cast.x.do("restore"), cast.y.do("restore", still_out=["17058"])
+    cast.y.do("train_arrived", unit="17085", at="10:20")
+    row = TrainSignalRow.objects.get(kind="train_arrived")
+    given = {"about": str(row.id), "column": "unit", "value": "17058", "reason": "Misread"}
+    with clock.set_to(moment("10:21")):
+        data = cast.y.posted("correct", line="up", **given)
+        return words(cast.y.client.post(f"{Y_DESK}correct/", data, follow=True))
+
+
+def test_a_correction_says_what_was_wrong_and_keeps_the_new_code(cast, corrected):
+    assert "17058 was first entered as 17085: Misread. A supervisor" in corrected
+    (code,) = codes_on_desk(cast.y, "10:22")
+    new = f"The check code for 17058 is now {code[:3]} {code[3:]}."
+    assert new in corrected
+    assert new in " ".join(TrainSignalRow.objects.get(kind="correct").text.split())
+    record(cast.x, code, "10:23")
+
+
+def test_an_arrival_that_is_entered_again_frees_the_line_with_no_second_code(cast, corrected):
+    before = codes_on_desk(cast.y, "10:22")
+    assert "I have already entered this arrival" in corrected
+    cast.y.do("train_arrived", unit="17058", entered_before=True, at="10:23")
+    assert codes_on_desk(cast.y, "10:24") == before
+    assert "Not accounted for" not in page(cast.y, Y_DESK)
+    assert "Its arrival was entered at 10 20." in TrainSignalRow.objects.latest("position").text

@@ -1,7 +1,10 @@
 """A block's units: their permits and authorities, and accounting for each by name."""
 
+import re
+
 import pytest
 
+from registers.drill.call import Call
 from registers.models import CautionOrder, TrainSignalRow, Unit
 from tests.cast import pair
 from tests.pages import X_DESK, Y_DESK, alarms, page, say_box, source
@@ -215,3 +218,19 @@ def test_an_arrivals_number_is_recorded_as_the_other_book_has_it(cast):
     x.do("permit_unit", unit="TM3", pn=26)
     x.do("unit_arrived", unit="TW7", pn=25)
     y.do("record_unit_arrived", unit="TW7", pn=25)
+
+
+def test_a_paired_correction_puts_the_units_new_code_in_the_register(cast):
+    x, y, call = pair(cast).x, cast.y, Call()
+    for master, action, given in (
+        (x, "ask_block", {"kind": "line_block"}),
+        (y, "grant_block", {"kind": "line_block", "pn": 41}),
+        (x, "receive_block", {"pn": 41}),
+        (y, "permit_unit", {"unit": "TW7", "pn": 42}),
+        (x, "send_unit", {"unit": "TW7", "pn": 42}),
+    ):
+        master.do(action, **call.heard(master.register, "single", action, given) | given)
+        call.listen(master.register, "single")
+    y.do("correct", unit="TW1"), x.do("correct", unit="TW1")
+    row = x.rows(TrainSignalRow).get(kind="correct")
+    y.do("unit_arrived", unit="TW1", code=re.sub(r"\D", "", row.text.partition("is now")[2]))

@@ -24,11 +24,14 @@ from registers.models.tsr import TRAIN_TIMES
 from registers.paper.corrections import occurrence_time, overlay
 from registers.paper.printed_forms import papers
 from registers.rules import (
+    block_codes,
     blocks,
+    movement_codes,
     terms,
     times,
+    wording,
 )
-from registers.rules.context import clock_time
+from registers.rules.context import RuleContext, clock_time
 from registers.rules.procedures.corrections import WrongOccurrence, WrongUnit
 from registers.rules.state import Working
 from registers.rules.text import gettext_noop as _
@@ -207,6 +210,27 @@ class CorrectionForm(EntryForm):
         return {**given, name: value} if name else given
 
 
+def _unit_codes(ctx: RuleContext) -> list[str]:
+    trips = blocks.trips(blocks.remembered(ctx.line))
+    moved = (movement_codes.to_speak(ctx, each) for each in ctx.line.movements)
+    return [*(block_codes.of_unit(ctx, *trip) for trip in trips), *moved]
+
+
+def _write_new_codes(writer: StepWriter) -> None:
+    """A unit's check code covers its number, so the code in the register no longer fits."""
+    for line in writer.after.layout.lines:
+        before, after = (_unit_codes(ctx.on(line)) for ctx in (writer.before, writer.after))
+        for code in dict.fromkeys(each for each in after if each not in before):
+            words = _(
+                "The check code for {unit} is now {code}. Read it to {there}.",
+                unit=writer.input.unit,
+                code=wording.spoken(code),
+                there=writer.after.layout.there,
+            )
+            writer.add_register_row(words, line=line)
+            writer.advise(words)
+
+
 @action("correct")
 def correct(writer: StepWriter) -> None:
     writer.subject = UUID(writer.input.about)
@@ -216,6 +240,8 @@ def correct(writer: StepWriter) -> None:
         writer.cleaned_data["value"],
         writer.input.reason,
     )
+    if isinstance(writer.input.details, WrongUnit):
+        _write_new_codes(writer)
     if form := writer.cleaned_data.get("book"):
         old, new = writer.cleaned_data["old"], writer.cleaned_data["value"]
         writer.station_changed = printed_books.correct(writer.snapshot, form, old, new)

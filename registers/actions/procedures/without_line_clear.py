@@ -12,7 +12,7 @@ from registers.common.fields import Confirmation, Number, Reason, ShortText, Tic
 from registers.models import MessengerAuthority
 from registers.rules import block_codes, movement_codes, movements, times, wording
 from registers.rules.block_kinds import CAUTION_ORDER
-from registers.rules.context import RuleContext
+from registers.rules.context import RuleContext, clock_time
 from registers.rules.movements import MESSENGER, MESSENGER_FORM, TRAIN
 from registers.rules.procedures import without_line_clear
 from registers.rules.procedures.interruption import child_id
@@ -168,13 +168,19 @@ class TrainArrivedForm(MovementForm):
     def add_fields(self) -> None:
         self.add_unit(_("Train number, from its authority"), movements.awaited(self.ctx.line))
         self.add("complete", Confirmation(_("It is here complete, and its authority is handed in")))
+        line = self.ctx.line
+        if any(movements.arrived_before(line, each.name) for each in movements.awaited(line)):
+            again = _("I have already entered this arrival. It is not another trip")
+            self.add("entered_before", Tick(again))
         self.add("their_serial", ShortText(_("Serial of that authority"), 20, required=False))
         who = _("If it will never come in: who certified the line clear of it")
         self.add_collapsed("certified_by", ShortText(who, required=False))
         self.add_collapsed("already_done", Tick(_("It came with no entry in either register")))
 
     def step_input(self) -> dict[str, Any]:
-        return {**super().step_input(), "incomplete": not self.cleaned_data["complete"]}
+        data = self.cleaned_data
+        details = without_line_clear.ArrivalDetails(data.get("entered_before", False))
+        return {**super().step_input(), "incomplete": not data["complete"], "details": details}
 
     @classmethod
     def in_sight(cls, step: Step, ctx: RuleContext) -> bool:
@@ -190,6 +196,8 @@ class TrainArrivedForm(MovementForm):
 def train_arrived(writer: StepWriter) -> None:
     came, serial = write_movement(writer), writer.cleaned_data["their_serial"]
     words = f"{came.name} came in here complete."
+    if without_line_clear.same_arrival(writer.before, writer.input):
+        words = f"{came.name} is here complete. Its arrival was entered at {clock_time(came.at)}."
     if came.incomplete:
         words = (
             f"{came.name} will not come in. Line certified clear by {writer.input.certified_by}."

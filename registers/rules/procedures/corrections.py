@@ -224,12 +224,13 @@ def correct(ctx: RuleContext, entry: StepInput) -> SectionState:
 
 
 def wrong_train(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
-    if entry.unit:
+    if isinstance(entry.details, WrongUnit):
         yield NewFinding(
             "wrong-train",
             _(
-                "{unit} went on another unit's permit: {reason}",
+                "{unit} was first entered as {wrong}: {reason}",
                 unit=entry.unit,
+                wrong=entry.details.name,
                 reason=entry.reason,
             ),
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import takewhile
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from registers.rules import block_codes, cautions, checks, code_checks, movement_codes, movements
@@ -20,6 +21,11 @@ from registers.rules.procedures import caution, interruption, messenger
 from registers.rules.state import Movement, PaperInHand, SectionState, UnitStage
 from registers.rules.text import gettext_noop as _
 from registers.rules.text import joined
+
+
+class ArrivalDetails(Struct, frozen=True):
+    # The arrival is in the book already. A second code for it could free a later trip.
+    entered_before: bool = False
 
 
 def _grant(ctx: RuleContext, entry: StepInput) -> Movement | None:
@@ -231,16 +237,18 @@ def arrival_code_fits(ctx: RuleContext, entry: StepInput) -> Refusal | None:
         return None
     arrival = movement_codes.arrival_in_code(ctx, entry, own)
     if arrival and movement_codes.is_heard(ctx.line, own.name, arrival):
-        return code_checks.wrong_code(
+        return Refusal(
+            "wrong-code",
             _(
                 "That check code is for an earlier trip of {unit}, whose arrival you have "
                 "recorded. The line stays held. Ask {there} for the code of this trip.",
                 unit=own.name,
                 there=ctx.layout.there,
-            )
+            ),
         )
     advice = _(
-        "{there}'s desk shows it once they have entered the arrival and the restoration.",
+        "Ask for it again, and compare the train number. {there}'s desk shows it once they have "
+        "entered the arrival and the restoration.",
         there=ctx.layout.there,
     )
     fits = arrival is not None or _code_fits(ctx, entry, own, UnitStage.ARRIVED)
@@ -332,6 +340,12 @@ def send_train(ctx: RuleContext, entry: StepInput) -> SectionState:
     return movements.in_book(ctx, entry, line)
 
 
+def same_arrival(ctx: RuleContext, entry: StepInput) -> Movement | None:
+    """The earlier arrival that the SM says this one is."""
+    said = entry.details and entry.details.entered_before
+    return movements.arrived_before(ctx.line, entry.unit) if said else None
+
+
 def train_arrived(ctx: RuleContext, entry: StepInput) -> SectionState:
     """A granted train's arrival shows that the messenger got back."""
     own, theirs = _expected(ctx, entry), movements.named(movements.coming(ctx), entry.unit)
@@ -344,6 +358,8 @@ def train_arrived(ctx: RuleContext, entry: StepInput) -> SectionState:
     )
     if theirs and not came.from_here:
         came = replace(came, answers=theirs.id)
+    if earlier := same_arrival(ctx, entry):
+        came = replace(came, at=earlier.at, arrival=earlier.arrival)
     granted = own is not None and not own.from_here and own.pn is not None
     back = [each for each in movements.out(ctx.line) if each.kind == RETURN and granted]
     line = movements.changed(ctx.line, *movements.inferred(entry, UnitStage.REPORTED, back))
