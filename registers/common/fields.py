@@ -52,21 +52,27 @@ class TrainNumber(ShortText):
 
 
 class TrainList(ShortText):
-    """Train numbers with commas between. A train's number may itself have a space."""
+    """Train numbers with commas between. A train's number may itself have a space.
+
+    A number that is repeated counts once, unless the list is `of_trips`.
+    """
 
     MOST = 10
 
-    def __init__(self, label: str, **options: Any) -> None:
+    def __init__(self, label: str, of_trips: bool = False, **options: Any) -> None:
+        self.of_trips = of_trips
         hint = _("With commas between. Empty if none")
         super().__init__(label, 220, required=False, help_text=hint, **options)
 
     def clean(self, value: Any) -> list[str]:
         # Two numbers of five figures are never one train.
         parts = re.split(r"[,;]|(?<=[0-9]{5}) (?=[0-9]{5})", super().clean(value))
-        found = {train_key(each): TrainNumber().clean(each) for each in parts if each.strip()}
+        found = [TrainNumber().clean(each) for each in parts if each.strip()]
+        if not self.of_trips:
+            found = list({train_key(each): each for each in found}.values())
         if len(found) > self.MOST:
             raise forms.ValidationError(_("Name ten trains at most."))
-        return list(found.values())
+        return found
 
 
 def whole_number(typed: str) -> int | None:

@@ -92,7 +92,7 @@ def values(
         return {"pn_received": None}
     if action not in STEPS:
         return {}
-    made: dict[str, Any] = {"enquiry_serial": f"BOOK {sequence}"}
+    made: dict[str, Any] = {"enquiry_serial": f"BOOK {sequence}", "trip": "another"}
     if "messenger" in action:
         made["pn"] = fresh(0)
     if action in ("send_train", "return_messenger") or given.get("already_done"):

@@ -1,5 +1,7 @@
 """The codes that account for trains on T/C 602, which have no private number."""
 
+import re
+
 import pytest
 
 from registers.common import clock
@@ -29,7 +31,7 @@ def send(x, at, again=None):
 def codes_on_desk(y, at):
     with clock.set_to(moment(at)):
         desk = page(y, Y_DESK)
-    return [code_in(each) for each in desk.split("17058 at")[1:]]
+    return [code_in(each) for each in re.findall(r"17058 at .{5} \(.*?\)", desk)]
 
 
 def record(x, code, at, expect="ok"):
@@ -100,7 +102,8 @@ def test_only_the_earliest_trip_is_offered_for_recording(cast):
 def corrected(cast):
     """Y awaits 17058, enters it as 17085, and corrects that."""
     send(cast.x, "10:00"), cast.x.do("restore"), cast.y.do("restore", still_out=["17058"])
-    cast.y.do("train_arrived", unit="17085", at="10:20")
+    mistyped = cast.y.do("train_arrived", unit="17085", their_serial="101", at="10:20")
+    assert "You still await 17058" in mistyped.made["advice"]
     row = TrainSignalRow.objects.get(kind="train_arrived")
     given = {"about": str(row.id), "column": "unit", "value": "17058", "reason": "Misread"}
     with clock.set_to(moment("10:21")):
@@ -119,8 +122,22 @@ def test_a_correction_says_what_was_wrong_and_keeps_the_new_code(cast, corrected
 
 def test_an_arrival_that_is_entered_again_frees_the_line_with_no_second_code(cast, corrected):
     before = codes_on_desk(cast.y, "10:22")
-    assert "I have already entered this arrival" in corrected
-    cast.y.do("train_arrived", unit="17058", entered_before=True, at="10:23")
+    assert "You have already entered an arrival: 17058 at 10 20." in corrected
+    cast.y.do("train_arrived", unit="17058", trip="same", their_serial="101", at="10:23")
     assert codes_on_desk(cast.y, "10:24") == before
     assert "Not accounted for" not in page(cast.y, Y_DESK)
     assert "Its arrival was entered at 10 20." in TrainSignalRow.objects.latest("position").text
+
+
+@pytest.mark.parametrize(("trip", "serial"), [("", ""), ("same", "102"), ("another", "0101")])
+def test_he_must_say_which_trip_it_is_and_the_serial_must_agree(cast, corrected, trip, serial):
+    given = {"unit": "17058", "trip": trip, "their_serial": serial}
+    assert not cast.y.do("train_arrived", **given, at="10:23", expect=None).accepted
+    assert "Not accounted for" in page(cast.y, Y_DESK)
+
+
+def test_a_train_that_is_still_out_twice_is_awaited_twice(cast):
+    y = cast.y
+    y.do("restore", still_out=["17058", "17058"]), y.do("train_arrived", unit="17058")
+    y.do("grant", train="17060", pn=25, expect="line-held")
+    y.do("train_arrived", unit="17058"), y.do("grant", train="17060", pn=25)

@@ -221,14 +221,16 @@ def _write_new_codes(writer: StepWriter) -> None:
     for line in writer.after.layout.lines:
         before, after = (_unit_codes(ctx.on(line)) for ctx in (writer.before, writer.after))
         for code in dict.fromkeys(each for each in after if each not in before):
-            words = _(
-                "The check code for {unit} is now {code}. Read it to {there}.",
-                unit=writer.input.unit,
-                code=wording.spoken(code),
-                there=writer.after.layout.there,
+            unit, spoken = writer.input.unit, wording.spoken(code)
+            writer.add_register_row(f"The check code for {unit} is now {spoken}.", line=line)
+            writer.advise(
+                _(
+                    "The check code for {unit} is now {code}. Read it to {there}.",
+                    unit=unit,
+                    code=spoken,
+                    there=writer.after.layout.there,
+                )
             )
-            writer.add_register_row(words, line=line)
-            writer.advise(words)
 
 
 @action("correct")

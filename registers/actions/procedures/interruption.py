@@ -50,7 +50,7 @@ class RestoreForm(ExchangeForm):
                 there=self.there,
                 line=terms.LINES[name],
             )
-            self.add(field, TrainList(label))
+            self.add(field, TrainList(label, of_trips=True))
         self.add_exchange()
         self.add_serial("printed_serial", "T/I 602", required=False)
 

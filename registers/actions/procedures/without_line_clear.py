@@ -8,7 +8,7 @@ from registers.actions import block_rows
 from registers.actions.base_form import EntryForm, Shortcut, form_for
 from registers.actions.procedures.caution import OrderingForm, issue_order
 from registers.actions.step_writer import StepWriter, action
-from registers.common.fields import Confirmation, Number, Reason, ShortText, Tick, TrainNumber
+from registers.common.fields import Confirmation, Number, Pick, Reason, ShortText, Tick, TrainNumber
 from registers.models import MessengerAuthority
 from registers.rules import block_codes, movement_codes, movements, times, wording
 from registers.rules.block_kinds import CAUTION_ORDER
@@ -20,6 +20,8 @@ from registers.rules.procedures.messenger import MessengerDetails
 from registers.rules.state import Movement
 from registers.rules.step import Step
 from registers.rules.text import gettext_noop as _
+from registers.rules.text import joined
+from registers.state import printed_books
 
 FOLLOWING = (
     "You follow another train without line clear. Do not exceed 25 km/h over the straight with a "
@@ -168,18 +170,48 @@ class TrainArrivedForm(MovementForm):
     def add_fields(self) -> None:
         self.add_unit(_("Train number, from its authority"), movements.awaited(self.ctx.line))
         self.add("complete", Confirmation(_("It is here complete, and its authority is handed in")))
-        line = self.ctx.line
-        if any(movements.arrived_before(line, each.name) for each in movements.awaited(line)):
-            again = _("I have already entered this arrival. It is not another trip")
-            self.add("entered_before", Tick(again))
+        self._add_which_trip()
         self.add("their_serial", ShortText(_("Serial of that authority"), 20, required=False))
         who = _("If it will never come in: who certified the line clear of it")
         self.add_collapsed("certified_by", ShortText(who, required=False))
         self.add_collapsed("already_done", Tick(_("It came with no entry in either register")))
 
+    def _add_which_trip(self) -> None:
+        line = self.ctx.line
+        found = (movements.arrived_before(line, each.name) for each in movements.awaited(line))
+        if earlier := dict.fromkeys(filter(None, found)):
+            label = _(
+                "You have already entered an arrival: {arrivals}. Which is this?",
+                arrivals=joined(
+                    (_("{unit} at {time}", unit=m.name, time=clock_time(m.at)) for m in earlier),
+                    ", ",
+                ),
+            )
+            choices = {"": _("Choose"), "another": _("Another trip"), "same": _("The same arrival")}
+            self.add("trip", Pick(label, choices, required=False))
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        earlier = movements.arrived_before(self.ctx.line, data.get("unit", ""))
+        if earlier is None or "trip" not in data:
+            return data
+        serial, same = data.get("their_serial", ""), data["trip"] == "same"
+        if not data["trip"]:
+            self.add_error("trip", _("Choose one. Look at the serial of its authority."))
+        elif serial and earlier.serial and printed_books.same(serial, earlier.serial) != same:
+            problem = _(
+                "The earlier arrival's authority was No. {serial}. Check this choice, and the "
+                "serial that you typed.",
+                serial=earlier.serial,
+            )
+            self.add_error("trip", problem)
+        return data
+
     def step_input(self) -> dict[str, Any]:
         data = self.cleaned_data
-        details = without_line_clear.ArrivalDetails(data.get("entered_before", False))
+        details = without_line_clear.ArrivalDetails(
+            data.get("trip") == "same", data["their_serial"]
+        )
         return {**super().step_input(), "incomplete": not data["complete"], "details": details}
 
     @classmethod
@@ -203,6 +235,18 @@ def train_arrived(writer: StepWriter) -> None:
             f"{came.name} will not come in. Line certified clear by {writer.input.certified_by}."
         )
     write_row(writer, came, words, f"Its authority, No. {serial}, is handed in." * bool(serial))
+    before = writer.before.line
+    heard_of = [each for each in movements.awaited(before) if each.hearsay]
+    if heard_of and not movements.named(movements.out(before), came.name):
+        writer.advise(
+            _(
+                "{unit} was not on {there}'s list. You still await {units}. If you mistyped the "
+                "number, correct it in the register.",
+                unit=came.name,
+                there=writer.before.layout.there,
+                units=movements.names(heard_of),
+            )
+        )
     if movements.overtaken(writer.before, came.name):
         writer.advise(
             _(

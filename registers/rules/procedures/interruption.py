@@ -15,6 +15,7 @@ from registers.rules.context import (
     StepInput,
     clock_time,
     first_refusal,
+    same_train,
 )
 from registers.rules.state import End, Line, Movement, SectionState, UnitStage
 from registers.rules.text import gettext_noop as _
@@ -190,8 +191,11 @@ def child_id(entry_id: str, name: str) -> str:
     return str(uuid5(NAMESPACE_OID, f"{entry_id} {name}"))
 
 
-def _still_out(ctx: RuleContext, entry: StepInput, line: Line, name: str) -> Line:
-    if known := movements.named(movements.out(line), name):
+def _still_out(ctx: RuleContext, entry: StepInput, line: Line, name: str, earlier: int) -> Line:
+    """`earlier` is how often the list has named it already. A linked end's book has each trip."""
+    held = [each for each in movements.out(line) if same_train(each.name, name)]
+    if held and (len(held) > earlier or ctx.linked_other_end):
+        known = held[-1]
         return (
             line
             if known.from_here
@@ -203,7 +207,7 @@ def _still_out(ctx: RuleContext, entry: StepInput, line: Line, name: str) -> Lin
         return line
     heard = replace(
         movements.new(ctx, entry, movements.TRAIN, from_here=False),
-        id=child_id(entry.id, name),
+        id=child_id(entry.id, f"{name} {earlier}" if earlier else name),
         name=name,
         stage=UnitStage.SENT,
         hearsay=True,
@@ -220,8 +224,10 @@ def restore(ctx: RuleContext, entry: StepInput) -> SectionState:
         unused = movements.inferred(entry, UnitStage.CANCELLED, movements.granted_to_us(line))
         over = filter(None, (movements.own_messenger(line), movements.visitor(line)))
         line = movements.changed(line, *unused, *(replace(each, done=True) for each in over))
-        for name in (name for on, name in told if on == line.name):
-            line = _still_out(ctx.on(line.name), entry, line, name)
+        names = [name for on, name in told if on == line.name]
+        for place, name in enumerate(names):
+            earlier = sum(same_train(each, name) for each in names[:place])
+            line = _still_out(ctx.on(line.name), entry, line, name, earlier)
         lines += [line] if line.movements else []
     book = replace(ctx.book, interrupted=False, interrupted_at=None, restored_at=entry.at)
     return checks.with_pns_exchanged(movements.in_book(ctx.after(book), entry, *lines), entry)

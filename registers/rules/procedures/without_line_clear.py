@@ -26,6 +26,8 @@ from registers.rules.text import joined
 class ArrivalDetails(Struct, frozen=True):
     # The arrival is in the book already. A second code for it could free a later trip.
     entered_before: bool = False
+    # Of the authority that was handed in.
+    serial: str = ""
 
 
 def _grant(ctx: RuleContext, entry: StepInput) -> Movement | None:
@@ -356,6 +358,8 @@ def train_arrived(ctx: RuleContext, entry: StepInput) -> SectionState:
         at=entry.at,
         incomplete=entry.incomplete,
     )
+    if entry.details and not came.from_here:
+        came = replace(came, serial=entry.details.serial)
     if theirs and not came.from_here:
         came = replace(came, answers=theirs.id)
     if earlier := same_arrival(ctx, entry):
