@@ -62,10 +62,18 @@ def awaited(line: Line) -> list[Movement]:
     return [each for each in out(line) if not each.from_here]
 
 
+def first_heard_of(line: Line, name: str) -> Movement | None:
+    return next((m for m in awaited(line) if m.hearsay and same_train(m.name, name)), None)
+
+
 def arrived_before(line: Line, name: str) -> Movement | None:
-    """An arrival that may be this awaited train's own, as when its number was mistyped."""
-    heard_of = named((each for each in awaited(line) if each.hearsay), name)
-    return heard_of and named((each for each in line.movements if each.arrival), name)
+    """An arrival that may be this awaited train's own, as when its number was mistyped.
+
+    One that has accounted for an awaited trip cannot account for another.
+    """
+    spent = {None, *(each.arrival for each in line.movements if each.hearsay)}
+    unmatched = (each for each in line.movements if each.arrival not in spent)
+    return first_heard_of(line, name) and named(unmatched, name)
 
 
 def cancellations_to_tell(line: Line) -> list[Movement]:

@@ -31,7 +31,7 @@ def send(x, at, again=None):
 def codes_on_desk(y, at):
     with clock.set_to(moment(at)):
         desk = page(y, Y_DESK)
-    return [code_in(each) for each in re.findall(r"17058 at .{5} \(.*?\)", desk)]
+    return [code_in(each) for each in re.findall(r"17058 at .{5} \(Check.*?\)", desk)]
 
 
 def record(x, code, at, expect="ok"):
@@ -122,7 +122,7 @@ def test_a_correction_says_what_was_wrong_and_keeps_the_new_code(cast, corrected
 
 def test_an_arrival_that_is_entered_again_frees_the_line_with_no_second_code(cast, corrected):
     before = codes_on_desk(cast.y, "10:22")
-    assert "You have already entered an arrival: 17058 at 10 20." in corrected
+    assert "Already entered: 17058 at 10 20 (No. 101)" in corrected
     cast.y.do("train_arrived", unit="17058", trip="same", their_serial="101", at="10:23")
     assert codes_on_desk(cast.y, "10:24") == before
     assert "Not accounted for" not in page(cast.y, Y_DESK)
@@ -138,6 +138,11 @@ def test_he_must_say_which_trip_it_is_and_the_serial_must_agree(cast, corrected,
 
 def test_a_train_that_is_still_out_twice_is_awaited_twice(cast):
     y = cast.y
-    y.do("restore", still_out=["17058", "17058"]), y.do("train_arrived", unit="17058")
+    y.do("restore", still_out=["17058", "17062", "17058"])
+    y.do("train_arrived", unit="17058", their_serial="101")
+    assert "interruption: 17062, 17058." in page(y, Y_DESK)
+    y.do("train_arrived", unit="17062")
+    again = {"unit": "17058", "their_serial": "101", "trip": "same"}
+    assert not y.do("train_arrived", **again, expect=None).accepted
     y.do("grant", train="17060", pn=25, expect="line-held")
     y.do("train_arrived", unit="17058"), y.do("grant", train="17060", pn=25)

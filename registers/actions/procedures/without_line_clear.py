@@ -162,6 +162,11 @@ def deliver_papers(writer: StepWriter) -> None:
     writer.add_register_row(f"{forms} for {papers[0].train} handed to loco pilot {pilot}.")
 
 
+def _entered(came: Movement) -> str:
+    words = _("{unit} at {time}", unit=came.name, time=clock_time(came.at))
+    return joined([words, _("(No. {serial})", serial=came.serial) if came.serial else ""])
+
+
 @form_for("train_arrived")
 class TrainArrivedForm(MovementForm):
     passes = {"certified_by", "already_done"}
@@ -180,31 +185,32 @@ class TrainArrivedForm(MovementForm):
         line = self.ctx.line
         found = (movements.arrived_before(line, each.name) for each in movements.awaited(line))
         if earlier := dict.fromkeys(filter(None, found)):
-            label = _(
-                "You have already entered an arrival: {arrivals}. Which is this?",
-                arrivals=joined(
-                    (_("{unit} at {time}", unit=m.name, time=clock_time(m.at)) for m in earlier),
-                    ", ",
-                ),
-            )
-            choices = {"": _("Choose"), "another": _("Another trip"), "same": _("The same arrival")}
-            self.add("trip", Pick(label, choices, required=False))
+            choices = {
+                "": _("Choose"),
+                "another": _("Another trip"),
+                "same": _("The same arrival: no other trip is out"),
+            }
+            hint = _("Already entered: {arrivals}", arrivals=joined(map(_entered, earlier), ", "))
+            self.add("trip", Pick(_("This arrival is"), choices, required=False, help_text=hint))
 
     def clean(self) -> dict[str, Any]:
-        data = self.cleaned_data
-        earlier = movements.arrived_before(self.ctx.line, data.get("unit", ""))
-        if earlier is None or "trip" not in data:
-            return data
-        serial, same = data.get("their_serial", ""), data["trip"] == "same"
-        if not data["trip"]:
+        data, line = self.cleaned_data, self.ctx.line
+        name, serial = data.get("unit", ""), data.get("their_serial", "")
+        earlier = movements.arrived_before(line, name) if "trip" in data else None
+        with_serial = [m for m in line.movements if m.arrival and m.serial and serial]
+        alike = movements.named(
+            (m for m in with_serial if printed_books.same(serial, m.serial)), name
+        )
+        same = earlier is not None and data["trip"] == "same"
+        if earlier and not data["trip"]:
             self.add_error("trip", _("Choose one. Look at the serial of its authority."))
-        elif serial and earlier.serial and printed_books.same(serial, earlier.serial) != same:
+        elif alike and not (same and alike == earlier):
             problem = _(
-                "The earlier arrival's authority was No. {serial}. Check this choice, and the "
-                "serial that you typed.",
-                serial=earlier.serial,
+                "You have already entered this arrival: {arrival}.", arrival=_entered(alike)
             )
-            self.add_error("trip", problem)
+            self.add_error("trip" if alike == earlier else "their_serial", problem)
+        elif same and earlier in with_serial and not alike:
+            self.add_error("trip", _("Its serial differs, so it seems to be another trip."))
         return data
 
     def step_input(self) -> dict[str, Any]:

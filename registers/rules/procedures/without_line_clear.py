@@ -100,7 +100,8 @@ def sent_unchecked(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
 
 def _expected(ctx: RuleContext, entry: StepInput) -> Movement | None:
     may_come = (each for each in movements.out(ctx.line) if each.left_at or not each.from_here)
-    return movements.named(may_come, entry.unit)
+    own = movements.named(may_come, entry.unit)
+    return (own and own.hearsay and movements.first_heard_of(ctx.line, entry.unit)) or own
 
 
 def is_a_train(ctx: RuleContext, entry: StepInput) -> Refusal | None:
