@@ -28,10 +28,10 @@ def send(x, at, again=None):
         x.do("send_train", unit="17058", at=again)
 
 
-def codes_on_desk(y, at):
+def codes_on_desk(y, at, train="17058"):
     with clock.set_to(moment(at)):
         desk = page(y, Y_DESK)
-    return [code_in(each) for each in re.findall(r"17058 at .{5} \(Check.*?\)", desk)]
+    return [code_in(each) for each in re.findall(rf"{train} at ..... \(Check.*?\)", desk)]
 
 
 def record(x, code, at, expect="ok"):
@@ -60,6 +60,21 @@ def test_the_codes_of_two_trips_are_taken_in_any_order(cast):
     for code in reversed(codes_on_desk(y, "11:30")):
         record(x, code, "11:31")
     x.do("ask", train="17060", at="11:32")
+
+
+def test_the_last_engine_sent_goes_again_with_a_mark_on_its_number(cast):
+    x, y = cast.x, cast.y
+    x.do("interrupt"), x.do("send_train", unit="LE1")
+    y.do("train_arrived", unit="LE1", at="10:20")
+    x.do("send_train", unit="LE1", at="11:00", expect="out-of-order")
+    x.do("send_train", unit="LE1/2", at="11:00")
+    y.do("train_arrived", unit="LE1/2", at="11:20")
+    x.do("restore", at="11:30"), y.do("restore", at="11:30")
+    first, second = codes_on_desk(y, "11:30", "LE1(?:/2)?")
+    x.do("record_train_arrived", unit="LE1", code=first, at="11:31")
+    x.do("record_train_arrived", unit="LE1/2", code=first, at="11:31", expect="wrong-code")
+    x.do("record_train_arrived", unit="LE1/2", code=second, at="11:32")
+    x.do("ask", train="17060", at="11:33")
 
 
 @pytest.mark.parametrize("again", ["2026-03-10 15:00", "2026-03-11 15:00"])
