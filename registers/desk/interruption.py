@@ -67,7 +67,7 @@ def _item(status: LineStatus, each: Movement) -> Item:
     else:
         text = _("Granted to {there} at {time}.", **words)
     # An arrival is recorded for the earliest trip by that name.
-    first = movements.named(reversed(movements.out(ctx.line)), each.name)
+    first = movements.first_named(movements.out(ctx.line), each.name)
     if each.left_at and not ctx.book.interrupted and each == first:
         steps["record_train_arrived"] = _("Record arrival at {there}", there=ctx.layout.there)
     if each.from_here or not ctx.book.interrupted:

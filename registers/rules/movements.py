@@ -40,8 +40,13 @@ def out(line: Line) -> list[Movement]:
     return [each for each in line.movements if each.stage in blocks.OUTSTANDING]
 
 
+def first_named(found: Iterable[Movement], name: str) -> Movement | None:
+    return next((each for each in found if same_train(each.name, name)), None)
+
+
 def named(found: Iterable[Movement], name: str) -> Movement | None:
-    return next((each for each in reversed(list(found)) if same_train(each.name, name)), None)
+    """The latest by that name."""
+    return first_named(reversed(list(found)), name)
 
 
 def own_messenger(line: Line) -> Movement | None:
@@ -62,8 +67,9 @@ def awaited(line: Line) -> list[Movement]:
     return [each for each in out(line) if not each.from_here]
 
 
-def first_heard_of(line: Line, name: str) -> Movement | None:
-    return next((m for m in awaited(line) if m.hearsay and same_train(m.name, name)), None)
+def heard_of(line: Line) -> list[Movement]:
+    """Those that are awaited only on the other end's word."""
+    return [each for each in awaited(line) if each.hearsay]
 
 
 def arrived_before(line: Line, name: str) -> Movement | None:
@@ -73,7 +79,7 @@ def arrived_before(line: Line, name: str) -> Movement | None:
     """
     spent = {None, *(each.arrival for each in line.movements if each.hearsay)}
     unmatched = (each for each in line.movements if each.arrival not in spent)
-    return first_heard_of(line, name) and named(unmatched, name)
+    return named(unmatched, name) if named(heard_of(line), name) else None
 
 
 def cancellations_to_tell(line: Line) -> list[Movement]:

@@ -32,8 +32,9 @@ def after_interruption(ctx: RuleContext) -> bool:
         return False
     limit = ctx.now - WITH_NO_RUNNING_TIME - timedelta(minutes=ctx.layout.running_minutes)
     far = ctx.linked_other_line
-    out = [each for each in movements.awaited(ctx.line) if each.hearsay and far is None]
-    if far:
+    if far is None:
+        out = movements.heard_of(ctx.line)
+    else:
         sent = (each for each in movements.out(ctx.line) if each.left_at)
         out = [*movements.coming(ctx), *(m for m in sent if not movements.came_in_there(m, far))]
     return any(each.kind == movements.TRAIN and each.at < limit for each in out)

@@ -242,7 +242,7 @@ def train_arrived(writer: StepWriter) -> None:
         )
     write_row(writer, came, words, f"Its authority, No. {serial}, is handed in." * bool(serial))
     before = writer.before.line
-    heard_of = [each for each in movements.awaited(before) if each.hearsay]
+    heard_of = movements.heard_of(before)
     if heard_of and not movements.named(movements.out(before), came.name):
         writer.advise(
             _(

@@ -301,7 +301,7 @@ def messenger_arrived(ctx: RuleContext, entry: StepInput) -> SectionState:
     """Its arrival shows that the last messenger is back with them, and voids their own grants."""
     ctx, given = movements.learning_of_it(ctx), details(entry)
     line, theirs = ctx.line, _theirs(ctx, MESSENGER)
-    told = movements.named((each for each in movements.awaited(line) if each.hearsay), entry.unit)
+    told = movements.named(movements.heard_of(line), entry.unit)
     checked = theirs is not None and same_train(theirs.name, entry.unit)
     visitor = replace(
         movements.new(ctx, entry, MESSENGER, from_here=False),

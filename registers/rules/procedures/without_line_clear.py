@@ -101,7 +101,9 @@ def sent_unchecked(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
 def _expected(ctx: RuleContext, entry: StepInput) -> Movement | None:
     may_come = (each for each in movements.out(ctx.line) if each.left_at or not each.from_here)
     own = movements.named(may_come, entry.unit)
-    return (own and own.hearsay and movements.first_heard_of(ctx.line, entry.unit)) or own
+    if own and own.hearsay:
+        return movements.first_named(movements.heard_of(ctx.line), entry.unit) or own
+    return own
 
 
 def is_a_train(ctx: RuleContext, entry: StepInput) -> Refusal | None:
@@ -171,9 +173,9 @@ def came_in_badly(ctx: RuleContext, entry: StepInput) -> Iterator[NewFinding]:
 
 def _to_account_for(ctx: RuleContext, entry: StepInput, stage: UnitStage) -> Movement | None:
     """The earliest that is out by this name, or one that PLCR had only inferred to be so."""
-    out = (each for each in movements.out(ctx.line) if same_train(each.name, entry.unit))
+    out = movements.first_named(movements.out(ctx.line), entry.unit)
     inferred = (each for each in ctx.line.movements if each.inferred and each.stage == stage)
-    return next(out, None) or movements.named(inferred, entry.unit)
+    return out or movements.named(inferred, entry.unit)
 
 
 def _reported(ctx: RuleContext, entry: StepInput) -> Movement | None:
